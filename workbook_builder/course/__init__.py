@@ -1,0 +1,1 @@
+"""Courses, rosters and the class folder, and building a class from them."""

@@ -1,0 +1,1 @@
+"""Finding handed-in workbooks, marking them, and reporting the marks. Names no task."""

@@ -1,0 +1,1 @@
+"""The mathematics, one subject a file. Nothing here knows of spreadsheets."""

@@ -1,0 +1,73 @@
+"""The Weibull law F(t) = 1 − exp(−(t/a)^b), with scale a and shape b."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def gamma1(shape: float) -> float:
+    """The mean over the scale."""
+    return math.gamma(1 + 1 / shape)
+
+
+def gamma3(shape: float) -> float:
+    """The coefficient of variation."""
+    return math.sqrt(math.expm1(math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape)))
+
+
+def gamma2(shape: float) -> float:
+    """The standard deviation over the scale."""
+    return gamma1(shape) * gamma3(shape)
+
+
+def shape_for(cv: float) -> float:
+    return _falling_root(lambda shape: gamma3(shape) - cv)
+
+
+@dataclass(frozen=True)
+class Fit:
+    shape: float
+    scale: float
+    loglik: float
+
+    @property
+    def mean(self) -> float:
+        return self.scale * gamma1(self.shape)
+
+
+def fit(failures: ArrayLike, censored: ArrayLike = (), counts: ArrayLike = 1) -> Fit:
+    """Maximum likelihood, with `counts` units surviving each `censored` time.
+
+    The shape is the root of 1/b + mean(ln tᵢ) − Σ t^b·ln t / Σ t^b, the sums over all units.
+    Raises ValueError where there is none.
+    """
+    failed, survived = np.asarray(failures, dtype=float), np.asarray(censored, dtype=float)
+    times = np.concatenate([failed, survived])
+    weights = np.concatenate([np.ones_like(failed), np.broadcast_to(counts, survived.shape)])
+    longest, r = times.max(), len(failed)
+    logs = np.log(times / longest)  # never above 0, so no power overflows
+    if logs[:r].min() == 0:
+        raise ValueError("every failure is at the longest time, so the sample has no finite fit")
+
+    def score(shape: float) -> float:
+        powers = weights * np.exp(shape * logs)
+        return float(1 / shape + logs[:r].mean() - powers @ logs / powers.sum())
+
+    shape = _falling_root(score)
+    scale = float(longest * (weights @ np.exp(shape * logs) / r) ** (1 / shape))
+    loglik = r * math.log(shape / scale) + (shape - 1) * np.log(failed / scale).sum() - r
+    return Fit(shape, scale, float(loglik))
+
+
+def _falling_root(function: Callable[[float], float]) -> float:
+    from scipy.optimize import brentq
+
+    low = high = 1.0
+    while function(low) < 0:
+        low /= 2
+    while function(high) > 0:
+        high *= 2
+    return low if low == high else float(brentq(function, low, high, xtol=1e-14, rtol=1e-14))

@@ -1,0 +1,144 @@
+"""The blocks that a sheet is a list of. Their text is in the notation of `notation.py`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from .figures import Picture
+from .quantity import Quantity, Role
+
+
+@dataclass
+class Heading:
+    text: str
+
+
+@dataclass
+class Statement:
+    """What is asked. Every handout has it."""
+
+    text: str
+
+
+@dataclass
+class Text:
+    """How to do it. An exam handout leaves it out."""
+
+    text: str
+
+
+@dataclass
+class Equation:
+    """A formula on a line of its own. An exam handout leaves it out."""
+
+    text: str
+
+
+@dataclass
+class Remark:
+    """Words that give an answer away. Only the solution has them."""
+
+    text: str
+
+
+@dataclass
+class Values:
+    """Single cells, one a row, each with its label, symbol and formula."""
+
+    quantities: Sequence[Quantity]
+
+
+@dataclass
+class Table:
+    """Columns of equal length. A matrix is a column of labels and a group of columns."""
+
+    rows: int
+    columns: Sequence[Quantity]
+    footer: Quantity | None = None
+    """One more row, under the last group of columns."""
+    room: int = 0
+    """The rows that an exam handout leaves, where their number is part of the problem."""
+    square: bool = False
+    """With `room`: groups of columns get the same room."""
+    statement: bool = False
+    """It holds only labels, yet is part of what is asked."""
+
+    def __post_init__(self) -> None:
+        for column in self.columns:
+            column.rows = self.rows
+        if self.footer:
+            self.footer.rows, self.footer.heads = 1, self.columns[-1].heads
+
+
+@dataclass
+class Curve:
+    """One series of a chart. `x` and `y` are references such as `t` or `p[:,2]`."""
+
+    label: str
+    x: str
+    y: str
+    style: Literal["line", "points", "both"] = "both"
+
+
+@dataclass
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve]
+    kind: Literal["scatter", "bars", "histogram"] = "scatter"
+    log_x: bool = False
+    log_y: bool = False
+    y_range: tuple[float | None, float | None] = (None, None)
+
+
+@dataclass
+class Figure:
+    caption: str
+    picture: Picture
+    statement: bool = False
+    """It is part of what is asked, so an exam handout has it too."""
+
+
+@dataclass
+class Essay:
+    """A box for the student's own words, which the solution fills with ours."""
+
+    prompt: str
+    quantity: Quantity
+    lines: int = 3
+
+
+class Conclusions(Essay):
+    """The box that ends a task. Each sentence is a formula from `Wording.live`."""
+
+    def __init__(self, prompt: str, *sentences: str) -> None:
+        quantity = Quantity("conclusions", Role.ESSAY, '&" "&'.join(sentences))
+        super().__init__(prompt, quantity, lines=7)
+
+
+@dataclass
+class Legend:
+    """The meaning of the cell styles."""
+
+
+Prose = Heading | Statement | Text | Equation | Remark
+Block = Prose | Values | Table | Chart | Figure | Essay | Legend
+
+
+@dataclass
+class Sheet:
+    tab: str
+    title: str
+    blocks: Sequence[Block]
+
+
+def quantities_in(block: Block) -> list[Quantity]:
+    match block:
+        case Values():
+            return list(block.quantities)
+        case Table():
+            return [*block.columns, *([block.footer] if block.footer else [])]
+        case Essay():
+            return [block.quantity]
+    return []

@@ -1,0 +1,93 @@
+"""What a cell can hold, and how cells are addressed."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple, TypeGuard
+
+from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
+
+
+@dataclass(frozen=True)
+class Fault:
+    """An error value such as #DIV/0!."""
+
+    code: str
+
+    def __str__(self) -> str:
+        return self.code
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """What the engine gives for a formula that it cannot calculate."""
+
+    cause: str
+    circular: bool = False
+
+    def __str__(self) -> str:
+        return self.cause
+
+
+class Formula(NamedTuple):
+    """A formula with real addresses. With `spread` it is an array of that many rows and columns."""
+
+    text: str
+    spread: tuple[int, int] | None = None
+
+
+Value = float | str | bool | Fault | Unknown | None
+Grid = list[list[Value]]
+Position = tuple[int, int]
+SheetCells = dict[Position, Value | Formula]
+
+column_name = cache(xl_col_to_name)
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def address(row: int, column: int) -> str:
+    return f"{column_name(column)}{row + 1}"
+
+
+@cache
+def position(cell: str) -> Position:
+    return xl_cell_to_rowcol(cell.replace("$", ""))
+
+
+def quoted(sheet: str) -> str:
+    """A sheet's name as formulas write it."""
+    return "'" + sheet.replace("'", "''") + "'"
+
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_TYPED = str.maketrans({",": ".", "−": "-", "–": "-", "Е": "E", "е": "e"})
+_THOUSANDS = re.compile(r"(?<=\d)[\s'](?=\d{3}(\D|$))")
+_POWER = re.compile(r"\s*[*·×xх]\s*10\s*\^\s*\(?([-+]?\d+)\)?$")
+
+
+def read_number(text: str) -> float | None:
+    """The number that a person typed as text: `0,95`, `1 234,5`, `7E-06`, `7·10^-6`, `5%`."""
+    text = _THOUSANDS.sub("", text.strip().translate(_TYPED))
+    scale = 0.01 if text.endswith("%") else 1.0
+    text = _POWER.sub(r"e\1", text.removesuffix("%").rstrip())
+    return float(text) * scale if _NUMBER.fullmatch(text) else None
+
+
+_LOOKALIKES = str.maketrans("авсекмнорстхё", "abcekmhopctxe")
+
+
+def as_code(value: object) -> str:
+    """Text reduced to what matters in a code or a choice.
+
+    A spreadsheet turns 010 into 10, and a Russian keyboard gives an А that only looks like A.
+    """
+    text = f"{value:g}" if is_number(value) else str(value)
+    text = "".join(text.casefold().translate(_LOOKALIKES).split()).lstrip("'")
+    return re.sub(r"^0+(?=\d)", "", text)

@@ -1,0 +1,78 @@
+"""The calculation engine. No other file knows that it is cellrune.
+
+cellrune 0.2 gets ROW(range) wrong without a word, so our own formulas never use it.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import cellrune
+
+from .cells import Fault, Formula, Grid, SheetCells, Unknown, Value, address
+
+_MOST_CELLS_A_READ = 10_000
+
+
+def calculate(sheets: Mapping[str, SheetCells]) -> dict[str, Grid]:
+    """The value of every cell, as a grid from A1 for each sheet."""
+    changes: list[Any] = []
+    sizes: dict[str, tuple[int, int]] = {}
+    for number, (sheet, cells) in enumerate(sheets.items()):
+        if number:
+            changes.append({"kind": "add_sheet", "name": sheet})
+        elif sheet != "Sheet1":
+            changes.append({"kind": "rename_sheet", "sheet": "Sheet1", "new_name": sheet})
+    for sheet, cells in sheets.items():
+        last_row = last_column = 0
+        for (row, column), content in cells.items():
+            change: dict[str, Any] = {"sheet": sheet, "address": address(row, column)}
+            if isinstance(content, Formula):
+                change.update(kind="set_formula", formula="=" + content.text)
+                if content.spread:
+                    row, column = row + content.spread[0] - 1, column + content.spread[1] - 1
+                    change["dynamic_range"] = f"{change['address']}:{address(row, column)}"
+            else:
+                change.update(kind="set_value", value=_to_engine(content))
+            changes.append(change)
+            last_row, last_column = max(last_row, row), max(last_column, column)
+        sizes[sheet] = last_row + 1, last_column + 1
+    with cellrune.Workbook.create() as book:
+        book.apply_changes(0, changes)
+        book.calculate()
+        return {sheet: _read(book, sheet, *size) for sheet, size in sizes.items()}
+
+
+def _read(book: cellrune.Workbook, sheet: str, rows: int, columns: int) -> Grid:
+    step = max(1, _MOST_CELLS_A_READ // columns)
+    return [
+        [_from_engine(value) for value in line]
+        for top in range(0, rows, step)
+        for line in book.read_values(
+            sheet, address(top, 0), address(min(top + step, rows) - 1, columns - 1)
+        )
+    ]
+
+
+def _to_engine(value: Value) -> dict[str, Any]:
+    match value:
+        case None:
+            return {"kind": "blank"}
+        case bool():
+            return {"kind": "logical", "value": value}
+        case str():
+            return {"kind": "text", "value": value}
+        case Fault() | Unknown():
+            return {"kind": "error", "value": "#N/A"}
+    return {"kind": "number", "value": float(value)}
+
+
+def _from_engine(value: Any) -> Value:
+    kind = value["kind"]
+    if kind == "error":
+        return Fault(value["value"])
+    if kind == "unavailable":
+        cause = ": ".join(filter(None, (value["message"], value["detail"])))
+        return Unknown(cause, circular="circular" in value["code"])
+    if kind == "unsupported":
+        return Unknown("a kind of value that cannot be read")
+    return value.get("value")

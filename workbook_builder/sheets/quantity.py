@@ -1,0 +1,133 @@
+"""Quantities: the numbers, lists and tables that a sheet is about."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+from .cells import Value
+from .digits import GENERAL, Digits
+
+Rule = str | Sequence[str | float] | Callable[[int, int], str | float]
+"""One formula for every cell; one for each column (or each row, of a list); or a function of
+row and column. A number in place of a formula is typed into the cell."""
+
+
+class Role(Enum):
+    GIVEN = "given"  # an input: named, and filled in the handout
+    LABEL = "label"  # a row heading: filled in the handout
+    RESULT = "result"  # named, with a reference value; marked if it has points
+    SCRATCH = "scratch"  # a step of one method among many: no name, no reference, no points
+    CHECK = "check"  # an invariant that the handout tests for the student
+    ESSAY = "essay"  # words for the teacher to read
+
+
+@dataclass
+class Quantity:
+    """One cell, a column of a table, or (with `heads`) a group of columns."""
+
+    name: str
+    role: Role
+    formula: Rule | None = None
+    value: Any = None
+    """Constants in place of a formula: one, a list, or a list of rows."""
+    first: str | float | None = None
+    """What the first row holds, where the others refer to the row above."""
+    array: bool = False
+    """The formula fills all the cells at once, as with Ctrl+Shift+Enter."""
+    heads: Sequence[str] = ()
+    rows: int | None = None
+    """Set by the table that holds it; None for a single cell."""
+
+    term: str = ""
+    """Its key in the wording, where that differs from its name."""
+    wording: Mapping[str, str] = field(default_factory=dict)
+    """Parts of its term (label, symbol, math) that the task composes itself."""
+    digits: Digits = GENERAL
+    span: int = 1
+    """Its width in columns, for text."""
+    notation: bool = False
+    """Its text values are in the notation of `notation.py`."""
+    choices: Sequence[str] = ()
+    """Wording keys for a drop-down list. Values and references give the key."""
+    highlight: str = ""
+    """A condition under which a cell stands out."""
+    final: bool = False
+    """It belongs in the answer key."""
+
+    points: float = 0
+    typed: bool = False
+    """A typed number earns the credit of a formula."""
+    probability: bool = False
+    """Above 0.5 it is judged by its complement."""
+    sparse: bool = False
+    """A blank cell means 0."""
+    tolerance: float = 0
+    """The least relative tolerance that its accepted methods need."""
+    exact: bool = False
+    """A count or a score: the course's tolerance does not apply."""
+    accept: Sequence[Rule] = ()
+    """Other formulas whose results are right too."""
+    between: tuple[Rule, Rule] | None = None
+    """The ends of a range in which every value is right."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows or 1, len(self.heads) or 1
+
+    @property
+    def named(self) -> bool:
+        return self.role in (Role.GIVEN, Role.RESULT, Role.ESSAY)
+
+    @property
+    def supplied(self) -> bool:
+        """The handout fills it in."""
+        return self.role in (Role.GIVEN, Role.LABEL)
+
+    def rule_at(self, row: int, column: int) -> str | float | None:
+        """The formula or number in one cell; None where `value` supplies it."""
+        if row == 0 and self.first is not None:
+            return self.first
+        return None if self.formula is None else self.pick(self.formula, row, column)
+
+    def pick(self, rule: Rule, row: int, column: int) -> str | float:
+        if isinstance(rule, str):
+            return rule
+        return rule(row, column) if callable(rule) else rule[column if self.heads else row]
+
+    def value_at(self, row: int, column: int) -> Value:
+        if self.value is None or self.rows is None:
+            return self.value
+        return self.value[row][column] if self.heads else self.value[row]
+
+
+def given(name: str, value: Any = None, **options: Any) -> Quantity:
+    return Quantity(name, Role.GIVEN, value=value, **options)
+
+
+def labels(name: str, value: Any = None, **options: Any) -> Quantity:
+    return Quantity(name, Role.LABEL, value=value, **options)
+
+
+def numbering(name: str, start: int = 1, **options: Any) -> Quantity:
+    """Row numbers, for as many rows as the table has."""
+    options.setdefault("term", "row_number")
+    return Quantity(name, Role.LABEL, lambda row, _: row + start, **options)
+
+
+def answer(name: str, formula: Rule | None = None, points: float = 1, **options: Any) -> Quantity:
+    return Quantity(name, Role.RESULT, formula, points=points, **options)
+
+
+def working(name: str, formula: Rule | None = None, **options: Any) -> Quantity:
+    """A result that earns no points unless the course gives it some."""
+    return Quantity(name, Role.RESULT, formula, **options)
+
+
+def scratch(name: str, formula: Rule | None = None, **options: Any) -> Quantity:
+    return Quantity(name, Role.SCRATCH, formula, **options)
+
+
+def check(name: str, formula: str, watching: str, **options: Any) -> Quantity:
+    """A self-check that stays empty until the cells it is `watching` hold a number."""
+    return Quantity(name, Role.CHECK, f'IF(COUNT({watching})=0,"",{formula})', **options)

@@ -1,0 +1,106 @@
+"""What a task is: its inputs, its sheets and its reference values."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from ..errors import InputError
+from ..reliability.stream import Stream
+from ..sheets import Sheet, Wording
+from ..sheets.model import Model
+from .inputs import Inputs, validate
+from .work import Slip, Work
+
+I = TypeVar("I", bound=Inputs)  # noqa: E741
+Reference = Mapping[str, Any]
+"""By quantity: a number, a word or a choice's key; a list or Series; a list of rows or DataFrame.
+None or NaN is a value that does not exist, and its cell holds a dash."""
+
+
+class TooLargeError(InputError):
+    """The model is past what a workbook takes. Its reference values can still be had."""
+
+
+@dataclass(frozen=True)
+class Variant:
+    """What makes one student's numbers their own."""
+
+    cipher: int
+    seed: str
+    personal: bool = True
+    """False where the course asks for the book's numbers."""
+
+    @property
+    def s1(self) -> int:
+        return self.cipher // 10
+
+    @property
+    def s2(self) -> int:
+        return self.cipher % 10
+
+    def stream(self, purpose: str) -> Stream:
+        return Stream(f"{self.seed}/{purpose}")
+
+    def among(self, count: int) -> int:
+        """Its number in a book of `count` variants, from 1: cipher 00 takes the last."""
+        return (self.cipher - 1) % count + 1
+
+
+@dataclass(frozen=True)
+class Task(Generic[I]):
+    name: str
+    inputs: type[I]
+    describe: Callable[[I, Wording, bool], list[Sheet]]
+    """The sheets, given the inputs, the wording and whether the level is `exam`."""
+    reference: Callable[[I], Reference]
+    """Every named result, by a route that owes nothing to the sheet's formulas."""
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    """A student's inputs that are constants or expressions in s1 and s2."""
+    draw: Callable[[Variant, Mapping[str, Any]], Mapping[str, Any]] | None = None
+    """Their other inputs, given those that the course sets."""
+    slips: Callable[[I, Work, Work], Iterable[Slip]] | None = None
+    """The usual mistakes, found by comparing the right work with the student's."""
+    adapt: Callable[[I, Work], I] | None = None
+    """The inputs with the student's free choices, such as their order of states."""
+    read_table: Callable[[Path], Mapping[str, Any]] | None = None
+    """Inputs from a CSV or xlsx file, for a task that takes one."""
+
+    def resolve(
+        self, raw: Mapping[str, Any], place: str, variant: Variant | None = None, own: bool = False
+    ) -> I:
+        """Validated inputs. Someone's `own` model is complete: nothing is drawn for it."""
+        if variant is None:
+            return validate(self.inputs, raw, place)
+        drawn = {"seed": variant.seed} if "seed" in self.inputs.model_fields else {}
+        if not own:
+            drawn = {**drawn, **self.defaults, **(self.draw(variant, raw) if self.draw else {})}
+        return validate(self.inputs, {**drawn, **raw}, place, {"s1": variant.s1, "s2": variant.s2})
+
+    def wording(self, lang: str) -> Wording:
+        return Wording(f"tasks/{self.name}", lang)
+
+    def model(self, inputs: I, lang: str, exam: bool = False) -> Model:
+        """The whole worked solution; `Model.for_exam` cuts it down to an exam handout."""
+        say = self.wording(lang)
+        return Model(self.name, say, self.describe(inputs, say, exam))
+
+    def values(self, inputs: I) -> dict[str, Any]:
+        """The reference in plain numbers and lists."""
+        return {name: _plain(value) for name, value in self.reference(inputs).items()}
+
+
+def stored(inputs: Inputs) -> dict[str, Any]:
+    """Inputs as class.json keeps them. Validating this gives the same inputs again."""
+    return inputs.model_dump(mode="json", exclude_none=True)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(part) for part in value]
+    return None if isinstance(value, float) and math.isnan(value) else value
