@@ -11,6 +11,7 @@ from typing import Any
 from .errors import FileError, InputError
 
 LARGEST_FILE = 20 * 2**20
+LARGEST_UNPACKED = 200 * 2**20
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f]')
 _MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _LONGEST_NAME = 60  # Windows allows a whole path 260 characters, and Linux a name 255 bytes
@@ -30,6 +31,11 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, source: object) -> str:
+    """Text with plain line ends, and with й as one character however it was saved."""
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", decode_exactly(data, source)))
+
+
+def decode_exactly(data: bytes, source: object) -> str:
     """Text in UTF-8, UTF-16 or cp1251, which is what Notepad and Excel save."""
     encodings = [name for mark, name in _MARKS.items() if data.startswith(mark)]
     if not encodings and b"\0" in data:
@@ -40,7 +46,7 @@ def decode(data: bytes, source: object) -> str:
         except UnicodeDecodeError:
             continue
         if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
-            return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text))
+            return text
     raise InputError(f"{source}: this is not text in UTF-8, UTF-16 or cp1251. Save it as UTF-8.")
 
 

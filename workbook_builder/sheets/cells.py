@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple, TypeGuard
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
@@ -56,9 +56,31 @@ def address(row: int, column: int) -> str:
     return f"{column_name(column)}{row + 1}"
 
 
-@cache
+@lru_cache(maxsize=65536)
 def position(cell: str) -> Position:
     return xl_cell_to_rowcol(cell.replace("$", ""))
+
+
+class Area(NamedTuple):
+    sheet: str
+    top: int
+    left: int
+    rows: int = 1
+    columns: int = 1
+
+    def corners(self) -> tuple[str, str]:
+        last = (self.top + self.rows - 1, self.left + self.columns - 1)
+        return address(self.top, self.left), address(*last)
+
+    def holds(self, row: int, column: int) -> bool:
+        return 0 <= row - self.top < self.rows and 0 <= column - self.left < self.columns
+
+
+def area(sheet: str, cells: str) -> Area:
+    """From text such as `B2:D5`."""
+    corners = cells.split(":")
+    (top, left), (bottom, right) = position(corners[0]), position(corners[-1])
+    return Area(sheet, top, left, bottom - top + 1, right - left + 1)
 
 
 def quoted(sheet: str) -> str:

@@ -3,12 +3,13 @@
 cellrune 0.2 gets ROW(range) wrong without a word, so our own formulas never use it.
 """
 
-from collections.abc import Mapping
-from typing import Any
+import threading
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import cellrune
 
-from .cells import Fault, Formula, Grid, SheetCells, Unknown, Value, address
+from .cells import Area, Fault, Formula, Grid, SheetCells, Unknown, Value, address, area
 
 _MOST_CELLS_A_READ = 10_000
 
@@ -51,6 +52,67 @@ def _read(book: cellrune.Workbook, sheet: str, rows: int, columns: int) -> Grid:
             sheet, address(top, 0), address(min(top + step, rows) - 1, columns - 1)
         )
     ]
+
+
+class Cell(NamedTuple):
+    formula: str | None
+    """None also in the cells that an array formula spills into."""
+    stored: Value
+    calculated: Value
+    is_calculated: bool
+    number_format: str
+
+
+class Document:
+    """A workbook file in the engine. Raises ValueError for one that it cannot open."""
+
+    def __init__(self, data: bytes, most_cells: int) -> None:
+        limits: Any = {"max_total_cells": most_cells, "max_cells_per_sheet": most_cells}
+        try:
+            self._book = cellrune.Workbook.from_bytes(data, read_limits=limits)
+        except cellrune.CellRuneError as error:
+            raise ValueError(str(error)) from None
+        summary = self._book.summary()
+        self.sheets = {sheet["name"]: sheet["used_range"] for sheet in summary["sheets"]}
+        self.asks_for_calculation = bool(summary["full_calculation_on_load"])
+
+    def close(self) -> None:
+        self._book.close()
+
+    def calculate(self, seconds: float) -> str:
+        """Returns what stopped it, if anything did."""
+        alarm = threading.Timer(seconds, self._book.cancel_calculation)
+        alarm.start()
+        try:
+            self._book.calculate()
+        except cellrune.CellRuneError as error:
+            late = error.code == "session.cancelled"
+            return f"the calculation takes over {seconds:g} s" if late else str(error)
+        finally:
+            alarm.cancel()
+        return ""
+
+    def named(self, name: str) -> Area | None:
+        found: Any = self._book.inspect_defined_name(name)["result"]
+        return area(found["sheet_name"], found["range"]) if found["kind"] == "rectangular" else None
+
+    def used(self, sheet: str) -> Area:
+        return area(sheet, self.sheets.get(sheet) or "A1")
+
+    def cells(self, within: Area) -> Iterator[tuple[str, Cell]]:
+        """The cells that hold anything, by address."""
+        first, last = within.corners()
+        offset: int | None = 0
+        while offset is not None:
+            page: Any = self._book.read_range(
+                within.sheet, first, last, offset=offset, limit=_MOST_CELLS_A_READ, omit_empty=True
+            )
+            offset = page["next_offset"]
+            for cell in page["cells"]:
+                result = cell["calculated"]
+                value = result and _from_engine(result.get("value", result))
+                stored, style = _from_engine(cell["source_value"]), cell["number_format"]["code"]
+                yield cell["address"], Cell(cell["formula"], stored, value, bool(result), style or "")
 
 
 def _to_engine(value: Value) -> dict[str, Any]:

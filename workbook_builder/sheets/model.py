@@ -18,7 +18,7 @@ from .blocks import (
 )
 from .cells import Grid, Value
 from .notation import plain
-from .quantity import Quantity, Role
+from .quantity import Quantity, Role, numbering
 from .wording import Term, Wording
 
 
@@ -41,6 +41,9 @@ class Model:
 
     def blocks(self) -> Iterator[Block]:
         return (block for sheet in self.sheets for block in sheet.blocks)
+
+    def results(self) -> list[Quantity]:
+        return [quantity for quantity in self.quantities.values() if quantity.role is Role.RESULT]
 
     def marked(self) -> list[Quantity]:
         return [quantity for quantity in self.quantities.values() if quantity.points > 0]
@@ -115,6 +118,8 @@ def _part_of(block: Block, keep: Callable[[Quantity], bool]) -> Block | None:
         case Values() if kept:
             return Values(kept)
         case Table() if block.statement or any(q.role is not Role.LABEL for q in kept):
+            if block.room:  # its row headings would tell what the rows are
+                kept = [numbering(q.name) if q.role is Role.LABEL else q for q in kept]
             return replace(block, columns=kept, footer=None)
         case Essay() if kept:
             return block

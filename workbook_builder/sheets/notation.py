@@ -127,3 +127,8 @@ def plain(text: str) -> str:
 def visible(text: str) -> str:
     """The characters that a cell with this text holds."""
     return "".join(piece for piece, _ in runs(text))
+
+
+def is_prose(text: str) -> bool:
+    """It has words in it, and so is not to be set as a formula."""
+    return bool(re.search(r"[A-Za-zА-Яа-яЁё]{4}", "".join(p for p, level in runs(text) if not level)))

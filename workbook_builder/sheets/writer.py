@@ -14,11 +14,11 @@ from .engine import calculate
 from .formulas import Binder, Place
 from .layout import CHART_HEIGHT, COLUMN_WIDTH, NARROWEST, ROW_HEIGHT, Layout, Page
 from .notation import plain, visible
+from .package import STAMP_PROPERTY
 from .quantity import Quantity, Role
 from .raster import SHARPNESS, to_png
 from .styles import HIGHLIGHT, Styles, style_of
 
-STAMP_PROPERTY = "workbook-builder"
 _A4 = 9
 _CREATED = datetime(2026, 1, 1)  # fixed, so that building again gives the same bytes
 
@@ -119,13 +119,14 @@ class WorkbookWriter:
         cells, values = self.cells[page.name], self.values[page.name]
         _, top, left = place
         bottom, right = top + size[0] - 1, left + size[1] - 1
-        array = quantity.array and (top, left) in cells
+        corner = cells.get((top, left))
+        spread = (corner.spread if isinstance(corner, Formula) else None) or (0, 0)
         for row in range(top, bottom + 1):
             if span > 1:
                 sheet.merge_range(row, left, row, left + span - 1, "", look)
             for column in range(left, right + 1):
                 content = cells.get((row, column))
-                if array and row - top < quantity.shape[0] and column - left < quantity.shape[1]:
+                if row - top < spread[0] and column - left < spread[1]:
                     content = content or values[row][column]
                 elif content is None and quantity.role is Role.LABEL and callable(quantity.formula):
                     content = quantity.formula(row - top, 0)  # numbering goes on through the room

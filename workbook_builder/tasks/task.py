@@ -88,7 +88,7 @@ class Task(Generic[I]):
 
     def values(self, inputs: I) -> dict[str, Any]:
         """The reference in plain numbers and lists."""
-        return {name: _plain(value) for name, value in self.reference(inputs).items()}
+        return {name: as_plain(value) for name, value in self.reference(inputs).items()}
 
 
 def stored(inputs: Inputs) -> dict[str, Any]:
@@ -96,11 +96,11 @@ def stored(inputs: Inputs) -> dict[str, Any]:
     return inputs.model_dump(mode="json", exclude_none=True)
 
 
-def _plain(value: Any) -> Any:
+def as_plain(value: Any) -> Any:
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return [_plain(part) for part in value]
+        return [as_plain(part) for part in value]
     return None if isinstance(value, float) and math.isnan(value) else value

@@ -1,0 +1,99 @@
+"""One student's assignment: a cover and the course's tasks, as models and as workbooks."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ..sheets import CODE, Heading, Remark, Sheet, Statement, Table, Values, Wording, given, labels
+from ..sheets.blocks import Legend
+from ..sheets.layout import lay_out
+from ..sheets.model import Model
+from ..sheets.notation import literal
+from ..sheets.writer import WorkbookWriter, bind_cells
+from ..tasks import get_task
+from .classroom import Member
+from .settings import FORMAT, Course
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """The property that says whose workbook a file is."""
+
+    id: str
+    kind: str
+    """handout or solution."""
+    level: str
+    lang: str
+    build: str = ""
+    """A digest of all that went into the file, so that `build` can leave it alone."""
+
+    def __str__(self) -> str:
+        return json.dumps({"format": FORMAT, **asdict(self)}, ensure_ascii=False)
+
+    @classmethod
+    def read(cls, text: str) -> "Stamp | None":
+        try:
+            stored = json.loads(text)
+            fields = [str(stored[name]) for name in ("id", "kind", "level", "lang")]
+            return cls(*fields, build=str(stored.get("build", "")))  # type: ignore[misc]
+        except (ValueError, TypeError, KeyError, RecursionError):
+            return None
+
+
+def task_model(course: Course, name: str, inputs: Any, lang: str, level: str) -> Model:
+    """A task's whole model, with the course's points on its items."""
+    model, settings = get_task(name).model(inputs, lang, level == "exam"), course.tasks[name]
+    for quantity in model.results():
+        quantity.points = settings.item_points.get(quantity.name, quantity.points)
+    marked = model.marked()
+    weight = sum(quantity.points for quantity in marked)
+    for quantity in marked if settings.points is not None else []:
+        # A task worth nothing keeps a trace, so that its answers are still asked for and checked.
+        quantity.points *= max(settings.points or 0, 1e-12) / weight
+    return model
+
+
+def task_models(course: Course, member: Member) -> list[Model]:
+    return [
+        task_model(course, name, member.inputs_of(name), course.lang, course.level)
+        for name in course.tasks
+    ]
+
+
+def points_of(model: Model) -> float:
+    return round(sum(quantity.points for quantity in model.marked()), 6)
+
+
+def cover(course: Course, member: Member, models: Sequence[Model]) -> Model:
+    say = Wording("class", course.lang)
+    who = [
+        given("name", member.name, span=4),
+        given("id", member.id, span=4, digits=CODE),
+        *([labels("group", member.group, span=4)] if member.group else []),
+        labels("cipher", f"{member.cipher:02d}", span=4, digits=CODE),
+    ]
+    rules = [f"rules_{course.level}", "rules_keep", *(["rules_typed"] * (course.marking.typed < 1))]
+    blocks = [
+        Remark(say("teacher_copy")),
+        Values(who),
+        Heading(say("contents")),
+        Table(len(models), statement=True, columns=[
+            labels("task", [model.say("title") for model in models], span=7, notation=True),
+            labels("points", [round(points_of(model), 2) for model in models]),
+        ]),
+        Heading(say("how_to")),
+        *(Statement(say(rule, tolerance=course.marking.tolerance * 100)) for rule in rules),
+        Legend(),
+    ]  # fmt: skip
+    return Model("student", say, [Sheet(say("tab_cover"), literal(course.heading()), blocks)])
+
+
+def workbook(course: Course, member: Member, models: Sequence[Model], kind: str, build: str) -> bytes:
+    """Their handout or their solution."""
+    handout = kind == "handout"
+    shown = [m.for_exam() if handout and course.level == "exam" else m for m in models]
+    layout = lay_out([cover(course, member, models), *shown])
+    writer = WorkbookWriter(layout, bind_cells(layout, handout=handout), handout=handout)
+    stamp = Stamp(member.id, kind, course.level, course.lang, build)
+    return writer.to_bytes(course.heading(), stamp=str(stamp), footer=member.label)

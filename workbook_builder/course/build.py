@@ -1,0 +1,137 @@
+"""`build`: from a roster to handouts, solutions and the key."""
+
+import hashlib
+import zipfile
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from ..errors import FileError, InputError
+from ..files import write_file
+from ..resources import TEMPLATES, release_digest
+from ..sheets.package import ZIP_ERRORS, stamp_in
+from ..tasks.inputs import validate
+from .assignment import Stamp, task_models, workbook
+from .classroom import Classroom, Member, class_file, read_class, write_json
+from .enrolment import Enrolment
+from .key import Finals, finals, key_workbook
+from .roster import read_roster
+from .settings import Course, course_file, read_course
+from .students import by_cipher
+from .workers import Progress, run_all
+
+SAMPLE_ROSTER = TEMPLATES / "data" / "roster.csv"
+FOLDERS = {"handout": "handouts", "solution": "solutions"}
+
+
+@dataclass(frozen=True)
+class Built:
+    """What `build` made."""
+
+    folder: Path
+    handouts: dict[str, Path]
+    """By student ID."""
+    solutions: dict[str, Path]
+    key: Path
+
+
+def build(
+    roster: str | Path | None = None,
+    *,
+    ciphers: Iterable[str | int] = (),
+    course: str | Path | None = None,
+    level: str | None = None,
+    lang: str | None = None,
+    out: str | Path = "output",
+    force: bool = False,
+    prune: bool = False,
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> Built:
+    """Add students to the class in `out`, and write everyone's workbooks and the key.
+
+    With no roster and no ciphers, an existing class is built again and a new one is the sample.
+    With no course, an existing class keeps its own and a new one gets `manual`.
+    """
+    folder = Path(out)
+    before = read_class(folder) if class_file(folder).is_file() else None
+    students = read_roster(Path(roster)) if roster else []
+    students = [*map(by_cipher, ciphers), *students]
+    if prune and not students:
+        raise InputError("--prune keeps only the students of a roster, so it needs one.")
+    if not students and not before:
+        students = read_roster(SAMPLE_ROSTER)
+
+    chosen, source = choose_course(course, before, folder)
+    changes = {name: value for name, value in (("level", level), ("lang", lang)) if value}
+    chosen = validate(Course, chosen.model_dump() | changes, "--")
+    room = Enrolment(chosen, source, before, force).enrol(students, prune)
+
+    # The numbers are on record before any handout with them exists.
+    write_json(class_file(folder), room)
+    if before:
+        _remove_stale(folder, before, room)
+    # Neighbours in this order share their figures, which take long to draw.
+    order = sorted(room.students, key=lambda member: member.cipher % 50)
+    results = run_all(partial(_build_student, chosen, folder, force), order, jobs, progress)
+    answers = {member.key: result[0] for member, result in zip(order, results)}
+    problems = [problem for _, some in results for problem in some]
+    try:
+        write_file(folder / "key.xlsx", key_workbook(room, [answers[m.key] for m in room.students]))
+    except FileError as error:
+        problems.append(str(error))
+    FileError.raise_for(problems)
+    handouts, solutions = (
+        {member.id: workbook_path(folder, member, kind) for member in room.students}
+        for kind in FOLDERS
+    )
+    return Built(folder, handouts, solutions, folder / "key.xlsx")
+
+
+def choose_course(
+    course: str | Path | None, before: Classroom | None, folder: Path
+) -> tuple[Course, str]:
+    """The course, and what messages call its file."""
+    if course is None and before:
+        return before.course, str(class_file(folder))
+    return read_course(course_file(course or "manual")), str(course or "manual")
+
+
+def workbook_path(folder: Path, member: Member, kind: str) -> Path:
+    return folder / FOLDERS[kind] / f"{member.file}.xlsx"
+
+
+def _build_student(
+    course: Course, folder: Path, force: bool, member: Member
+) -> tuple[Finals, list[str]]:
+    models, problems = task_models(course, member), []
+    parts = [release_digest(), course.model_dump_json(), member.model_dump_json(exclude={"editions"})]
+    digest = hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
+    for kind in FOLDERS:
+        path = workbook_path(folder, member, kind)
+        try:
+            if force or _built_as(path) != (kind, digest):
+                write_file(path, workbook(course, member, models, kind, digest))
+        except FileError as error:
+            problems.append(str(error))
+    return finals(member, models), problems
+
+
+def _built_as(path: Path) -> tuple[str, str] | None:
+    try:
+        with zipfile.ZipFile(path) as package:
+            stamp = Stamp.read(stamp_in(package))
+    except ZIP_ERRORS:
+        return None
+    return (stamp.kind, stamp.build) if stamp else None
+
+
+def _remove_stale(folder: Path, before: Classroom, room: Classroom) -> None:
+    """The workbooks of students who were renamed or pruned."""
+    current = {member.file for member in room.students}
+    for member in before.students:
+        for kind in FOLDERS if member.file not in current else ():
+            with suppress(OSError):
+                workbook_path(folder, member, kind).unlink()

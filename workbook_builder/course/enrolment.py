@@ -1,0 +1,101 @@
+"""Gives each student their numbers, and keeps the numbers of those who already have them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..files import safe_name
+from ..tasks import get_task
+from ..tasks.inputs import Inputs, suggestion
+from ..tasks.task import TooLargeError, stored
+from .classroom import Classroom, Member
+from .settings import Course
+from .students import MOST_STUDENTS, Student, key_of, seed_of
+
+
+@dataclass(frozen=True)
+class Enrolment:
+    course: Course
+    source: str
+    """The course file, for messages."""
+    before: Classroom | None = None
+    force: bool = False
+
+    def enrol(self, students: Iterable[Student], prune: bool = False) -> Classroom:
+        """The class with these students added or, with `prune`, with only these."""
+        earlier = self.before.by_key if self.before else {}
+        listed = {key: Student(old.id, old.name, old.group) for key, old in earlier.items()}
+        everyone = {} if prune else dict(listed)
+        for student in students:
+            key = key_of(student.id)
+            bare = not student.name and not student.group
+            everyone[key] = listed.get(key, student) if bare else student
+        if len(everyone) > MOST_STUDENTS:
+            raise InputError(f"A class has at most {MOST_STUDENTS} students. Use a second --out.")
+        for task in self.before.course.tasks if self.before else ():
+            if task not in self.course.tasks:
+                self._refuse_change(f"tasks.{task}: this task was issued and would be dropped")
+        files: set[str] = set()
+        members = [self._member(student, earlier.get(key), files) for key, student in everyone.items()]
+        self._try_sheets(members)
+        return Classroom(course=self.course, students=members)
+
+    def _member(self, student: Student, old: Member | None, files: set[str]) -> Member:
+        stem = file = safe_name(f"{student.id} {student.name}")
+        while file.casefold() in files:  # Windows tells neither a/b from a:b nor a from A
+            file = f"{stem} ({len(files)})"
+        files.add(file.casefold())
+        editions = [*(old.editions if old else []), (self.course.level, self.course.lang)]
+        member = Member(
+            id=student.id,
+            name=student.name,
+            group=student.group,
+            seed=seed_of(self.course.seed, student.id),
+            file=file,
+            editions=list(dict.fromkeys(editions)),
+        )
+        member.inputs = {task: self._inputs(member, old, task) for task in self.course.tasks}
+        return member
+
+    def _inputs(self, member: Member, old: Member | None, name: str) -> dict[str, object]:
+        issued = old.inputs.get(name) if old else None
+        same = self.before and self.before.course.numbers_of(name) == self.course.numbers_of(name)
+        if issued is not None and same:
+            return issued
+        inputs = stored(resolve_for(member, self.course, name, self.source))
+        if issued is not None and issued != inputs:
+            key = next(key for key in (*inputs, *issued) if inputs.get(key) != issued.get(key))
+            self._refuse_change(f"tasks.{name}: {key} would change for student {member.id}")
+        return inputs
+
+    def _refuse_change(self, what: str) -> None:
+        if not self.force:
+            raise InputError(
+                f"{self.source}: {what}, and the handouts may be with the students. "
+                "Use another --out for a new assignment, or --force to replace this one."
+            )
+
+    def _try_sheets(self, members: list[Member]) -> None:
+        """Refuse, before any file is written, what only the sheets can show to be wrong."""
+        for name, settings in self.course.tasks.items():
+            wanted = {item: "item_points" for item in settings.item_points}
+            wanted |= {item: "item_tolerance" for item in settings.item_tolerance}
+            known: dict[str, None] = {}
+            for member in {member.cipher: member for member in members}.values():
+                try:
+                    model = get_task(name).model(member.inputs_of(name), self.course.lang, True)
+                except TooLargeError as error:
+                    raise InputError(f"{self.source}: tasks.{name}: {error}") from None
+                known |= dict.fromkeys(quantity.name for quantity in model.results())
+                if wanted.keys() <= known.keys() and not settings.inputs:
+                    break
+            for item in wanted.keys() - known.keys():
+                place = f"{self.source}: tasks.{name}.{wanted[item]}.{item}"
+                raise InputError(f"{place}: unknown item{suggestion(item, known)}")
+
+
+def resolve_for(member: Member, course: Course, name: str, source: str = "class.json") -> Inputs:
+    settings = course.tasks[name]
+    model = f" ({settings.model})" if settings.model else ""
+    place = f"{source}{model}, cipher {member.cipher:02d}: tasks.{name}.inputs."
+    return get_task(name).resolve(settings.inputs, place, member.variant(course), bool(model))

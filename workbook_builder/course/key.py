@@ -1,0 +1,107 @@
+"""The answer key: every student's final answers, from the reference."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..sheets import Table, Wording
+from ..sheets.cells import Value, is_number
+from ..sheets.digits import CODE, Digits, show
+from ..sheets.listing import Column, width_for, write_listing
+from ..sheets.model import Model
+from ..sheets.notation import plain
+from ..sheets.quantity import Quantity
+from ..sheets.styles import Styles
+from ..sheets.writer import new_workbook
+from ..tasks import get_task
+from .classroom import Classroom, Member
+
+
+class Final(NamedTuple):
+    label: str
+    bare: str
+    """Its symbol alone."""
+    symbol: str
+    """With its problem and its row, where there are several: `3. P (t = 100)`."""
+    digits: Digits
+    value: Value
+
+
+Finals = dict[str, dict[str, Final]]
+"""By task, then by cell."""
+
+
+def finals(member: Member, models: Sequence[Model]) -> Finals:
+    return {
+        model.name: _finals(model, get_task(model.name).values(member.inputs_of(model.name)))
+        for model in models
+    }
+
+
+def _finals(model: Model, values: dict[str, Any]) -> dict[str, Final]:
+    headings = {
+        column.name: block.columns[0]
+        for block in model.blocks()
+        if isinstance(block, Table)
+        for column in block.columns
+    }
+    found = {}
+    for quantity in filter(lambda quantity: quantity.final, model.results()):
+        term = model.term(quantity)
+        for i, line in enumerate(model.grid(quantity, values[quantity.name])):
+            row = _row_name(model, headings[quantity.name], i) if (quantity.rows or 1) > 1 else ""
+            for j, value in enumerate(line):
+                symbol = quantity.heads[j] if quantity.heads else term.symbol or term.label
+                title = " ".join(filter(None, (term.context, term.with_unit(symbol), row)))
+                value = None if is_number(value) and not math.isfinite(value) else value
+                found[f"{quantity.name}/{i}/{j}"] = Final(term.label, symbol, title, quantity.digits, value)
+    return found
+
+
+def _row_name(model: Model, heading: Quantity, row: int) -> str:
+    """Rows that are headed by a student's own numbers go by their position."""
+    rule = heading.rule_at(row, 0) if heading.formula else model.constant(heading, row, 0)
+    term = model.term(heading)
+    if heading.named or not is_number(rule):
+        return f"({row + 1})"
+    return f"({term.symbol or term.label} = {show(rule, lang=model.say.lang)})".replace("№ =", "№")
+
+
+def columns_of(everyone: Sequence[Finals], task: str) -> dict[str, Final]:
+    """Variants differ in what they ask, so a table of them needs the answers of any."""
+    columns: dict[str, Final] = {}
+    for one in everyone:
+        for cell, final in one[task].items():
+            columns.setdefault(cell, final)
+    names = list(dict.fromkeys(cell.split("/")[0] for cell in columns))
+    return dict(sorted(columns.items(), key=lambda pair: names.index(pair[0].split("/")[0])))
+
+
+def key_workbook(room: Classroom, everyone: Sequence[Finals]) -> bytes:
+    """A sheet for each task, a row for each student."""
+    say, target = Wording("class", room.course.lang), io.BytesIO()
+    book = new_workbook(target, say("key_title"))
+    styles = Styles(book)
+    who = [
+        Column(say("id"), width_for((member.id for member in room.students), 10), CODE),
+        Column(say("name"), width_for(member.name for member in room.students), wrap=True),
+    ]
+    for task in room.course.tasks:
+        answers = columns_of(everyone, task)
+        columns = [
+            Column(f"{final.label}\n{final.symbol}", 16, final.digits, wrap=True)
+            if final.label not in final.symbol
+            else Column(final.symbol, 16, final.digits, wrap=True)
+            for final in answers.values()
+        ]
+        rows = (
+            [member.id, member.name, *(one[task].get(cell, [None])[-1] for cell in answers)]
+            for member, one in zip(room.students, everyone)
+        )
+        tab = plain(get_task(task).wording(say.lang)("tab"))[:31]
+        sheet = write_listing(book, styles, tab, [*who, *columns], rows)
+        sheet.fit_to_pages(1 + len(columns) // 12, 0)
+        sheet.repeat_columns(0, 1)
+    book.close()
+    return target.getvalue()

@@ -1,0 +1,103 @@
+"""`solve`: one task for one cipher, for its worked example or for someone's own model."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files import write_file
+from ..sheets.layout import lay_out
+from ..sheets.model import Model
+from ..sheets.notation import plain
+from ..sheets.quantity import Role
+from ..sheets.wording import LANGUAGES
+from ..sheets.writer import WorkbookWriter, bind_cells
+from ..tasks import example_file, get_task, read_model
+from ..tasks.task import TooLargeError, Variant, stored
+from .classroom import Member
+from .enrolment import resolve_for
+from .settings import Course, TaskSettings, course_file, read_course
+from .students import by_cipher, seed_of
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solved task. `values` maps each quantity to a number, a list or a list of rows."""
+
+    task: str
+    inputs: dict[str, Any]
+    values: dict[str, Any]
+    lang: str = "ru"
+    _model: Model | TooLargeError | None = field(default=None, repr=False, compare=False)
+
+    def write_xlsx(self, path: str | Path) -> None:
+        """The solution as a workbook of live formulas."""
+        write_file(Path(path), workbook_of(model_of(self)))
+
+
+def workbook_of(model: Model) -> bytes:
+    layout = lay_out([model])
+    writer = WorkbookWriter(layout, bind_cells(layout), handout=False)
+    return writer.to_bytes(plain(model.say("title")))
+
+
+def model_of(solution: Solution) -> Model:
+    if not isinstance(solution._model, Model):
+        raise TooLargeError(f"{solution._model} Without --xlsx and --pdf it can still be solved.")
+    return solution._model
+
+
+def solve(
+    task: str,
+    *,
+    cipher: str | int | None = None,
+    inputs: str | Path | Mapping[str, Any] | None = None,
+    course: str | Path | None = None,
+    lang: str | None = None,
+) -> Solution:
+    """Solve a cipher's variant, or `inputs` (a file or its keys), or else the worked example.
+
+    With both, the cipher gives s1 and s2 to the inputs. A course gives a cipher its settings.
+    """
+    chosen = get_task(task)
+    settings = read_course(course_file(course)) if course else Course(tasks={task: TaskSettings()})
+    lang = lang or settings.lang
+    if lang not in LANGUAGES:
+        raise InputError(f"--lang {lang}: choose from {', '.join(LANGUAGES)}.")
+    if course and (cipher is None or task not in settings.tasks):
+        raise InputError(f"{course}: --course needs --cipher, and a course that sets {task}.")
+    member = None
+    if cipher is not None:
+        student = by_cipher(cipher)
+        member = Member(id=student.id, seed=seed_of(settings.seed, student.id), file="")
+
+    if member and inputs is None:
+        resolved = resolve_for(member, settings, task, str(course or task))
+    else:
+        variant = Variant(member.cipher, member.seed) if member else None
+        if isinstance(inputs, Mapping):
+            resolved = chosen.resolve(inputs, f"{task}: ", variant, own=True)
+        else:
+            path = Path(inputs) if inputs else example_file(chosen)
+            resolved = chosen.resolve(read_model(chosen, path), f"{path}: ", variant, own=True)
+
+    values = chosen.values(resolved)
+    try:
+        model: Model | TooLargeError = chosen.model(resolved, lang)
+    except TooLargeError as error:
+        model = error
+    if isinstance(model, Model):
+        given = [q for q in model.quantities.values() if q.role is Role.GIVEN and q.value is not None]
+        values = {quantity.name: quantity.value for quantity in given} | values
+    return Solution(task, stored(resolved), _finite(values), lang, model)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(part) for part in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,41 @@
+"""A student's ID, and what follows from it: the cipher and the seed."""
+
+import hashlib
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from ..errors import InputError
+
+MOST_STUDENTS = 10_000
+
+# Seeds are made from these keys, so this table must never change.
+_SAME = str.maketrans("авсекмнорстху–—−‑", "abcekmhopctxy----", " \u00a0\u200b\ufeff'")
+
+
+def key_of(student_id: str) -> str:
+    """What makes two IDs one student: not case, spaces, leading zeros or the keyboard's alphabet."""
+    text = unicodedata.normalize("NFC", student_id).casefold().translate(_SAME)
+    return re.sub(r"^0+(?=[0-9])", "", text)
+
+
+def cipher_of(student_id: str) -> int:
+    return int(re.sub(r"[^0-9]", "", student_id)[-2:])
+
+
+def seed_of(course_seed: str, student_id: str) -> str:
+    return hashlib.sha256(f"{course_seed}/{key_of(student_id)}".encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Student:
+    id: str
+    name: str = ""
+    group: str = ""
+
+
+def by_cipher(cipher: str | int) -> Student:
+    """The student whose whole ID is a cipher."""
+    if not re.fullmatch(r"[0-9]{1,2}", str(cipher).strip()):
+        raise InputError(f"--cipher {cipher}: a cipher is two digits, from 00 to 99.")
+    return Student(f"{int(cipher):02d}")

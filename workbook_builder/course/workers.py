@@ -1,0 +1,81 @@
+"""The same job for every student, on several cores."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Progress = Callable[[int, int], None]
+"""Called with how many are done, and how many there are."""
+
+_WORTH_A_PROCESS = 4  # starting one costs about as much as this many items
+_job: Any = None
+
+
+def run_all(
+    job: Callable[[Item], Result],
+    items: Sequence[Item],
+    jobs: int,
+    progress: Progress | None = None,
+    crashed: Callable[[Item], Result] | None = None,
+) -> list[Result]:
+    """Results in the order of the items. `crashed` stands in for an item that kills its process."""
+    results: list[Result] = []
+
+    def done(result: Result) -> None:
+        results.append(result)
+        if progress:
+            progress(len(results), len(items))
+
+    if progress:
+        progress(0, len(items))
+    processes = min(jobs, len(items) // _WORTH_A_PROCESS, 60)  # Windows waits on no more
+    if processes <= 1:
+        for item in items:
+            done(job(item))
+    while len(results) < len(items):
+        if not _run_in_pool(job, items[len(results) :], processes, done):
+            suspect = items[len(results)]
+            if not _run_in_pool(job, [suspect], 1, done):
+                if crashed is None:
+                    raise BrokenProcessPool("A worker process died. Try again with --jobs 1.")
+                done(crashed(suspect))
+    return results
+
+
+def _run_in_pool(
+    job: Callable[[Item], Result], items: Sequence[Item], size: int, done: Callable[[Result], None]
+) -> bool:
+    # Spawn is all that Windows has, so it is used everywhere. The job is sent once a process.
+    pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start, (job,))
+    try:
+        for result in pool.map(_call, items):
+            done(result)
+    except BrokenProcessPool:
+        return False
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return True
+
+
+def _start(job: Any) -> None:
+    global _job
+    _job = job
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle
+    threading.Thread(target=_follow_parent, daemon=True).start()
+
+
+def _follow_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _call(item: object) -> Any:
+    return _job(item)

@@ -1,0 +1,176 @@
+"""`check`: from handed-in files to the gradebook, the reports and the feedback."""
+
+import json
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..course.build import choose_course
+from ..course.classroom import Classroom, class_file, read_class, write_json
+from ..course.enrolment import Enrolment
+from ..course.workers import Progress, run_all
+from ..errors import FileError, InputError
+from ..files import write_file
+from .feedback import feedback
+from .gradebook import gradebook
+from .marker import Job, Marker, Reading
+from .moodle import write_feedback_zip
+from .records import Flag, Marked, Results, kept_folder, note, read_results, results_file
+from .rulings import Rulings, read_rulings, rulings_file
+from .settle import Settled, settle
+from .standing import Standing, as_csv, report, standings
+from .submissions import Submission, find_submissions
+
+
+def check(
+    paths: str | Path | Iterable[str | Path] = (),
+    *,
+    out: str | Path = "output",
+    course: str | Path | None = None,
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> dict[str, Any]:
+    """Mark files, folders and zip archives. Returns what report.json holds.
+
+    Earlier results stay, and are marked again if the course's points or tolerances have changed.
+    `course` brings such changes in. With no paths, only that and the overrides are applied.
+    """
+    folder = Path(out)
+    room = before = read_class(folder)
+    rulings, results = read_rulings(folder), read_results(folder)
+    if course is not None:
+        chosen, source = choose_course(course, before, folder)
+        issued = {"level": before.course.level, "lang": before.course.lang}
+        room = Enrolment(chosen.model_copy(update=issued), source, before).enrol([])
+        for task in chosen.tasks.keys() - before.course.tasks.keys():
+            raise InputError(f"{source}: tasks.{task}: this task was never issued. Run `build` first.")
+    given = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
+
+    with tempfile.TemporaryDirectory() as scratch:
+        marker = Marker(room)
+        work: list[Job] = [(file, "") for file in find_submissions(given, folder, Path(scratch))]
+        settled = settle(run_all(marker, work, jobs, progress, marker.refused))
+        write_json(rulings_file(folder), rulings)
+        _take_in(folder, results, settled, rulings)
+    if given:
+        results.unmatched = settled.unmatched
+    _bring_up_to_date(folder, marker, results, jobs, progress)
+    _note_unreadable(marker, results, settled)
+
+    if room is not before:
+        write_json(class_file(folder), room)
+    write_json(results_file(folder), results)
+    _drop_spare_copies(folder, results)
+    return _write_reports(folder, room, results, rulings)
+
+
+def current_standings(folder: Path) -> tuple[Classroom, list[Standing]]:
+    """The marks as they stand, with whatever was typed in the gradebook since the last check."""
+    room = read_class(folder)
+    if not results_file(folder).exists():
+        raise InputError(f"{folder}: nothing is marked yet. Run `workbook-builder check` first.")
+    results = read_results(folder)
+    _bring_up_to_date(folder, Marker(room), results, jobs=1)
+    return room, standings(room, results, read_rulings(folder))
+
+
+def _copy_of(folder: Path, mark: Marked) -> Path:
+    return kept_folder(folder) / f"{mark.digest}.xlsx"
+
+
+def _take_in(folder: Path, results: Results, settled: Settled, rulings: Rulings) -> None:
+    for key, (mark, submission) in settled.marks.items():
+        if submission.path and not _copy_of(folder, mark).exists():
+            write_file(_copy_of(folder, mark), submission.path.read_bytes())
+        old = results.students.get(key)
+        if old and old.status == "graded" and old.digest != mark.digest:
+            if old.saved > mark.saved and old.file != mark.file:
+                evidence = note("replaces_newer", file=old.file, saved=old.saved)
+                mark.origin.append(Flag(name="duplicate", evidence=evidence))
+            if any(r.points is not None for r in rulings.students.get(key, {}).values()):
+                mark.origin.append(Flag(name="old_override", evidence=note("ruled_on", file=old.file)))
+        elif old:
+            mark.origin += [flag for flag in old.origin if flag.name == "old_override"]
+        mark.moodle = mark.moodle or (old.moodle if old else "")
+        results.students[key] = mark
+    for key, mark in results.students.items():
+        if not any(ruling.points is not None for ruling in rulings.students.get(key, {}).values()):
+            mark.origin = [flag for flag in mark.origin if flag.name != "old_override"]
+
+
+def _bring_up_to_date(
+    folder: Path, marker: Marker, results: Results, jobs: int, progress: Progress | None = None
+) -> None:
+    """Mark again, from the kept copies, whatever was marked under other settings."""
+    work: list[Job] = []
+    for member in marker.room.students:
+        old = results.students.get(member.key) or Marked(id=member.id, status="missing")
+        if old.basis != marker.basis(member) and old.status == "graded":
+            work.append((Submission(old.file, _copy_of(folder, old)), member.key))
+        elif old.basis != marker.basis(member):
+            blank = marker.absent(member)
+            results.students[member.key] = old.model_copy(update={"basis": blank.basis, "items": blank.items})
+    readings: list[Reading] = run_all(marker, work, jobs, progress, marker.refused) if work else []
+    for (_, key), reading in zip(work, readings):
+        old = results.students[key]
+        if reading.marks:
+            results.students[key] = reading.marks[0].model_copy(update={"origin": old.origin, "moodle": old.moodle})
+        else:
+            stale = Flag(name="unreadable_file", evidence=note("copy_lost", file=old.file))
+            old.flags = [*(flag for flag in old.flags if flag != stale), stale]
+
+
+def _note_unreadable(marker: Marker, results: Results, settled: Settled) -> None:
+    """A file that cannot be read never takes away a mark that the student has."""
+    for key, files in settled.unreadable.items():
+        mark, lang = results.students[key], marker.course.lang
+        flags = [
+            Flag(name="unreadable_file", evidence=note("not_marked", file=f.file, reason=f.reason.text(lang)))
+            for f in files
+        ]
+        mark.origin = [flag for flag in mark.origin if flag.name != "unreadable_file"] + flags
+        if mark.status != "graded":
+            mark.status, mark.file = "unreadable", files[0].file
+
+
+def _drop_spare_copies(folder: Path, results: Results) -> None:
+    needed = {_copy_of(folder, mark) for mark in results.students.values()}
+    for copy in set(kept_folder(folder).glob("?" * 24 + ".xlsx")) - needed:
+        with suppress(OSError):
+            copy.unlink()
+
+
+def _write_reports(folder: Path, room: Classroom, results: Results, rulings: Rulings) -> dict[str, Any]:
+    everyone = standings(room, results, rulings)
+    summary = report(everyone, results)
+    problems: list[str] = []
+
+    def write(path: Path, content: bytes) -> None:
+        try:
+            write_file(path, content)
+        except FileError as error:
+            problems.append(str(error))
+
+    if (book := folder / "gradebook.xlsx").exists():  # it may have columns of the teacher's own
+        write(kept_folder(folder) / "previous-gradebook.xlsx", book.read_bytes())
+    write(book, gradebook(room.course, everyone, results.unmatched))
+    write(folder / "gradebook.csv", as_csv(everyone, room.course))
+    write(folder / "report.json", json.dumps(summary, ensure_ascii=False, indent=1).encode())
+    pages = {
+        folder / "feedback" / f"{one.member.file}.html": one
+        for one in everyone
+        if one.has_mark or one.marked.status == "unreadable"
+    }
+    for path, one in pages.items():
+        write(path, feedback(one))
+    for stale in set((folder / "feedback").glob("*.html")) - pages.keys():
+        with suppress(OSError):
+            stale.unlink()
+    try:
+        write_feedback_zip(folder, {one.marked.moodle: one for one in everyone if one.marked.moodle})
+    except FileError as error:
+        problems.append(str(error))
+    FileError.raise_for(problems)
+    return summary

@@ -1,0 +1,49 @@
+"""`demo`: the sample class hands in work with the usual mistakes, listed in templates/data/demo.toml."""
+
+from pathlib import Path
+from typing import Any
+
+from ..course.build import SAMPLE_ROSTER, build
+from ..course.classroom import Classroom, Member, class_file, read_class
+from ..course.roster import read_roster
+from ..course.worked import Worked
+from ..course.workers import Progress
+from ..errors import InputError
+from ..files import read_toml, write_file
+from ..resources import TEMPLATES
+from ..sheets.cells import Value
+from .check import check
+
+
+def run_demo(folder: Path, lang: str, jobs: int, progress: Progress | None) -> dict[str, Any]:
+    sample = {student.id for student in read_roster(SAMPLE_ROSTER)}
+    if class_file(folder).exists() and {m.id for m in read_class(folder).students} != sample:
+        raise InputError(f"{folder}: a real class is here. Give the demo another --out.")
+    build(SAMPLE_ROSTER, course="manual", lang=lang, out=folder, jobs=jobs, progress=progress)
+    room = read_class(folder)
+    for member, story in zip(room.students, read_toml(TEMPLATES / "data" / "demo.toml")["student"]):
+        if not story.get("absent"):
+            content = _handed_in(room, member, story)
+            write_file(folder / "handed-in" / f"{member.file}.xlsx", content)
+    return check(folder / "handed-in", out=folder, jobs=jobs, progress=progress)
+
+
+def _handed_in(room: Classroom, member: Member, story: dict[str, Any]) -> bytes:
+    work = Worked(room.course, room.students[story["copies"] - 1] if "copies" in story else member)
+    work.put("student_id", [[member.id]])
+    work.put("student_name", [[member.name]])
+    values = work.values()
+    for item, rule in story.get("formulas", {}).items():
+        work.write(item, rule)
+    for item in story.get("pasted", []):
+        work.put(item, values[item])
+    for item in story.get("transposed", []):
+        turned: list[list[Value]] = [list(column) for column in zip(*values[item])]
+        work.put(item, turned)
+    for item in story.get("empty", []):
+        work.put(item, [])
+    for item, grid in work.values().items():
+        if item.endswith("_conclusions"):
+            work.put(item, [[grid[0][0] if isinstance(grid[0][0], str) else None]])
+    content = work.to_bytes()
+    return content[: len(content) // 2] if story.get("cut_short") else content

@@ -1,0 +1,126 @@
+"""Whose file it is: by its stamp, then its ID cell, then its name."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..course.assignment import Stamp
+from ..course.classroom import Classroom, Member
+from ..course.students import key_of
+from ..files import safe_name
+from ..sheets import Wording
+from ..sheets.cells import Area, is_number
+from ..sheets.reader import Book
+from ..sheets.wording import LANGUAGES
+from .records import Flag, note
+
+MOODLE_FOLDER = re.compile(r"([^/_]*)_(\d+)_assignsubmission_[a-z]+_?")
+_TOKEN = re.compile(r"[^\W_]+")
+_LONGEST_SPAN = 8
+
+
+def _words(name: str) -> list[str]:
+    return _TOKEN.findall(name.casefold().replace("ё", "е"))
+
+
+class Directory:
+    """Finds students by what people write in file names."""
+
+    def __init__(self, room: Classroom) -> None:
+        self.room = room
+        self._by_id = {key_of(safe_name(m.id)): m for m in room.students} | room.by_key
+        self._by_name: dict[tuple[str, ...], list[Member]] = defaultdict(list)
+        for member in room.students:
+            words = _words(member.name)
+            # Moodle puts the first name first, and leaves the patronymic out.
+            for some in {tuple(sorted(words)), tuple(sorted(words[:2]))} - {()}:
+                self._by_name[some].append(member)
+
+    def named(self, name: str) -> Member | None:
+        """The one student who is called that, in any order of words."""
+        found = self._by_name.get(tuple(sorted(_words(name))), [])
+        return found[0] if len(found) == 1 else None
+
+    def in_path(self, path: str) -> tuple[Member | None, bool]:
+        """The student whom a path names, and whether it does so beyond doubt."""
+        if (moodle := MOODLE_FOLDER.search(path)) and (member := self.named(moodle[1])):
+            return member, True
+        bare = re.sub(r"\s*\(\d+\)|\.\w+(?=/|$)", "", MOODLE_FOLDER.sub(r"\1 ", path))
+        guess = None
+        for part in reversed(bare.split("/")):
+            sure, unsure = self._in_part(part)
+            if len(sure) == 1:
+                return sure[0], True
+            guess = guess or (unsure[0] if len(unsure) == 1 and not sure else None)
+        return guess, False
+
+    def _in_part(self, part: str) -> tuple[list[Member], list[Member]]:
+        matches: dict[tuple[int, int], Member] = {}
+        for start, end in _spans(part):
+            text = part[start:end]
+            if len(text) > 1 and (member := self._by_id.get(key_of(text)) or self.named(text)):
+                matches[start, end] = member
+        sure: dict[str, Member] = {}
+        unsure: dict[str, Member] = {}
+        for (start, end), member in matches.items():
+            if not any(a <= start and end <= b and (a, b) != (start, end) for a, b in matches):
+                # Two digits in the middle of a name are as likely to be a date or a group.
+                (sure if end - start > 2 or end - start == len(part.strip()) else unsure)[member.key] = member
+        return list(sure.values()), list(unsure.values())
+
+
+def _spans(text: str) -> Iterator[tuple[int, int]]:
+    tokens = list(_TOKEN.finditer(text))
+    for number, first in enumerate(tokens):
+        yield from ((first.start(), last.end()) for last in tokens[number : number + _LONGEST_SPAN])
+
+
+@dataclass(frozen=True)
+class Claims:
+    """What each kind of evidence says. The IDs need not be of this class."""
+
+    stamp: Stamp | None
+    cell: str
+    path: Member | None
+    path_is_sure: bool
+
+    def owners(self, room: Classroom) -> list[Member]:
+        """The likeliest first. More than one means that the evidence disagrees."""
+        stamped = room.find(self.stamp.id) if self.stamp else None
+        typed = room.find(self.cell) if self.cell else None
+        named = self.path if self.path_is_sure or self.path is typed else None
+        # Whoever both signed the file and named it after themselves has handed it in.
+        order = [typed if typed is named else None, stamped, typed, named]
+        if not any(order) and not self.stamp and not self.cell:
+            order = [self.path]
+        return list({member.key: member for member in order if member}.values())
+
+    def flags(self, owner: Member) -> list[Flag]:
+        evidence = {
+            "stamp_of": self.stamp.id if self.stamp else "",
+            "cell_of": self.cell,
+            "named_for": self.path.id if self.path and self.path_is_sure else "",
+        }
+        return [
+            Flag(name="shared_origin", evidence=note(key, other=other), other=other)
+            for key, other in evidence.items()
+            if other and key_of(other) != owner.key
+        ]
+
+
+def claims_of(book: Book, name: str, directory: Directory) -> Claims:
+    return Claims(Stamp.read(book.stamp), _id_cell(book), *directory.in_path(name))
+
+
+def _id_cell(book: Book) -> str:
+    area = book.named("student_id")
+    labels = {Wording("class", lang)("id") for lang in LANGUAGES}
+    cover = {Wording("class", lang)("how_to") for lang in LANGUAGES}
+    for sheet in book.sheets if area is None else []:
+        texts = book.texts(sheet)
+        for (row, column), text in texts.items() if cover & set(texts.values()) else []:
+            area = Area(sheet, row, column + 1, 1, 10) if text in labels else area
+    for _, cell in sorted(book.cells(area).items()) if area else []:
+        return f"{cell.stored:.15g}" if is_number(cell.stored) else str(cell.stored or "").strip()[:60]
+    return ""

@@ -1,0 +1,138 @@
+"""The teacher's overrides and comments. They are typed in the gradebook and kept in overrides.json."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from ..course.classroom import read_json
+from ..course.settings import FORMAT
+from ..course.students import key_of
+from ..errors import FileError, InputError
+from ..sheets import Wording
+from ..sheets.cells import Area, Value, address, is_blank, is_number, read_number
+from ..sheets.notation import visible
+from ..sheets.reader import Book
+from ..sheets.wording import LANGUAGES
+
+WHOLE = ""
+"""The item under which a ruling on a student's total is kept."""
+
+_FIELDS = ("id", "item", "override", "comment", "total", "status", "ruling")
+
+
+class Ruling(BaseModel):
+    points: float | None = None
+    comment: str = ""
+
+
+class Rulings(BaseModel):
+    format: int = FORMAT
+    students: dict[str, dict[str, Ruling]] = {}
+    """By the key of the ID, then by item."""
+
+    def of(self, student: str, item: str = WHOLE) -> Ruling:
+        return self.students.get(student, {}).get(item) or _NONE
+
+
+_NONE = Ruling()
+
+
+def rulings_file(folder: Path) -> Path:
+    return folder / "overrides.json"
+
+
+def read_rulings(folder: Path) -> Rulings:
+    """The gradebook has the last word on every row that it lists; the record keeps the rest."""
+    record, gradebook = rulings_file(folder), folder / "gradebook.xlsx"
+    rulings = read_json(Rulings, record) if record.exists() else Rulings()
+    for (student, item), ruling in _in_gradebook(gradebook).items() if gradebook.exists() else []:
+        if ruling != _NONE:
+            rulings.students.setdefault(student, {})[item] = ruling
+        elif item in rulings.students.get(student, {}):
+            del rulings.students[student][item]
+    return rulings
+
+
+def _in_gradebook(path: Path) -> dict[tuple[str, str], Ruling]:
+    remedy = "Mend it, or move it away to go on with the overrides as of the last check"
+    try:
+        book = Book(path.read_bytes(), most_cells=20_000_000)
+    except OSError:
+        raise FileError(f"{path}: cannot be read. If it is open in Excel, close it.") from None
+    except ValueError as error:
+        raise InputError(f"{path}: cannot be read ({error}). {remedy}.") from None
+    found: dict[tuple[str, str], Ruling] = {}
+    with closing(book):
+        sheets = {sheet: header for sheet in book.sheets if (header := _header(book, sheet))}
+        if not any("status" in columns for _, columns in sheets.values()):
+            raise InputError(f"{path}: the sheet of marks, or its header, is gone. {remedy}.")
+        for sheet, header in sheets.items():
+            for key, ruling in _rows(book, f"{path}, sheet {sheet}", sheet, *header):
+                earlier = found.setdefault(key, ruling)  # the items sheet, over the review queue
+                earlier.points = ruling.points if earlier.points is None else earlier.points
+                if ruling.comment not in earlier.comment:
+                    earlier.comment = f"{earlier.comment} {ruling.comment}".strip()
+    return found
+
+
+def _header(book: Book, sheet: str) -> tuple[int, dict[str, int]] | None:
+    titles = {
+        visible(Wording("grading", lang)(f"head_{field}")): field
+        for lang in LANGUAGES
+        for field in _FIELDS
+    }
+    rows: dict[int, dict[str, int]] = {}
+    for (row, column), cell in book.cells(Area(sheet, 0, 0, 10, 100)).items():
+        if isinstance(cell.stored, str) and cell.stored.strip() in titles:
+            field = titles[cell.stored.strip()]
+            rows.setdefault(row, {}).setdefault("override" if field == "ruling" else field, column)
+    for row, columns in rows.items():
+        if columns.keys() >= {"id", "override", "comment"} and columns.keys() & {"item", "status"}:
+            return row, columns
+    return None
+
+
+def _rows(
+    book: Book, place: str, sheet: str, header: int, columns: dict[str, int]
+) -> Iterator[tuple[tuple[str, str], Ruling]]:
+    used = book.used(sheet)
+
+    def area(left: int, width: int = 1) -> Area:
+        return Area(sheet, header + 1, left, used.top + used.rows, width)
+
+    def column(field: str) -> dict[int, Value]:
+        cells = book.cells(area(columns[field])) if field in columns else {}
+        if any(cell.formula and cell.stored is None for cell in cells.values()):
+            book.calculate()
+            return {at[0]: entry.value for at, entry in book.entries(area(columns[field])).items()}
+        return {row: cell.stored for (row, _), cell in cells.items()}
+
+    if "status" in columns and "total" in columns:
+        # Points typed over a formula would be lost without a word.
+        left = columns["status"] + 1
+        sums = book.cells(area(left, max(1, columns["override"] - left)))
+        sums |= book.cells(area(columns["total"]))
+        live = {at[1] for at, cell in sums.items() if cell.formula}
+        for at, cell in sums.items():
+            if at[1] in live and not cell.formula and is_number(cell.stored):
+                raise InputError(
+                    f"{place}, cell {address(*at)}: a number is typed over a formula. Clear the cell, "
+                    f"and type the student's total in {address(at[0], columns['override'])}."
+                )
+
+    items, points, comments = column("item"), column("override"), column("comment")
+    for row, student in column("id").items():
+        value = points.get(row)
+        number = read_number(value) if isinstance(value, str) else value
+        if not is_blank(value) and not (is_number(number) and 0 <= number < 1e9):
+            cell = address(row, columns["override"])
+            raise InputError(f'{place}, cell {cell}: "{value}" is not a number of points.')
+        ruling = Ruling(points=None if is_blank(value) else number, comment=_text(comments.get(row)))
+        if "item" not in columns or items.get(row):
+            yield (key_of(_text(student)), _text(items.get(row))), ruling
+
+
+def _text(value: Value) -> str:
+    return f"{value:.15g}" if is_number(value) else str(value or "").strip()

@@ -1,0 +1,206 @@
+"""A model with its values as a plain run of text, tables and pictures, for PDF and terminal alike."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from ..sheets import blocks
+from ..sheets.cells import Grid, Value, is_number
+from ..sheets.digits import show
+from ..sheets.evaluate import Question, evaluate
+from ..sheets.figures import Picture
+from ..sheets.layout import column_notes, column_title
+from ..sheets.model import Model
+from ..sheets.notation import is_prose, literal, plain
+from ..sheets.quantity import Quantity, Role
+from .plots import Plot, plot_of
+
+LONGEST_WHOLE, FIRST_ROWS, LAST_ROWS = 32, 8, 4
+_HIGHLIGHT = "/highlight"
+
+
+@dataclass(frozen=True)
+class Words:
+    """All text here is in the notation of `sheets/notation.py`."""
+
+    style: Literal["title", "heading", "text", "method", "remark", "equation"]
+    text: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    rows: list[tuple[str, str, str]]
+    """A label, a formula or symbol, and a value."""
+
+
+@dataclass(frozen=True)
+class Listing:
+    head: list[str]
+    rows: list[list[str]]
+    caption: str = ""
+    notes: list[tuple[str, str]] = field(default_factory=list)
+    prose: frozenset[int] = frozenset()
+    """The columns that hold words, and may wrap."""
+    formulas: frozenset[int] = frozenset()
+    strong: frozenset[tuple[int, int]] = frozenset()
+    frozen: int = 1
+    """How many columns are repeated when it has to be split."""
+    steps_only: bool = False
+
+    def widths(self) -> list[int]:
+        """In characters. A title may wrap, between words."""
+        titles = [max(map(len, plain(title).split() or [""])) for title in self.head]
+        return [max(title, *(len(plain(row[j])) for row in self.rows)) for j, title in enumerate(titles)]
+
+    def only(self, columns: Sequence[int]) -> "Listing":
+        place = {old: new for new, old in enumerate(columns)}
+        return replace(
+            self,
+            head=[self.head[j] for j in columns],
+            rows=[[row[j] for j in columns] for row in self.rows],
+            prose=frozenset(place[j] for j in self.prose if j in place),
+            formulas=frozenset(place[j] for j in self.formulas if j in place),
+            strong=frozenset((i, place[j]) for i, j in self.strong if j in place),
+        )
+
+    def split(self, room: float, gap: float, wrapped: int = 14) -> list["Listing"]:
+        """Parts of about equal width, none wider than `room` characters."""
+        soft = self.prose | self.formulas
+        widths = [gap + (min(w, wrapped) if j in soft else w) for j, w in enumerate(self.widths())]
+        left = max(room - sum(widths[: self.frozen]), 1)
+        rest = widths[self.frozen :]
+        even = sum(rest) / math.ceil(sum(rest) / left) + max(rest) if rest else left
+        groups: list[list[int]] = [[]]
+        for j in range(self.frozen, len(widths)):
+            if groups[-1] and sum(widths[k] for k in [*groups[-1], j]) > min(left, even):
+                groups.append([])
+            groups[-1].append(j)
+        parts = [self.only([*range(self.frozen), *group]) for group in groups]
+        return [parts[0], *(replace(part, notes=[], caption="") for part in parts[1:])]
+
+    def folded(self, room: float, gap: float) -> "Listing":
+        """A long, narrow table cut into lengths that stand side by side."""
+        lengths = min(int(room // sum(w + gap for w in self.widths())), len(self.rows) // 2)
+        if lengths < 2 or self.prose or self.formulas or self.strong or len(self.rows) < 8:
+            return self
+        height = math.ceil(len(self.rows) / lengths)
+        lengths = math.ceil(len(self.rows) / height)
+        rows = [*self.rows, *[[""] * len(self.head)] * height]
+        folded = [[cell for k in range(lengths) for cell in rows[i + k * height]] for i in range(height)]
+        return replace(self, head=self.head * lengths, rows=folded)
+
+    def abridged(self) -> "Listing":
+        if len(self.rows) <= LONGEST_WHOLE:
+            return self
+        rows = [*self.rows[:FIRST_ROWS], ["…"] * len(self.head), *self.rows[-LAST_ROWS:]]
+        return replace(self, rows=rows, strong=frozenset(at for at in self.strong if at[0] < FIRST_ROWS))
+
+
+@dataclass(frozen=True)
+class Drawing:
+    picture: Picture | Plot
+    caption: str
+
+
+Part = Words | Facts | Listing | Drawing
+
+
+def solution_parts(model: Model, reference: Mapping[str, Any]) -> list[Part]:
+    """Results come from the reference, and the steps between them from the sheet's formulas."""
+    known = {q.name: model.grid(q, reference[q.name]) for q in model.results() if q.name in reference}
+    questions: dict[str, Question] = {
+        name: (quantity, None) for name, quantity in model.quantities.items() if name not in known
+    }
+    questions |= {n + _HIGHLIGHT: (q, q.highlight) for n, q in model.quantities.items() if q.highlight}
+    usable = {name: [[_dashed(x) for x in line] for line in grid] for name, grid in known.items()}
+    return list(_parts(model, evaluate(model, questions, usable) | known))
+
+
+def statement_parts(model: Model) -> list[Part]:
+    """The model that this reads has no results in it, so none can be printed."""
+    asked = model.statement()
+    questions: dict[str, Question] = {name: (q, None) for name, q in asked.quantities.items()}
+    return list(_parts(asked, evaluate(asked, questions)))
+
+
+def _dashed(value: Value) -> Value:
+    return "—" if value is None or (is_number(value) and not math.isfinite(value)) else value
+
+
+def cell_text(quantity: Quantity, value: Value, lang: str) -> str:
+    if is_number(value):
+        return show(value, quantity.digits, lang)
+    text = "—" if value is None else str(value)
+    return text if quantity.notation else literal(text)
+
+
+def _parts(model: Model, values: Mapping[str, Grid]) -> Iterator[Part]:
+    lang = model.say.lang
+    yield Words("title", model.sheets[0].title)
+    for number, sheet in enumerate(model.sheets):
+        if number and not isinstance(sheet.blocks[0], blocks.Heading):
+            yield Words("heading", sheet.title)
+        for block in sheet.blocks:
+            match block:
+                case blocks.Heading():
+                    yield Words("heading", block.text)
+                case blocks.Statement():
+                    yield from (Words("text", line) for line in block.text.split("\n"))
+                case blocks.Text():
+                    yield Words("method", block.text)
+                case blocks.Remark():
+                    yield Words("remark", block.text)
+                case blocks.Equation():
+                    yield Words("equation", block.text)
+                case blocks.Values():
+                    shown = [q for q in block.quantities if q.role is not Role.CHECK]
+                    if shown:
+                        yield Facts([_fact(model, q, values[q.name][0][0]) for q in shown])
+                case blocks.Table():
+                    yield _listing(model, block, values)
+                case blocks.Chart():
+                    yield Drawing(plot_of(model, block, values), block.title)
+                case blocks.Figure():
+                    yield Drawing(block.picture, block.caption)
+                case blocks.Essay():
+                    text = cell_text(block.quantity, values[block.quantity.name][0][0], lang)
+                    whole = isinstance(block, blocks.Conclusions)
+                    yield Words("heading" if whole else "text", block.prompt)
+                    yield Words("text" if whole else "remark", text)
+
+
+def _fact(model: Model, quantity: Quantity, value: Value) -> tuple[str, str, str]:
+    term = model.term(quantity)
+    text = cell_text(quantity, value, model.say.lang)
+    formula = term.math or term.symbol
+    if term.symbol and not formula.startswith(term.symbol):
+        formula = f"{term.symbol}:  {formula}"
+    return term.label, formula, f"{text} {term.unit}".strip()
+
+
+def _listing(model: Model, table: blocks.Table, values: Mapping[str, Grid]) -> Listing:
+    columns = [(q, j) for q in table.columns if q.role is not Role.CHECK for j in range(q.shape[1])]
+    rows = [
+        [cell_text(q, values[q.name][i][j], model.say.lang) for q, j in columns]
+        for i in range(table.rows)
+    ]
+    texts = {n for n, (q, j) in enumerate(columns) if isinstance(values[q.name][0][j], str)}
+    long = {n for n in texts if any(len(row[n]) > 8 and " " in row[n] for row in rows)}
+    formulas = {n for n in texts if columns[n][0].notation and not any(is_prose(r[n]) for r in rows)}
+    return Listing(
+        head=[q.heads[j] if q.heads else column_title(model, q) for q, j in columns],
+        rows=rows,
+        caption="; ".join(column_title(model, q) for q in table.columns if q.heads),
+        notes=column_notes(model, table),
+        prose=frozenset(long - formulas),
+        formulas=frozenset(formulas),
+        strong=frozenset(
+            (i, n)
+            for n, (q, j) in enumerate(columns)
+            for i, line in enumerate(values.get(q.name + _HIGHLIGHT, []))
+            if line[j] is True
+        ),
+        steps_only=all(q.role in (Role.LABEL, Role.SCRATCH) for q, _ in columns)
+        and any(q.role is Role.SCRATCH for q, _ in columns),
+    )

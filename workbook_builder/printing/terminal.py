@@ -1,0 +1,131 @@
+"""Parts as text for a terminal, a pipe or a file."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ..sheets import Wording
+from ..sheets.cells import is_number
+from ..sheets.digits import show
+from ..sheets.notation import literal, plain
+from .document import Facts, Listing, Part, Words
+
+_STYLES = {"title": "bold underline", "heading": "bold", "text": "", "remark": "italic"}
+_SIGNS = {"−": "-", "—": "-", "–": "-", "·": "*", "×": "x", "→": "->", "←": "<-", "≥": ">=", "≤": "<=",
+          "≈": "~", "√": "sqrt", "′": "'", "…": "...", "«": '"', "»": '"', "“": '"', "”": '"',
+          "Σ": "Sum", "Π": "Prod", "λ": "lambda", "№": "No.", "∞": "inf", "₋": "-"}  # fmt: skip
+_LATIN = "a b v g d e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya".split()  # noqa: SIM905
+
+
+def spelled(text: str, encoding: str) -> str:
+    """The text, with whatever a narrow code page lacks spelled out."""
+    if encoding.lower().startswith("utf"):
+        return text
+    result, raised = "", False
+    for character in text:
+        name = unicodedata.name(character, "?")
+        result += "^" * ("SUPERSCRIPT" in name and not raised)
+        raised = "SUPERSCRIPT" in name
+        result += character if character.encode(encoding, "ignore") and not raised else _spell(character, name)
+    return result
+
+
+def _spell(character: str, name: str) -> str:
+    simple = unicodedata.normalize("NFKD", character)[0]
+    if character in _SIGNS or simple in _SIGNS:
+        return _SIGNS.get(character) or _SIGNS[simple]
+    if "а" <= simple.lower() <= "я":
+        word = _LATIN[ord(simple.lower()) - ord("а")]
+    else:
+        word = name.split()[-1].lower() if "GREEK" in name else simple if simple.isascii() else "?"
+    return word.capitalize() if character.isupper() else word
+
+
+class Terminal:
+    def __init__(self, console: Console | None = None) -> None:
+        self.console = console or Console(highlight=False)
+
+    def text(self, notation: str, style: str = "") -> Text:
+        return Text(spelled(plain(notation), self.console.encoding), style)
+
+    def line(self, words: str = "", style: str = "") -> None:
+        """Plain words. They are not wrapped, so that a path in them can be copied."""
+        self.console.print(self.text(literal(words), style), soft_wrap=True)
+
+    def show(self, parts: Iterable[Part]) -> None:
+        """Results, without the pictures and the steps of method that a page would have."""
+        kept = [
+            part
+            for part in parts
+            if isinstance(part, Facts)
+            or (isinstance(part, Listing) and not part.steps_only)
+            or (isinstance(part, Words) and part.style in _STYLES)
+        ]
+        for part, after in zip(kept, [*kept[1:], Words("heading", "")]):
+            if isinstance(part, Facts):
+                self._facts(part)
+            elif isinstance(part, Listing):
+                self.listing(part.abridged())
+            elif isinstance(part, Words) and not (part.style == "heading" == getattr(after, "style", "")):
+                self.console.print(self.text(part.text, _STYLES[part.style]))
+                self.console.print()
+
+    def _facts(self, facts: Facts) -> None:
+        table = Table(box=None, show_header=False, padding=(0, 1))
+        for justify in ("left", "right", "left"):
+            table.add_column(justify=justify, overflow="fold")  # type: ignore[arg-type]
+        for label, formula, value in facts.rows:
+            symbol = formula.split(":  ")[0].split(" = ")[0].split(" ≈ ")[0]
+            table.add_row(self.text(label), self.text(symbol), self.text(value, "bold"))
+        self.console.print(table)
+        self.console.print()
+
+    def listing(self, listing: Listing) -> None:
+        def fitted(cells: Sequence[str]) -> list[str]:
+            return [literal(self.text(cell).plain) for cell in cells]
+
+        for words, formula in listing.notes:
+            self.console.print(self.text(f"{words}: {formula}", "dim"))
+        if listing.caption:
+            self.console.print(self.text(listing.caption))
+        soft = listing.prose | listing.formulas
+        ready = Listing(fitted(listing.head), [fitted(row) for row in listing.rows], prose=soft,
+                        strong=listing.strong, frozen=listing.frozen)  # fmt: skip
+        for part in ready.split(self.console.width, gap=3):
+            table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+            for j, (title, width) in enumerate(zip(part.head, part.widths())):
+                wraps = j in part.prose
+                table.add_column(
+                    self.text(title),
+                    justify="left" if wraps else "right",
+                    overflow="fold",
+                    width=None if wraps else width,
+                )
+            for i, row in enumerate(part.rows):
+                table.add_row(*(self.text(x, "reverse" * ((i, j) in part.strong)) for j, x in enumerate(row)))
+            self.console.print(table)
+            self.console.print()
+
+
+def bare_parts(values: Mapping[str, Any], say: Wording) -> list[Part]:
+    """For a model too large to have sheets: its single values, and the ends of its lists."""
+
+    def label(name: str) -> str:
+        return say.term(name).with_unit(say.term(name).label) if say.has(name) else literal(name)
+
+    def text(value: Any) -> str:
+        if isinstance(value, list):
+            shown = [*map(text, value[:3]), "…", text(value[-1])] if value[6:] else map(text, value)
+            return "; ".join(shown)
+        return show(value, lang=say.lang) if is_number(value) else literal(str(value or "—"))
+
+    def is_table(value: Any) -> bool:
+        return isinstance(value, list) and any(isinstance(row, list) for row in value[:1])
+
+    rows = [(label(name), literal(name), text(value)) for name, value in values.items() if not is_table(value)]
+    return [Words("title", say("title")), Facts(rows)]

@@ -1,0 +1,150 @@
+"""Parts as a PDF. The layout, templates/print/document.typ, gets data and never markup."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from textwrap import shorten
+from typing import Any
+
+from ..resources import TEMPLATES
+from ..sheets.notation import Parts, is_prose, literal, parse, runs
+from .document import Drawing, Facts, Listing, Part, Words
+
+# Sizes are in points. A character of the table font is about half as wide as the font is high.
+_LINE = {False: 493.0, True: 757.0}
+_TABLE_SIZE, _SMALLEST, _PADDING, _CHARACTER = 9.5, 7.0, 7.0, 0.5
+_ATOM = re.compile(
+    r"\d+(?:[.,]\d+)?|exp|ln|lg|max|min|[A-Za-z]{3,}|[А-Яа-яЁё]+(?: [А-Яа-яЁё]+)*| {2,}|(?<=\w) (?=\w)|\S"
+)
+_FUNCTIONS = ("exp", "ln", "lg", "max", "min")
+_CLOSING = {")": "(", "]": "["}
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """It starts on a new page, and its name runs in the foot of its pages."""
+
+    name: str
+    above: str
+    parts: Sequence[Part]
+    landscape: bool = False
+    abridge: bool = False
+    """Long tables show only their first and last rows."""
+    fold: bool = True
+    """Long, narrow tables are cut into lengths that stand side by side."""
+
+
+def chapter_data(chapter: Chapter) -> str:
+    parts = [data for part in chapter.parts for data in _part(part, chapter)]
+    fields = {name: _text(literal(getattr(chapter, name))) for name in ("name", "above")}
+    foot = shorten(chapter.name or chapter.above, 90, placeholder="…")
+    fields |= {"foot": foot, "landscape": chapter.landscape, "parts": parts}
+    return json.dumps(fields, ensure_ascii=False)
+
+
+def typeset(title: str, lang: str, chapters: Sequence[str]) -> bytes:
+    """`chapters` come from `chapter_data`."""
+    import typst
+
+    inputs = {"title": title, "lang": lang, "chapters": f"[{','.join(chapters)}]"}
+    layout = str(TEMPLATES / "print" / "document.typ")
+    compiler: Any = typst.Compiler(layout, ignore_system_fonts=True)
+    pdf: bytes = compiler.compile(format="pdf", sys_inputs=inputs, pdf_tags=False)
+    return pdf
+
+
+def _part(part: Part, chapter: Chapter) -> Iterator[dict[str, Any]]:
+    match part:
+        case Words(style="equation"):
+            yield {"kind": "equation", "formulas": _formulas(part.text)}
+        case Words():
+            yield {"kind": part.style, "text": _text(part.text)}
+        case Facts():
+            rows = [[_text(label), _formulas(math), _text(value)] for label, math, value in part.rows]
+            yield {"kind": "facts", "rows": rows}
+        case Drawing():
+            yield {"kind": "drawing", "svg": part.picture.svg(), "caption": _text(part.caption)}
+        case Listing():
+            line = _LINE[chapter.landscape]
+            usual, smallest = _TABLE_SIZE * _CHARACTER, _SMALLEST * _CHARACTER
+            whole = part.abridged() if chapter.abridge else part
+            if chapter.fold and not chapter.abridge:
+                whole = whole.folded(line / usual, _PADDING / usual)
+            for piece in whole.split(line / smallest, _PADDING / smallest, wrapped=10):
+                yield _table(piece, line)
+
+
+def _table(listing: Listing, line: float) -> dict[str, Any]:
+    soft, widths = listing.prose | listing.formulas, listing.widths()
+    room = line - _PADDING * len(widths)
+    least = sum(min(width, 16) if j in soft else width for j, width in enumerate(widths))
+    size = max(_SMALLEST, min(_TABLE_SIZE, room / least / _CHARACTER))
+    tight = sum(widths) * size * _CHARACTER * 1.1 > room
+
+    def cell(text: str, i: int, j: int) -> Any:
+        content = {"math": _atoms(parse(text))} if j in listing.formulas else _text(text)
+        return {"strong": content} if (i, j) in listing.strong else content
+
+    return {
+        "kind": "table",
+        "caption": _text(listing.caption),
+        "notes": [[_text(words), _formulas(math)] for words, math in listing.notes],
+        "size": size,
+        # A share of the spare width for columns that wrap; 0 for those as wide as their content.
+        "shares": [min(w, 60) ** 0.6 if tight and j in soft else 0 for j, w in enumerate(widths)],
+        "left": [j in listing.prose or (j in soft and widths[j] > 30) for j in range(len(widths))],
+        "head": [_text(title) for title in listing.head],
+        "cells": [cell(text, i, j) for i, row in enumerate(listing.rows) for j, text in enumerate(row)],
+        "long": len(listing.rows) > 18,
+    }
+
+
+@lru_cache(maxsize=8192)
+def _text(notation: str) -> Any:
+    """A string, or a list of strings and {"sub": ...} or {"sup": ...}."""
+    # A word longer than its column would run over the next one, so it may break anywhere.
+    pieces = [(re.sub(r"\S{24,}", lambda m: "\u200b".join(m[0]), t), level) for t, level in runs(notation)]
+    parts = [{"sub" if level < 0 else "sup": text} if level else text for text, level in pieces]
+    return parts[0] if len(parts) == 1 and isinstance(parts[0], str) else parts
+
+
+@lru_cache(maxsize=4096)
+def _formulas(notation: str) -> list[Any]:
+    """Several formulas on a line are separate, so that the line can break between them."""
+    pieces = [piece for piece in re.split(r";\s{2,}", notation) if piece]
+    return [_text(p) if is_prose(p) and "frac(" not in p else {"math": _atoms(parse(p))} for p in pieces]
+
+
+def _atoms(parts: Parts) -> list[Any]:
+    """A formula as a list of symbols, words, bracketed groups, fractions, roots and indices."""
+    atoms: list[Any] = []
+    for part in parts:
+        if isinstance(part, str):
+            for token in _ATOM.findall(part):
+                _append(atoms, token)
+        elif part.kind in ("frac", "sqrt"):
+            atoms.append({part.kind: _atoms(part.first), "under": _atoms(part.second)})
+        else:
+            base = atoms.pop() if atoms else {"word": ""}
+            indexed = base if isinstance(base, dict) and "base" in base and part.kind not in base else {"base": base}
+            atoms.append(indexed | {part.kind: _atoms(part.first)})
+    return atoms
+
+
+def _append(atoms: list[Any], token: str) -> None:
+    if token.isspace():
+        atoms.append({"gap": len(token)})
+    elif token in _FUNCTIONS:
+        atoms.append({"function": token})
+    elif len(token) > 1 or re.match("[А-Яа-яЁё]", token):
+        atoms.append({"word": token})
+    elif _CLOSING.get(token) in atoms:
+        start = len(atoms) - 1 - atoms[::-1].index(_CLOSING[token])
+        # Only brackets round something tall need to grow, and a group cannot break across lines.
+        tall = any(isinstance(atom, dict) and atom.keys() & {"frac", "group"} for atom in atoms[start:])
+        fixed = [{"bracket": atoms[start]}, *atoms[start + 1 :], {"bracket": token}]
+        atoms[start:] = [{"group": [*atoms[start:], token]}] if tall else fixed
+    else:
+        atoms.append(token)
