@@ -53,9 +53,9 @@
   if part.caption != () { block(sticky: true, below: 0.5em, width: 100%, align(center, emph(words(part.caption)))) }
   set text(size: part.size * 1pt, hyphenate: true)
   align(center, block(breakable: part.long, table(
-    columns: part.shares.map(share => if share > 0 { share * 1fr } else { auto }),
+    columns: if part.shares == none { part.head.len() } else { part.shares.map(share => share * 1fr) },
     align: part.left.map(flush => horizon + if flush { left } else { center }),
-    stroke: rule,
+    stroke: (x, y) => (left: if part.period > 1 and x > 0 and calc.rem(x, part.period) == 0 { 1pt } else { rule }, top: rule, bottom: rule) + if x == part.head.len() - 1 { (right: rule) },
     inset: (x: 3.5pt, y: 3.2pt),
     table.header(..part.head.map(title => table.cell(fill: luma(232), align: center + horizon, words(title)))),
     ..part.cells.map(words),
@@ -63,7 +63,7 @@
 }
 
 #let facts(part) = table(
-  columns: (5fr, 5fr, 3fr),
+  columns: if part.wide { (5fr, 5.5fr, 2.7fr) } else { (8fr, 2fr, 3fr) },
   align: (left + horizon, left + horizon, right + horizon),
   stroke: (x, y) => (bottom: 0.3pt + luma(200)),
   inset: (x: 3pt, y: 3.5pt),
@@ -77,11 +77,12 @@
 }))
 
 #let show-part(part) = {
+  let prose(body) = block(sticky: part.at("introduces", default: false), spacing: 0.8em, par(justify: true, body))
   if part.kind == "title" { heading(level: 2, words(part.text)) }
   else if part.kind == "heading" { heading(level: 3, outlined: false, words(part.text)) }
-  else if part.kind == "text" { par(justify: true, words(part.text)) }
-  else if part.kind == "method" { par(justify: true, text(9.5pt, words(part.text))) }
-  else if part.kind == "remark" { par(justify: true, emph(words(part.text))) }
+  else if part.kind == "text" { prose(words(part.text)) }
+  else if part.kind == "method" { prose(text(9.5pt, words(part.text))) }
+  else if part.kind == "remark" { prose(emph(words(part.text))) }
   else if part.kind == "equation" { align(center, par(leading: 0.9em, formulas(part.formulas))) }
   else if part.kind == "facts" { facts(part) }
   else if part.kind == "drawing" { drawing(part) }

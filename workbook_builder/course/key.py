@@ -65,7 +65,8 @@ def _row_name(model: Model, heading: Quantity, row: int) -> str:
     term = model.term(heading)
     if heading.named or not is_number(rule):
         return f"({row + 1})"
-    return f"({term.symbol or term.label} = {show(rule, lang=model.say.lang)})".replace("№ =", "№")
+    sign = "" if heading.term == "row_number" else "=\u00a0"
+    return f"({term.symbol or term.label}\u00a0{sign}{show(rule, lang=model.say.lang)})"
 
 
 def columns_of(everyone: Sequence[Finals], task: str) -> dict[str, Final]:

@@ -212,10 +212,11 @@ class _Gradebook:
                 "fill": {"color": fill}, "border": {"color": COLOURS[0]},
             })  # fmt: skip
         chart.set_title({"name": self.say("mistakes_title"), "name_font": {"size": 12}})
-        chart.set_x_axis({"name": self.say("mistakes_axis"), "num_format": "General"})
-        chart.set_y_axis({"name": self.say("head_what"), "reverse": True})
+        step = 1 + len(self.graded) // 12
+        chart.set_x_axis({"name": self.say("mistakes_axis"), "major_unit": step})
+        chart.set_y_axis({"name": self.say("head_what"), "reverse": True, "crossing": "max"})
         chart.set_legend({"position": "bottom"})
-        chart.set_size({"width": 880, "height": 180 + 32 * rows})
+        chart.set_size({"width": 880, "height": 200 + 36 * rows})
         return chart
 
     def writings(self) -> None:

@@ -46,11 +46,13 @@ class Listing:
     strong: frozenset[tuple[int, int]] = frozenset()
     frozen: int = 1
     """How many columns are repeated when it has to be split."""
+    period: int = 0
+    """The columns in each length, once it is folded."""
     steps_only: bool = False
 
     def widths(self) -> list[int]:
         """In characters. A title may wrap, between words."""
-        titles = [max(map(len, plain(title).split() or [""])) for title in self.head]
+        titles = [max(map(len, plain(title).split(" "))) for title in self.head]
         return [max(title, *(len(plain(row[j])) for row in self.rows)) for j, title in enumerate(titles)]
 
     def only(self, columns: Sequence[int]) -> "Listing":
@@ -82,13 +84,14 @@ class Listing:
     def folded(self, room: float, gap: float) -> "Listing":
         """A long, narrow table cut into lengths that stand side by side."""
         lengths = min(int(room // sum(w + gap for w in self.widths())), len(self.rows) // 2)
-        if lengths < 2 or self.prose or self.formulas or self.strong or len(self.rows) < 8:
+        long = len(self.rows) > (7 if len(self.head) <= 2 else LONGEST_WHOLE)
+        if lengths < 2 or self.prose or self.formulas or self.strong or not long:
             return self
         height = math.ceil(len(self.rows) / lengths)
         lengths = math.ceil(len(self.rows) / height)
         rows = [*self.rows, *[[""] * len(self.head)] * height]
         folded = [[cell for k in range(lengths) for cell in rows[i + k * height]] for i in range(height)]
-        return replace(self, head=self.head * lengths, rows=folded)
+        return replace(self, head=self.head * lengths, rows=folded, period=len(self.head))
 
     def abridged(self) -> "Listing":
         if len(self.rows) <= LONGEST_WHOLE:
@@ -118,10 +121,31 @@ def solution_parts(model: Model, reference: Mapping[str, Any]) -> list[Part]:
 
 
 def statement_parts(model: Model) -> list[Part]:
-    """The model that this reads has no results in it, so none can be printed."""
-    asked = model.statement()
+    """What is given and what to find. The model that is printed has no results left in it."""
+    exam = model.for_exam()
+    sheets = [
+        replace(sheet, blocks=[part for block in sheet.blocks for part in _asking(exam, block)])
+        for sheet in exam.sheets
+    ]
+    asked = Model(model.name, model.say, sheets, exam=True)
     questions: dict[str, Question] = {name: (q, None) for name, q in asked.quantities.items()}
     return list(_parts(asked, evaluate(asked, questions)))
+
+
+def _asking(model: Model, block: blocks.Block) -> Iterator[blocks.Block]:
+    """A block, with a sentence in place of its empty cells."""
+    quantities = blocks.quantities_in(block)
+    supplied = [quantity for quantity in quantities if quantity.supplied]
+    if isinstance(block, blocks.Essay):
+        yield blocks.Statement(model.say("conclude") if isinstance(block, blocks.Conclusions) else block.prompt)
+    elif isinstance(block, blocks.Table):
+        if any(q.role is Role.GIVEN or q.value is not None for q in supplied):
+            yield replace(block, columns=supplied, room=0)
+    elif supplied or not quantities:
+        yield blocks.Values(supplied) if quantities else block
+    terms = [model.term(quantity) for quantity in quantities if quantity.points]
+    if names := [f"{term.label[:1].lower()}{term.label[1:]} {term.symbol}".strip() for term in terms]:
+        yield blocks.Statement(model.say("to_find", names="; ".join(names)))
 
 
 def _dashed(value: Value) -> Value:

@@ -122,7 +122,7 @@ class Plot:
     def _bars(self, up: _Axis) -> Iterator[str]:
         slot = (_RIGHT - _LEFT) / len(self.series[0])
         gap = 0 if self.chart.kind == "histogram" else slot * 0.15
-        width = (slot - 2 * gap) / len(self.series)
+        width = (slot - 2 * gap) / sum(curve.style != "line" for curve in self.chart.curves)
         names = [
             show(float(f"{x:.5g}"), lang=self.lang) if is_number(x) else literal(str(x or "")[:14])
             for x, _ in self.series[0]
@@ -131,10 +131,12 @@ class Plot:
         for place in range(0, len(names), every):
             yield svg_label(_LEFT + slot * (place + 0.5), _BOTTOM + 17, names[place], 13)
         for number, pairs in enumerate(self.series):
-            for place, (_, y) in enumerate(pairs):
-                if is_number(y) and _fits(y, False):
-                    top, bottom = sorted((up.at(y), up.at(0)))
-                    yield _bar(number, _LEFT + slot * place + gap + width * number, top, width, bottom - top)
+            tops = [(_LEFT + slot * k, up.at(y)) for k, (_, y) in enumerate(pairs) if is_number(y)]
+            if self.chart.curves[number].style == "line":
+                yield from self._curve(number, [(x + slot / 2, y) for x, y in tops], [])
+                continue
+            for x, y in tops:
+                yield _bar(number, x + gap + width * number, min(y, up.at(0)), width, abs(y - up.at(0)))
 
     def _legend(self) -> tuple[list[str], float]:
         x, y, drawn = float(_LEFT), _BOTTOM + 56.0, list[str]()
@@ -144,7 +146,7 @@ class Plot:
             width = 58 + 6.8 * len(visible(curve.label))
             if x + width > _WIDTH:
                 x, y = _LEFT, y + 18
-            if self.chart.kind == "scatter":
+            if self.chart.kind == "scatter" or curve.style == "line":
                 drawn += self._curve(number, [(x, y - 4), (x + 38, y - 4)], [(x + 19, y - 4)])
             else:
                 drawn.append(_bar(number, x + 24, y - 10, 12, 12))

@@ -5,16 +5,17 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from textwrap import shorten
 from typing import Any
 
 from ..resources import TEMPLATES
-from ..sheets.notation import Parts, is_prose, literal, parse, runs
+from ..sheets.notation import Parts, is_prose, literal, parse, plain, runs
 from .document import Drawing, Facts, Listing, Part, Words
 
 # Sizes are in points. A character of the table font is about half as wide as the font is high.
 _LINE = {False: 493.0, True: 757.0}
-_TABLE_SIZE, _SMALLEST, _PADDING, _CHARACTER = 9.5, 7.0, 7.0, 0.5
+_TABLE_SIZE, _SMALLEST, _PADDING, _CHARACTER = 9.5, 7.5, 7.0, 0.52
 _ATOM = re.compile(
     r"\d+(?:[.,]\d+)?|exp|ln|lg|max|min|[A-Za-z]{3,}|[А-Яа-яЁё]+(?: [А-Яа-яЁё]+)*| {2,}|(?<=\w) (?=\w)|\S"
 )
@@ -38,6 +39,8 @@ class Chapter:
 
 def chapter_data(chapter: Chapter) -> str:
     parts = [data for part in chapter.parts for data in _part(part, chapter)]
+    for part, after in pairwise(parts):
+        part["introduces"] = after["kind"] in ("table", "facts", "equation")
     fields = {name: _text(literal(getattr(chapter, name))) for name in ("name", "above")}
     foot = shorten(chapter.name or chapter.above, 90, placeholder="…")
     fields |= {"foot": foot, "landscape": chapter.landscape, "parts": parts}
@@ -63,7 +66,7 @@ def _part(part: Part, chapter: Chapter) -> Iterator[dict[str, Any]]:
             yield {"kind": part.style, "text": _text(part.text)}
         case Facts():
             rows = [[_text(label), _formulas(math), _text(value)] for label, math, value in part.rows]
-            yield {"kind": "facts", "rows": rows}
+            yield {"kind": "facts", "rows": rows, "wide": any(len(row[1]) > 12 for row in part.rows)}
         case Drawing():
             yield {"kind": "drawing", "svg": part.picture.svg(), "caption": _text(part.caption)}
         case Listing():
@@ -81,7 +84,11 @@ def _table(listing: Listing, line: float) -> dict[str, Any]:
     room = line - _PADDING * len(widths)
     least = sum(min(width, 16) if j in soft else width for j, width in enumerate(widths))
     size = max(_SMALLEST, min(_TABLE_SIZE, room / least / _CHARACTER))
-    tight = sum(widths) * size * _CHARACTER * 1.1 > room
+    unwrapped = sum(max(width, len(plain(title))) for width, title in zip(widths, listing.head))
+    tight = unwrapped * size * _CHARACTER * 1.1 > room
+    # Columns of figures take what they need, and those of words share the rest.
+    spare = max(room / size / _CHARACTER - least, 0) / max(len(soft), 1)
+    needs = [min(w, 16) + min(spare, w) if j in soft else w for j, w in enumerate(widths)]
 
     def cell(text: str, i: int, j: int) -> Any:
         content = {"math": _atoms(parse(text))} if j in listing.formulas else _text(text)
@@ -92,8 +99,8 @@ def _table(listing: Listing, line: float) -> dict[str, Any]:
         "caption": _text(listing.caption),
         "notes": [[_text(words), _formulas(math)] for words, math in listing.notes],
         "size": size,
-        # A share of the spare width for columns that wrap; 0 for those as wide as their content.
-        "shares": [min(w, 60) ** 0.6 if tight and j in soft else 0 for j, w in enumerate(widths)],
+        "shares": [need * size * _CHARACTER + _PADDING for need in needs] if tight else None,
+        "period": listing.period,
         "left": [j in listing.prose or (j in soft and widths[j] > 30) for j in range(len(widths))],
         "head": [_text(title) for title in listing.head],
         "cells": [cell(text, i, j) for i, row in enumerate(listing.rows) for j, text in enumerate(row)],

@@ -78,6 +78,7 @@ class Curve:
     x: str
     y: str
     style: Literal["line", "points", "both"] = "both"
+    """In a chart of bars, a "line" is drawn over them."""
 
 
 @dataclass

@@ -30,6 +30,10 @@ def make_chart(book: Any, model: Model, places: Mapping[str, Place], chart: Char
         if scatter:
             crowded = len(region(model, curve.y).rows) > 40
             made.add_series(series | _line(curve, number, crowded))
+        elif curve.style == "line":
+            over = book.add_chart({"type": "line"})
+            over.add_series(series | _line(curve, number, crowded=False))
+            made.combine(over)
         else:
             fill = {"color": ("#7F9CC0", "#E6E6E6", COLOURS[0])[number % 3]}
             gap = 0 if chart.kind == "histogram" else 60

@@ -116,6 +116,13 @@ def names_in(formula: str) -> set[str]:
     return {name for name, _ in _REFERENCE.findall(formula) if not name.startswith("@")}
 
 
+def renamed(formula: str, names: Mapping[str, str]) -> str:
+    def reference(match: re.Match[str]) -> str:
+        return "{" + names.get(match[1], match[1]) + match[0][1 + len(match[1]) :]
+
+    return _REFERENCE.sub(reference, formula)
+
+
 class Binder:
     """Writes the formulas of one quantity, given where every quantity stands."""
 

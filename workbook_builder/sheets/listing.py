@@ -1,5 +1,6 @@
 """Worksheets that are lists: the answer key, the gradebook."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -42,10 +43,14 @@ def write_listing(
     for number, column in enumerate(columns):
         sheet.set_column(number, number, column.width, None, {"hidden": column.hidden})
         styles.write(sheet, 0, number, column.title, "header", styles.get("header"))
-    lines = max(-(-len(visible(column.title)) // max(1, column.width - 3)) for column in columns)
-    sheet.set_row(0, 15 * min(lines, 6) + 18)  # the filter buttons take a line
+    lines = max(_lines(visible(column.title), column.width - 1) for column in columns)
+    sheet.set_row(0, 15 * min(lines, 7) + 14)  # the filter buttons take a line
     last = 0
     for last, row in enumerate(rows, start=1):
+        # Not every program makes a row tall enough by itself.
+        wrapped = [(text, c.width) for text, c in zip(row, columns) if c.wrap and isinstance(text, str)]
+        if (lines := max((_lines(*pair) for pair in wrapped), default=1)) > 1:
+            sheet.set_row(last, min(15 * lines, 400))
         for number, value in enumerate(row):
             if isinstance(value, Live):
                 sheet.write_formula(last, number, value.formula, looks[number], value.value)
@@ -56,6 +61,12 @@ def write_listing(
     sheet.autofilter(0, 0, last, len(columns) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     return sheet
+
+
+def _lines(text: str, width: int) -> int:
+    if len(text) <= width and "\n" not in text:
+        return 1
+    return sum(len(textwrap.wrap(line, max(width, 1))) or 1 for line in text.split("\n"))
 
 
 def width_for(texts: Iterable[str], least: int = 8, most: int = 40) -> int:

@@ -1,11 +1,12 @@
 """A task's sheets for one student, with everything needed to read their formulas."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .blocks import (
     Block,
+    Conclusions,
     Essay,
     Figure,
     Heading,
@@ -90,28 +91,21 @@ class Model:
 
     def for_exam(self) -> "Model":
         """The statement, the inputs and the answer areas; nothing of the method."""
-        return self._only(lambda q: q.supplied or q.points > 0 or q.role is Role.ESSAY)
-
-    def statement(self) -> "Model":
-        """The statement and the inputs."""
-        return self._only(lambda quantity: quantity.supplied)
-
-    def _only(self, keep: Callable[[Quantity], bool]) -> "Model":
         sheets = []
         for sheet in self.sheets:
-            kept = [part for block in sheet.blocks if (part := _part_of(block, keep))]
+            kept = [part for block in sheet.blocks if (part := _exam_part(block))]
             blocks = [
                 block
                 for block, after in zip(kept, [*kept[1:], None])
-                if not isinstance(block, Heading) or not isinstance(after, Heading | None)
+                if not isinstance(block, Heading) or not isinstance(after, Heading | Conclusions | None)
             ]
             if blocks:
                 sheets.append(replace(sheet, blocks=blocks))
         return Model(self.name, self.say, sheets, exam=True)
 
 
-def _part_of(block: Block, keep: Callable[[Quantity], bool]) -> Block | None:
-    kept = [quantity for quantity in quantities_in(block) if keep(quantity)]
+def _exam_part(block: Block) -> Block | None:
+    kept = [q for q in quantities_in(block) if q.supplied or q.points > 0 or q.role is Role.ESSAY]
     match block:
         case Heading() | Statement() | Legend() | Figure(statement=True):
             return block

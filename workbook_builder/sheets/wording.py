@@ -9,7 +9,7 @@ from typing import Any
 from ..resources import TEMPLATES
 from .cells import is_number
 from .digits import show
-from .notation import plain
+from .notation import literal, plain
 
 LANGUAGES = ("ru", "en")
 _PLACEHOLDER = re.compile(r"\{([\w\[\],:-]+?)(?:\|(\w+))?\}")
@@ -52,6 +52,10 @@ class Wording:
     def __call__(self, key: str, /, **values: object) -> str:
         text: str = entries(self.topic)[key][self.lang]
         return self.fill(text, values) if values else text
+
+    def either(self, prefix: str, text: str) -> str:
+        """Our own wording where the text is one of its keys, and otherwise the user's text."""
+        return self(prefix + text) if self.has(prefix + text) else literal(text)
 
     def has(self, key: str) -> bool:
         return key in entries(self.topic)

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -10,6 +10,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     ValidationError,
     ValidationInfo,
 )
@@ -44,8 +45,8 @@ def _number(value: object, info: ValidationInfo) -> float:
 
 
 def _whole(value: object, info: ValidationInfo) -> int:
-    if (number := _number(value, info)) != int(number):
-        raise ValueError(f"is {number:g}, but must be a whole number")
+    if (number := _number(value, info)) != int(number) or number > 1e15:
+        raise ValueError(f"is {number:g}, but must be a whole number, below 1e15")
     return int(number)
 
 
@@ -63,10 +64,18 @@ def must(holds: Callable[[float], bool], rule: str) -> AfterValidator:
 Number = Annotated[float, BeforeValidator(_number)]
 Positive = Annotated[Number, must(lambda x: x > 0, "be above 0")]
 NonNegative = Annotated[Number, must(lambda x: x >= 0, "not be negative")]
+Size = Annotated[Positive, must(lambda x: 1e-15 <= x <= 1e15, "be from 1e-15 to 1e15")]
+"""A time, a rate or a cost: small enough that its powers and products stay numbers."""
 Probability = Annotated[Number, must(lambda x: 0 <= x <= 1, "be a probability, from 0 to 1")]
 Fraction = Annotated[Number, must(lambda x: 0 < x < 1, "be above 0 and below 1")]
 Whole = Annotated[int, BeforeValidator(_whole), must(lambda n: n >= 0, "not be negative")]
 Count = Annotated[int, BeforeValidator(_whole), must(lambda n: n >= 1, "be at least 1")]
+
+
+def sized(least: int, most: int) -> Any:
+    """A limit on a list: `Annotated[list[Positive], sized(1, 20)]`."""
+    return Field(min_length=least, max_length=most)
+
 
 Table = TypeVar("Table", bound=BaseModel)
 
@@ -80,12 +89,24 @@ def validate(
     except ValidationError as refusal:
         # A misspelt key also shows as a missing one, and the misspelling is the cause.
         error = min(refusal.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise InputError(_explain(kind, error, place)) from None
+        raise InputError(_explain(kind, raw, error, place)) from None
 
 
-def _explain(kind: type[BaseModel], error: Mapping[str, Any], place: str) -> str:
-    # Pydantic puts the members of a union, such as "list[float]", among the keys.
-    keys = [key for key in error["loc"] if isinstance(key, int) or "[" not in key]
+def _keys(raw: Any, location: Sequence[str | int]) -> list[str | int]:
+    """Pydantic's path to an error, less the names that it gives to the members of a union."""
+    keys = []
+    for key in location:
+        if isinstance(raw, Mapping) and (key in raw or key != raw.get("kind")) and "[" not in str(key):
+            keys.append(key)
+            raw = raw.get(key)
+        elif isinstance(raw, list | tuple) and isinstance(key, int):
+            keys.append(key)
+            raw = raw[key] if key < len(raw) else None
+    return keys
+
+
+def _explain(kind: type[BaseModel], raw: object, error: Mapping[str, Any], place: str) -> str:
+    keys = _keys(raw, error["loc"])
     cause = error["msg"].removeprefix("Value error, ").replace("Input should", "must")
     raised = error.get("ctx", {}).get("error")
     if isinstance(raised, KeyedError):
@@ -94,7 +115,11 @@ def _explain(kind: type[BaseModel], error: Mapping[str, Any], place: str) -> str
         cause = "this key is needed"
     elif error["type"] == "extra_forbidden":
         cause = "unknown key" + (suggestion(str(keys[0]), kind.model_fields) if not keys[1:] else "")
-    elif error["type"] in ("model_type", "dict_type"):
+    elif error["type"] == "union_tag_not_found":
+        keys, cause = [*keys, "kind"], "this key is needed"
+    elif error["type"] == "union_tag_invalid":
+        keys, cause = [*keys, "kind"], f"must be one of {error['ctx']['expected_tags']}"
+    elif error["type"] in ("model_type", "dict_type", "model_attributes_type"):
         cause = "must be a table of keys"
     path = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys)
     where = place + path.removeprefix(".") if path else place.rstrip(".: ")

@@ -137,7 +137,7 @@ def _model(inputs: MarkovInputs, say: Wording, exam: bool) -> list[Block]:
         Statement(say("coding")),
         Statement(_rules(inputs, say)),
         *([Statement(say("ask_states"))] if exam else []),
-        Table(len(expected), room=ROOM, columns=[
+        Table(len(expected), room=ROOM if exam else 0, columns=[
             numbering("state_number"),
             ours("states", value=expected, digits=CODE, typed=True),
             (scratch if exam else labels)(

@@ -1,0 +1,192 @@
+"""Block diagrams. A structure is an element's name, or a gate over smaller structures.
+
+It is evaluated through a binary decision diagram, which is exact for bridges and repeated
+elements, and gives P and Q each as a sum of products, so neither loses digits to the other.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .laws import Array, Law
+
+MOST_ELEMENTS, MOST_NODES, MOST_SETS, DEEPEST = 300, 100_000, 10_000, 40
+_TOKEN = re.compile(r"\s*([^\s(),;]+|\S|$)")
+_DOWN, _UP = 0, 1
+
+
+@dataclass(frozen=True)
+class Gate:
+    """It works while at least `needed` of its parts do."""
+
+    needed: int
+    parts: tuple["Structure", ...]
+
+
+Structure = Gate | str
+
+
+def series(*parts: Structure) -> Gate:
+    return Gate(len(parts), parts)
+
+
+def parallel(*parts: Structure) -> Gate:
+    return Gate(1, parts)
+
+
+def leaves(structure: Structure) -> Iterator[str]:
+    if isinstance(structure, str):
+        yield structure
+    else:
+        yield from (name for part in structure.parts for name in leaves(part))
+
+
+def parse(text: str) -> Structure:
+    """From `series(a, parallel(b, c), atleast(2, d, e, f))`. Raises ValueError with the place."""
+    if len(text) > 50_000:
+        raise ValueError("the structure is longer than 50000 characters")
+    tokens = list(_TOKEN.finditer(text))[::-1]
+
+    def take(*allowed: str) -> str:
+        token = tokens.pop() if tokens[1:] else tokens[0]
+        if (token[1] not in allowed) if allowed else not re.match(r"[^(),;]", token[1]):
+            expected = " or ".join(repr(word) if word else "the end" for word in allowed) or "a name"
+            raise ValueError(f"at character {token.start(1) + 1}: expected {expected}")
+        return token[1]
+
+    def part(depth: int) -> Structure:
+        word = take()
+        if tokens[-1][1] != "(":
+            return word
+        if word not in ("series", "parallel", "atleast") or depth > DEEPEST:
+            raise ValueError(f"{word}(…): use series, parallel and atleast, at most {DEEPEST} deep")
+        take("(")
+        parts = [part(depth + 1)]
+        while take(",", ";", ")") != ")":
+            parts.append(part(depth + 1))
+        if word != "atleast":
+            return series(*parts) if word == "series" else parallel(*parts)
+        if parts[0] not in map(str, range(1, len(parts))):
+            raise ValueError("atleast(k, …) needs a k from 1 to the number of its parts")
+        return Gate(int(str(parts[0])), tuple(parts[1:]))
+
+    structure = part(0)
+    take("")
+    return structure
+
+
+def order_statistic(structure: Structure, values: Mapping[str, Any]) -> Any:
+    """The system's life from its elements' lives, or its state from their states."""
+    if isinstance(structure, str):
+        return values[structure]
+    parts = [order_statistic(part, values) for part in structure.parts]
+    if structure.needed in (1, len(parts)):
+        return (np.max if structure.needed == 1 else np.min)(parts, axis=0)
+    return np.sort(parts, axis=0)[-structure.needed]
+
+
+class System:
+    """Raises ValueError for a structure past the limits."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.elements = list(dict.fromkeys(leaves(structure)))
+        if len(self.elements) > MOST_ELEMENTS:
+            raise ValueError(f"it has {len(self.elements)} elements, and the limit is {MOST_ELEMENTS}")
+        # A node is an element, the node that follows if it has failed, and the one if it works.
+        self._nodes = [(len(self.elements), end, end) for end in (_DOWN, _UP)]
+        self._numbers: dict[tuple[int, int, int], int] = {}
+        self._choices: dict[tuple[int, int, int], int] = {}
+        self._root = self._build(structure)
+        used = {self._root}
+        for node in range(self._root, _UP, -1):
+            used.update(self._nodes[node][1:] if node in used else ())
+        self._used = sorted(used - {_DOWN, _UP})
+
+    def _node(self, element: int, failed: int, works: int) -> int:
+        if failed == works:
+            return failed
+        if (key := (element, failed, works)) not in self._numbers:
+            self._numbers[key] = len(self._nodes)
+            self._nodes.append(key)
+        return self._numbers[key]
+
+    def _choose(self, test: int, if_down: int, if_up: int) -> int:
+        if test <= _UP or if_down == if_up:
+            return if_up if test else if_down
+        if (key := (test, if_down, if_up)) not in self._choices:
+            if len(self._choices) > 3 * MOST_NODES or len(self._nodes) > MOST_NODES:
+                raise ValueError("its elements are too entangled to be evaluated exactly")
+            first = min(self._nodes[node][0] for node in key)
+            sides = [self._nodes[n][1:] if self._nodes[n][0] == first else (n, n) for n in key]
+            failed, works = zip(*sides)
+            self._choices[key] = self._node(first, self._choose(*failed), self._choose(*works))
+        return self._choices[key]
+
+    def _build(self, structure: Structure) -> int:
+        if isinstance(structure, str):
+            return self._node(self.elements.index(structure), _DOWN, _UP)
+        needed, count = structure.needed, len(structure.parts)
+        at_least = [_UP] + [_DOWN] * needed  # of the parts taken so far, from the last
+        for taken, part in enumerate(reversed([self._build(part) for part in structure.parts]), 1):
+            for k in range(min(needed, taken), max(0, needed - (count - taken) - 1), -1):
+                at_least[k] = self._choose(part, at_least[k], at_least[k - 1])
+        return at_least[needed]
+
+    def chances(self, p: Mapping[str, Array], q: Mapping[str, Array]) -> tuple[Array, Array]:
+        """The system's P and Q, from those of its elements."""
+        values: dict[int, tuple[Array, Array]] = {_DOWN: (0.0, 1.0), _UP: (1.0, 0.0)}
+        last_use = {child: node for node in self._used for child in self._nodes[node][1:]}
+        for node in self._used:
+            number, failed, works = self._nodes[node]
+            name, low, high = self.elements[number], values[failed], values[works]
+            values[node] = q[name] * low[0] + p[name] * high[0], q[name] * low[1] + p[name] * high[1]
+            for child in (failed, works):
+                if last_use[child] == node:
+                    del values[child]
+        return values[self._root]
+
+    def at_time(self, laws: Mapping[str, Law], t: Array) -> tuple[Array, Array]:
+        p = {name: laws[name].survives(t) for name in self.elements}
+        return self.chances(p, {name: laws[name].failed_by(t) for name in self.elements})
+
+    def importance(self, p: Mapping[str, float], q: Mapping[str, float]) -> dict[str, float]:
+        """Birnbaum's: P with the element sure to work, less P with it failed."""
+        own = np.eye(len(self.elements), dtype=bool)
+
+        def given(state: int) -> tuple[Array, Array]:
+            return self.chances(
+                {name: np.where(row, state, p[name]) for name, row in zip(self.elements, own)},
+                {name: np.where(row, 1 - state, q[name]) for name, row in zip(self.elements, own)},
+            )
+
+        (p_down, q_down), (p_up, q_up) = given(_DOWN), given(_UP)
+        return dict(zip(self.elements, np.where(p_up < q_down, p_up - p_down, q_down - q_up).tolist()))
+
+    def mean_life(self, laws: Mapping[str, Law]) -> float:
+        """∫P dt by Gauss's rule, on panels that follow the quantiles of the laws."""
+        tails = np.logspace(-16, -1, 46)
+        levels = np.concatenate([tails, np.linspace(0.15, 0.85, 15), 1 - tails[1:]])
+        marks = np.unique([law.quantile(levels) for law in set(laws.values())])
+        marks = marks[marks > 0]
+        every = 1 + len(marks) // 1500
+        edges = np.unique([0, *marks[::every], *np.geomspace(marks[0], marks[-1], 200)])
+        nodes, weights = np.polynomial.legendre.leggauss(10)
+        half = np.diff(edges)[:, None] / 2
+        return float((self.at_time(laws, edges[:-1, None] + half * (1 + nodes))[0] * half * weights).sum())
+
+    def minimal_sets(self, *, paths: bool) -> list[list[str]] | None:
+        """Minimal paths or minimal cuts, shortest first; None where there are too many to list."""
+        sets: dict[int, set[tuple[int, ...]]] = {int(paths): {()}, int(not paths): set()}
+        total = 0
+        for node in self._used:
+            number, *children = self._nodes[node]
+            without, including = (sets[child] for child in (children if paths else children[::-1]))
+            sets[node] = without | {(number, *rest) for rest in including - without}
+            total += len(sets[node])
+            if len(sets[node]) > MOST_SETS or total > 100 * MOST_SETS:
+                return None
+        found = sorted(sets[self._root], key=lambda numbers: (len(numbers), numbers))
+        return [[self.elements[number] for number in numbers] for numbers in found]
