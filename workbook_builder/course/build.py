@@ -11,7 +11,10 @@ from pathlib import Path
 from ..errors import FileError, InputError
 from ..files import write_file
 from ..resources import TEMPLATES, release_digest
+from ..sheets.model import Model
 from ..sheets.package import ZIP_ERRORS, stamp_in
+from ..tasks import get_task
+from ..tasks.caveats import with_caveats
 from ..tasks.inputs import validate
 from .assignment import Stamp, task_models, workbook
 from .classroom import Classroom, Member, class_file, read_class, write_json
@@ -113,10 +116,18 @@ def _build_student(
         path = workbook_path(folder, member, kind)
         try:
             if force or _built_as(path) != (kind, digest):
-                write_file(path, workbook(course, member, models, kind, digest))
+                shown = [_cautioned(course, member, m) if kind == "solution" else m for m in models]
+                write_file(path, workbook(course, member, shown, kind, digest))
         except FileError as error:
             problems.append(str(error))
     return finals(member, models), problems
+
+
+def _cautioned(course: Course, member: Member, model: Model) -> Model:
+    """Only a teacher's own numbers can be past a spreadsheet's precision: ours are tested."""
+    if not course.tasks[model.name].inputs:
+        return model
+    return with_caveats(model, get_task(model.name).values(member.inputs_of(model.name)))
 
 
 def _built_as(path: Path) -> tuple[str, str] | None:

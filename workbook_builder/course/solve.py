@@ -15,6 +15,7 @@ from ..sheets.quantity import Role
 from ..sheets.wording import LANGUAGES
 from ..sheets.writer import WorkbookWriter, bind_cells
 from ..tasks import example_file, get_task, read_model
+from ..tasks.caveats import with_caveats
 from ..tasks.task import TooLargeError, Variant, stored
 from .classroom import Member
 from .enrolment import resolve_for
@@ -34,7 +35,7 @@ class Solution:
 
     def write_xlsx(self, path: str | Path) -> None:
         """The solution as a workbook of live formulas."""
-        write_file(Path(path), workbook_of(model_of(self)))
+        write_file(Path(path), workbook_of(with_caveats(model_of(self), self.values)))
 
 
 def workbook_of(model: Model) -> bytes:

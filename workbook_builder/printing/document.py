@@ -174,7 +174,7 @@ def _parts(model: Model, values: Mapping[str, Grid]) -> Iterator[Part]:
                 case blocks.Text():
                     yield Words("method", block.text)
                 case blocks.Remark():
-                    yield Words("remark", block.text)
+                    yield from (Words("remark", line) for line in block.text.split("\n"))
                 case blocks.Equation():
                     yield Words("equation", block.text)
                 case blocks.Values():

@@ -1,11 +1,10 @@
-"""Continuous-time Markov chains. `rates[i, j]` is the rate from state i to state j.
-
-Nothing here subtracts one rate from another, so an unavailability of 1e-15 keeps its digits.
-"""
+"""Continuous-time Markov chains in the long run. `rates[i, j]` is the rate from state i to j."""
 
 from dataclasses import dataclass
 
 import numpy as np
+
+from .reduction import Matrix, Reduction
 
 
 def kolmogorov_matrix(rates: np.ndarray) -> np.ndarray:
@@ -13,27 +12,34 @@ def kolmogorov_matrix(rates: np.ndarray) -> np.ndarray:
     return rates.T - np.diag(rates.sum(axis=1))
 
 
-def stationary(rates: np.ndarray) -> np.ndarray:
-    """Steady-state probabilities, by the state reduction of Grassmann, Taksar and Heyman.
+def among(rates: Matrix, states: np.ndarray) -> tuple[Matrix, np.ndarray]:
+    """The rates between the states of a mask, and each one's rate out of them."""
+    rows = rates[np.flatnonzero(states)]
+    return rows[:, np.flatnonzero(states)], rows @ (~states).astype(float)
 
-    State 0 must be reachable from every state.
-    """
-    reduced = np.array(rates, dtype=float)
-    for k in range(len(reduced) - 1, 0, -1):
-        reduced[:k, k] /= reduced[k, :k].sum()
-        reduced[:k, :k] += np.outer(reduced[:k, k], reduced[k, :k])
-    p = np.ones(len(reduced))
-    for k in range(1, len(reduced)):
-        p[k] = p[:k] @ reduced[:k, k]
+
+def stationary(rates: Matrix, anchor: int = 0) -> np.ndarray:
+    """Steady-state probabilities. The anchor must be reachable from every state."""
+    p = _relative_to(rates, anchor)
+    if not np.isfinite(p.sum()):
+        # The anchor is too improbable to measure the others by. A slow leak shows a better one.
+        leak = np.full(len(p), 1e-14 * rates.max())
+        p = _relative_to(rates, int(Reduction(rates, leak).left(leak).argmax()))
     return p / p.sum()
 
 
-def mean_time_to_failure(rates: np.ndarray, down: np.ndarray) -> float:
-    """From state 0: if each failure restarted the system there, failures would come that often."""
-    failing = rates[~down][:, down].sum(axis=1)
-    restarted = rates[~down][:, ~down]
-    restarted[:, 0] += failing
-    return float(1 / (stationary(restarted) @ failing))
+def _relative_to(rates: Matrix, anchor: int) -> np.ndarray:
+    others = np.arange(rates.shape[0]) != anchor
+    outflow = rates.T @ (~others).astype(float)
+    return np.insert(Reduction(*among(rates, others)).left(outflow[others]), anchor, 1.0)
+
+
+def time_to_leave(rates: Matrix, states: np.ndarray, start: int = 0) -> tuple[float, float]:
+    """The mean and the variance of the time until the chain first leaves the states of a mask."""
+    reduction, at = Reduction(*among(rates, states)), int(states[:start].sum())
+    means = reduction.right(np.ones(states.sum()))
+    with np.errstate(all="ignore"):
+        return float(means[at]), float(2 * reduction.right(means)[at] - means[at] ** 2)
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class SteadyState:
     failure_frequency: float
 
 
-def steady_state(rates: np.ndarray, down: np.ndarray) -> SteadyState:
-    p = stationary(rates)
-    frequency = p[~down] @ rates[~down][:, down].sum(axis=1)
+def steady_state(rates: Matrix, down: np.ndarray, anchor: int = 0) -> SteadyState:
+    p = stationary(rates, anchor)
+    frequency = p[~down] @ among(rates, ~down)[1]
     return SteadyState(p, float(p[~down].sum()), float(p[down].sum()), float(frequency))

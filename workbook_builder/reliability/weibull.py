@@ -32,10 +32,24 @@ class Fit:
     shape: float
     scale: float
     loglik: float
+    covariance: np.ndarray
+    """Of ln scale and the shape: the inverse of the observed information."""
 
     @property
     def mean(self) -> float:
         return self.scale * gamma1(self.shape)
+
+    def bounds(self, z: float) -> dict[str, tuple[float, float]]:
+        """Wald's intervals, z standard errors wide to either side on a logarithmic scale."""
+        from scipy.special import digamma
+
+        gradients = {
+            "shape": [0, 1 / self.shape],
+            "scale": [1, 0],
+            "mean": [1, -digamma(1 + 1 / self.shape) / self.shape**2],
+        }
+        factors = {name: np.exp(z * np.sqrt(g @ self.covariance @ g)) for name, g in gradients.items()}
+        return {name: (getattr(self, name) / f, getattr(self, name) * f) for name, f in factors.items()}
 
 
 def fit(failures: ArrayLike, censored: ArrayLike = (), counts: ArrayLike = 1) -> Fit:
@@ -59,7 +73,11 @@ def fit(failures: ArrayLike, censored: ArrayLike = (), counts: ArrayLike = 1) ->
     shape = _falling_root(score)
     scale = float(longest * (weights @ np.exp(shape * logs) / r) ** (1 / shape))
     loglik = r * math.log(shape / scale) + (shape - 1) * np.log(failed / scale).sum() - r
-    return Fit(shape, scale, float(loglik))
+    ratios = np.log(times / scale)
+    exposures = weights * np.exp(shape * ratios)
+    mixed = -shape * exposures @ ratios
+    information = [[r * shape**2, mixed], [mixed, r / shape**2 + exposures @ ratios**2]]
+    return Fit(shape, scale, float(loglik), np.linalg.inv(information))
 
 
 def _falling_root(function: Callable[[float], float]) -> float:

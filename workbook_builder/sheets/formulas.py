@@ -137,7 +137,9 @@ class Binder:
         host = self._host
         rows, columns = host.shape
         if host.array and rule is None:
-            yield 0, 0, Formula(self.bind(str(host.formula), 0, 0), host.shape)
+            height = host.array_rows or rows
+            for top in range(0, rows, height):
+                yield top, 0, Formula(self.bind(str(host.rule_at(top, 0)), 0, 0), (height, columns))
             return
         for row in range(rows):
             for column in range(columns):

@@ -35,6 +35,8 @@ class Quantity:
     """What the first row holds, where the others refer to the row above."""
     array: bool = False
     """The formula fills all the cells at once, as with Ctrl+Shift+Enter."""
+    array_rows: int = 0
+    """With `array`: each run of this many rows is an array of its own."""
     heads: Sequence[str] = ()
     rows: int | None = None
     """Set by the table that holds it; None for a single cell."""

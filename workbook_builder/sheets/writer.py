@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from .blocks import Chart, Figure
-from .cells import Fault, Formula, Grid, SheetCells, Unknown, Value, column_name, quoted
+from .cells import Area, Fault, Formula, Grid, SheetCells, Unknown, Value, column_name, quoted
 from .charts import make_chart
 from .engine import calculate
 from .formulas import Binder, Place
@@ -119,15 +119,16 @@ class WorkbookWriter:
         cells, values = self.cells[page.name], self.values[page.name]
         _, top, left = place
         bottom, right = top + size[0] - 1, left + size[1] - 1
-        corner = cells.get((top, left))
-        spread = (corner.spread if isinstance(corner, Formula) else None) or (0, 0)
+        array = Area(page.name, top, left, 0, 0)
         for row in range(top, bottom + 1):
             if span > 1:
                 sheet.merge_range(row, left, row, left + span - 1, "", look)
             for column in range(left, right + 1):
                 content = cells.get((row, column))
-                if row - top < spread[0] and column - left < spread[1]:
-                    content = content or values[row][column]
+                if isinstance(content, Formula) and content.spread:
+                    array = Area(page.name, row, column, *content.spread)
+                elif content is None and array.holds(row, column):
+                    content = values[row][column]  # its formula is in the array's first cell
                 elif content is None and quantity.role is Role.LABEL and callable(quantity.formula):
                     content = quantity.formula(row - top, 0)  # numbering goes on through the room
                 if isinstance(content, Formula):

@@ -35,7 +35,7 @@ from ..sheets import (
 )
 from .inputs import Count, Fraction, Inputs, KeyedError, Number, must
 from .task import Reference, Task
-from .weibull_blocks import gamma1, shape_by_moments
+from .weibull_blocks import gamma1, goal_seek_range, shape_by_likelihood, shape_by_moments
 from .work import Slip, Work, alike
 
 LEVELS = [0.2, 0.1, 0.05, 0.02]
@@ -44,7 +44,6 @@ QUANTILES = [round(quantile, 2) for quantile in EXACT_QUANTILES]
 MANUAL_QUANTILES = [*QUANTILES[:3], 1.51]
 VERDICT_AT = LEVELS.index(0.05)
 NEWTON_STEPS = 8
-GOAL_SEEK = 0.001  # Excel's Goal Seek stops when the residual is this small
 
 
 class LifetestInputs(Inputs):
@@ -149,24 +148,17 @@ def _estimates(say: Wording) -> Sheet:
 
 def _plan(k: int, r: int, say: Wording) -> Sheet:
     """The working for one shortened test. Its results stand in row k of the summary."""
-    ln, b = f"{{ln_{k}[:]}}", f"{{b_{k}}}"
-    ln_u = f"({ln}-{{ln_{k}[-1]}})"
-    power = f"EXP({b}*{ln_u})"
-    s0, s1, s2 = (f"{{s{order}_{k}}}" for order in range(3))
+    ln = f"{{ln_{k}[:]}}"
     shape, scale = f"{{mle_shape[{k}]}}", f"{{mle_scale[{k}]}}"
-    step = f"{{b_{k}[i-1]}}-{{g_{k}[i-1]}}/{{slope_{k}[i-1]}}"
+
+    def total(term: str) -> str:
+        survivors = f"+{{units}}-{r}" * term.endswith(")")  # their u is 1, so only u^b counts
+        return "SUMPRODUCT(" + term.replace("#", f"({ln}-{{ln_{k}[-1]}})") + ")" + survivors
+
     return Sheet(say("tab_plan", r=r), say("title_plan", r=r), [
         Text(say("how_plan", r=r)),
         Values([scratch(f"mean_ln_{k}", f"AVERAGE({ln})-{{ln_{k}[-1]}}", term="mean_ln", digits=6)]),
-        Table(NEWTON_STEPS, [
-            numbering(f"step_{k}", start=0, term="step"),
-            scratch(f"b_{k}", step, first=f"-1/{{mean_ln_{k}}}", term="newton_shape", digits=6),
-            scratch(f"s0_{k}", f"SUMPRODUCT({power})+{{units}}-{r}", term="s0", digits=4),
-            scratch(f"s1_{k}", f"SUMPRODUCT({power}*{ln_u})", term="s1", digits=4),
-            scratch(f"s2_{k}", f"SUMPRODUCT({power}*{ln_u}^2)", term="s2", digits=4),
-            scratch(f"g_{k}", f"1/{b}+{{mean_ln_{k}}}-{s1}/{s0}", term="score", digits=6),
-            scratch(f"slope_{k}", f"({s1}/{s0})^2-{s2}/{s0}-1/{b}^2", term="slope", digits=6),
-        ]),
+        shape_by_likelihood(f"_{k}", NEWTON_STEPS, total),
         Chart(say("chart_plan", r=r), say("time_axis"), "F", [
             Curve(say("curve_empirical"), f"t_{k}", f"share_{k}", "points"),
             Curve(say("curve_fitted"), f"t_{k}", f"fitted_{k}", "line"),
@@ -190,7 +182,7 @@ def _summary(inputs: LifetestInputs, say: Wording) -> Sheet:
     def over_all_units(column: str) -> str:
         return f"(SUM({{{column}_#[:]}})+({{units}}-{{plans}})*{{{column}_#[-1]}})"
 
-    seek = tuple(each(f"{{b_#[-1]}}{sign}{GOAL_SEEK}/ABS({{slope_#[-1]}})") for sign in "-+")
+    low, high = map(each, goal_seek_range("_#"))
     loglik = (
         "{plans}*(LN({mle_shape})-{mle_shape}*LN({mle_scale}))+({mle_shape}-1)*SUM({ln_#[:]})"
         f"-{over_all_units('power')}/{{mle_scale}}^{{mle_shape}}"
@@ -202,7 +194,7 @@ def _summary(inputs: LifetestInputs, say: Wording) -> Sheet:
         Table(rows, [
             labels("plans", inputs.plans),
             answer("mle_shape", each("{b_#[-1]}"), 3, digits=4, typed=True, final=True,
-                   between=(seek[0], seek[1])),
+                   between=(low, high)),
             answer("mle_scale", each(f"({over_all_units('power')}/{{plans}})^(1/{{mle_shape}})"), 2,
                    digits=LARGE, final=True),
             answer("loglik", each(loglik), digits=3),

@@ -22,6 +22,11 @@ None or NaN is a value that does not exist, and its cell holds a dash."""
 class TooLargeError(InputError):
     """The model is past what a workbook takes. Its reference values can still be had."""
 
+    @classmethod
+    def past(cls, key: str, count: int, most: int, what: str) -> None:
+        if count > most:
+            raise cls(f"{key}: a workbook takes at most {most} {what}, and this model has {count}.")
+
 
 @dataclass(frozen=True)
 class Variant:

@@ -1,5 +1,7 @@
 """The Weibull law in cells, for every task that needs it."""
 
+from collections.abc import Callable
+
 from ..sheets import Table, numbering, scratch
 
 
@@ -20,3 +22,28 @@ def shape_by_moments(cv: str) -> Table:
         scratch("cv_at", gamma3("{cv_shape}"), digits=7),
         scratch("cv_beside", gamma3("({cv_shape}+0.0001)"), digits=7),
     ])  # fmt: skip
+
+
+def shape_by_likelihood(suffix: str, steps: int, total: Callable[[str], str]) -> Table:
+    """Newton steps to the likelihood equation's root, {b<suffix>[-1]}.
+
+    Times are taken over the longest, as u. `total` sums a formula over all units, with # in it
+    for ln u, and {mean_ln<suffix>} must hold the mean of ln u over the failures.
+    """
+    b, m, s0, s1, s2 = (f"{{{name}{suffix}}}" for name in ("b", "mean_ln", "s0", "s1", "s2"))
+    step = f"{{b{suffix}[i-1]}}-{{g{suffix}[i-1]}}/{{slope{suffix}[i-1]}}"
+    return Table(steps, [
+        numbering(f"step{suffix}", start=0, term="step"),
+        scratch(f"b{suffix}", step, first=f"-1/{m}", term="newton_shape", digits=6),
+        scratch(f"s0{suffix}", total(f"EXP({b}*#)"), term="s0", digits=4),
+        scratch(f"s1{suffix}", total(f"EXP({b}*#)*#"), term="s1", digits=4),
+        scratch(f"s2{suffix}", total(f"EXP({b}*#)*#^2"), term="s2", digits=4),
+        scratch(f"g{suffix}", f"1/{b}+{m}-{s1}/{s0}", term="score", digits=6),
+        scratch(f"slope{suffix}", f"({s1}/{s0})^2-{s2}/{s0}-1/{b}^2", term="slope", digits=6),
+    ])  # fmt: skip
+
+
+def goal_seek_range(suffix: str) -> tuple[str, str]:
+    """The shapes at which Excel's Goal Seek may stop: it is content with a residual of 0.001."""
+    root, reach = f"{{b{suffix}[-1]}}", f"0.001/ABS({{slope{suffix}[-1]}})"
+    return f"{root}-{reach}", f"{root}+{reach}"

@@ -58,5 +58,5 @@ def reference(inputs: MarkovInputs) -> Reference:
         "failure_frequency": frequency,
         "repair_time_exact": unavailability / frequency,
         "uptime_exact": steady.availability / frequency,
-        "mttf": markov.mean_time_to_failure(rates, down),
+        "mttf": markov.time_to_leave(rates, ~down)[0],
     }

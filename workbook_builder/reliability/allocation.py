@@ -1,0 +1,169 @@
+"""The best reserve for the money. Subsystems are in series; each is units of one option in parallel."""
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import optimize, sparse
+
+SLACK = 1e-11
+"""A limit or a target that is met to within rounding is met."""
+_SECONDS = 60
+_SCALE = 1e6  # the solver's tolerances are absolute, so whatever matters is brought to this size
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """`q[i][o]` is the chance that a unit of option o fails, and `uses[i][o]` its resources."""
+
+    q: Sequence[np.ndarray]
+    uses: Sequence[np.ndarray]
+    max_units: int
+    limits: np.ndarray
+    """Infinite for a resource that has none."""
+    target: float | None = None
+    """With a target it is the first resource that is minimised."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    options: np.ndarray
+    units: np.ndarray
+    loss: float
+    """−ln P, which keeps the digits of a small Q."""
+    used: np.ndarray
+
+    @property
+    def reliability(self) -> float:
+        return float(np.exp(-self.loss))
+
+
+def plan_of(problem: Allocation, options: np.ndarray, units: np.ndarray) -> Plan:
+    q = np.array([chances[option] for chances, option in zip(problem.q, options)])
+    uses = np.array([table[option] for table, option in zip(problem.uses, options)])
+    return Plan(options, units, float(-np.log1p(-(q**units)).sum()), units @ uses)
+
+
+def fits(problem: Allocation, used: np.ndarray) -> Any:
+    return (used <= problem.limits * (1 + SLACK)).all(axis=-1)
+
+
+def optimum(problem: Allocation) -> Plan | None:
+    """The exact optimum, or None if no plan is within the limits and the target.
+
+    Of the cheapest plans that reach a target, it is the most reliable.
+    """
+    search, limits = _Search(problem), problem.limits.copy()
+    most_loss = -np.log(problem.target) * (1 + SLACK) if problem.target else np.inf
+    if problem.target:
+        if (cheapest := search.least(search.uses[:, 0], limits, most_loss)) is None:
+            return None
+        limits[0], most_loss = cheapest.used[0], cheapest.loss * (1 + SLACK)
+    best = None
+    # The scale of the loss is known only once a good plan is, so search until it stops falling.
+    while plan := search.least(search.loss, limits, most_loss):
+        best, scale, most_loss = plan, min(most_loss, search.loss.max()), plan.loss * (1 + SLACK)
+        if plan.loss > scale / 100 or plan.loss == 0:
+            break
+    return best
+
+
+class _Search:
+    """One binary variable for each subsystem, option and number of units."""
+
+    def __init__(self, problem: Allocation) -> None:
+        self.problem, counts = problem, range(1, problem.max_units + 1)
+        self.choices = np.array([(i, o, u) for i, q in enumerate(problem.q) for o in range(len(q)) for u in counts])
+        self.loss = np.array([-np.log1p(-(problem.q[i][o] ** u)) for i, o, u in self.choices])
+        self.uses = np.array([u * problem.uses[i][o] for i, o, u in self.choices])
+
+    def least(self, objective: np.ndarray, limits: np.ndarray, most_loss: float) -> Plan | None:
+        amounts, bounds = np.column_stack([self.uses, self.loss]), np.append(limits * (1 + SLACK), most_loss)
+        open_ = np.flatnonzero((amounts <= bounds).all(axis=1))
+        if len(set(self.choices[open_, 0])) < len(self.problem.q):
+            return None
+        one_each = sparse.csr_matrix((np.ones(len(open_)), (self.choices[open_, 0], np.arange(len(open_)))))
+        rules = [optimize.LinearConstraint(one_each, 1, 1)]
+        for column, bound in zip(amounts[open_].T, bounds):
+            if 0 < bound < np.inf:
+                rules.append(optimize.LinearConstraint(column * (_SCALE / bound), ub=_SCALE))
+        costs = objective[open_] * (_SCALE / (objective[open_].max() or 1))
+        for _ in range(50):
+            with _silence():
+                settings = {"mip_rel_gap": 0, "time_limit": _SECONDS}
+                found = optimize.milp(costs, constraints=rules, integrality=1, bounds=(0, 1), options=settings)
+            if found.status == 2:
+                return None
+            if found.status:
+                break
+            taken = found.x > 0.5
+            if (amounts[open_[taken]].sum(axis=0) <= bounds).all():
+                return plan_of(self.problem, *self.choices[open_[taken], 1:].T)
+            rules.append(optimize.LinearConstraint(taken, ub=taken.sum() - 1))  # over by a hair
+        raise ValueError(f"no optimum was proved within {_SECONDS} s; use fewer options or resources")
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """Some builds of the solver print to standard output, which would spoil `--json`."""
+    if sys.stdout:
+        sys.stdout.flush()
+    kept, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    try:
+        os.dup2(nowhere, 1)
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+        os.close(nowhere)
+
+
+def prices(problem: Allocation) -> np.ndarray:
+    """What makes one cost of several resources: each counts as a share of its limit."""
+    return np.eye(len(problem.limits))[0] if problem.target else 1 / problem.limits
+
+
+def thriftiest(problem: Allocation) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """In each subsystem the option with the most −ln q for its cost; its q; its resources."""
+    merits = [-np.log(q) / (uses @ prices(problem)) for q, uses in zip(problem.q, problem.uses)]
+    options = np.array([merit.argmax() for merit in merits])
+    q, uses = (np.array([x[o] for x, o in zip(part, options)]) for part in (problem.q, problem.uses))
+    return options, q, uses
+
+
+def steepest_descent(problem: Allocation) -> Plan:
+    """From one unit each, add the unit that raises P most for its cost, while any can be added."""
+    options, q, uses = thriftiest(problem)
+    plan = plan_of(problem, options, np.ones(len(q), dtype=int))
+    while not problem.target or plan.reliability < problem.target - SLACK:
+        gains = q**plan.units * (1 - q) / (1 - q**plan.units) / (uses @ prices(problem))
+        gains *= (plan.units < problem.max_units) & fits(problem, plan.used + uses)
+        if not gains.any():
+            break
+        chosen = np.argmax(gains >= gains.max() * (1 - 1e-9))
+        plan = plan_of(problem, options, plan.units + (np.arange(len(q)) == chosen))
+    return plan
+
+
+def lagrange(problem: Allocation) -> tuple[np.ndarray, Plan]:
+    """Real numbers of units that minimise Σ qᵘ for their cost, and the plan that rounding gives."""
+    options, q, uses = thriftiest(problem)
+    slope, cost = -np.log(q), uses @ prices(problem)
+
+    def units(log_multiplier: float) -> np.ndarray:
+        """Where the last unit of money gains the same in every subsystem."""
+        return (np.log(slope / cost) - log_multiplier) / slope
+
+    def excess(log_multiplier: float) -> float:
+        if problem.target:
+            return np.logaddexp.reduce(-slope * units(log_multiplier)) - np.log1p(-problem.target)
+        return cost @ units(log_multiplier) - len(problem.limits)
+
+    at_0, at_1 = excess(0), excess(1)  # it is linear
+    real = units(at_0 / (at_0 - at_1))
+    rounded = (np.ceil if problem.target else np.floor)(real.round(9))
+    return real, plan_of(problem, options, rounded.clip(1, problem.max_units).astype(int))

@@ -1,0 +1,117 @@
+"""Monte Carlo over a block diagram, many runs at a time."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from .laws import Array, Law
+from .structure import Structure, order_statistic
+
+MOST_DRAWS = 4e8
+"""Runs, times elements, times the events in a run."""
+_BATCH = 2_000_000
+
+
+class Histories(NamedTuple):
+    """One entry for each run."""
+
+    life: np.ndarray
+    """To the first failure of the system; infinite where the run ended before it."""
+    up_at_end: np.ndarray
+    up_time: np.ndarray
+    failures: np.ndarray
+
+
+def draw(law: Law, chance: np.random.Generator, count: int) -> np.ndarray:
+    return law.quantile(np.maximum(chance.random(count), 1e-17))
+
+
+def batches(runs: int, width: int) -> list[int]:
+    size = max(1, _BATCH // width)
+    return [min(size, runs - done) for done in range(0, runs, size)]
+
+
+def lives(structure: Structure, laws: Mapping[str, Law], runs: int, chance: np.random.Generator) -> np.ndarray:
+    """With no repair. A negative time, which the normal law can give, counts as 0."""
+    parts = [
+        order_statistic(structure, {name: draw(law, chance, size) for name, law in laws.items()})
+        for size in batches(runs, len(laws))
+    ]
+    return np.maximum(np.concatenate(parts), 0)
+
+
+def histories(
+    structure: Structure,
+    laws: Mapping[str, Law],
+    repairs: Mapping[str, Law],
+    time: float,
+    runs: int,
+    chance: np.random.Generator,
+    beyond: int = 0,
+) -> Histories:
+    """Each element fails and is repaired on its own, whatever the state of the system.
+
+    A run that has not failed by `time` goes on for up to `beyond` more events.
+    """
+    parts = [
+        _batch(structure, laws, repairs, time, size, chance, beyond) for size in batches(runs, len(laws))
+    ]
+    return Histories(*map(np.concatenate, zip(*parts)))
+
+
+def _batch(
+    structure: Structure,
+    laws: Mapping[str, Law],
+    repairs: Mapping[str, Law],
+    time: float,
+    runs: int,
+    chance: np.random.Generator,
+    beyond: int,
+) -> Histories:
+    result = Histories(np.full(runs, np.inf), np.ones(runs, bool), np.zeros(runs), np.zeros(runs))
+    due = np.maximum([draw(law, chance, runs) for law in laws.values()], 0)
+    works, up = np.ones(due.shape, bool), np.ones(runs, bool)
+    run, now, late = np.arange(runs), np.zeros(runs), np.zeros(runs, int)
+    while run.size:
+        element, each = due.argmin(axis=0), np.arange(run.size)
+        moment = due[element, each]
+        result.up_time[run] += up * (np.minimum(moment, time) - np.minimum(now, time))
+        works[element, each] ^= True
+        for number, name in enumerate(laws):
+            for state, law in ((True, laws[name]), (False, repairs.get(name))):
+                changed = np.flatnonzero((element == number) & (works[number] == state))
+                due[number, changed] += np.maximum(draw(law, chance, changed.size), 0) if law else np.inf
+        was_up, up, within = up, order_statistic(structure, dict(zip(laws, works))), moment <= time
+        failing = was_up & ~up
+        result.life[run[failing]] = np.minimum(result.life[run[failing]], moment[failing])
+        result.failures[run] += failing & within
+        result.up_at_end[run[within]] = up[within]
+        late += ~within
+        going = np.flatnonzero(within | (np.isinf(result.life[run]) & (late <= beyond)))
+        run, now, late, up = run[going], moment[going], late[going], up[going]
+        due, works = due[:, going], works[:, going]
+    return result
+
+
+def z_for(confidence: float) -> float:
+    return float(ndtri((1 + confidence) / 2))
+
+
+def wilson(share: Array, runs: Array, confidence: float) -> tuple[Array, Array]:
+    """A confidence interval for a share, which stays sensible when no run, or every run, succeeds."""
+    w = z_for(confidence) ** 2 / runs
+    middle, reach = share + w / 2, np.sqrt(w * share * (1 - share) + w**2 / 4)
+    return np.maximum((middle - reach) / (1 + w), 0), np.minimum((middle + reach) / (1 + w), 1)
+
+
+def mean_interval(sample: np.ndarray, confidence: float) -> tuple[float, float]:
+    reach = z_for(confidence) * sample.std(ddof=1) / math.sqrt(len(sample))
+    return float(sample.mean() - reach), float(sample.mean() + reach)
+
+
+def runs_needed(share: float, error: float, confidence: float) -> int:
+    """For the interval to reach `error` to either side of the share."""
+    return math.ceil(round(share * (1 - share) * (z_for(confidence) / error) ** 2, 6))

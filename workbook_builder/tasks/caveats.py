@@ -1,0 +1,54 @@
+"""Where a spreadsheet's arithmetic cannot follow the reference, the sheet says so."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..sheets import Remark
+from ..sheets.cells import Grid, is_number
+from ..sheets.digits import show
+from ..sheets.evaluate import work_out
+from ..sheets.model import Model
+from ..sheets.quantity import Quantity
+
+SIX_DIGITS = 1e-6
+_MOST_LISTED = 8
+
+
+def disagreements(
+    quantity: Quantity, cells: Grid, reference: Grid, tolerance: float
+) -> Iterator[tuple[int, int]]:
+    """The cells that differ from the reference by more than a relative tolerance."""
+    sizes = [abs(x) for line in reference for x in line if is_number(x) and math.isfinite(x)]
+    # A true 0 comes out of a matrix inversion as noise on the scale of its table.
+    scale = max(sizes, default=0) or 1
+    for i, (line, right) in enumerate(zip(cells, reference, strict=True)):
+        for j, (cell, value) in enumerate(zip(line, right, strict=True)):
+            if is_number(value) and is_number(cell):
+                floor = 1e-14 * scale * (value == 0 or not quantity.probability)
+                same = abs(cell - value) <= max(tolerance * abs(value), floor)
+            else:
+                same = cell == ("—" if value is None else value)
+            if not same:
+                yield i, j
+
+
+def with_caveats(model: Model, reference: Mapping[str, Any]) -> Model:
+    """The model, with a remark at its end if any result is right to fewer than six digits."""
+    cells, faults = work_out(model), []
+    for quantity in model.results():
+        right = model.grid(quantity, reference[quantity.name])
+        for i, j in disagreements(quantity, cells[quantity.name], right, SIX_DIGITS):
+            place = f" ({i + 1})" * ((quantity.rows or 1) > 1) + f" [{j + 1}]" * bool(quantity.heads)
+            value = right[i][j]
+            text = show(value, lang=model.say.lang) if is_number(value) else "—"
+            faults.append(f"{model.caption(quantity)}{place} = {text}")
+            break
+    if not faults:
+        return model
+    listed = "; ".join(faults[:_MOST_LISTED]) + "; …" * (len(faults) > _MOST_LISTED)
+    # It goes at the end of a sheet, where it moves no cell.
+    remark = Remark(model.say("caveat", values=listed))
+    first, *rest = model.sheets
+    return Model(model.name, model.say, [replace(first, blocks=[*first.blocks, remark]), *rest])
