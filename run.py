@@ -2,6 +2,7 @@
 
     python run.py build     any workbook-builder command
     python run.py test      the tests; further arguments go to pytest
+    python run.py benchmark the measurements of docs/speed.md
 
 The first call makes a private environment in .venv and installs the dependencies there.
 """
@@ -41,6 +42,8 @@ def main(arguments: list[str]) -> int:
         pytest = [str(PYTHON), "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal"]
         return subprocess.call([*pytest, *arguments[1:]], cwd=ROOT)
     install("")
+    if arguments[:1] == ["benchmark"]:
+        return subprocess.call([str(PYTHON), "-m", "tools.benchmark", *arguments[1:]], cwd=ROOT)
     return subprocess.call([str(PYTHON), "-m", "workbook_builder", *arguments])
 
 

@@ -38,7 +38,9 @@ CourseName = Annotated[
 @app.command()
 def build(
     roster: Annotated[Path | None, Argument(help="CSV or xlsx. Default: the sample class.")] = None,
-    cipher: Annotated[list[str] | None, Option(metavar="NN", help="A student with this ID.")] = None,
+    cipher: Annotated[
+        list[str] | None, Option(metavar="NN", help="A student with this ID.")
+    ] = None,
     everyone: Annotated[bool, Option("--all", help="The hundred students 00 to 99.")] = False,
     course: CourseName = None,
     level: Annotated[Level | None, Option(help="The level, in place of the course's.")] = None,

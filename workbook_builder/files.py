@@ -13,7 +13,11 @@ from .errors import FileError, InputError
 LARGEST_FILE = 20 * 2**20
 LARGEST_UNPACKED = 200 * 2**20
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f]')
-_MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 _LONGEST_NAME = 60  # Windows allows a whole path 260 characters, and Linux a name 255 bytes
 
 
@@ -53,13 +57,15 @@ def decode_exactly(data: bytes, source: object) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     text = decode(read_bytes(path), path)
     # A decimal comma is unambiguous when the number is the whole of a value.
-    text = re.sub(r"(?m)^([ \t]*[\w.]+[ \t]*=[ \t]*[-+]?\d+),(\d[\deE+-]*[ \t]*(#.*)?)$", r"\1.\2", text)
+    text = re.sub(
+        r"(?m)^([ \t]*[\w.]+[ \t]*=[ \t]*[-+]?\d+),(\d[\deE+-]*[ \t]*(#.*)?)$", r"\1.\2", text
+    )
     _refuse_commas_in_lists(path, text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path}: {error}. Text and expressions go in straight quotes, and decimals take a point."
+            f"{path}: {error}. Text and expressions go in straight quotes; decimals take a point."
         ) from None
 
 
@@ -87,7 +93,7 @@ def write_file(path: Path, data: bytes) -> None:
             draft.unlink(missing_ok=True)
     except PermissionError:
         raise FileError(
-            f"{path}: cannot be written. If it is open in Excel, close it and run the command again."
+            f"{path}: cannot be written. If it is open in Excel, close it and try again."
         ) from None
     except OSError as error:
         raise FileError(f"{path}: cannot be written ({error.strerror}).") from None

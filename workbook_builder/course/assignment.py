@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..sheets import CODE, Heading, Remark, Sheet, Statement, Table, Values, Wording, given, labels
-from ..sheets.blocks import Legend
+from ..sheets.blocks import Block, Legend
 from ..sheets.layout import lay_out
 from ..sheets.model import Model
 from ..sheets.notation import literal
@@ -74,7 +74,7 @@ def cover(course: Course, member: Member, models: Sequence[Model]) -> Model:
         labels("cipher", f"{member.cipher:02d}", span=4, digits=CODE),
     ]
     rules = [f"rules_{course.level}", "rules_keep", *(["rules_typed"] * (course.marking.typed < 1))]
-    blocks = [
+    blocks: list[Block] = [
         Remark(say("teacher_copy")),
         Values(who),
         Heading(say("contents")),
@@ -89,7 +89,9 @@ def cover(course: Course, member: Member, models: Sequence[Model]) -> Model:
     return Model("student", say, [Sheet(say("tab_cover"), literal(course.heading()), blocks)])
 
 
-def workbook(course: Course, member: Member, models: Sequence[Model], kind: str, build: str) -> bytes:
+def workbook(
+    course: Course, member: Member, models: Sequence[Model], kind: str, build: str
+) -> bytes:
     """Their handout or their solution."""
     handout = kind == "handout"
     shown = [m.for_exam() if handout and course.level == "exam" else m for m in models]

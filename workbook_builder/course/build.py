@@ -110,7 +110,11 @@ def _build_student(
     course: Course, folder: Path, force: bool, member: Member
 ) -> tuple[Finals, list[str]]:
     models, problems = task_models(course, member), []
-    parts = [release_digest(), course.model_dump_json(), member.model_dump_json(exclude={"editions"})]
+    parts = [
+        release_digest(),
+        course.model_dump_json(),
+        member.model_dump_json(exclude={"editions"}),
+    ]
     digest = hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
     for kind in FOLDERS:
         path = workbook_path(folder, member, kind)

@@ -36,7 +36,9 @@ class Enrolment:
             if task not in self.course.tasks:
                 self._refuse_change(f"tasks.{task}: this task was issued and would be dropped")
         files: set[str] = set()
-        members = [self._member(student, earlier.get(key), files) for key, student in everyone.items()]
+        members = [
+            self._member(student, earlier.get(key), files) for key, student in everyone.items()
+        ]
         self._try_sheets(members)
         return Classroom(course=self.course, students=members)
 
@@ -78,8 +80,8 @@ class Enrolment:
     def _try_sheets(self, members: list[Member]) -> None:
         """Refuse, before any file is written, what only the sheets can show to be wrong."""
         for name, settings in self.course.tasks.items():
-            wanted = {item: "item_points" for item in settings.item_points}
-            wanted |= {item: "item_tolerance" for item in settings.item_tolerance}
+            wanted = dict.fromkeys(settings.item_points, "item_points")
+            wanted |= dict.fromkeys(settings.item_tolerance, "item_tolerance")
             known: dict[str, None] = {}
             for member in {member.cipher: member for member in members}.values():
                 try:

@@ -55,7 +55,9 @@ def _finals(model: Model, values: dict[str, Any]) -> dict[str, Final]:
                 symbol = quantity.heads[j] if quantity.heads else term.symbol or term.label
                 title = " ".join(filter(None, (term.context, term.with_unit(symbol), row)))
                 value = None if is_number(value) and not math.isfinite(value) else value
-                found[f"{quantity.name}/{i}/{j}"] = Final(term.label, symbol, title, quantity.digits, value)
+                found[f"{quantity.name}/{i}/{j}"] = Final(
+                    term.label, symbol, title, quantity.digits, value
+                )
     return found
 
 

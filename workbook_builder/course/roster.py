@@ -43,7 +43,9 @@ def read_roster(path: Path) -> list[Student]:
     listings = [listing for listing in read_listings(path, fields_of) if "id" in listing.columns]
     if not listings:
         headless = read_listings(path, fields_of)
-        place = f"{headless[0].source}, row {headless[0].header[0]}" if headless else f"{path}, row 1"
+        place = (
+            f"{headless[0].source}, row {headless[0].header[0]}" if headless else f"{path}, row 1"
+        )
         raise InputError(f"{place}: there is no ID column. Head one ID, Шифр or № зачётки.")
     students: dict[str, tuple[Student, str]] = {}
     for listing in listings:
@@ -58,7 +60,9 @@ def read_roster(path: Path) -> list[Student]:
                     f"{where.removeprefix(f'{path}, ')}. Give each student their own."
                 )
             if len(students) > MOST_STUDENTS:
-                raise InputError(f"{place}: a class has at most {MOST_STUDENTS} students. Split it.")
+                raise InputError(
+                    f"{place}: a class has at most {MOST_STUDENTS} students. Split it."
+                )
     if not students:
         raise InputError(f"{path}: there are no students under the header.")
     return [student for student, _ in students.values()]
@@ -82,7 +86,9 @@ def _student(listing: Listing, row: Row) -> Student:
         return InputError(f"{listing.source}, row {row[0]}: {cause}.")
 
     if listing.delimiter and "".join(row[1][len(listing.header[1]) :]).strip():
-        raise refuse(f"more cells than the header has. Put quotes round text with {listing.delimiter!r}")
+        raise refuse(
+            f"more cells than the header has. Put quotes round text with {listing.delimiter!r}"
+        )
     if listing.delimiter and any(cell.count("\n") > 1 for cell in row[1]):
         raise refuse("a quote that opens above this row is not closed")
     text = re.sub(r'^=?"(.*)"$|^\'', r"\1", listing.cell(row, "id"))  # ways to keep leading zeros
@@ -90,7 +96,9 @@ def _student(listing: Listing, row: Row) -> Student:
     if PARTICIPANT.fullmatch(text):
         raise refuse(f'"{text}" is Moodle\'s number in one assignment. Add a column of student IDs')
     if text == "#DATE" or re.fullmatch(r"\d+([.,]\d+)?[eE]\+\d+", text):
-        raise refuse("the spreadsheet turned this ID into a date or a rounded number. Type it as text")
+        raise refuse(
+            "the spreadsheet turned this ID into a date or a rounded number. Type it as text"
+        )
     if not re.search("[0-9]", text):
         found = f'the ID "{text}" has no digit' if text else f"{name or 'the student'} has no ID"
         raise refuse(f"{found}. The cipher is an ID's last two digits")

@@ -15,7 +15,9 @@ from ..tasks.inputs import Inputs, KeyedError, NonNegative, Number, must, sugges
 FORMAT = 1
 Level = Literal["guided", "exam"]
 Language = Literal["ru", "en"]
-Tolerance = Annotated[Number, must(lambda x: 0 < x <= 0.5, "be above 0 and at most 0.5 (0.01 is 1%)")]
+Tolerance = Annotated[
+    Number, must(lambda x: 0 < x <= 0.5, "be above 0 and at most 0.5 (0.01 is 1%)")
+]
 Share = Annotated[Number, must(lambda x: 0 <= x <= 1, "be a share of the points, from 0 to 1")]
 Percent = Annotated[Number, must(lambda x: 0 <= x <= 100, "be a percentage, from 0 to 100")]
 

@@ -90,7 +90,9 @@ def solve(
     except TooLargeError as error:
         model = error
     if isinstance(model, Model):
-        given = [q for q in model.quantities.values() if q.role is Role.GIVEN and q.value is not None]
+        given = [
+            q for q in model.quantities.values() if q.role is Role.GIVEN and q.value is not None
+        ]
         values = {quantity.name: quantity.value for quantity in given} | values
     return Solution(task, stored(resolved), _finite(values), lang, model)
 

@@ -14,7 +14,7 @@ _SAME = str.maketrans("авсекмнорстху–—−‑", "abcekmhopctxy--
 
 
 def key_of(student_id: str) -> str:
-    """What makes two IDs one student: not case, spaces, leading zeros or the keyboard's alphabet."""
+    """IDs that differ only in case, spaces, leading zeros or lookalike letters are one."""
     text = unicodedata.normalize("NFC", student_id).casefold().translate(_SAME)
     return re.sub(r"^0+(?=[0-9])", "", text)
 

@@ -45,7 +45,9 @@ def check(
         issued = {"level": before.course.level, "lang": before.course.lang}
         room = Enrolment(chosen.model_copy(update=issued), source, before).enrol([])
         for task in chosen.tasks.keys() - before.course.tasks.keys():
-            raise InputError(f"{source}: tasks.{task}: this task was never issued. Run `build` first.")
+            raise InputError(
+                f"{source}: tasks.{task}: this task was never issued. Run `build` first."
+            )
     given = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
 
     with tempfile.TemporaryDirectory() as scratch:
@@ -90,7 +92,9 @@ def _take_in(folder: Path, results: Results, settled: Settled, rulings: Rulings)
                 evidence = note("replaces_newer", file=old.file, saved=old.saved)
                 mark.origin.append(Flag(name="duplicate", evidence=evidence))
             if any(r.points is not None for r in rulings.students.get(key, {}).values()):
-                mark.origin.append(Flag(name="old_override", evidence=note("ruled_on", file=old.file)))
+                mark.origin.append(
+                    Flag(name="old_override", evidence=note("ruled_on", file=old.file))
+                )
         elif old:
             mark.origin += [flag for flag in old.origin if flag.name == "old_override"]
         mark.moodle = mark.moodle or (old.moodle if old else "")
@@ -111,12 +115,16 @@ def _bring_up_to_date(
             work.append((Submission(old.file, _copy_of(folder, old)), member.key))
         elif old.basis != marker.basis(member):
             blank = marker.absent(member)
-            results.students[member.key] = old.model_copy(update={"basis": blank.basis, "items": blank.items})
+            results.students[member.key] = old.model_copy(
+                update={"basis": blank.basis, "items": blank.items}
+            )
     readings: list[Reading] = run_all(marker, work, jobs, progress, marker.refused) if work else []
     for (_, key), reading in zip(work, readings):
         old = results.students[key]
         if reading.marks:
-            results.students[key] = reading.marks[0].model_copy(update={"origin": old.origin, "moodle": old.moodle})
+            results.students[key] = reading.marks[0].model_copy(
+                update={"origin": old.origin, "moodle": old.moodle}
+            )
         else:
             stale = Flag(name="unreadable_file", evidence=note("copy_lost", file=old.file))
             old.flags = [*(flag for flag in old.flags if flag != stale), stale]
@@ -127,7 +135,10 @@ def _note_unreadable(marker: Marker, results: Results, settled: Settled) -> None
     for key, files in settled.unreadable.items():
         mark, lang = results.students[key], marker.course.lang
         flags = [
-            Flag(name="unreadable_file", evidence=note("not_marked", file=f.file, reason=f.reason.text(lang)))
+            Flag(
+                name="unreadable_file",
+                evidence=note("not_marked", file=f.file, reason=f.reason.text(lang)),
+            )
             for f in files
         ]
         mark.origin = [flag for flag in mark.origin if flag.name != "unreadable_file"] + flags
@@ -142,7 +153,9 @@ def _drop_spare_copies(folder: Path, results: Results) -> None:
             copy.unlink()
 
 
-def _write_reports(folder: Path, room: Classroom, results: Results, rulings: Rulings) -> dict[str, Any]:
+def _write_reports(
+    folder: Path, room: Classroom, results: Results, rulings: Rulings
+) -> dict[str, Any]:
     everyone = standings(room, results, rulings)
     summary = report(everyone, results)
     problems: list[str] = []
@@ -169,7 +182,9 @@ def _write_reports(folder: Path, room: Classroom, results: Results, rulings: Rul
         with suppress(OSError):
             stale.unlink()
     try:
-        write_feedback_zip(folder, {one.marked.moodle: one for one in everyone if one.marked.moodle})
+        write_feedback_zip(
+            folder, {one.marked.moodle: one for one in everyone if one.marked.moodle}
+        )
     except FileError as error:
         problems.append(str(error))
     FileError.raise_for(problems)

@@ -14,7 +14,7 @@ _EXACT = 1e-9
 
 
 def understood(model: Model, quantity: Quantity, value: Value) -> Value:
-    """A cell as our own formulas would hold it: `0,95` is a number, and a choice has our spelling."""
+    """A cell as our formulas would hold it: `0,95` is a number, a choice has our spelling."""
     if is_blank(value):
         return 0.0 if quantity.sparse else None
     for choice in quantity.choices:
@@ -46,7 +46,9 @@ class Comparer:
 
     def equal(self, value: Value, expected: Value) -> bool:
         if isinstance(expected, str):
-            return (isinstance(value, str) or is_number(value)) and as_code(value) == as_code(expected)
+            return (isinstance(value, str) or is_number(value)) and as_code(value) == as_code(
+                expected
+            )
         if not is_number(value) or not is_number(expected) or not math.isfinite(expected):
             return False
         return abs(value - expected) <= self.slack(expected)

@@ -1,4 +1,4 @@
-"""`demo`: the sample class hands in work with the usual mistakes, listed in templates/data/demo.toml."""
+"""`demo`: the sample class hands in work with the mistakes listed in templates/data/demo.toml."""
 
 from pathlib import Path
 from typing import Any
@@ -15,20 +15,24 @@ from ..sheets.cells import Value
 from .check import check
 
 
+def stories() -> list[dict[str, Any]]:
+    return list(read_toml(TEMPLATES / "data" / "demo.toml")["student"])
+
+
 def run_demo(folder: Path, lang: str, jobs: int, progress: Progress | None) -> dict[str, Any]:
     sample = {student.id for student in read_roster(SAMPLE_ROSTER)}
     if class_file(folder).exists() and {m.id for m in read_class(folder).students} != sample:
         raise InputError(f"{folder}: a real class is here. Give the demo another --out.")
     build(SAMPLE_ROSTER, course="manual", lang=lang, out=folder, jobs=jobs, progress=progress)
     room = read_class(folder)
-    for member, story in zip(room.students, read_toml(TEMPLATES / "data" / "demo.toml")["student"]):
+    for member, story in zip(room.students, stories()):
         if not story.get("absent"):
-            content = _handed_in(room, member, story)
+            content = handed_in(room, member, story)
             write_file(folder / "handed-in" / f"{member.file}.xlsx", content)
     return check(folder / "handed-in", out=folder, jobs=jobs, progress=progress)
 
 
-def _handed_in(room: Classroom, member: Member, story: dict[str, Any]) -> bytes:
+def handed_in(room: Classroom, member: Member, story: dict[str, Any]) -> bytes:
     work = Worked(room.course, room.students[story["copies"] - 1] if "copies" in story else member)
     work.put("student_id", [[member.id]])
     work.put("student_name", [[member.name]])

@@ -44,7 +44,9 @@ def reading_flags(model: Model, located: Located) -> Iterator[Flag]:
             key = "engine_lacks" if isinstance(entry.engine, Unknown) else "engine_differs"
             ours = entry.engine if key == "engine_lacks" else plain(as_text(entry.engine, lang))
             value = plain(as_text(entry.value, lang))
-            yield Flag(name="stored_values", evidence=note(key, cell=_where(entry), value=value, ours=ours))
+            yield Flag(
+                name="stored_values", evidence=note(key, cell=_where(entry), value=value, ours=ours)
+            )
             break
 
 
@@ -83,8 +85,10 @@ class Comparisons:
                 yield Flag(name="shared_origin", evidence=evidence, other=other.id)
                 return
 
-    def variant_flags(self, member: Member, model: Model, wrong: Mapping[str, Grid]) -> Iterator[Flag]:
-        """`wrong` holds the student's values for the items that are not right for their own cipher."""
+    def variant_flags(
+        self, member: Member, model: Model, wrong: Mapping[str, Grid]
+    ) -> Iterator[Flag]:
+        """`wrong` holds the student's values for the items that are not right for them."""
         finals = [q for q in model.marked() if q.final and q.name in wrong and not q.exact]
         finals = [q for q in finals if all(is_number(x) for line in wrong[q.name] for x in line)]
         if sum(q.shape[0] * q.shape[1] for q in finals) < _TELLING_ANSWERS:

@@ -31,7 +31,9 @@ def feedback(one: Standing) -> bytes:
     parts = [f"<p class=quiet>{escape(one.marked.file)}</p>"]
     if one.has_mark:
         total = f"{say('head_total')}: {_points(say, one.score, one.max_score)}"
-        parts.append(f"<p class=total>{total}. {say('head_grade')}: {escape(one.grade_text(say))}</p>")
+        parts.append(
+            f"<p class=total>{total}. {say('head_grade')}: {escape(one.grade_text(say))}</p>"
+        )
     if one.ruling().comment:
         parts.append(f"<p class=comment>{escape(one.ruling().comment)}</p>")
     told = [flag.evidence.text(course.lang) for flag in one.flags if flag.name in _TOLD]
@@ -53,7 +55,9 @@ def _points(say: Wording, score: float, most: float) -> str:
 def _row(one: Standing, name: str, say: Wording) -> str:
     item, ruling = one.marked.items[name], one.ruling(name)
     verdict = say("ruled" if ruling.points is not None else f"verdict_{item.verdict}")
-    details = _details(item, say, one.course.marking.show_answers) if item.verdict != "correct" else []
+    details = (
+        _details(item, say, one.course.marking.show_answers) if item.verdict != "correct" else []
+    )
     details += [f"<span class=comment>{escape(ruling.comment)}</span>"] if ruling.comment else []
     cells = [
         _html(item.caption) + "".join(f"<div>{line}</div>" for line in details),

@@ -33,12 +33,16 @@ def gradebook(course: Course, everyone: list[Standing], unmatched: Sequence[Unma
 class _Gradebook:
     def __init__(self, course: Course, everyone: list[Standing]) -> None:
         self.course, self.everyone, self.say = course, everyone, Wording("grading", course.lang)
-        self.graded = [(n, one) for n, one in enumerate(everyone, 1) if one.marked.status == "graded"]
+        self.graded = [
+            (n, one) for n, one in enumerate(everyone, 1) if one.marked.status == "graded"
+        ]
         self.titles = {task: task_title(task, course.lang) for task in course.tasks}
         self.complete = sum(len(one.marked.items) for _, one in self.graded) <= MOST_ITEM_ROWS
         self.who = [
             self.column("id", width_for((one.member.id for one in everyone), 10), CODE),
-            self.column("name", width_for((one.member.name for one in everyone), 12, 32), wrap=True),
+            self.column(
+                "name", width_for((one.member.name for one in everyone), 12, 32), wrap=True
+            ),
         ]
 
     def column(self, field: str, *options: Any, **more: Any) -> Column:
@@ -73,7 +77,9 @@ class _Gradebook:
         return self.column("comment", 28, CODE, "answer", wrap=True)
 
     def marks(self) -> None:
-        tasks = [Column(title, max(11, len(title.split()[0]) + 3), 2) for title in self.titles.values()]
+        tasks = [
+            Column(title, max(11, len(title.split()[0]) + 3), 2) for title in self.titles.values()
+        ]
         self.sheet("marks", [
             *self.who, self.column("group", 10, wrap=True), self.column("status", 13), *tasks,
             self.column("override", 11, style="answer"), self.column("total", 9, 2),
@@ -92,7 +98,9 @@ class _Gradebook:
             items = {name: item for name, item in one.marked.items.items() if item.task == task}
             unlisted = sum(item.score for name, item in items.items() if not self.lists(one, name))
             formula = f"SUMIF({self.on('items', _ITEM_TASK)},{number * 100 + place},"
-            formula += f"{self.on('items', _ITEM_POINTS)})" + (f"+{unlisted:.9f}" if unlisted else "")
+            formula += f"{self.on('items', _ITEM_POINTS)})" + (
+                f"+{unlisted:.9f}" if unlisted else ""
+            )
             points[place] = Live(formula, one.in_task(task)[0])
         students = f"{self.on('review', _REVIEW_STUDENT)},{number}"
         scale = f"{quoted(say('tab_scale'))}!$B$2:$B${len(self.course.grades) + 1}"
@@ -142,16 +150,21 @@ class _Gradebook:
         self.sheet("items", [
             *self.who, self.column("task", 18), self.column("what", 48, wrap=True),
             self.column("verdict", 17), self.column("max", 8, 2), self.column("auto", 10, 2),
-            self.column("override", 11, style="answer"), self.column("points", 9, 2), self.comment(),
+            self.column("override", 11, style="answer"), self.column("points", 9, 2),
+            self.comment(),
             self.column("item", 26), Column("#", hidden=True), Column("##", hidden=True),
         ], (row(line, *entry) for line, entry in enumerate(self.listed(), 2)))  # fmt: skip
 
     def review(self) -> None:
-        waiting = [(line, *e) for line, e in enumerate(self.listed(), 2) if e[3].verdict == "review"]
+        waiting = [
+            (line, *e) for line, e in enumerate(self.listed(), 2) if e[3].verdict == "review"
+        ]
         rows: list[Row] = []
         for own_line, (line, number, one, name, item) in enumerate(waiting, 2):
             ruling, spot = one.ruling(name), item.spots[0]
-            in_items = f'COUNTIFS({self.on("items", "M")},K{own_line},{self.on("items", "H")},">=0")'
+            in_items = (
+                f'COUNTIFS({self.on("items", "M")},K{own_line},{self.on("items", "H")},">=0")'
+            )
             rows.append([
                 one.member.id, one.member.name, plain(item.caption),
                 f"{one.marked.file}\n{item.sheet}!{spot.cell}" if spot.cell else one.marked.file,
@@ -170,12 +183,23 @@ class _Gradebook:
     def flags(self, unmatched: Sequence[Unmatched]) -> None:
         say, lang = self.say, self.course.lang
         rows = [
-            [one.member.id, one.member.name, say(f"flag_{flag.name}"), flag.evidence.text(lang), one.marked.file]
+            [
+                one.member.id,
+                one.member.name,
+                say(f"flag_{flag.name}"),
+                flag.evidence.text(lang),
+                one.marked.file,
+            ]
             for one in self.everyone
             for flag in one.flags
         ]
-        rows += [["", "", say("unmatched"), file.reason.text(lang), file.file] for file in unmatched]
-        texts = [self.column(field, width, wrap=True) for field, width in (("flags", 24), ("evidence", 70), ("file", 40))]
+        rows += [
+            ["", "", say("unmatched"), file.reason.text(lang), file.file] for file in unmatched
+        ]
+        texts = [
+            self.column(field, width, wrap=True)
+            for field, width in (("flags", 24), ("evidence", 70), ("file", 40))
+        ]
         self.sheet("flags", [*self.who, *texts], rows)
 
     def mistakes(self) -> None:
@@ -190,15 +214,22 @@ class _Gradebook:
         names = sorted(items, key=lambda name: (-counts[name]["wrong"], -counts[name].total()))
         kinds = ("wrong", "typed", "missing")
         rows = [
-            [f"{self.titles[items[name].task]}: {plain(items[name].caption)}", *(counts[name][k] for k in kinds),
+            [f"{self.titles[items[name].task]}: {plain(items[name].caption)}",
+             *(counts[name][k] for k in kinds),
              " ".join(f"{plain(slip)} ({n})" for slip, n in slips[name].most_common(2))]
             for name in names
         ]  # fmt: skip
         columns = [Column(self.say(f"verdict_{kind}"), 12) for kind in kinds]
-        columns = [self.column("what", 56, wrap=True), *columns, self.column("slips", 50, wrap=True)]
+        columns = [
+            self.column("what", 56, wrap=True),
+            *columns,
+            self.column("slips", 50, wrap=True),
+        ]
         sheet = self.sheet("mistakes", columns, rows, frozen=0)
         if rows:
-            sheet.insert_chart(0, len(columns) + 1, self.chart(sheet.name, min(len(rows), _CHARTED)))
+            sheet.insert_chart(
+                0, len(columns) + 1, self.chart(sheet.name, min(len(rows), _CHARTED))
+            )
             sheet.fit_to_pages(0, 0)
             sheet.set_print_scale(90)
             sheet.set_v_pagebreaks([len(columns)])
@@ -226,10 +257,17 @@ class _Gradebook:
             for _, one in self.graded
             for place, w in enumerate(one.marked.writings)
         )  # fmt: skip
-        texts = [self.column(f, width, wrap=True) for f, width in (("task", 18), ("prompt", 26), ("text", 80))]
+        texts = [
+            self.column(f, width, wrap=True)
+            for f, width in (("task", 18), ("prompt", 26), ("text", 80))
+        ]
         self.sheet("writings", [*self.who, *texts, self.column("charts", 11)], rows)
 
     def scale(self) -> None:
         grades = sorted(self.course.grades.items(), key=lambda pair: pair[1])
-        sheet = self.sheet("scale", [self.column("grade", 22, CODE), self.column("least", 14)], grades, 0)
-        sheet.merge_range(len(grades) + 2, 0, len(grades) + 9, 5, self.say("how_to_rule"), self.styles.get("text"))
+        sheet = self.sheet(
+            "scale", [self.column("grade", 22, CODE), self.column("least", 14)], grades, 0
+        )
+        sheet.merge_range(
+            len(grades) + 2, 0, len(grades) + 9, 5, self.say("how_to_rule"), self.styles.get("text")
+        )

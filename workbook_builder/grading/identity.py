@@ -66,7 +66,9 @@ class Directory:
         for (start, end), member in matches.items():
             if not any(a <= start and end <= b and (a, b) != (start, end) for a, b in matches):
                 # Two digits in the middle of a name are as likely to be a date or a group.
-                (sure if end - start > 2 or end - start == len(part.strip()) else unsure)[member.key] = member
+                (sure if end - start > 2 or end - start == len(part.strip()) else unsure)[
+                    member.key
+                ] = member
         return list(sure.values()), list(unsure.values())
 
 
@@ -122,5 +124,7 @@ def _id_cell(book: Book) -> str:
         for (row, column), text in texts.items() if cover & set(texts.values()) else []:
             area = Area(sheet, row, column + 1, 1, 10) if text in labels else area
     for _, cell in sorted(book.cells(area).items()) if area else []:
-        return f"{cell.stored:.15g}" if is_number(cell.stored) else str(cell.stored or "").strip()[:60]
+        return (
+            f"{cell.stored:.15g}" if is_number(cell.stored) else str(cell.stored or "").strip()[:60]
+        )
     return ""

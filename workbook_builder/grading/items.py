@@ -10,8 +10,8 @@ from ..sheets import Wording
 from ..sheets.cells import Grid, Position, Unknown, Value, address, is_blank, is_number
 from ..sheets.digits import show
 from ..sheets.model import Model
-from ..sheets.quantity import Quantity
 from ..sheets.notation import literal
+from ..sheets.quantity import Quantity
 from ..sheets.reader import Entry
 from ..tasks.work import Work, alike
 from .locate import Entries

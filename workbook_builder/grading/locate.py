@@ -63,7 +63,10 @@ def _within(book: Book, area: Area, shape: tuple[int, int], spare: bool) -> Entr
     """The cells of a named area, less any rows and columns that were inserted into it."""
     if area.rows > shape[0] + 1000 or area.columns > shape[1] + 100:
         return None
-    axes = [list(range(area.top, area.top + area.rows)), list(range(area.left, area.left + area.columns))]
+    axes = [
+        list(range(area.top, area.top + area.rows)),
+        list(range(area.left, area.left + area.columns)),
+    ]
     if shape == (1, 1):  # some programs stretch a name over the cells merged with it
         axes = [axis[:1] for axis in axes]
     for side, size in enumerate(shape):
@@ -71,7 +74,7 @@ def _within(book: Book, area: Area, shape: tuple[int, int], spare: bool) -> Entr
             axes[side] = _original(book, area, axes[side], side, size)
         if not axes[side] or (len(axes[side]) < size and not spare):
             return None
-    return _read(book, area.sheet, *axes)
+    return _read(book, area.sheet, axes[0], axes[1])
 
 
 def _original(book: Book, area: Area, lines: list[int], side: int, size: int) -> list[int]:
@@ -127,10 +130,7 @@ class _Labels:
         heads = [moved.get((anchor[0], anchor[1] + j)) for j in range(shape[1])]
         columns = [head[1] if head else left + j for j, head in enumerate(heads)]
         below = min((at for at in moved if at[0] >= place.row), default=None)
-        if below:
-            sure = moved[below][0] - top == below[0] - anchor[0]
-        else:
-            sure = len(occupied) == shape[0]
+        sure = moved[below][0] - top == below[0] - anchor[0] if below else len(occupied) == shape[0]
         if len(rows) < shape[0] or columns != sorted(set(columns)):
             return None
         return _read(self.book, sheet, rows, columns, "" if sure else "moved")
@@ -144,14 +144,18 @@ class _Labels:
         wanted = {text for _, text in ours}
 
         def likeness(sheet: str) -> tuple[int, bool]:
-            return len(wanted & set(map(_tidy, self.book.texts(sheet).values()))), sheet == page.name
+            return len(
+                wanted & set(map(_tidy, self.book.texts(sheet).values()))
+            ), sheet == page.name
 
         sheet = max(self.book.sheets, key=likeness)
         if likeness(sheet)[0] < len(wanted) / 2:
             return sheet, {}
         texts = ((at, _tidy(text)) for at, text in sorted(self.book.texts(sheet).items()))
         theirs = [pair for pair in texts if pair[1] in wanted][:5000]
-        matcher = SequenceMatcher(None, [t for _, t in ours], [t for _, t in theirs], autojunk=False)
+        matcher = SequenceMatcher(
+            None, [t for _, t in ours], [t for _, t in theirs], autojunk=False
+        )
         return sheet, {
             ours[a + k][0]: theirs[b + k][0]
             for a, b, size in matcher.get_matching_blocks()

@@ -64,7 +64,9 @@ class Marker:
         items = {m.defined_name(q): blank_item(m, q) for m in models for q in m.marked()}
         return Marked(id=member.id, status="missing", basis=self.basis(member), items=items)
 
-    def refused(self, job: Job, problem: Note | None = None, owner: Member | None = None) -> Reading:
+    def refused(
+        self, job: Job, problem: Note | None = None, owner: Member | None = None
+    ) -> Reading:
         owner = owner or self.directory.in_path(job[0].name)[0]
         suspect = job[1] or (owner.key if owner else "")
         return Reading(job[0], problem=problem or note("file_crashed"), suspect=suspect)
@@ -111,7 +113,9 @@ class Marker:
         if solution:
             mark.flags.append(Flag(name="teacher_copy", evidence=note("solution_file")))
         if book.stopped:
-            mark.flags.append(Flag(name="not_calculated", evidence=note("stopped", cause=book.stopped)))
+            mark.flags.append(
+                Flag(name="not_calculated", evidence=note("stopped", cause=book.stopped))
+            )
         found = False
         for name in self.course.tasks:
             inputs = member.inputs_of(name)
@@ -153,12 +157,15 @@ class Marker:
         }
         usual = settings.tolerance or self.course.marking.tolerance
         tolerances = {
-            q.name: settings.item_tolerance.get(q.name, max(usual, q.tolerance)) for q in model.marked()
+            q.name: settings.item_tolerance.get(q.name, max(usual, q.tolerance))
+            for q in model.marked()
         }
         theirs = {quantity.name: located.cut(quantity) for quantity in model.marked()}
         verdicts = judge(model, right, theirs, tolerances)
         items = {
-            q.name: scored_item(model, q, verdicts[q.name], theirs[q.name], right[q.name], self.course.marking)
+            q.name: scored_item(
+                model, q, verdicts[q.name], theirs[q.name], right[q.name], self.course.marking
+            )
             for q in model.marked()
         }
         mark.items |= {f"{model.name}_{name}": item for name, item in items.items()}
@@ -174,7 +181,9 @@ class Marker:
             item = items.get(slip.item)
             if item and item.verdict in ("wrong", "missing"):
                 item.slips.append(model.say(f"slip_{slip.key}", **slip.details))
-        off = {name: work.cells[name] for name in items if items[name].verdict in ("wrong", "carried")}
+        off = {
+            name: work.cells[name] for name in items if items[name].verdict in ("wrong", "carried")
+        }
         mark.flags += self.comparisons.variant_flags(member, model, off)
 
 

@@ -57,7 +57,9 @@ class Worksheet:
 
     def need(self, field: str) -> None:
         if field not in self.columns:
-            title = {"identifier": "Identifier", "grade": "Grade", "maximum": "Maximum Grade"}[field]
+            title = {"identifier": "Identifier", "grade": "Grade", "maximum": "Maximum Grade"}[
+                field
+            ]
             raise InputError(
                 f"{self.path}, row 1: there is no {title} column. Use the assignment's "
                 "'Download grading worksheet', in English or Russian, with grades in points."
@@ -69,7 +71,7 @@ class Worksheet:
     def participants(
         self, room: Classroom, known: Mapping[str, Member]
     ) -> tuple[dict[str, tuple[int, str]], list[str]]:
-        """By student's key: their row, and their folder's name. `known` is by participant's number."""
+        """Each student's row and folder name, by key. `known` is by participant's number."""
         directory, found, left_out = Directory(room), dict[str, list[tuple[int, str]]](), []
         has_ids = self.columns.get("id") != self.columns["identifier"]
         for number, row in enumerate(self.rows[1:], 1):
@@ -81,17 +83,23 @@ class Worksheet:
                 if member:
                     found.setdefault(member.key, []).append((number, f"{name}_{participant[0]}"))
                 else:
-                    left_out.append(f"Row {number + 1}, {name}: matches no one student of the class.")
+                    left_out.append(
+                        f"Row {number + 1}, {name}: matches no one student of the class."
+                    )
         for key in [key for key, rows in found.items() if rows[1:]]:
             numbers = " and ".join(str(number + 1) for number, _ in found.pop(key))
             left_out.append(f"Rows {numbers} both match {room.by_key[key].label}.")
         if not found:
-            raise InputError(f"{self.path}: no row matches a student of the class, by ID or by name.")
+            raise InputError(
+                f"{self.path}: no row matches a student of the class, by ID or by name."
+            )
         return {key: rows[0] for key, rows in found.items()}, left_out
 
     def to_bytes(self) -> bytes:
         text = io.StringIO()
-        csv.writer(text, delimiter=self.delimiter, lineterminator=self.line_end).writerows(self.rows)
+        csv.writer(text, delimiter=self.delimiter, lineterminator=self.line_end).writerows(
+            self.rows
+        )
         return codecs.BOM_UTF8 + text.getvalue().encode()
 
 
@@ -121,7 +129,9 @@ def export_handouts(worksheet: Path, folder: Path) -> Exported:
     return Exported([_write_zip(folder / "moodle" / "handouts.zip", files)], len(files), left_out)
 
 
-def export_grades(worksheet: Path, folder: Path, room: Classroom, everyone: list[Standing]) -> Exported:
+def export_grades(
+    worksheet: Path, folder: Path, room: Classroom, everyone: list[Standing]
+) -> Exported:
     """Only the grade changes, and the comment where the teacher wrote one in the gradebook."""
     sheet = Worksheet(worksheet)
     sheet.need("grade")
@@ -137,7 +147,9 @@ def export_grades(worksheet: Path, folder: Path, room: Classroom, everyone: list
         number = found[one.key][0]
         row, maximum = sheet.rows[number], sheet.cell(sheet.rows[number], "maximum")
         if not (most := read_number(maximum)):
-            raise InputError(f'{worksheet}, row {number + 1}: the maximum "{maximum}" is not a number.')
+            raise InputError(
+                f'{worksheet}, row {number + 1}: the maximum "{maximum}" is not a number.'
+            )
         row += [""] * (len(sheet.rows[0]) - len(row))
         grade = f"{min(most, most * one.percent / 100):.2f}"
         row[sheet.columns["grade"]] = grade.replace(".", ",") if "," in maximum else grade

@@ -1,4 +1,4 @@
-"""The teacher's overrides and comments. They are typed in the gradebook and kept in overrides.json."""
+"""The teacher's overrides and comments: typed in the gradebook, and kept in overrides.json."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -118,7 +118,7 @@ def _rows(
         for at, cell in sums.items():
             if at[1] in live and not cell.formula and is_number(cell.stored):
                 raise InputError(
-                    f"{place}, cell {address(*at)}: a number is typed over a formula. Clear the cell, "
+                    f"{place}, cell {address(*at)}: a number is typed over a formula. Clear it, "
                     f"and type the student's total in {address(at[0], columns['override'])}."
                 )
 
@@ -127,9 +127,11 @@ def _rows(
         value = points.get(row)
         number = read_number(value) if isinstance(value, str) else value
         if not is_blank(value) and not (is_number(number) and 0 <= number < 1e9):
-            cell = address(row, columns["override"])
-            raise InputError(f'{place}, cell {cell}: "{value}" is not a number of points.')
-        ruling = Ruling(points=None if is_blank(value) else number, comment=_text(comments.get(row)))
+            where = address(row, columns["override"])
+            raise InputError(f'{place}, cell {where}: "{value}" is not a number of points.')
+        ruling = Ruling(
+            points=number if is_number(number) else None, comment=_text(comments.get(row))
+        )
         if "item" not in columns or items.get(row):
             yield (key_of(_text(student)), _text(items.get(row))), ruling
 

@@ -23,7 +23,9 @@ def settle(readings: Sequence[Reading]) -> Settled:
     files: dict[str, list[tuple[Marked, Submission]]] = defaultdict(list)
     for reading in readings:
         if reading.problem:
-            settled.unmatched.append(Unmatched(file=reading.submission.name, reason=reading.problem))
+            settled.unmatched.append(
+                Unmatched(file=reading.submission.name, reason=reading.problem)
+            )
             if reading.suspect:
                 settled.unreadable[reading.suspect].append(settled.unmatched[-1])
         else:

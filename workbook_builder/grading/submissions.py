@@ -118,14 +118,18 @@ class _Finder:
                 try:
                     self.add(f"{name}/{inside}", self.keep(archive.read(member), "bin"), depth)
                 except ZIP_ERRORS:
-                    self.refuse(f"{name}/{inside}", "password" if member.flag_bits & 1 else "damaged")
+                    self.refuse(
+                        f"{name}/{inside}", "password" if member.flag_bits & 1 else "damaged"
+                    )
 
     def converted(self) -> list[Submission]:
         """LibreOffice is slow to start, so it gets all the older formats at once."""
         files = [path for number in self.legacy if (path := self.found[number].path)]
         results = convert(files, self.scratch) if files else []
         for (number, kind), result in zip(self.legacy.items(), results):
-            problem = note("file_not_converted" if find_office() else "file_needs_office", kind=kind)
+            problem = note(
+                "file_not_converted" if find_office() else "file_needs_office", kind=kind
+            )
             self.found[number] = replace(
                 self.found[number], path=result, problem=None if result else problem
             )

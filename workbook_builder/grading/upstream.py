@@ -17,7 +17,9 @@ class Upstream:
         self._behind: dict[str, frozenset[Cell]] = {}
         self._direct: dict[str, list[Region]] = {}
 
-    def of(self, quantity: Quantity, rules: Sequence[Rule | None], row: int, column: int) -> set[Cell]:
+    def of(
+        self, quantity: Quantity, rules: Sequence[Rule | None], row: int, column: int
+    ) -> set[Cell]:
         cells: set[Cell] = set()
         for rule in rules:
             for region in self._regions(quantity, rule, row, column):
@@ -25,7 +27,9 @@ class Upstream:
                 cells |= set(_cells(region)) if marked else self._through(region.name)
         return cells - {(quantity.name, row, column)}
 
-    def _regions(self, quantity: Quantity, rule: Rule | None, row: int, column: int) -> list[Region]:
+    def _regions(
+        self, quantity: Quantity, rule: Rule | None, row: int, column: int
+    ) -> list[Region]:
         text = quantity.rule_at(row, column) if rule is None else quantity.pick(rule, row, column)
         return reads(self._model, quantity, text, row, column) if isinstance(text, str) else []
 
@@ -47,7 +51,12 @@ class Upstream:
             quantity = self._model.quantities[step]
             rows, columns = (0, 0) if quantity.supplied else quantity.shape
             self._direct[step] = list(
-                {r for i in range(rows) for j in range(columns) for r in self._regions(quantity, None, i, j)}
+                {
+                    r
+                    for i in range(rows)
+                    for j in range(columns)
+                    for r in self._regions(quantity, None, i, j)
+                }
             )
         return self._direct[step]
 

@@ -38,7 +38,9 @@ class _Judge:
         self.model, self.right, self.theirs, self.tolerances = model, right, theirs, tolerances
         self.items = {quantity.name: quantity for quantity in model.marked()}
         self.values: dict[str, Grid] = {
-            name: [[understood(model, item, entry.value) for entry in line] for line in theirs[name]]
+            name: [
+                [understood(model, item, entry.value) for entry in line] for line in theirs[name]
+            ]
             for name, item in self.items.items()
         }
         self.verdict: dict[Cell, Verdict] = {}
@@ -125,7 +127,9 @@ class _Judge:
                 following.pop(cell, None)
         if not following:
             return
-        nonsense = _spread({cell for name in self.items for cell in self._nonsense(name)}, following)
+        nonsense = _spread(
+            {cell for name in self.items for cell in self._nonsense(name)}, following
+        )
         failed = {cell for cell, verdict in self.verdict.items() if verdict != "correct"}
         slips = _spread(failed - following.keys(), following)
         for cell in following.keys() - nonsense:
@@ -153,7 +157,11 @@ class _Judge:
         if verdict in ("wrong", "missing") and entry.doubt:
             return "review"
         may_type = item.typed or item.choices or not isinstance(item.rule_at(*cell[1:]), str)
-        return "typed" if verdict in ("correct", "carried") and entry.typed and not may_type else verdict
+        return (
+            "typed"
+            if verdict in ("correct", "carried") and entry.typed and not may_type
+            else verdict
+        )
 
     def _discount_the_obvious(self, name: str, verdicts: dict[Position, Verdict]) -> None:
         """A table's zeros and fixed ones earn nothing unless something else in it does."""

@@ -27,8 +27,15 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
 
     console = Console(stderr=True)
-    columns = (title, progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn())
-    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    columns = (
+        title,
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
         task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
@@ -43,13 +50,20 @@ def say_some(lines: list[str], rest: str = "") -> None:
 def say_checked(report: dict[str, Any], folder: Path) -> None:
     students = report["students"]
     statuses = Counter(student["status"] for student in students)
-    print(", ".join(f"{statuses[status]} {status}" for status in ("graded", "missing", "unreadable")) + ".")
+    print(
+        ", ".join(f"{statuses[status]} {status}" for status in ("graded", "missing", "unreadable"))
+        + "."
+    )
     notes = []
     for student in students:
-        waiting = sum(i["verdict"] == "review" and "override" not in i for i in student["items"].values())
+        waiting = sum(
+            i["verdict"] == "review" and "override" not in i for i in student["items"].values()
+        )
         remarks = [flag for flag in student["flags"] if flag != "unreadable_file"]
         remarks += [f"{waiting} to review"] * bool(waiting)
-        notes += [f"{student['id']} {student['name']}".strip() + f": {', '.join(remarks)}"] * bool(remarks)
+        notes += [f"{student['id']} {student['name']}".strip() + f": {', '.join(remarks)}"] * bool(
+            remarks
+        )
     unmatched = [f"{file['file']}: {file['reason']}" for file in report["unmatched"]]
     for title, lines in (("To look at:", notes), ("Not marked:", unmatched)):
         if lines:

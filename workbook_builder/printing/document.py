@@ -1,4 +1,4 @@
-"""A model with its values as a plain run of text, tables and pictures, for PDF and terminal alike."""
+"""A model with its values as a run of text, tables and pictures, for PDF and terminal."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -53,7 +53,9 @@ class Listing:
     def widths(self) -> list[int]:
         """In characters. A title may wrap, between words."""
         titles = [max(map(len, plain(title).split(" "))) for title in self.head]
-        return [max(title, *(len(plain(row[j])) for row in self.rows)) for j, title in enumerate(titles)]
+        return [
+            max(title, *(len(plain(row[j])) for row in self.rows)) for j, title in enumerate(titles)
+        ]
 
     def only(self, columns: Sequence[int]) -> "Listing":
         place = {old: new for new, old in enumerate(columns)}
@@ -90,14 +92,18 @@ class Listing:
         height = math.ceil(len(self.rows) / lengths)
         lengths = math.ceil(len(self.rows) / height)
         rows = [*self.rows, *[[""] * len(self.head)] * height]
-        folded = [[cell for k in range(lengths) for cell in rows[i + k * height]] for i in range(height)]
+        folded = [
+            [cell for k in range(lengths) for cell in rows[i + k * height]] for i in range(height)
+        ]
         return replace(self, head=self.head * lengths, rows=folded, period=len(self.head))
 
     def abridged(self) -> "Listing":
         if len(self.rows) <= LONGEST_WHOLE:
             return self
         rows = [*self.rows[:FIRST_ROWS], ["…"] * len(self.head), *self.rows[-LAST_ROWS:]]
-        return replace(self, rows=rows, strong=frozenset(at for at in self.strong if at[0] < FIRST_ROWS))
+        return replace(
+            self, rows=rows, strong=frozenset(at for at in self.strong if at[0] < FIRST_ROWS)
+        )
 
 
 @dataclass(frozen=True)
@@ -111,11 +117,15 @@ Part = Words | Facts | Listing | Drawing
 
 def solution_parts(model: Model, reference: Mapping[str, Any]) -> list[Part]:
     """Results come from the reference, and the steps between them from the sheet's formulas."""
-    known = {q.name: model.grid(q, reference[q.name]) for q in model.results() if q.name in reference}
+    known = {
+        q.name: model.grid(q, reference[q.name]) for q in model.results() if q.name in reference
+    }
     questions: dict[str, Question] = {
         name: (quantity, None) for name, quantity in model.quantities.items() if name not in known
     }
-    questions |= {n + _HIGHLIGHT: (q, q.highlight) for n, q in model.quantities.items() if q.highlight}
+    questions |= {
+        n + _HIGHLIGHT: (q, q.highlight) for n, q in model.quantities.items() if q.highlight
+    }
     usable = {name: [[_dashed(x) for x in line] for line in grid] for name, grid in known.items()}
     return list(_parts(model, evaluate(model, questions, usable) | known))
 
@@ -137,14 +147,18 @@ def _asking(model: Model, block: blocks.Block) -> Iterator[blocks.Block]:
     quantities = blocks.quantities_in(block)
     supplied = [quantity for quantity in quantities if quantity.supplied]
     if isinstance(block, blocks.Essay):
-        yield blocks.Statement(model.say("conclude") if isinstance(block, blocks.Conclusions) else block.prompt)
+        yield blocks.Statement(
+            model.say("conclude") if isinstance(block, blocks.Conclusions) else block.prompt
+        )
     elif isinstance(block, blocks.Table):
         if any(q.role is Role.GIVEN or q.value is not None for q in supplied):
             yield replace(block, columns=supplied, room=0)
     elif supplied or not quantities:
         yield blocks.Values(supplied) if quantities else block
     terms = [model.term(quantity) for quantity in quantities if quantity.points]
-    if names := [f"{term.label[:1].lower()}{term.label[1:]} {term.symbol}".strip() for term in terms]:
+    if names := [
+        f"{term.label[:1].lower()}{term.label[1:]} {term.symbol}".strip() for term in terms
+    ]:
         yield blocks.Statement(model.say("to_find", names="; ".join(names)))
 
 
@@ -211,7 +225,9 @@ def _listing(model: Model, table: blocks.Table, values: Mapping[str, Grid]) -> L
     ]
     texts = {n for n, (q, j) in enumerate(columns) if isinstance(values[q.name][0][j], str)}
     long = {n for n in texts if any(len(row[n]) > 8 and " " in row[n] for row in rows)}
-    formulas = {n for n in texts if columns[n][0].notation and not any(is_prose(r[n]) for r in rows)}
+    formulas = {
+        n for n in texts if columns[n][0].notation and not any(is_prose(r[n]) for r in rows)
+    }
     return Listing(
         head=[q.heads[j] if q.heads else column_title(model, q) for q, j in columns],
         rows=rows,

@@ -57,11 +57,17 @@ def print_pdf(
     if kind == "grades":
         chapters = [chapter_data(_grades(folder, course, members))]
     elif kind == "key":
-        everyone = run_all(partial(_finals, course), members, jobs if members[200:] else 1, progress)
+        everyone = run_all(
+            partial(_finals, course), members, jobs if members[200:] else 1, progress
+        )
         chapters = [chapter_data(_key(course, members, everyone, task)) for task in course.tasks]
     else:
         chapters = run_all(partial(_chapter, course, kind), members, jobs, progress)
-    size = max(1, _TASKS_A_VOLUME[kind] // len(course.tasks)) if kind in _TASKS_A_VOLUME else len(chapters)
+    size = (
+        max(1, _TASKS_A_VOLUME[kind] // len(course.tasks))
+        if kind in _TASKS_A_VOLUME
+        else len(chapters)
+    )
     volumes = [chapters[start : start + size] for start in range(0, len(chapters), size)]
     stems = [f"{kind}-{n:02d}" for n in range(1, len(volumes) + 1)] if volumes[1:] else [kind]
     paths = [folder / "print" / f"{stem}.pdf" for stem in stems]
@@ -90,8 +96,15 @@ def _chapter(course: Course, kind: str, member: Member) -> str:
         if kind == "statements":
             parts += statement_parts(model)
         else:
-            parts += solution_parts(model, get_task(model.name).values(member.inputs_of(model.name)))
-    facts = [course.heading(), say(f"{kind}_title"), f"{say('cipher')} {member.cipher:02d}", member.group]
+            parts += solution_parts(
+                model, get_task(model.name).values(member.inputs_of(model.name))
+            )
+    facts = [
+        course.heading(),
+        say(f"{kind}_title"),
+        f"{say('cipher')} {member.cipher:02d}",
+        member.group,
+    ]
     above = " · ".join(filter(None, facts))
     return chapter_data(Chapter(member.label, above, parts, abridge=kind == "solutions"))
 
@@ -109,15 +122,29 @@ def _key(course: Course, members: list[Member], everyone: list[Finals], task: st
     named = any(member.name for member in members)
     rows = [
         [literal(member.id), *[literal(member.name)] * named]
-        + [_cell(one[task].get(at, [None])[-1], final.digits, say.lang) for at, final in columns.items()]
+        + [
+            _cell(one[task].get(at, [None])[-1], final.digits, say.lang)
+            for at, final in columns.items()
+        ]
         for member, one in zip(members, everyone)
     ]
     head = [say("id"), *[say("name")] * named, *(final.symbol for final in columns.values())]
     meanings = {final.bare: final.label for final in columns.values() if final.bare != final.label}
-    legend = "; ".join(f"{symbol} — {label[0].lower()}{label[1:]}" for symbol, label in meanings.items())
+    legend = "; ".join(
+        f"{symbol} — {label[0].lower()}{label[1:]}" for symbol, label in meanings.items()
+    )
     listing = Listing(head, rows, prose=frozenset({1} if named else ()), frozen=1 + named)
-    parts: list[Part] = [Words("title", get_task(task).wording(say.lang)("title")), Words("method", legend)]
-    return Chapter("", f"{course.heading()} · {say('key_title')}", [*parts, listing], landscape=True, fold=False)
+    parts: list[Part] = [
+        Words("title", get_task(task).wording(say.lang)("title")),
+        Words("method", legend),
+    ]
+    return Chapter(
+        "",
+        f"{course.heading()} · {say('key_title')}",
+        [*parts, listing],
+        landscape=True,
+        fold=False,
+    )
 
 
 def _grades(folder: Path, course: Course, members: list[Member]) -> Chapter:
@@ -128,16 +155,22 @@ def _grades(folder: Path, course: Course, members: list[Member]) -> Chapter:
     head += [say(f"head_{field}") for field in ("total", "max", "grade")]
     rows = []
     for number, one in enumerate(everyone, 1):
-        points = [one.in_task(t)[0] if one.marked.status == "graded" else None for t in course.tasks]
+        points = [
+            one.in_task(t)[0] if one.marked.status == "graded" else None for t in course.tasks
+        ]
         points += [one.score if one.has_mark else None, one.max_score]
         figures = [_cell(x and round(x, 2), "general", say.lang) for x in points]
         grade = one.grade_text(say) or say(f"status_{one.marked.status}")
-        rows.append([str(number), *map(literal, (one.member.id, one.member.name)), *figures, literal(grade)])
+        rows.append(
+            [str(number), *map(literal, (one.member.id, one.member.name)), *figures, literal(grade)]
+        )
     scale = sorted(course.grades.items(), key=lambda pair: -pair[1])
     parts: list[Part] = [
         Words("title", words("grades_title")),
         Listing(head, rows, prose=frozenset({2}), frozen=3),
-        Words("method", "; ".join(words("from_percent", grade=literal(g), least=x) for g, x in scale)),
+        Words(
+            "method", "; ".join(words("from_percent", grade=literal(g), least=x) for g, x in scale)
+        ),
         Words("text", words("signature")),
     ]
     return Chapter("", course.heading(), parts, landscape=len(course.tasks) > 4, fold=False)

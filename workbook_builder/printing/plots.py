@@ -110,7 +110,7 @@ class Plot:
         if style != "points":
             path = " ".join(f"{x:.1f},{y:.1f}" for x, y in line)
             dash = f'stroke-dasharray="{_DASHES[number % len(_DASHES)] or "none"}"'
-            yield f'<polyline points="{path}" fill="none" stroke="black" stroke-width="1.3" {dash}/>'
+            yield f'<polyline points="{path}" fill="none" stroke="black" {dash}/>'
         if style != "line" and len(marks) > 40:  # one path of dots keeps a large PDF small
             dots = "".join(f"M{x:.1f} {y:.1f}h0.1" for x, y in marks)
             yield f'<path d="{dots}" stroke="#606060" stroke-width="3" stroke-linecap="round"/>'
@@ -136,7 +136,9 @@ class Plot:
                 yield from self._curve(number, [(x + slot / 2, y) for x, y in tops], [])
                 continue
             for x, y in tops:
-                yield _bar(number, x + gap + width * number, min(y, up.at(0)), width, abs(y - up.at(0)))
+                yield _bar(
+                    number, x + gap + width * number, min(y, up.at(0)), width, abs(y - up.at(0))
+                )
 
     def _legend(self) -> tuple[list[str], float]:
         x, y, drawn = float(_LEFT), _BOTTOM + 56.0, list[str]()

@@ -16,7 +16,8 @@ from ..sheets.notation import literal, plain
 from .document import Facts, Listing, Part, Words
 
 _STYLES = {"title": "bold underline", "heading": "bold", "text": "", "remark": "italic"}
-_SIGNS = {"−": "-", "—": "-", "–": "-", "·": "*", "×": "x", "→": "->", "←": "<-", "≥": ">=", "≤": "<=",
+_SIGNS = {"−": "-", "—": "-", "–": "-", "·": "*", "×": "x", "→": "->", "←": "<-", "≥": ">=",
+          "≤": "<=",
           "≈": "~", "√": "sqrt", "′": "'", "…": "...", "«": '"', "»": '"', "“": '"', "”": '"',
           "Σ": "Sum", "Π": "Prod", "λ": "lambda", "№": "No.", "∞": "inf", "₋": "-"}  # fmt: skip
 _LATIN = "a b v g d e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya".split()  # noqa: SIM905
@@ -31,7 +32,11 @@ def spelled(text: str, encoding: str) -> str:
         name = unicodedata.name(character, "?")
         result += "^" * ("SUPERSCRIPT" in name and not raised)
         raised = "SUPERSCRIPT" in name
-        result += character if character.encode(encoding, "ignore") and not raised else _spell(character, name)
+        result += (
+            character
+            if character.encode(encoding, "ignore") and not raised
+            else _spell(character, name)
+        )
     return result
 
 
@@ -71,14 +76,16 @@ class Terminal:
                 self._facts(part)
             elif isinstance(part, Listing):
                 self.listing(part.abridged())
-            elif isinstance(part, Words) and not (part.style == "heading" == getattr(after, "style", "")):
+            elif isinstance(part, Words) and not (
+                part.style == "heading" == getattr(after, "style", "")
+            ):
                 self.console.print(self.text(part.text, _STYLES[part.style]))
                 self.console.print()
 
     def _facts(self, facts: Facts) -> None:
         table = Table(box=None, show_header=False, padding=(0, 1))
         for justify in ("left", "right", "left"):
-            table.add_column(justify=justify, overflow="fold")  # type: ignore[arg-type]
+            table.add_column(justify=justify, overflow="fold")
         for label, formula, value in facts.rows:
             symbol = formula.split(":  ")[0].split(" = ")[0].split(" ≈ ")[0]
             table.add_row(self.text(label), self.text(symbol), self.text(value, "bold"))
@@ -107,7 +114,9 @@ class Terminal:
                     width=None if wraps else width,
                 )
             for i, row in enumerate(part.rows):
-                table.add_row(*(self.text(x, "reverse" * ((i, j) in part.strong)) for j, x in enumerate(row)))
+                table.add_row(
+                    *(self.text(x, "reverse" * ((i, j) in part.strong)) for j, x in enumerate(row))
+                )
             self.console.print(table)
             self.console.print()
 
@@ -127,5 +136,9 @@ def bare_parts(values: Mapping[str, Any], say: Wording) -> list[Part]:
     def is_table(value: Any) -> bool:
         return isinstance(value, list) and any(isinstance(row, list) for row in value[:1])
 
-    rows = [(label(name), literal(name), text(value)) for name, value in values.items() if not is_table(value)]
+    rows = [
+        (label(name), literal(name), text(value))
+        for name, value in values.items()
+        if not is_table(value)
+    ]
     return [Words("title", say("title")), Facts(rows)]

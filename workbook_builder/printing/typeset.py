@@ -17,7 +17,8 @@ from .document import Drawing, Facts, Listing, Part, Words
 _LINE = {False: 493.0, True: 757.0}
 _TABLE_SIZE, _SMALLEST, _PADDING, _CHARACTER = 9.5, 7.5, 7.0, 0.52
 _ATOM = re.compile(
-    r"\d+(?:[.,]\d+)?|exp|ln|lg|max|min|[A-Za-z]{3,}|[А-Яа-яЁё]+(?: [А-Яа-яЁё]+)*| {2,}|(?<=\w) (?=\w)|\S"
+    r"\d+(?:[.,]\d+)?|exp|ln|lg|max|min|[A-Za-z]{3,}|[А-Яа-яЁё]+(?: [А-Яа-яЁё]+)*"
+    r"| {2,}|(?<=\w) (?=\w)|\S"
 )
 _FUNCTIONS = ("exp", "ln", "lg", "max", "min")
 _CLOSING = {")": "(", "]": "["}
@@ -65,8 +66,14 @@ def _part(part: Part, chapter: Chapter) -> Iterator[dict[str, Any]]:
         case Words():
             yield {"kind": part.style, "text": _text(part.text)}
         case Facts():
-            rows = [[_text(label), _formulas(math), _text(value)] for label, math, value in part.rows]
-            yield {"kind": "facts", "rows": rows, "wide": any(len(row[1]) > 12 for row in part.rows)}
+            rows = [
+                [_text(label), _formulas(math), _text(value)] for label, math, value in part.rows
+            ]
+            yield {
+                "kind": "facts",
+                "rows": rows,
+                "wide": any(len(row[1]) > 12 for row in part.rows),
+            }
         case Drawing():
             yield {"kind": "drawing", "svg": part.picture.svg(), "caption": _text(part.caption)}
         case Listing():
@@ -103,7 +110,9 @@ def _table(listing: Listing, line: float) -> dict[str, Any]:
         "period": listing.period,
         "left": [j in listing.prose or (j in soft and widths[j] > 30) for j in range(len(widths))],
         "head": [_text(title) for title in listing.head],
-        "cells": [cell(text, i, j) for i, row in enumerate(listing.rows) for j, text in enumerate(row)],
+        "cells": [
+            cell(text, i, j) for i, row in enumerate(listing.rows) for j, text in enumerate(row)
+        ],
         "long": len(listing.rows) > 18,
     }
 
@@ -112,7 +121,9 @@ def _table(listing: Listing, line: float) -> dict[str, Any]:
 def _text(notation: str) -> Any:
     """A string, or a list of strings and {"sub": ...} or {"sup": ...}."""
     # A word longer than its column would run over the next one, so it may break anywhere.
-    pieces = [(re.sub(r"\S{24,}", lambda m: "\u200b".join(m[0]), t), level) for t, level in runs(notation)]
+    pieces = [
+        (re.sub(r"\S{24,}", lambda m: "\u200b".join(m[0]), t), level) for t, level in runs(notation)
+    ]
     parts = [{"sub" if level < 0 else "sup": text} if level else text for text, level in pieces]
     return parts[0] if len(parts) == 1 and isinstance(parts[0], str) else parts
 
@@ -121,7 +132,9 @@ def _text(notation: str) -> Any:
 def _formulas(notation: str) -> list[Any]:
     """Several formulas on a line are separate, so that the line can break between them."""
     pieces = [piece for piece in re.split(r";\s{2,}", notation) if piece]
-    return [_text(p) if is_prose(p) and "frac(" not in p else {"math": _atoms(parse(p))} for p in pieces]
+    return [
+        _text(p) if is_prose(p) and "frac(" not in p else {"math": _atoms(parse(p))} for p in pieces
+    ]
 
 
 def _atoms(parts: Parts) -> list[Any]:
@@ -135,7 +148,11 @@ def _atoms(parts: Parts) -> list[Any]:
             atoms.append({part.kind: _atoms(part.first), "under": _atoms(part.second)})
         else:
             base = atoms.pop() if atoms else {"word": ""}
-            indexed = base if isinstance(base, dict) and "base" in base and part.kind not in base else {"base": base}
+            indexed = (
+                base
+                if isinstance(base, dict) and "base" in base and part.kind not in base
+                else {"base": base}
+            )
             atoms.append(indexed | {part.kind: _atoms(part.first)})
     return atoms
 
@@ -150,7 +167,9 @@ def _append(atoms: list[Any], token: str) -> None:
     elif _CLOSING.get(token) in atoms:
         start = len(atoms) - 1 - atoms[::-1].index(_CLOSING[token])
         # Only brackets round something tall need to grow, and a group cannot break across lines.
-        tall = any(isinstance(atom, dict) and atom.keys() & {"frac", "group"} for atom in atoms[start:])
+        tall = any(
+            isinstance(atom, dict) and atom.keys() & {"frac", "group"} for atom in atoms[start:]
+        )
         fixed = [{"bracket": atoms[start]}, *atoms[start + 1 :], {"bracket": token}]
         atoms[start:] = [{"group": [*atoms[start:], token]}] if tall else fixed
     else:

@@ -1,4 +1,4 @@
-"""The best reserve for the money. Subsystems are in series; each is units of one option in parallel."""
+"""The best reserve for the money, for subsystems in series that are each units in parallel."""
 
 import os
 import sys
@@ -77,16 +77,23 @@ class _Search:
 
     def __init__(self, problem: Allocation) -> None:
         self.problem, counts = problem, range(1, problem.max_units + 1)
-        self.choices = np.array([(i, o, u) for i, q in enumerate(problem.q) for o in range(len(q)) for u in counts])
+        self.choices = np.array(
+            [(i, o, u) for i, q in enumerate(problem.q) for o in range(len(q)) for u in counts]
+        )
         self.loss = np.array([-np.log1p(-(problem.q[i][o] ** u)) for i, o, u in self.choices])
         self.uses = np.array([u * problem.uses[i][o] for i, o, u in self.choices])
 
     def least(self, objective: np.ndarray, limits: np.ndarray, most_loss: float) -> Plan | None:
-        amounts, bounds = np.column_stack([self.uses, self.loss]), np.append(limits * (1 + SLACK), most_loss)
+        amounts, bounds = (
+            np.column_stack([self.uses, self.loss]),
+            np.append(limits * (1 + SLACK), most_loss),
+        )
         open_ = np.flatnonzero((amounts <= bounds).all(axis=1))
         if len(set(self.choices[open_, 0])) < len(self.problem.q):
             return None
-        one_each = sparse.csr_matrix((np.ones(len(open_)), (self.choices[open_, 0], np.arange(len(open_)))))
+        one_each = sparse.csr_matrix(
+            (np.ones(len(open_)), (self.choices[open_, 0], np.arange(len(open_))))
+        )
         rules = [optimize.LinearConstraint(one_each, 1, 1)]
         for column, bound in zip(amounts[open_].T, bounds):
             if 0 < bound < np.inf:
@@ -95,7 +102,9 @@ class _Search:
         for _ in range(50):
             with _silence():
                 settings = {"mip_rel_gap": 0, "time_limit": _SECONDS}
-                found = optimize.milp(costs, constraints=rules, integrality=1, bounds=(0, 1), options=settings)
+                found = optimize.milp(
+                    costs, constraints=rules, integrality=1, bounds=(0, 1), options=settings
+                )
             if found.status == 2:
                 return None
             if found.status:
@@ -104,7 +113,9 @@ class _Search:
             if (amounts[open_[taken]].sum(axis=0) <= bounds).all():
                 return plan_of(self.problem, *self.choices[open_[taken], 1:].T)
             rules.append(optimize.LinearConstraint(taken, ub=taken.sum() - 1))  # over by a hair
-        raise ValueError(f"no optimum was proved within {_SECONDS} s; use fewer options or resources")
+        raise ValueError(
+            f"no optimum was proved within {_SECONDS} s; use fewer options or resources"
+        )
 
 
 @contextmanager
@@ -131,7 +142,9 @@ def thriftiest(problem: Allocation) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     """In each subsystem the option with the most −ln q for its cost; its q; its resources."""
     merits = [-np.log(q) / (uses @ prices(problem)) for q, uses in zip(problem.q, problem.uses)]
     options = np.array([merit.argmax() for merit in merits])
-    q, uses = (np.array([x[o] for x, o in zip(part, options)]) for part in (problem.q, problem.uses))
+    q, uses = (
+        np.array([x[o] for x, o in zip(part, options)]) for part in (problem.q, problem.uses)
+    )
     return options, q, uses
 
 
@@ -161,7 +174,7 @@ def lagrange(problem: Allocation) -> tuple[np.ndarray, Plan]:
     def excess(log_multiplier: float) -> float:
         if problem.target:
             return np.logaddexp.reduce(-slope * units(log_multiplier)) - np.log1p(-problem.target)
-        return cost @ units(log_multiplier) - len(problem.limits)
+        return cost @ units(log_multiplier) - np.isfinite(problem.limits).sum()
 
     at_0, at_1 = excess(0), excess(1)  # it is linear
     real = units(at_0 / (at_0 - at_1))

@@ -58,7 +58,7 @@ def without_down_time(rates: Matrix, down: np.ndarray) -> tuple[Matrix, np.ndarr
 def failure_states(
     structure: Structure, elements: Sequence[str], most: int
 ) -> Iterator[tuple[tuple[str, ...], bool]]:
-    """Each set of failed elements, and whether the system is down, failing one at a time until it is."""
+    """Sets of failed elements, and whether the system is down; they grow until it is."""
     level: list[tuple[str, ...]] = [()]
     while level:
         if (most := most - len(level)) < 0:
@@ -69,5 +69,7 @@ def failure_states(
             yield failed, not up
             for name in elements if up and len(following) <= most else []:
                 if name not in failed:
-                    following[tuple(other for other in elements if other == name or other in failed)] = None
+                    following[
+                        tuple(other for other in elements if other == name or other in failed)
+                    ] = None
         level = list(following)

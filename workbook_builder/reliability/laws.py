@@ -74,7 +74,9 @@ class Normal(Law):
         return special.ndtr((self.mean - t) / self.sigma)
 
     def density(self, t: Array) -> Array:
-        return np.exp(-(((t - self.mean) / self.sigma) ** 2) / 2) / (self.sigma * math.sqrt(math.tau))
+        return np.exp(-(((t - self.mean) / self.sigma) ** 2) / 2) / (
+            self.sigma * math.sqrt(math.tau)
+        )
 
     def quantile(self, q: Array) -> Array:
         return self.mean + self.sigma * special.ndtri(q)

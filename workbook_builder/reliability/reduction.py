@@ -40,14 +40,16 @@ class Reduction:
             self._finish(np.array(rates, dtype=float) if not self._stages else rates, exits)
 
     def _thin_out(self, rates: Matrix, exits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """While the graph is sparse, fold many states at once: those with few, distinct neighbours."""
+        """While the graph is sparse, fold at once many states that are not neighbours."""
         from scipy import sparse
 
         chance = np.random.default_rng(0)
         while (n := len(exits)) > _BLOCK and rates.nnz < min(n * n / 20, 3e6):
             rates = (sparse.triu(rates, 1) + sparse.tril(rates, -1)).tocsr()
             rows, columns = rates.nonzero()
-            cost = np.bincount(rows, minlength=n) * np.bincount(columns, minlength=n) + chance.random(n)
+            cost = np.bincount(rows, minlength=n) * np.bincount(
+                columns, minlength=n
+            ) + chance.random(n)
             free = cost < np.median(cost) + 1
             free[np.where(cost[rows] > cost[columns], rows, columns)] = False
             folded, kept = np.flatnonzero(free), np.flatnonzero(~free)
@@ -59,7 +61,9 @@ class Reduction:
             if len(folded) < n / 200:
                 break
         if len(exits) > LARGEST_DENSE:
-            raise ValueError(f"the graph is too densely knit: over {LARGEST_DENSE} states interlock")
+            raise ValueError(
+                f"the graph is too densely knit: over {LARGEST_DENSE} states interlock"
+            )
         return rates.toarray(), exits
 
     def _finish(self, rates: np.ndarray, exits: np.ndarray) -> None:
@@ -68,7 +72,11 @@ class Reduction:
             k = n - (_BLOCK if n > _BLOCK else 1)
             leave, enter = rates[k:n, :k], rates[:k, k:n]
             out = leave.sum(axis=1) + exits[k:]
-            stay = 1 / out[:, None] if n - k == 1 else Reduction(rates[k:n, k:n], out).right(np.eye(n - k))
+            stay = (
+                1 / out[:, None]
+                if n - k == 1
+                else Reduction(rates[k:n, k:n], out).right(np.eye(n - k))
+            )
             self._stages.append(_Stage(slice(k, n), slice(k), stay, leave, enter))
             onward = stay @ leave
             for top in range(0, k, 1024):
@@ -81,7 +89,9 @@ class Reduction:
 
     def left(self, b: np.ndarray) -> np.ndarray:
         """For starting probabilities b, the time spent in each state."""
-        return _solve([_Stage(s.folded, s.kept, s.stay.T, s.enter.T, s.leave.T) for s in self._stages], b)
+        return _solve(
+            [_Stage(s.folded, s.kept, s.stay.T, s.enter.T, s.leave.T) for s in self._stages], b
+        )
 
 
 @np.errstate(all="ignore")

@@ -34,7 +34,9 @@ def batches(runs: int, width: int) -> list[int]:
     return [min(size, runs - done) for done in range(0, runs, size)]
 
 
-def lives(structure: Structure, laws: Mapping[str, Law], runs: int, chance: np.random.Generator) -> np.ndarray:
+def lives(
+    structure: Structure, laws: Mapping[str, Law], runs: int, chance: np.random.Generator
+) -> np.ndarray:
     """With no repair. A negative time, which the normal law can give, counts as 0."""
     parts = [
         order_statistic(structure, {name: draw(law, chance, size) for name, law in laws.items()})
@@ -57,7 +59,8 @@ def histories(
     A run that has not failed by `time` goes on for up to `beyond` more events.
     """
     parts = [
-        _batch(structure, laws, repairs, time, size, chance, beyond) for size in batches(runs, len(laws))
+        _batch(structure, laws, repairs, time, size, chance, beyond)
+        for size in batches(runs, len(laws))
     ]
     return Histories(*map(np.concatenate, zip(*parts)))
 
@@ -83,7 +86,9 @@ def _batch(
         for number, name in enumerate(laws):
             for state, law in ((True, laws[name]), (False, repairs.get(name))):
                 changed = np.flatnonzero((element == number) & (works[number] == state))
-                due[number, changed] += np.maximum(draw(law, chance, changed.size), 0) if law else np.inf
+                due[number, changed] += (
+                    np.maximum(draw(law, chance, changed.size), 0) if law else np.inf
+                )
         was_up, up, within = up, order_statistic(structure, dict(zip(laws, works))), moment <= time
         failing = was_up & ~up
         result.life[run[failing]] = np.minimum(result.life[run[failing]], moment[failing])
@@ -101,7 +106,7 @@ def z_for(confidence: float) -> float:
 
 
 def wilson(share: Array, runs: Array, confidence: float) -> tuple[Array, Array]:
-    """A confidence interval for a share, which stays sensible when no run, or every run, succeeds."""
+    """A confidence interval for a share, sensible even when no run, or every run, succeeds."""
     w = z_for(confidence) ** 2 / runs
     middle, reach = share + w / 2, np.sqrt(w * share * (1 - share) + w**2 / 4)
     return np.maximum((middle - reach) / (1 + w), 0), np.minimum((middle + reach) / (1 + w), 1)

@@ -53,7 +53,9 @@ def parse(text: str) -> Structure:
     def take(*allowed: str) -> str:
         token = tokens.pop() if tokens[1:] else tokens[0]
         if (token[1] not in allowed) if allowed else not re.match(r"[^(),;]", token[1]):
-            expected = " or ".join(repr(word) if word else "the end" for word in allowed) or "a name"
+            expected = (
+                " or ".join(repr(word) if word else "the end" for word in allowed) or "a name"
+            )
             raise ValueError(f"at character {token.start(1) + 1}: expected {expected}")
         return token[1]
 
@@ -69,7 +71,7 @@ def parse(text: str) -> Structure:
             parts.append(part(depth + 1))
         if word != "atleast":
             return series(*parts) if word == "series" else parallel(*parts)
-        if parts[0] not in map(str, range(1, len(parts))):
+        if parts[0] not in [str(k) for k in range(1, len(parts))]:
             raise ValueError("atleast(k, …) needs a k from 1 to the number of its parts")
         return Gate(int(str(parts[0])), tuple(parts[1:]))
 
@@ -94,7 +96,9 @@ class System:
     def __init__(self, structure: Structure) -> None:
         self.elements = list(dict.fromkeys(leaves(structure)))
         if len(self.elements) > MOST_ELEMENTS:
-            raise ValueError(f"it has {len(self.elements)} elements, and the limit is {MOST_ELEMENTS}")
+            raise ValueError(
+                f"it has {len(self.elements)} elements, and the limit is {MOST_ELEMENTS}"
+            )
         # A node is an element, the node that follows if it has failed, and the one if it works.
         self._nodes = [(len(self.elements), end, end) for end in (_DOWN, _UP)]
         self._numbers: dict[tuple[int, int, int], int] = {}
@@ -142,7 +146,10 @@ class System:
         for node in self._used:
             number, failed, works = self._nodes[node]
             name, low, high = self.elements[number], values[failed], values[works]
-            values[node] = q[name] * low[0] + p[name] * high[0], q[name] * low[1] + p[name] * high[1]
+            values[node] = (
+                q[name] * low[0] + p[name] * high[0],
+                q[name] * low[1] + p[name] * high[1],
+            )
             for child in (failed, works):
                 if last_use[child] == node:
                     del values[child]
@@ -163,7 +170,9 @@ class System:
             )
 
         (p_down, q_down), (p_up, q_up) = given(_DOWN), given(_UP)
-        return dict(zip(self.elements, np.where(p_up < q_down, p_up - p_down, q_down - q_up).tolist()))
+        return dict(
+            zip(self.elements, np.where(p_up < q_down, p_up - p_down, q_down - q_up).tolist())
+        )
 
     def mean_life(self, laws: Mapping[str, Law]) -> float:
         """∫P dt by Gauss's rule, on panels that follow the quantiles of the laws."""
@@ -175,7 +184,9 @@ class System:
         edges = np.unique([0, *marks[::every], *np.geomspace(marks[0], marks[-1], 200)])
         nodes, weights = np.polynomial.legendre.leggauss(10)
         half = np.diff(edges)[:, None] / 2
-        return float((self.at_time(laws, edges[:-1, None] + half * (1 + nodes))[0] * half * weights).sum())
+        return float(
+            (self.at_time(laws, edges[:-1, None] + half * (1 + nodes))[0] * half * weights).sum()
+        )
 
     def minimal_sets(self, *, paths: bool) -> list[list[str]] | None:
         """Minimal paths or minimal cuts, shortest first; None where there are too many to list."""

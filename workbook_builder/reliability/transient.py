@@ -25,7 +25,9 @@ def evolve(
     if len(exits) <= LARGEST_SQUARED:
         results = [_by_squaring(rates.toarray(), exits, start, t) for t in times]
     else:
-        by_time = dict(zip(sorted(set(times)), _by_marching(rates, exits, start, sorted(set(times)))))
+        by_time = dict(
+            zip(sorted(set(times)), _by_marching(rates, exits, start, sorted(set(times))))
+        )
         results = [by_time[t] for t in times]
     p, spent = (np.array([result[k] for result in results]) for k in (0, 1))
     return p.reshape(len(times), *start.shape), spent.reshape(len(times), *start.shape)
@@ -34,7 +36,9 @@ def evolve(
 def _weights(mean: float) -> tuple[np.ndarray, np.ndarray]:
     """The chances of exactly k jumps, and of more than k."""
     k = np.arange(int(mean + 9 * math.sqrt(mean) + 14))
-    return np.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1)), special.gammainc(k + 1, mean)
+    return np.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1)), special.gammainc(
+        k + 1, mean
+    )
 
 
 def _by_squaring(
@@ -87,10 +91,14 @@ def _by_marching(
     return results
 
 
-def _stiffly(flow: Matrix, p: np.ndarray, spent: np.ndarray, span: float) -> tuple[np.ndarray, np.ndarray]:
+def _stiffly(
+    flow: Matrix, p: np.ndarray, spent: np.ndarray, span: float
+) -> tuple[np.ndarray, np.ndarray]:
     """The last resort for a large, stiff chain. Its error is absolute, about 1e-9."""
     n = len(p)
-    both = sparse.bmat([[flow, sparse.csr_matrix((n, n))], [sparse.identity(n) / span, None]]).tocsc()
+    both = sparse.bmat(
+        [[flow, sparse.csr_matrix((n, n))], [sparse.identity(n) / span, None]]
+    ).tocsc()
     start = np.concatenate([p, np.zeros(n)])
     solved = integrate.solve_ivp(
         lambda _, y: both @ y, (0, span), start, "BDF", [span], jac=both, rtol=1e-9, atol=1e-14

@@ -48,8 +48,12 @@ class Fit:
             "scale": [1, 0],
             "mean": [1, -digamma(1 + 1 / self.shape) / self.shape**2],
         }
-        factors = {name: np.exp(z * np.sqrt(g @ self.covariance @ g)) for name, g in gradients.items()}
-        return {name: (getattr(self, name) / f, getattr(self, name) * f) for name, f in factors.items()}
+        factors = {
+            name: np.exp(z * np.sqrt(g @ self.covariance @ g)) for name, g in gradients.items()
+        }
+        return {
+            name: (getattr(self, name) / f, getattr(self, name) * f) for name, f in factors.items()
+        }
 
 
 def fit(failures: ArrayLike, censored: ArrayLike = (), counts: ArrayLike = 1) -> Fit:

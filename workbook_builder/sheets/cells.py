@@ -41,11 +41,12 @@ Grid = list[list[Value]]
 Position = tuple[int, int]
 SheetCells = dict[Position, Value | Formula]
 
+_NUMBERS = (float, int)
 column_name = cache(xl_col_to_name)
 
 
 def is_number(value: object) -> TypeGuard[float]:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+    return isinstance(value, _NUMBERS) and not isinstance(value, bool)
 
 
 def is_blank(value: object) -> bool:

@@ -26,7 +26,11 @@ def make_chart(book: Any, model: Model, places: Mapping[str, Place], chart: Char
         {"type": "scatter", "subtype": "straight_with_markers"} if scatter else {"type": "column"}
     )
     for number, curve in enumerate(chart.curves):
-        series = {"name": plain(curve.label), "categories": cells(curve.x), "values": cells(curve.y)}
+        series = {
+            "name": plain(curve.label),
+            "categories": cells(curve.x),
+            "values": cells(curve.y),
+        }
         if scatter:
             crowded = len(region(model, curve.y).rows) > 40
             made.add_series(series | _line(curve, number, crowded))

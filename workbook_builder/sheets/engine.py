@@ -18,7 +18,7 @@ def calculate(sheets: Mapping[str, SheetCells]) -> dict[str, Grid]:
     """The value of every cell, as a grid from A1 for each sheet."""
     changes: list[Any] = []
     sizes: dict[str, tuple[int, int]] = {}
-    for number, (sheet, cells) in enumerate(sheets.items()):
+    for number, sheet in enumerate(sheets):
         if number:
             changes.append({"kind": "add_sheet", "name": sheet})
         elif sheet != "Sheet1":
@@ -112,7 +112,10 @@ class Document:
                 result = cell["calculated"]
                 value = result and _from_engine(result.get("value", result))
                 stored, style = _from_engine(cell["source_value"]), cell["number_format"]["code"]
-                yield cell["address"], Cell(cell["formula"], stored, value, bool(result), style or "")
+                yield (
+                    cell["address"],
+                    Cell(cell["formula"], stored, value, bool(result), style or ""),
+                )
 
 
 def _to_engine(value: Value) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Pictures: state graphs and block diagrams, as SVG. Labels are in the notation of `notation.py`."""
+"""State graphs and block diagrams, as SVG. Labels are in the notation of `notation.py`."""
 
 import html
 import re

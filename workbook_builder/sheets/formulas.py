@@ -173,7 +173,9 @@ class Binder:
                 return string_literal(plain(self._model.say(match[1][1:]))).replace("%", "%%")
             name, top, bottom, left, right = _reference(self._model, self._host, *match.groups())
             if "i" in (left.follows, right.follows):
-                raise ValueError(f"{formula}: a column cannot follow i; give the rule as a function")
+                raise ValueError(
+                    f"{formula}: a column cannot follow i; give the rule as a function"
+                )
             place = self._places[name]
             text = corner(place, top, left)
             if (top, left) != (bottom, right):

@@ -237,7 +237,9 @@ class _Setter:
             if column.heads:
                 self.caption(top, at, width, title, "header", size=1.05)
                 numbers = [str(j + 1) for j in range(width)]
-                for j, text in enumerate(numbers if self.model.exam and table.square else column.heads):
+                for j, text in enumerate(
+                    numbers if self.model.exam and table.square else column.heads
+                ):
                     self.caption(head, at + j, 1, text, "header", size=1.05)
             else:
                 if grouped:

@@ -48,7 +48,9 @@ def write_listing(
     last = 0
     for last, row in enumerate(rows, start=1):
         # Not every program makes a row tall enough by itself.
-        wrapped = [(text, c.width) for text, c in zip(row, columns) if c.wrap and isinstance(text, str)]
+        wrapped = [
+            (text, c.width) for text, c in zip(row, columns) if c.wrap and isinstance(text, str)
+        ]
         if (lines := max((_lines(*pair) for pair in wrapped), default=1)) > 1:
             sheet.set_row(last, min(15 * lines, 400))
         for number, value in enumerate(row):

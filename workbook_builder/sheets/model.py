@@ -97,7 +97,8 @@ class Model:
             blocks = [
                 block
                 for block, after in zip(kept, [*kept[1:], None])
-                if not isinstance(block, Heading) or not isinstance(after, Heading | Conclusions | None)
+                if not isinstance(block, Heading)
+                or not isinstance(after, Heading | Conclusions | None)
             ]
             if blocks:
                 sheets.append(replace(sheet, blocks=blocks))

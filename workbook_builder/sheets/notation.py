@@ -131,4 +131,6 @@ def visible(text: str) -> str:
 
 def is_prose(text: str) -> bool:
     """It has words in it, and so is not to be set as a formula."""
-    return bool(re.search(r"[A-Za-zА-Яа-яЁё]{4}", "".join(p for p, level in runs(text) if not level)))
+    return bool(
+        re.search(r"[A-Za-zА-Яа-яЁё]{4}", "".join(p for p, level in runs(text) if not level))
+    )

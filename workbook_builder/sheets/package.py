@@ -18,7 +18,7 @@ _OLE = b"\xd0\xcf\x11\xe0"
 _BY_PART = {"xl/workbook.bin": "xlsb", "word/document.xml": "word", "xl/workbook.xml": "xlsx"}
 _BY_START = {b"%PDF": "pdf", b"Rar!": "archive", b"7z\xbc\xaf": "archive"}
 _LARGEST_PROPERTIES = 2**20
-# LibreOffice writes an empty name for each newer function of an xls file, and the engine refuses it.
+# LibreOffice writes an empty name for each newer function of an xls file; the engine refuses it.
 _EMPTY_NAME = re.compile(rb"<definedName\b[^>]*?(/>|>\s*</definedName>)")
 
 
@@ -29,7 +29,9 @@ def kind_of(data: bytes) -> str:
     """
     if data.startswith(_OLE):
         streams = {"EncryptedPackage": "password", "WordDocument": "word"}
-        return next((kind for name, kind in streams.items() if name.encode("utf-16-le") in data), "xls")
+        return next(
+            (kind for name, kind in streams.items() if name.encode("utf-16-le") in data), "xls"
+        )
     if not data.startswith(b"PK"):
         return _BY_START.get(data[:4], "other" if data else "damaged")
     try:
@@ -63,7 +65,9 @@ def without_empty_names(data: bytes) -> bytes:
 
 
 def stamp_in(package: zipfile.ZipFile) -> str:
-    found = (e for e in _elements(package, "docProps/custom.xml") if e.get("name") == STAMP_PROPERTY)
+    found = (
+        e for e in _elements(package, "docProps/custom.xml") if e.get("name") == STAMP_PROPERTY
+    )
     return next(("".join(element.itertext()).strip() for element in found), "")
 
 
@@ -80,7 +84,9 @@ def saved_time(package: zipfile.ZipFile) -> str:
 
 
 def chart_count(package: zipfile.ZipFile) -> int:
-    return sum(bool(re.fullmatch(r"xl/.*charts/chart[^/]*\.xml", name)) for name in package.namelist())
+    return sum(
+        bool(re.fullmatch(r"xl/.*charts/chart[^/]*\.xml", name)) for name in package.namelist()
+    )
 
 
 def _elements(package: zipfile.ZipFile, part: str) -> list[ElementTree.Element]:

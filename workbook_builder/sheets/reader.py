@@ -152,14 +152,18 @@ class Book:
         if not formula and not cell.is_calculated:
             return Entry(stored, sheet, at, typed=True)
         value = Unknown(self.stopped) if self.stopped else value
-        entry = Entry(value, sheet, at, bool(formula) and not _reads_cells(formula), formula=formula or "")
+        entry = Entry(
+            value, sheet, at, bool(formula) and not _reads_cells(formula), formula=formula or ""
+        )
         # Libraries that calculate nothing store 0, and ask for a calculation on opening.
         seen = stored is not None and not self._document.asks_for_calculation
         if isinstance(value, Unknown):
             usable = not value.circular and (seen or stored not in (None, 0, ""))
             return replace(entry, value=stored, engine=value) if usable else entry
         if seen:
-            return entry if _same(stored, value, noise) else replace(entry, value=stored, engine=value)
+            return (
+                entry if _same(stored, value, noise) else replace(entry, value=stored, engine=value)
+            )
         return replace(entry, doubt="engine") if self._engine_errs else entry
 
 

@@ -54,11 +54,15 @@ class Bank(Inputs):
     @model_validator(mode="after")
     def _within_the_bank(self) -> Self:
         if max(self.only, default=0) > len(self.problems):
-            raise KeyedError("only", f"there are {len(self.problems)} problems, not {max(self.only)}")
+            raise KeyedError(
+                "only", f"there are {len(self.problems)} problems, not {max(self.only)}"
+            )
         return self
 
     def chosen(self) -> list[tuple[int, Problem]]:
-        return [(n, problem) for n, problem in enumerate(self.problems, 1) if n in (self.only or [n])]
+        return [
+            (n, problem) for n, problem in enumerate(self.problems, 1) if n in (self.only or [n])
+        ]
 
 
 def problem_blocks(bank: Bank, say: Wording) -> list[Block]:

@@ -85,7 +85,9 @@ class BirthDeathInputs(Inputs):
             self.shutdown = True
         if self.times is None:
             unit = 1 / (self.repair_rates or [self.repair_rate or 1])[0]
-            self.times = [float(f"{k * unit:.2g}") for k in (0.5, 2, 10)] * (self.last() < LARGEST_SQUARED)
+            self.times = [float(f"{k * unit:.2g}") for k in (0.5, 2, 10)] * (
+                self.last() < LARGEST_SQUARED
+            )
         return self
 
     def last(self) -> int:
@@ -96,7 +98,9 @@ class BirthDeathInputs(Inputs):
         n, k = self.elements, np.arange(self.last())
         failing = np.full(len(k), n) if self.load_sharing else np.minimum(n - k, self.loaded or n)
         up = np.array(self.failure_rates or failing * self.failure_rate)[: len(k)]
-        back = np.array(self.repair_rates or np.minimum(k + 1, self.crews or n) * self.repair_rate)[: len(k)]
+        back = np.array(self.repair_rates or np.minimum(k + 1, self.crews or n) * self.repair_rate)[
+            : len(k)
+        ]
         return up, back if self.restart_rate is None else np.append(back[:-1], self.restart_rate)
 
 
@@ -121,11 +125,14 @@ def describe(inputs: BirthDeathInputs, say: Wording, exam: bool) -> list[Sheet]:
         blocks += [
             Heading(say("step_time")),
             Table(len(times), [given("times", times, term="time"),
-                               working("p_t", squaring.p, heads=heads, digits=SMALL, probability=True)]),
+                               working("p_t", squaring.p, heads=heads, digits=SMALL,
+                                       probability=True)]),
             Chart(say.term("p_t").label, say("time_axis"), "P", lines, log_y=True),
         ]  # fmt: skip
     sentences = [say.live("on_mttf")] + ([] if final else [say.live("on_uptime")])
-    sheets = [Sheet(say("tab"), say("title"), [*blocks, Conclusions(say("conclusions"), *sentences)])]
+    sheets = [
+        Sheet(say("tab"), say("title"), [*blocks, Conclusions(say("conclusions"), *sentences)])
+    ]
     return sheets + ([squaring.sheet(say)] if times else [])
 
 
@@ -159,7 +166,10 @@ def _model(inputs: BirthDeathInputs, say: Wording) -> list[Block]:
     lists = {"listed_up": inputs.failure_rates, "listed_back": inputs.repair_rates}
     edges = [Edge(k, k + 1, f"λ_{k}") for k in range(last)]
     edges += [Edge(k + 1, k, f"μ_{k + 1}") for k in range(last - (inputs.restart_rate == 0))]
-    nodes, heads = tuple(Node(str(k), k >= s) for k in range(last + 1)), [str(k) for k in range(last + 1)]
+    nodes, heads = (
+        tuple(Node(str(k), k >= s) for k in range(last + 1)),
+        [str(k) for k in range(last + 1)],
+    )
     return [
         Statement(" ".join(map(say, ["statement", *rules]))),
         Values([labels("elements", inputs.elements), labels("threshold", s),
@@ -173,7 +183,8 @@ def _model(inputs: BirthDeathInputs, say: Wording) -> list[Block]:
                    digits=SMALL, typed=True),
             answer("back", repair, digits=SMALL, typed=True),
         ]),
-        Table(last + 1, [states_column("generator", heads), scratch("generator", generator, heads=heads)]),
+        Table(last + 1,
+              [states_column("generator", heads), scratch("generator", generator, heads=heads)]),
     ]  # fmt: skip
 
 
@@ -188,16 +199,32 @@ def _means(inputs: BirthDeathInputs, heads: list[str], say: Wording) -> list[Blo
     )
 
     def passage(i: int, j: int) -> str | float:
-        return 0 if i == j else f"SUM({{step_{'up' if i < j else 'down'}[{min(i, j)}:{max(i, j)}]}})"
+        return (
+            0 if i == j else f"SUM({{step_{'up' if i < j else 'down'}[{min(i, j)}:{max(i, j)}]}})"
+        )
 
     recovery = f"SUM({{step_down[{0 if inputs.shutdown else s - 1}:]}})"
-    formulas = [f"SUM({{step_up[:{s}]}})", f"{{step_up[{s - 1}]}}", f"{{step_down[{s - 1}]}}", recovery]
+    formulas = [
+        f"SUM({{step_up[:{s}]}})",
+        f"{{step_up[{s - 1}]}}",
+        f"{{step_down[{s - 1}]}}",
+        recovery,
+    ]
     terms = {"recovery_time": "restart_time" if inputs.shutdown else ""}
-    means = [answer(n, f, digits=LARGE, final=True, term=terms.get(n, "")) for n, f in zip(_MEANS, formulas)]
-    table = Table(last + 1, [states_column("passage", heads), working("passage", passage, heads=heads, digits=LARGE)])
+    means = [
+        answer(n, f, digits=LARGE, final=True, term=terms.get(n, ""))
+        for n, f in zip(_MEANS, formulas)
+    ]
+    table = Table(
+        last + 1,
+        [states_column("passage", heads), working("passage", passage, heads=heads, digits=LARGE)],
+    )
     return [
         Heading(say("step_means")),
-        Table(last, [numbering("step_k", start=0, term="failed"), step_up, *([] if final else [step_down])]),
+        Table(
+            last,
+            [numbering("step_k", start=0, term="failed"), step_up, *([] if final else [step_down])],
+        ),
         Values(means[:1] if final else means),
         *([] if final else [table]),
     ]

@@ -36,7 +36,16 @@ from ..sheets import (
     working,
 )
 from ..sheets.notation import literal
-from .diagrams import Diagrammed, LawInputs, Name, chance_formula, given_that, number_or_law, order_formula, picture
+from .diagrams import (
+    Diagrammed,
+    LawInputs,
+    Name,
+    chance_formula,
+    given_that,
+    number_or_law,
+    order_formula,
+    picture,
+)
 from .inputs import KeyedError, Probability, Size, sized
 from .law_cells import at
 from .personal import book
@@ -44,12 +53,12 @@ from .task import Reference, Task, TooLargeError, Variant
 
 MOST_IN_SHEET, MOST_ENUMERATED, _MOST_SETS_SHOWN = 20, 8, 40
 QUADRATURE = [k / 10 for k in range(-32, 41)]
-"""Steps of u in t = T·exp(u − e^−u), under which the trapezoid rule is exact to about nine digits."""
-Element = number_or_law(Probability)
+"""Steps of u in t = T·exp(u − e^−u), which gives the trapezoid rule about nine digits."""
+Element: Any = number_or_law(Probability)
 
 
 class BlocksInputs(Diagrammed):
-    elements: Annotated[dict[Name, Element], sized(1, MOST_ELEMENTS)]  # type: ignore[valid-type]
+    elements: Annotated[dict[Name, Element], sized(1, MOST_ELEMENTS)]
     """Each one's probability of working, or a table with a law and its parameters."""
     time: Size | None = None
     """With laws: the length of the mission; by default the first of the times."""
@@ -86,7 +95,10 @@ class BlocksInputs(Diagrammed):
     def chances(self, t: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         laws, entries = self.laws(), self.elements.items()
         p = {name: laws[name].survives(t) if name in laws else chance for name, chance in entries}
-        return p, {name: laws[name].failed_by(t) if name in laws else 1 - chance for name, chance in entries}
+        return p, {
+            name: laws[name].failed_by(t) if name in laws else 1 - chance
+            for name, chance in entries
+        }
 
 
 def _survives(inputs: BlocksInputs, t: str) -> list[str]:
@@ -104,9 +116,18 @@ def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
         if isinstance(element, LawInputs):
             data += element.givens(f"e{k}", name, say)
         else:
-            data.append(given(f"e{k}_p", element, wording={"label": say("chance_of", name=literal(name)), "symbol": "p"}))
+            data.append(
+                given(
+                    f"e{k}_p",
+                    element,
+                    wording={"label": say("chance_of", name=literal(name)), "symbol": "p"},
+                )
+            )
     p = {name: f"{{p[{k}]}}" for k, name in enumerate(names)}
-    importance = ["-".join(f"({chance_formula(given_that(gate, n, up), p)})" for up in (True, False)) for n in names]
+    importance = [
+        "-".join(f"({chance_formula(given_that(gate, n, up), p)})" for up in (True, False))
+        for n in names
+    ]
     small = len(names) <= MOST_ENUMERATED
     blocks = [
         Statement(say("statement") + f" {say('repeats')}" * bool(inputs.paths)),
@@ -115,7 +136,8 @@ def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
         Heading(say("step_elements")),
         Table(len(names), [
             labels("element", names, span=2),
-            (answer if timed else working)("p", _survives(inputs, "{time}"), digits=6, probability=True),
+            (answer if timed else working)("p", _survives(inputs, "{time}"), digits=6,
+                                           probability=True),
             answer("importance", importance, 2, digits=SMALL, final=True),
             answer("reserve_gain", "{importance}*{p}*(1-{p})", digits=SMALL),
         ]),
@@ -123,16 +145,22 @@ def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
               [Curve("", "element", "reserve_gain")], "bars"),
         Heading(say("step_system")),
         Values([
-            answer("reliability", chance_formula(gate, p), 3, digits=8, probability=True, final=True),
-            answer("unreliability", "SUMPRODUCT({chance},1-{works})" if small else "1-{reliability}",
+            answer("reliability", chance_formula(gate, p), 3, digits=8, probability=True,
+                   final=True),
+            answer("unreliability",
+                   "SUMPRODUCT({chance},1-{works})" if small else "1-{reliability}",
                    digits=SMALL, accept=["1-{reliability}"]),
         ]),
         *_minimal_sets(inputs, say),
         *(_in_time(inputs, say) if timed else []),
         Conclusions(say("conclusions"), say.live("on_system"), say.live(
-            "on_best", best="INDEX({element},MATCH(MAX({reserve_gain}),{reserve_gain},0))", gain="MAX({reserve_gain})")),
+            "on_best", best="INDEX({element},MATCH(MAX({reserve_gain}),{reserve_gain},0))",
+            gain="MAX({reserve_gain})")),
     ]  # fmt: skip
-    sheets = [Sheet(say("tab"), say("title"), blocks), *([_enumeration(inputs, say)] if small else [])]
+    sheets = [
+        Sheet(say("tab"), say("title"), blocks),
+        *([_enumeration(inputs, say)] if small else []),
+    ]
     return sheets + ([_integral(inputs, say)] if len(inputs.laws()) == len(names) else [])
 
 
@@ -140,9 +168,13 @@ def _minimal_sets(inputs: BlocksInputs, say: Wording) -> list[Block]:
     blocks: list[Block] = []
     for key in ("path", "cut"):
         if sets := inputs.system.minimal_sets(paths=key == "path"):
-            shown = "; ".join(literal(", ".join(names)).join("{}") for names in sets[:_MOST_SETS_SHOWN])
+            shown = "; ".join(
+                literal(", ".join(names)).join("{}") for names in sets[:_MOST_SETS_SHOWN]
+            )
             blocks += [
-                Values([answer(f"{key}_count", value=len(sets), exact=True, typed=True, final=True)]),
+                Values(
+                    [answer(f"{key}_count", value=len(sets), exact=True, typed=True, final=True)]
+                ),
                 Remark(f"{say(f'{key}s')} {shown}{'; …' * (len(sets) > _MOST_SETS_SHOWN)}"),
             ]
     return blocks
@@ -152,17 +184,28 @@ def _over_time(inputs: BlocksInputs, name: str, t: str) -> tuple[Quantity, str]:
     """The elements' P at the times of a column, and the system's."""
     heads = [literal(element) for element in inputs.elements]
     p = {element: f"{{{name}[i,{j}]}}" for j, element in enumerate(inputs.elements)}
-    return scratch(name, _survives(inputs, t), term="p", heads=heads, digits=4), chance_formula(inputs.gate(), p)
+    return scratch(name, _survives(inputs, t), term="p", heads=heads, digits=4), chance_formula(
+        inputs.gate(), p
+    )
 
 
 def _in_time(inputs: BlocksInputs, say: Wording) -> list[Block]:
     elements, system = _over_time(inputs, "p_t", "{times}")
-    mean = answer("mean_life", "SUMPRODUCT({weight},{surviving})", 2, digits=LARGE, tolerance=0.005, final=True)
+    mean = answer(
+        "mean_life",
+        "SUMPRODUCT({weight},{surviving})",
+        2,
+        digits=LARGE,
+        tolerance=0.005,
+        final=True,
+    )
     return [
         Heading(say("step_time")),
         Table(len(inputs.times or []), [given("times", inputs.times, term="time"), elements,
-                                        answer("reliability_t", system, digits=6, probability=True)]),
-        Chart(say.term("reliability").label, say("time_axis"), "P", [Curve("P", "times", "reliability_t")]),
+                                        answer("reliability_t", system, digits=6,
+                                               probability=True)]),
+        Chart(say.term("reliability").label, say("time_axis"), "P",
+              [Curve("P", "times", "reliability_t")]),
         *([Values([mean])] if len(inputs.laws()) == len(inputs.elements) else []),
     ]  # fmt: skip
 
@@ -185,7 +228,9 @@ def _enumeration(inputs: BlocksInputs, say: Wording) -> Sheet:
 
 def _integral(inputs: BlocksInputs, say: Wording) -> Sheet:
     elements, system = _over_time(inputs, "p_u", "{t}")
-    means = [element.cells(f"e{k}").mean for k, element in enumerate(inputs.with_laws().values(), 1)]
+    means = [
+        element.cells(f"e{k}").mean for k, element in enumerate(inputs.with_laws().values(), 1)
+    ]
     return Sheet(say("tab_integral"), say("title_integral"), [
         Text(say("how_integral")),
         Values([scratch("unit", f"MAX({','.join(means)})", digits=LARGE)]),

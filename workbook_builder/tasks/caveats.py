@@ -40,7 +40,9 @@ def with_caveats(model: Model, reference: Mapping[str, Any]) -> Model:
     for quantity in model.results():
         right = model.grid(quantity, reference[quantity.name])
         for i, j in disagreements(quantity, cells[quantity.name], right, SIX_DIGITS):
-            place = f" ({i + 1})" * ((quantity.rows or 1) > 1) + f" [{j + 1}]" * bool(quantity.heads)
+            place = f" ({i + 1})" * ((quantity.rows or 1) > 1) + f" [{j + 1}]" * bool(
+                quantity.heads
+            )
             value = right[i][j]
             text = show(value, lang=model.say.lang) if is_number(value) else "—"
             faults.append(f"{model.caption(quantity)}{place} = {text}")

@@ -16,15 +16,22 @@ def states_column(name: str, heads: Sequence[str]) -> Quantity:
     return labels(f"{name}_of", list(heads), term="state", notation=True, span=span)
 
 
-def steady_system(heads: Sequence[str], result: Quantity, say: Wording, anchor: int = 0) -> list[Block]:
+def steady_system(
+    heads: Sequence[str], result: Quantity, say: Wording, anchor: int = 0
+) -> list[Block]:
     """Solves for the steady state, into `result`. Replacing the likeliest state's equation
     leaves the others to give the small probabilities their digits."""
     result.formula, result.array = "MMULT(MINVERSE({system}),{b})", True
-    system = scratch("system", lambda i, j: 1 if i == anchor else f"{{generator[{j},{i}]}}", heads=heads)
+    system = scratch(
+        "system", lambda i, j: 1 if i == anchor else f"{{generator[{j},{i}]}}", heads=heads
+    )
     return [
         Text(say("how_steady")),
         Table(len(heads), [states_column("system", heads), system]),
-        Table(len(heads), [states_column("b", heads), scratch("b", lambda i, _: int(i == anchor)), result]),
+        Table(
+            len(heads),
+            [states_column("b", heads), scratch("b", lambda i, _: int(i == anchor)), result],
+        ),
     ]
 
 
@@ -46,7 +53,9 @@ class Squaring:
     """The greatest outflow. With the times it fixes how many squarings there are."""
 
     def squarings(self, k: int) -> int:
-        return max(_LEAST_SQUARINGS, math.ceil(math.log2(self.fastest * self.times[k][1] / _SMALL_STEP)))
+        return max(
+            _LEAST_SQUARINGS, math.ceil(math.log2(self.fastest * self.times[k][1] / _SMALL_STEP))
+        )
 
     def top(self, k: int, level: int | None = None) -> int:
         """The first row of a level for time k; of its last level by default."""
@@ -54,18 +63,25 @@ class Squaring:
         return (earlier + (self.squarings(k) if level is None else level)) * (len(self.heads) + 1)
 
     def p(self, k: int, state: int, level: int | None = None) -> str:
-        return "1+" * (state == self.start) + f"{{{self.name}[{self.top(k, level) + self.start},{state}]}}"
+        return (
+            "1+" * (state == self.start)
+            + f"{{{self.name}[{self.top(k, level) + self.start},{state}]}}"
+        )
 
     def change(self, k: int, origin: int | None = None, level: int | None = None) -> str:
         """The row of p(t) − p(0), from the start or from another state."""
-        return f"{{{self.name}[{self.top(k, level) + (self.start if origin is None else origin)},:]}}"
+        return (
+            f"{{{self.name}[{self.top(k, level) + (self.start if origin is None else origin)},:]}}"
+        )
 
     def spent(self, k: int, state: int | str = ":") -> str:
         return f"{{{self.name}[{self.top(k) + len(self.heads)},{state}]}}"
 
     def sheet(self, say: Wording) -> Sheet:
         name, n = self.name, len(self.heads)
-        levels = [(k, level) for k in range(len(self.times)) for level in range(self.squarings(k) + 1)]
+        levels = [
+            (k, level) for k in range(len(self.times)) for level in range(self.squarings(k) + 1)
+        ]
         rates = f"{{{name}_rates[:{n},:]}}"
 
         def reached(row: int, _: int) -> str:
@@ -90,7 +106,8 @@ class Squaring:
             Table(n + 1, [states_column(f"{name}_rates", [*self.heads, "p(0)"]),
                           scratch(f"{name}_rates", stacked, term="stack", heads=self.heads)]),
             Table(n, [states_column(f"{name}_unit", self.heads),
-                      scratch(f"{name}_unit", lambda i, j: int(i == j), term="identity", heads=self.heads)]),
+                      scratch(f"{name}_unit", lambda i, j: int(i == j), term="identity",
+                              heads=self.heads)]),
             Table(len(levels) * (n + 1), [
                 states_column(name, [*self.heads, "∫p"] * len(levels)),
                 labels(f"{name}_time", formula=reached, term="time"),

@@ -40,20 +40,28 @@ class Classified(Problem):
         properties = list(self.indicators().values())
         return {
             "property": [f"is_{name}" for name in properties],
-            "complexity": ["is_complex" if p == "availability" else "is_single" for p in properties],
-            "source": ["is_experimental" if self.source == "test" else "is_operational"] * len(properties),
+            "complexity": [
+                "is_complex" if p == "availability" else "is_single" for p in properties
+            ],
+            "source": ["is_experimental" if self.source == "test" else "is_operational"]
+            * len(properties),
             "extent": [f"of_{self.extent}"] * len(properties),
         }
 
     def blocks(self, say: Wording) -> list[Block]:
         blocks = self.calculation(say)
-        quantities: dict[str, Quantity] = {q.name: q for block in blocks for q in quantities_in(block)}
+        quantities: dict[str, Quantity] = {
+            q.name: q for block in blocks for q in quantities_in(block)
+        }
         symbols = [say.term(quantities[name].term or name).symbol for name in self.indicators()]
         columns = [
             answer(name, points=0.25, value=words, choices=_CHOICES[name], span=2)
             for name, words in self._classes().items()
         ]
-        return [*blocks, Table(len(symbols), [labels("indicator", symbols, notation=True), *columns])]
+        return [
+            *blocks,
+            Table(len(symbols), [labels("indicator", symbols, notation=True), *columns]),
+        ]
 
     def reference(self) -> Reference:
         return {**self.results(), **self._classes()}

@@ -15,7 +15,7 @@ from .inputs import Inputs, KeyedError, Number, Size, sized, suggestion
 from .task import TooLargeError
 
 LONGEST_FORMULA = 3000  # with addresses in place of names it stays within Excel's 8192
-_PARAMETERS = {
+_PARAMETERS: dict[str, list[tuple[str, ...]]] = {
     "exponential": [("rate",), ("mean",)],
     "weibull": [("shape", "scale")],
     "normal": [("mean", "sigma")],
@@ -24,7 +24,11 @@ _PARAMETERS = {
     "uniform": [("low", "high")],
     "constant": [("value",)],
 }
-Name = Annotated[str, BeforeValidator(lambda x: str(x) if type(x) is int else x), Field(min_length=1, max_length=60)]
+Name = Annotated[
+    str,
+    BeforeValidator(lambda x: str(x) if type(x) is int else x),
+    Field(min_length=1, max_length=60),
+]
 
 
 class LawInputs(Inputs):
@@ -47,7 +51,9 @@ class LawInputs(Inputs):
     def _complete(self) -> Self:
         given_, ways = self.parameters(), _PARAMETERS[self.law]
         if set(given_) not in map(set, ways):
-            raise KeyedError("law", f"{self.law} takes {', or '.join(' and '.join(way) for way in ways)}")
+            raise KeyedError(
+                "law", f"{self.law} takes {', or '.join(' and '.join(way) for way in ways)}"
+            )
         faults = {
             "mean": self.law == "exponential" and given_.get("mean", 1) <= 0,
             "shape": not 0.1 <= given_.get("shape", 1) <= 1000,
@@ -89,7 +95,11 @@ class LawInputs(Inputs):
     def givens(self, prefix: str, owner: str, say: Wording) -> list[Quantity]:
         start = f"{literal(owner)}: {say(f'law_{self.law}')}"
         return [
-            given(f"{prefix}_{name}", value, wording={"label": f"{start}, {term.label}", "symbol": term.symbol})
+            given(
+                f"{prefix}_{name}",
+                value,
+                wording={"label": f"{start}, {term.label}", "symbol": term.symbol},
+            )
             for name, value in self.parameters().items()
             for term in [say.term(f"parameter_{name}")]
         ]
@@ -102,7 +112,9 @@ class LawInputs(Inputs):
 def number_or_law(number: Any) -> Any:
     """The type of an entry that is either a number or a table with a law."""
     either = Annotated[number, Tag("[number]")] | Annotated[LawInputs, Tag("[law]")]
-    tag = Discriminator(lambda value: "[law]" if isinstance(value, Mapping | LawInputs) else "[number]")
+    tag = Discriminator(
+        lambda value: "[law]" if isinstance(value, Mapping | LawInputs) else "[number]"
+    )
     return Annotated[either, tag]
 
 
@@ -136,7 +148,11 @@ def picture(gate: Structure) -> Diagram:
         if isinstance(inner, str):
             return Box(literal(inner))
         parts, k = [part(each) for each in inner.parts], inner.needed
-        return Series(*parts) if k == len(parts) else Parallel(*parts, gate=f"{k}/{len(parts)}" * (k > 1))
+        return (
+            Series(*parts)
+            if k == len(parts)
+            else Parallel(*parts, gate=f"{k}/{len(parts)}" * (k > 1))
+        )
 
     return Diagram(part(gate))
 
@@ -146,7 +162,9 @@ def given_that(gate: Structure, name: str, works: bool) -> Structure | bool:
     if isinstance(gate, str):
         return works if gate == name else gate
     parts = [given_that(part, name, works) for part in gate.parts]
-    return _gate(gate.needed - parts.count(True), [part for part in parts if not isinstance(part, bool)])
+    return _gate(
+        gate.needed - parts.count(True), [part for part in parts if not isinstance(part, bool)]
+    )
 
 
 def _gate(needed: int, parts: list[Structure]) -> Structure | bool:
@@ -171,7 +189,8 @@ def chance_formula(gate: Structure | bool, p: Mapping[str, str]) -> str:
         text = "1-" + "*".join(f"(1-{factor(part)})" for part in gate.parts)
     elif count == 1:
         pivot, rest = factor(gate.parts[0]), list(gate.parts[1:])
-        text = f"{pivot}*{factor(_gate(gate.needed - 1, rest))}+(1-{pivot})*{factor(_gate(gate.needed, rest))}"
+        works, failed = (factor(_gate(gate.needed - k, rest)) for k in (1, 0))
+        text = f"{pivot}*{works}+(1-{pivot})*{failed}"
     else:
         name = max(p, key=list(structure.leaves(gate)).count)
         works, failed = (factor(given_that(gate, name, state)) for state in (True, False))

@@ -74,7 +74,9 @@ class Counts(Classified):
         alive = pd.Series([self.units - self.failed, self.units - self.failed - (self.more or 0)])
         r, span = alive / self.units, (self.t2 or 2 * self.t1) - self.t1
         density = (r[0] - r[1]) / span
-        values = dict(zip(get_args(Indicator), (r[0], 1 - r[0], r[1], 1 - r[1], density, density / r[1])))
+        values = dict(
+            zip(get_args(Indicator), (r[0], 1 - r[0], r[1], 1 - r[1], density, density / r[1]))
+        )
         return {name: values[name] for name in self.ask}
 
     def indicators(self) -> dict[str, str]:
@@ -98,8 +100,14 @@ class Lives(Classified):
     def _consistent(self) -> Self:
         if (self.units is None) != (self.duration is None):
             raise KeyedError("duration", "units and duration go together")
-        if self.units and self.duration and (self.units < len(self.lives) or self.duration < max(self.lives)):
-            raise KeyedError("lives", "there are more of them than units, or one is past the duration")
+        if (
+            self.units
+            and self.duration
+            and (self.units < len(self.lives) or self.duration < max(self.lives))
+        ):
+            raise KeyedError(
+                "lives", "there are more of them than units, or one is past the duration"
+            )
         return self
 
     def calculation(self, say: Wording) -> list[Block]:
@@ -112,7 +120,8 @@ class Lives(Classified):
                 scratch("ordered", "SMALL({lives[:]},{i})"),
                 scratch("surviving", f"1-{{i}}/{units}", digits=4),
             ]),
-            Chart(say.term("surviving").label, say("time_axis"), "R", [Curve("R", "ordered", "surviving")]),
+            Chart(say.term("surviving").label, say("time_axis"), "R",
+                  [Curve("R", "ordered", "surviving")]),
         ]  # fmt: skip
         if not self.units:
             return [*blocks, Values([answer("mean_life", "AVERAGE({lives})", digits=2)])]

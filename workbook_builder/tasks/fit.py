@@ -55,11 +55,13 @@ class FitInputs(Inputs):
     def _testable(self) -> Self:
         for number, moments in enumerate(self.objects, 1):
             if any(later <= earlier for earlier, later in pairwise(moments)):
-                raise KeyedError(f"objects[{number}]", "each moment must be later than the one before")
+                raise KeyedError(
+                    f"objects[{number}]", "each moment must be later than the one before"
+                )
         times = self.times()
         spread = (np.histogram(times, pearson.edges_for(times))[0] > 0).sum()
         if len(times) > 400 or spread < 4 or reference(self)["degrees"] < 1:
-            cause = "χ² needs four groups that each expect 5 failures; give 30 to 400, over 40 h or more"
+            cause = "χ² needs four groups that each expect 5 failures; give 30 to 400 of them"
             raise KeyedError("objects", cause)
         return self
 
@@ -92,11 +94,14 @@ def describe(inputs: FitInputs, say: Wording, exam: bool) -> list[Sheet]:
 
 def _grouping(k: int, say: Wording) -> list[Block]:
     def counted(i: int, _: int) -> str:
-        return f"SUMPRODUCT(({{times[:]}}>={{left}})*({{times[:]}}<{'=' * (i == k - 1)}{{left}}+{{width}}))"
+        below = "<=" if i == k - 1 else "<"
+        return "SUMPRODUCT(({times[:]}>={left})*({times[:]}" + below + "{left}+{width}))"
 
     def histogram(name: str) -> Chart:
         term = say.term(name)
-        return Chart(term.label, say("middle_axis"), term.symbol, [Curve("", "middle", name)], "histogram")
+        return Chart(
+            term.label, say("middle_axis"), term.symbol, [Curve("", "middle", name)], "histogram"
+        )
 
     return [
         Heading(say("step_groups")),
@@ -104,7 +109,8 @@ def _grouping(k: int, say: Wording) -> list[Block]:
         Values([
             working("size", "COUNT({times})"),
             answer("start", "10*INT(MIN({times})/10)", 0.5, exact=True, typed=True),
-            answer("width", f"10*ROUNDUP((MAX({{times}})-{{start}})/{k}/10,0)", 0.5, exact=True, typed=True),
+            answer("width", f"10*ROUNDUP((MAX({{times}})-{{start}})/{k}/10,0)", 0.5, exact=True,
+                   typed=True),
         ]),
         Table(k, [
             numbering("i"),
@@ -112,7 +118,8 @@ def _grouping(k: int, say: Wording) -> list[Block]:
             working("middle", "{left}+{width}/2"),
             answer("counts", counted, exact=True, typed=True),
             answer("shares", "{counts}/{size}", 0.5, digits=4),
-            answer("unreliability", "(SUM({counts[:i+1]})-{counts}/2)/{size}", digits=4, probability=True),
+            answer("unreliability", "(SUM({counts[:i+1]})-{counts}/2)/{size}", digits=4,
+                   probability=True),
             answer("reliability", "1-{unreliability}", 0.5, digits=4, probability=True),
             answer("density", "{counts}/({size}*{width})", digits=SMALL),
         ]),
@@ -145,7 +152,8 @@ def _law(k: int, inputs: FitInputs, say: Wording) -> list[Block]:
         Statement(say("ask_law")),
         Values([
             answer("mean", "SUMPRODUCT({middle},{counts})/{size}", digits=LARGE, final=True),
-            answer("variance", "SUMPRODUCT(({middle}-{mean})^2,{counts})/{size}", digits=LARGE, final=True),
+            answer("variance", "SUMPRODUCT(({middle}-{mean})^2,{counts})/{size}", digits=LARGE,
+                   final=True),
             answer("cv", "SQRT({variance})/{mean}", 0.5, digits=4, final=True),
             answer("law", f"IF({{cv}}>{WEIBULL_ABOVE},{{@weibull}},{{@normal}})", 0.5,
                    choices=["weibull", "normal"], span=2),
@@ -153,14 +161,16 @@ def _law(k: int, inputs: FitInputs, say: Wording) -> list[Block]:
         Text(say("how_shape")),
         shape_by_moments("{cv}"),
         Values([
-            answer("shape", "{cv_shape[-1]}", weight, digits=4, typed=True, tolerance=0.02, final=True),
+            answer("shape", "{cv_shape[-1]}", weight, digits=4, typed=True, tolerance=0.02,
+                   final=True),
             answer("scale", "{mean}/" + gamma1("{shape}"), weight, digits=LARGE, final=True),
         ]),
         Heading(say("step_test")),
         Statement(say("ask_test")),
         Table(k, [
             numbering("test_i"),
-            scratch("beyond", lambda i, _: fitted("survives", "({left}+{width})") if i < k - 1 else 0, digits=4),
+            scratch("beyond", lambda i,
+                    _: fitted("survives", "({left}+{width})") if i < k - 1 else 0, digits=4),
             answer("expected", expected, digits=3),
             scratch("pooled_expected", pooled("expected"), digits=3),
             scratch("pooled_counts", pooled("counts")),
@@ -170,8 +180,10 @@ def _law(k: int, inputs: FitInputs, say: Wording) -> list[Block]:
         Values([
             given("significance", inputs.significance),
             answer("chi_square", "SUM({terms})", digits=4, final=True),
-            answer("degrees", f"SUM({{closed}})-{_LOST_DEGREES}", 0.5, exact=True, typed=True, final=True),
-            answer("critical", "CHIINV({significance},{degrees})", 0.5, digits=4, typed=True, tolerance=0.002),
+            answer("degrees", f"SUM({{closed}})-{_LOST_DEGREES}", 0.5, exact=True, typed=True,
+                   final=True),
+            answer("critical", "CHIINV({significance},{degrees})", 0.5, digits=4, typed=True,
+                   tolerance=0.002),
             answer("verdict", verdict, 0.5, choices=["accepted", "rejected"], span=2, final=True),
         ]),
         Heading(say("step_curves")),
@@ -179,10 +191,13 @@ def _law(k: int, inputs: FitInputs, say: Wording) -> list[Block]:
             numbering("fitted_i"),
             scratch("fitted_middle", "{middle}", term="middle"),
             answer("fitted_density", fitted("density", "{fitted_middle}"), 0.5, digits=SMALL),
-            answer("fitted_reliability", fitted("survives", "{fitted_middle}"), 0.5, digits=4, probability=True),
-            answer("fitted_unreliability", "1-{fitted_reliability}", 0.5, digits=4, probability=True),
+            answer("fitted_reliability", fitted("survives", "{fitted_middle}"), 0.5, digits=4,
+                   probability=True),
+            answer("fitted_unreliability", "1-{fitted_reliability}", 0.5, digits=4,
+                   probability=True),
         ]),
-        Chart(say.term("density").label, say("middle_axis"), say("f_axis"), kind="histogram", curves=[
+        Chart(say.term("density").label, say("middle_axis"), say("f_axis"), kind="histogram",
+              curves=[
             Curve(say("observed"), "middle", "density"),
             Curve(say("by_law"), "middle", "fitted_density", "line"),
         ]),
@@ -198,7 +213,9 @@ def _law(k: int, inputs: FitInputs, say: Wording) -> list[Block]:
 def reference(inputs: FitInputs) -> dict[str, Any]:
     times = inputs.times()
     n, edges = len(times), pearson.edges_for(times)
-    table = pd.DataFrame({"middle": (edges[1:] + edges[:-1]) / 2, "counts": np.histogram(times, edges)[0]})
+    table = pd.DataFrame(
+        {"middle": (edges[1:] + edges[:-1]) / 2, "counts": np.histogram(times, edges)[0]}
+    )
     table["shares"] = table["counts"] / n
     table["unreliability"] = table["shares"].cumsum() - table["shares"] / 2
     table["reliability"] = 1 - table["unreliability"]

@@ -76,7 +76,9 @@ class Mode(Inputs):
 
     def b3(self) -> tuple[int, int]:
         chance = self.detection_chance
-        return BANDS[(chance <= DETECTION_EDGES[0]) + sum(chance < edge for edge in DETECTION_EDGES[1:])]
+        return BANDS[
+            (chance <= DETECTION_EDGES[0]) + sum(chance < edge for edge in DETECTION_EDGES[1:])
+        ]
 
 
 class FmecaInputs(Inputs):
@@ -104,7 +106,9 @@ def _worksheet(modes: list[Mode], say: Wording) -> list[Block]:
         return Table(len(modes), [numbering(f"mode_{number}"), *columns], statement=True)
 
     effects = [
-        " ".join([m.text("system_effect", say), say(f"harm_{m.severity}"), say(f"state_{m.consequence}")])
+        " ".join(
+            [m.text("system_effect", say), say(f"harm_{m.severity}"), say(f"state_{m.consequence}")]
+        )
         for m in modes
     ]
     return [
@@ -132,7 +136,8 @@ def _scores(modes: list[Mode], say: Wording) -> list[Block]:
     def band(end: int) -> str:
         formula = str(BANDS[-1][end])
         for scores, edge in list(zip(BANDS, DETECTION_EDGES))[::-1]:
-            formula = f"IF({{detection_chance}}>{'=' * (scores != BANDS[0])}{edge},{scores[end]},{formula})"
+            above = ">" if scores == BANDS[0] else ">="
+            formula = f"IF({{detection_chance}}{above}{edge},{scores[end]},{formula})"
         return formula
 
     n, b2 = len(modes), [[mode.b2()[end] for mode in modes] for end in (0, 1)]
@@ -141,8 +146,10 @@ def _scores(modes: list[Mode], say: Wording) -> list[Block]:
         Heading(say("step_scores")),
         Table(n, [
             numbering("mode_4"),
-            answer("severity", value=[mode.severity for mode in modes], choices=get_args(Severity), span=2),
-            answer("frequency", value=[mode.frequency for mode in modes], choices=list(RANKS), span=3),
+            answer("severity", value=[mode.severity for mode in modes], choices=get_args(Severity),
+                   span=2),
+            answer("frequency", value=[mode.frequency for mode in modes], choices=list(RANKS),
+                   span=3),
             answer("rank", f"INDEX({{ranks[:,:]}},MATCH({{frequency}},{{classes[:]}},0),{column})",
                    choices=list("ABCD"), final=True),
         ]),
@@ -161,10 +168,12 @@ def _scores(modes: list[Mode], say: Wording) -> list[Block]:
             numbering("order"),
             scratch("sort_key", "{criticality}-{order}/100"),
             scratch("ranked", "MATCH(LARGE({sort_key[:]},{order}),{sort_key[:]},0)"),
-            working("share", "INDEX({criticality[:]},{ranked})/SUM({criticality[:]})", digits=PERCENT),
+            working("share", "INDEX({criticality[:]},{ranked})/SUM({criticality[:]})",
+                    digits=PERCENT),
             working("cumulative", "SUM({share[:i+1]})", digits=PERCENT),
         ]),
-        Chart(say("pareto"), say.term("ranked").label, say("share_axis"), kind="bars", y_range=(0, 1), curves=[
+        Chart(say("pareto"), say.term("ranked").label, say("share_axis"), kind="bars",
+              y_range=(0, 1), curves=[
             Curve(say.term("share").label, "ranked", "share"),
             Curve(say.term("cumulative").label, "ranked", "cumulative", "line"),
         ]),

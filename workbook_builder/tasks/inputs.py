@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Callable, Mapping, Sequence
+from numbers import Integral
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -39,6 +40,8 @@ def _number(value: object, info: ValidationInfo) -> float:
     if isinstance(value, str):
         earlier = {name: number for name, number in (info.data or {}).items() if is_number(number)}
         return calculate(value, {**(info.context or {}), **earlier})
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        value = int(value)  # numpy's too
     if not is_number(value) or abs(value) > 1e300 or math.isnan(value):
         raise ValueError("must be a finite number, or arithmetic in quotes")
     return value
@@ -96,7 +99,11 @@ def _keys(raw: Any, location: Sequence[str | int]) -> list[str | int]:
     """Pydantic's path to an error, less the names that it gives to the members of a union."""
     keys = []
     for key in location:
-        if isinstance(raw, Mapping) and (key in raw or key != raw.get("kind")) and "[" not in str(key):
+        if (
+            isinstance(raw, Mapping)
+            and (key in raw or key != raw.get("kind"))
+            and "[" not in str(key)
+        ):
             keys.append(key)
             raw = raw.get(key)
         elif isinstance(raw, list | tuple) and isinstance(key, int):
@@ -114,7 +121,9 @@ def _explain(kind: type[BaseModel], raw: object, error: Mapping[str, Any], place
     if error["type"] == "missing":
         cause = "this key is needed"
     elif error["type"] == "extra_forbidden":
-        cause = "unknown key" + (suggestion(str(keys[0]), kind.model_fields) if not keys[1:] else "")
+        cause = "unknown key" + (
+            suggestion(str(keys[0]), kind.model_fields) if not keys[1:] else ""
+        )
     elif error["type"] == "union_tag_not_found":
         keys, cause = [*keys, "kind"], "this key is needed"
     elif error["type"] == "union_tag_invalid":

@@ -41,7 +41,9 @@ class LifetableInputs(Inputs):
             cause = f"they add up to {sum(self.failures)}, more than the {self.units} units tested"
             raise KeyedError("failures", cause)
         if not any(self.failures) or self.failures[0] == self.units:
-            raise KeyedError("failures", "some units must fail, and some outlive the first interval")
+            raise KeyedError(
+                "failures", "some units must fail, and some outlive the first interval"
+            )
         return self
 
 
@@ -92,7 +94,11 @@ def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
     stated, *failures = variants[variant.among(len(variants)) - 1]
     units = max(stated, sum(failures))
     if not variant.personal:
-        return {"units": units, "failures": failures, "misprinted_units": stated if stated < units else None}
+        return {
+            "units": units,
+            "failures": failures,
+            "misprinted_units": stated if stated < units else None,
+        }
     near = Near(variant.stream("lifetable"))
 
     def attempt() -> Mapping[str, Any] | None:

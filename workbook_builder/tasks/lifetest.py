@@ -91,7 +91,8 @@ def _sample(inputs: LifetestInputs, say: Wording) -> Sheet:
             answer("sorted", "SMALL({t[:]},{i})", digits=3, typed=True),
             working("empirical", "{i}/{units}", digits=4),
             working("theoretical", "1-EXP(-(({sorted}/{scale})^{shape}))", digits=4),
-            scratch("gap", "MAX({empirical}-{theoretical},{theoretical}-({i}-1)/{units})", digits=4),
+            scratch("gap", "MAX({empirical}-{theoretical},{theoretical}-({i}-1)/{units})",
+                    digits=4),
         ]),
     ])  # fmt: skip
 
@@ -157,7 +158,8 @@ def _plan(k: int, r: int, say: Wording) -> Sheet:
 
     return Sheet(say("tab_plan", r=r), say("title_plan", r=r), [
         Text(say("how_plan", r=r)),
-        Values([scratch(f"mean_ln_{k}", f"AVERAGE({ln})-{{ln_{k}[-1]}}", term="mean_ln", digits=6)]),
+        Values([scratch(f"mean_ln_{k}", f"AVERAGE({ln})-{{ln_{k}[-1]}}", term="mean_ln",
+                        digits=6)]),
         shape_by_likelihood(f"_{k}", NEWTON_STEPS, total),
         Chart(say("chart_plan", r=r), say("time_axis"), "F", [
             Curve(say("curve_empirical"), f"t_{k}", f"share_{k}", "points"),
@@ -169,7 +171,8 @@ def _plan(k: int, r: int, say: Wording) -> Sheet:
             scratch(f"ln_{k}", f"LN({{t_{k}}})", term="ln_t", digits=5),
             scratch(f"power_{k}", f"{{t_{k}}}^{shape}", term="power", digits=SCIENTIFIC),
             scratch(f"share_{k}", f"{{i_{k}}}/{{units}}", term="empirical", digits=4),
-            scratch(f"fitted_{k}", f"1-EXP(-{{power_{k}}}/{scale}^{shape})", term="fitted", digits=4),
+            scratch(f"fitted_{k}", f"1-EXP(-{{power_{k}}}/{scale}^{shape})", term="fitted",
+                    digits=4),
         ]),
     ])  # fmt: skip
 

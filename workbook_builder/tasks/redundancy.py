@@ -58,7 +58,10 @@ class Schemes(Problem):
         if not self.time and (self.rates or self.lives):
             raise KeyedError("time", "rates and lives need it")
         if not 1e-6 < self._exposures().min() <= self._exposures().max() < 50:
-            raise KeyedError("rates" if self.rates else "chances", "an element is too nearly sure to work or to fail")
+            raise KeyedError(
+                "rates" if self.rates else "chances",
+                "an element is too nearly sure to work or to fail",
+            )
         return self
 
     def _exposures(self) -> np.ndarray:
@@ -67,14 +70,21 @@ class Schemes(Problem):
     def blocks(self, say: Wording) -> list[Block]:
         n = len(self._exposures())
         main, spare = ([Box(f"{k + 1}{mark}") for k in range(n)] for mark in ("", "′"))
-        diagrams = [Series(*main), Parallel(Series(*main), Series(*spare)), Series(*map(Parallel, main, spare))]
+        diagrams: list[Series | Parallel] = [
+            Series(*main),
+            Parallel(Series(*main), Series(*spare)),
+            Series(*map(Parallel, main, spare)),
+        ]
         if self.rates:
-            columns = [given("rates", self.rates), scratch("chances", "EXP(-{rates}*{time})", digits=6)]
+            columns = [
+                given("rates", self.rates),
+                scratch("chances", "EXP(-{rates}*{time})", digits=6),
+            ]
         else:
             rates = [scratch("rates", "-LN({chances})/{time}", digits=SMALL)] if self.lives else []
             columns = [given("chances", self.chances), *rates]
         return [
-            Statement(say("with_lives" if self.lives else "with_rates" if self.rates else "with_chances")),
+            Statement(say("with_lives" if self.lives else f"with_{columns[0].name}")),
             *(Figure(say(f"scheme_{name}"), Diagram(d)) for name, d in zip(SCHEMES, diagrams)),
             *([Values([given("time", self.time)])] if self.time else []),
             Table(n, [numbering("i"), *columns, scratch("pairs", "1-(1-{chances})^2", digits=6)]),
@@ -122,16 +132,26 @@ class Schemes(Problem):
             "each": structure.series(*map(structure.parallel, main, spare)),
         }
         # Time is in units of the given one.
-        laws = {name: exponential(x) for names in (main, spare) for name, x in zip(names, exposures)}
-        values = {name: structure.System(gate).at_time(laws, 1.0)[0] for name, gate in systems.items()}
+        laws = {
+            name: exponential(x) for names in (main, spare) for name, x in zip(names, exposures)
+        }
+        values = {
+            name: structure.System(gate).at_time(laws, 1.0)[0] for name, gate in systems.items()
+        }
         short = (np.expm1(-exposures) ** 2).sum()
         values |= {"short_q": short, "short_error": short / (1 - values["each"]) - 1}
         for name in SCHEMES[1:] if self.lives and self.time else []:
-            values[f"life_{name}"] = (self.time or 1) * structure.System(systems[name]).mean_life(laws)
+            values[f"life_{name}"] = (self.time or 1) * structure.System(systems[name]).mean_life(
+                laws
+            )
         return values
 
     def varied(self, near: Near) -> Mapping[str, Any]:
-        return {"chances": near.chance(self.chances), "rates": near(self.rates), "time": near(self.time)}
+        return {
+            "chances": near.chance(self.chances),
+            "rates": near(self.rates),
+            "time": near(self.time),
+        }
 
 
 class Spares(Problem):
@@ -180,7 +200,8 @@ class Pair(Problem):
                 given("main", self.main),
                 given("reserve", self.reserve),
                 answer("hot", "1-(1-{main})*(1-{reserve})", digits=6, probability=True),
-                answer("cold", f"IF({{main}}={{reserve}},{{main}}*(1-LN({{main}})),{unlike})", digits=6,
+                answer("cold", f"IF({{main}}={{reserve}},{{main}}*(1-LN({{main}})),{unlike})",
+                       digits=6,
                        probability=True),
             ]),
         ]  # fmt: skip
@@ -200,7 +221,9 @@ class Pair(Problem):
 
 
 class RedundancyInputs(Bank):
-    problems: Annotated[list[Annotated[Schemes | Spares | Pair, Field(discriminator="kind")]], sized(1, 40)]
+    problems: Annotated[
+        list[Annotated[Schemes | Spares | Pair, Field(discriminator="kind")]], sized(1, 40)
+    ]
     """Tables with kind = schemes, spares or pair."""
 
 

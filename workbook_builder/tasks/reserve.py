@@ -98,7 +98,9 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
         "({spares}+1)/({working}*{failure_rate})",
     ]
     names = [say(kind) for kind in KINDS]
-    curves = [Curve(f"{n + 1}: {name}", "curve_t", f"curves[:,{n}]") for n, name in enumerate(names)]
+    curves = [
+        Curve(f"{n + 1}: {name}", "curve_t", f"curves[:,{n}]") for n, name in enumerate(names)
+    ]
     blocks = [
         Statement(say("statement")),
         Values([labels("units", m), labels("spares", r),
@@ -116,7 +118,8 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
         Table(len(KINDS), [
             numbering("number"),
             labels("kind", names, span=3),
-            answer("p", [text.replace("#", "{time}") for text in chances], 4, digits=7, probability=True, final=True),
+            answer("p", [text.replace("#", "{time}") for text in chances], 4, digits=7,
+                   probability=True, final=True),
             answer("mean_life", lives, 3, digits=LARGE, final=True),
             answer("gain", "{mean_life}*{failure_rate}", digits=3),
             answer("q_gain", "(1-EXP(-{failure_rate}*{time}))/(1-{p})", digits=LARGE),
@@ -165,11 +168,14 @@ def _inverse(inputs: ReserveInputs, say: Wording) -> list[Block]:
         Values([given("required", inputs.required)]),
         Text(say("how_inverse")),
         Table(rows, [numbering("trial", term="units"),
-                     scratch("trial_p", "POISSON({trial}-1,{failure_rate}*{time},TRUE)", digits=8)]),
+                     scratch("trial_p", "POISSON({trial}-1,{failure_rate}*{time},TRUE)",
+                             digits=8)]),
         Values([
             answer("least_hot", hot, exact=True, typed=True, final=True),
-            answer("least_cold", "1+SUMPRODUCT(--({trial_p}<{required}))", exact=True, typed=True, final=True),
-            answer("least_p", "1-(1-{required})^(1/{units})", digits=6, probability=True, final=True),
+            answer("least_cold", "1+SUMPRODUCT(--({trial_p}<{required}))", exact=True, typed=True,
+                   final=True),
+            answer("least_p", "1-(1-{required})^(1/{units})", digits=6, probability=True,
+                   final=True),
         ]),
     ]  # fmt: skip
 
@@ -177,7 +183,10 @@ def _inverse(inputs: ReserveInputs, say: Wording) -> list[Block]:
 def _unequal(lives: list[float], say: Wording) -> list[Block]:
     n, ordered = len(lives), np.sort(lives)
     distinct = (ordered[1:] / ordered[:-1] > 1.001).all()  # or the exact formula divides by zero
-    weights = ["*".join(f"{{lives}}/({{lives}}-{{lives[{j}]}})" for j in range(n) if j != i) for i in range(n)]
+    weights = [
+        "*".join(f"{{lives}}/({{lives}}-{{lives[{j}]}})" for j in range(n) if j != i)
+        for i in range(n)
+    ]
     exact = [
         working("unequal_cold_q", "SUMPRODUCT({weights},{unit_q})", digits=SMALL),
         working("unequal_error", "{unequal_short_q}/{unequal_cold_q}-1", digits=PERCENT),
@@ -200,7 +209,11 @@ def _unequal(lives: list[float], say: Wording) -> list[Block]:
 @np.errstate(all="ignore")
 def reference(inputs: ReserveInputs) -> Reference:
     m, rate, t, alpha = inputs.units, inputs.failure_rate, inputs.time, inputs.alpha
-    x, idle, sliding = rate * t, (inputs.idle_rate or rate) / rate, (inputs.working, inputs.spares or 1)
+    x, idle, sliding = (
+        rate * t,
+        (inputs.idle_rate or rate) / rate,
+        (inputs.working, inputs.spares or 1),
+    )
     rows = [
         reserve.hot(m, x),
         reserve.cold(m, x),
@@ -234,7 +247,11 @@ def reference(inputs: ReserveInputs) -> Reference:
         hot = np.prod(-np.expm1(-rates * t))
         cold = evolve(np.diag(rates, 1), np.zeros(n + 1), np.eye(n + 1)[0], [t])[0][0, n]
         short = hot / math.factorial(n)
-        values |= {"unequal_hot_q": hot, "unequal_cold_life": sum(inputs.lives), "unequal_short_q": short}
+        values |= {
+            "unequal_hot_q": hot,
+            "unequal_cold_life": sum(inputs.lives),
+            "unequal_short_q": short,
+        }
         values |= {"unequal_cold_q": cold, "unequal_error": short / cold - 1}
     return values
 

@@ -45,7 +45,11 @@ def _short_cut(total: str) -> list[Quantity]:
 
 
 def _short_reference(reliability: float, total: float) -> dict[str, float]:
-    return {"reliability": reliability, "short_q": total, "short_error": total / (1 - reliability) - 1}
+    return {
+        "reliability": reliability,
+        "short_q": total,
+        "short_error": total / (1 - reliability) - 1,
+    }
 
 
 def _chain(count: int, say: Wording) -> Figure:
@@ -79,7 +83,9 @@ class Chances(Problem):
     def reference(self) -> Reference:
         exposure = -np.log(self.chances).sum()
         values = _short_reference(math.exp(-exposure), (1 - np.array(self.chances)).sum())
-        return values | ({"rate": exposure / self.time, "mean_life": self.time / exposure} if self.time else {})
+        return values | (
+            {"rate": exposure / self.time, "mean_life": self.time / exposure} if self.time else {}
+        )
 
     def varied(self, near: Near) -> Mapping[str, Any]:
         return {"chances": near.chance(self.chances), "time": near(self.time and int(self.time))}
@@ -120,12 +126,14 @@ class Rates(Problem):
                 scratch("curve_t", "{k}*{mean_life}/4", digits=1),
                 scratch("curve_p", "EXP(-{rate}*{curve_t})", term="exponential_p", digits=4),
             ]),
-            Chart(say.term("reliability").label, say("time_axis"), "P", [Curve("P", "curve_t", "curve_p")]),
+            Chart(say.term("reliability").label, say("time_axis"), "P",
+                  [Curve("P", "curve_t", "curve_p")]),
         ]  # fmt: skip
         return [
             Statement(say("with_rates")),
             Values([
-                *(given(name, getattr(self, name)) for name in ("elements", "element_rate", "time")),
+                *(given(name, getattr(self, name)) for name in ("elements", "element_rate",
+                                                                "time")),
                 answer("rate", "{elements}*{element_rate}", term="rate_of_equal", digits=SMALL),
                 answer("reliability", "EXP(-{rate}*{time})", term="exponential_p", digits=SMALL,
                        probability=True),
@@ -159,7 +167,8 @@ class Equal(Problem):
             Values([
                 given("elements", self.elements),
                 given("chance", self.chance),
-                answer("reliability", "{chance}^{elements}", term="power", digits=SMALL, probability=True),
+                answer("reliability", "{chance}^{elements}", term="power", digits=SMALL,
+                       probability=True),
                 *_short_cut("{elements}*(1-{chance})"),
             ]),
         ]  # fmt: skip
@@ -183,7 +192,8 @@ class Required(Problem):
             Values([
                 given("elements", self.elements),
                 given("required", self.required),
-                answer("chance", "{required}^(1/{elements})", term="root", digits=7, probability=True),
+                answer("chance", "{required}^(1/{elements})", term="root", digits=7,
+                       probability=True),
             ]),
         ]  # fmt: skip
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ..sheets import (
     LARGE,
     SMALL,
+    Block,
     Box,
     Chart,
     Conclusions,
@@ -71,7 +72,7 @@ def describe(inputs: StandbyInputs, say: Wording, exam: bool) -> list[Sheet]:
     repays = f'AND({{w}}>={LEAST_GAIN},COUNTIF({{w[i:,j]}},">={LEAST_GAIN}")=1)'
     last_time = [f"SUMPRODUCT(MAX(({{w[:,{j}]}}>={LEAST_GAIN})*{{t[:]}}))" for j in range(4)]
     diagram = Diagram(Parallel(Box(say("main")), Box(say("reserve")), gate=say("switch")))
-    blocks = [
+    blocks: list[Block] = [
         Statement(say("statement")),
         Figure(say("diagram"), diagram, statement=True),
         Values([given("lambda0", inputs.lambda0), given("alpha", inputs.alpha)]),

@@ -64,7 +64,7 @@ class Plan(Problem):
     def _distinguishable(self) -> Self:
         least, most = self._times(MOST_FAILURES)
         if least > most:
-            cause = f"must be far enough below mtbf_good for {MOST_FAILURES} failures to tell them apart"
+            cause = f"must be so far below mtbf_good that {MOST_FAILURES} failures tell them apart"
             raise KeyedError("mtbf_bad", cause)
         return self
 
@@ -91,8 +91,10 @@ class Plan(Problem):
             ]),
             Values([
                 answer("failures", last, 2, exact=True, typed=True, final=True),
-                answer("total_time_min", f"{{mtbf_bad}}*{upper('{failures}')}/2", digits=LARGE, final=True),
-                answer("total_time_max", f"{{mtbf_good}}*{lower('{failures}')}/2", digits=LARGE, final=True),
+                answer("total_time_min", f"{{mtbf_bad}}*{upper('{failures}')}/2", digits=LARGE,
+                       final=True),
+                answer("total_time_max", f"{{mtbf_good}}*{lower('{failures}')}/2", digits=LARGE,
+                       final=True),
                 answer("total_time", "{total_time_max}", digits=LARGE, typed=True,
                        between=("{total_time_min}", "{total_time_max}")),
                 answer("accept_mean", "{total_time}/{failures}", digits=LARGE, final=True),
@@ -102,7 +104,8 @@ class Plan(Problem):
                 answer("acceptance", "CHIDIST(2*{total_time}/{true_mean},2*{failures})", digits=4,
                        probability=True),
             ]),
-            Chart(say("chart"), say("mean_axis"), "L", [Curve("L", "true_mean", "acceptance")], y_range=(0, 1)),
+            Chart(say("chart"), say("mean_axis"), "L", [Curve("L", "true_mean", "acceptance")],
+                  y_range=(0, 1)),
         ]  # fmt: skip
 
     def reference(self) -> Reference:
@@ -121,7 +124,10 @@ class Plan(Problem):
     def varied(self, near: Near) -> Mapping[str, Any]:
         good = near(self.mtbf_good)
         risks = {name: near.stream.choice(_RISKS) for name in _PLAN[:2]}
-        return risks | {"mtbf_good": good, "mtbf_bad": near(round(good * self.mtbf_bad / self.mtbf_good, -1), 0.05)}
+        return risks | {
+            "mtbf_good": good,
+            "mtbf_bad": near(round(good * self.mtbf_bad / self.mtbf_good, -1), 0.05),
+        }
 
     def plausible(self) -> bool:
         return self.reference()["failures"] <= 150
@@ -145,7 +151,8 @@ class NoFailure(Problem):
         return [
             Statement(say("ask_no_failure")),
             Values([
-                *(given(name, getattr(self, name)) for name in ("producer_risk", "mtbf_good", "unit_time")),
+                *(given(name, getattr(self, name)) for name in ("producer_risk", "mtbf_good",
+                                                                "unit_time")),
                 working("bound", "-{mtbf_good}*LN(1-{producer_risk})/{unit_time}", digits=2),
                 answer("units", "INT({bound})", exact=True, typed=True),
                 answer("total_time", "{units}*{unit_time}", term="all_units_time"),
@@ -154,7 +161,11 @@ class NoFailure(Problem):
 
     def reference(self) -> Reference:
         bound = -math.log1p(-self.producer_risk) * self.mtbf_good / self.unit_time
-        return {"bound": bound, "units": math.floor(bound), "total_time": math.floor(bound) * self.unit_time}
+        return {
+            "bound": bound,
+            "units": math.floor(bound),
+            "total_time": math.floor(bound) * self.unit_time,
+        }
 
     def varied(self, near: Near) -> Mapping[str, Any]:
         times = {"mtbf_good": near(self.mtbf_good), "unit_time": near(int(self.unit_time))}
@@ -164,7 +175,9 @@ class NoFailure(Problem):
 class PlanInputs(Bank, Plan):
     """The first plan stands at the top level, so that its quantities have no prefix."""
 
-    problems: Annotated[list[Annotated[Plan | NoFailure, Field(discriminator="kind")]], sized(0, 20)] = []
+    problems: Annotated[
+        list[Annotated[Plan | NoFailure, Field(discriminator="kind")]], sized(0, 20)
+    ] = []
     """Further tables, with kind = plan or no_failure."""
 
 

@@ -24,14 +24,26 @@ def shape_by_moments(cv: str) -> Table:
     ])  # fmt: skip
 
 
-def shape_by_likelihood(suffix: str, steps: int, total: Callable[[str], str]) -> Table:
+def shape_by_likelihood(
+    suffix: str, steps: int, total: Callable[[str], str], guarded: bool = False
+) -> Table:
     """Newton steps to the likelihood equation's root, {b<suffix>[-1]}.
 
     Times are taken over the longest, as u. `total` sums a formula over all units, with # in it
-    for ln u, and {mean_ln<suffix>} must hold the mean of ln u over the failures.
+    for ln u, and {mean_ln<suffix>} must hold the mean of ln u over the failures. Survivors
+    among the failures can throw a step out, so `guarded` keeps the root in a bracket.
     """
     b, m, s0, s1, s2 = (f"{{{name}{suffix}}}" for name in ("b", "mean_ln", "s0", "s1", "s2"))
     step = f"{{b{suffix}[i-1]}}-{{g{suffix}[i-1]}}/{{slope{suffix}[i-1]}}"
+    bracket = []
+    if guarded:
+        g, low, high = (f"{{{name}{suffix}[i-1]}}" for name in ("g", "low", "high"))
+        safe = f"OR(ABS({g})<1E-10,AND({step}>{low},{step}<{high}))"
+        step = f"IF({safe},{step},SQRT({low}*{high}))"
+        bracket = [
+            scratch(f"low{suffix}", f"IF({{g{suffix}}}>=0,{b},{low})", first=b, term="bracket_low"),
+            scratch(f"high{suffix}", f"IF({{g{suffix}}}<0,{b},{high})", first=1e9, term="bracket_high"),
+        ]
     return Table(steps, [
         numbering(f"step{suffix}", start=0, term="step"),
         scratch(f"b{suffix}", step, first=f"-1/{m}", term="newton_shape", digits=6),
@@ -40,6 +52,7 @@ def shape_by_likelihood(suffix: str, steps: int, total: Callable[[str], str]) ->
         scratch(f"s2{suffix}", total(f"EXP({b}*#)*#^2"), term="s2", digits=4),
         scratch(f"g{suffix}", f"1/{b}+{m}-{s1}/{s0}", term="score", digits=6),
         scratch(f"slope{suffix}", f"({s1}/{s0})^2-{s2}/{s0}-1/{b}^2", term="slope", digits=6),
+        *bracket,
     ])  # fmt: skip
 
 

@@ -23,7 +23,9 @@ class Option(Inputs):
     """Its other keys are the resources that one unit takes."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Annotated[NonNegative, must(lambda x: x <= 1e15, "be at most 1e15")]]
+    __pydantic_extra__: dict[
+        str, Annotated[NonNegative, must(lambda x: x <= 1e15, "be at most 1e15")]
+    ]
     reliability: Fraction
 
 
@@ -40,7 +42,12 @@ class AllocationInputs(Inputs):
     """With a target: the resource to save."""
 
     def resources(self) -> list[str]:
-        named = [name for options in self.subsystems for option in options for name in option.model_extra or {}]
+        named = [
+            name
+            for options in self.subsystems
+            for option in options
+            for name in option.model_extra or {}
+        ]
         return list(dict.fromkeys([*[self.minimize] * bool(self.target), *self.limits, *named]))
 
     @model_validator(mode="after")
@@ -48,13 +55,19 @@ class AllocationInputs(Inputs):
         if not self.limits and not self.target:
             raise KeyedError("limits", "give limits, or a target")
         if sum(map(len, self.subsystems)) * self.max_units > MOST_CHOICES:
-            raise KeyedError("subsystems", f"options times max_units is over the limit of {MOST_CHOICES}")
+            raise KeyedError(
+                "subsystems", f"options times max_units is over the limit of {MOST_CHOICES}"
+            )
         for i, options in enumerate(self.subsystems, 1):
             for o, option in enumerate(options, 1):
                 uses, key = option.model_extra or {}, f"subsystems[{i}][{o}]"
                 for name in [name for name in self.resources() if name not in uses]:
-                    raise KeyedError(f"{key}.{name}", f"every option needs this resource{suggestion(name, uses)}")
-                if not any(uses[name] for name in ([self.minimize] if self.target else self.limits)):
+                    raise KeyedError(
+                        f"{key}.{name}", f"every option needs this resource{suggestion(name, uses)}"
+                    )
+                if not any(
+                    uses[name] for name in ([self.minimize] if self.target else self.limits)
+                ):
                     raise KeyedError(key, "it takes none of the resources that count")
         if self.optimum is None:
             raise self._impossible()
@@ -62,17 +75,28 @@ class AllocationInputs(Inputs):
 
     def _impossible(self) -> KeyedError:
         if self.target and (best := self._best(None)):
-            return KeyedError("target", f"it cannot be reached; the best that can be had is {best.reliability:.10g}")
+            return KeyedError(
+                "target",
+                f"it cannot be reached; the best that can be had is {best.reliability:.10g}",
+            )
         least = sum(uses.min(axis=0) for uses in self.problem.uses)
         needs = ", ".join(f"{name} {amount:g}" for name, amount in zip(self.resources(), least))
-        return KeyedError("limits", f"not even one unit of each subsystem fits; that needs at least {needs}")
+        return KeyedError(
+            "limits", f"not even one unit of each subsystem fits; that needs at least {needs}"
+        )
 
     @cached_property
     def problem(self) -> Allocation:
         names = self.resources()
         return Allocation(
-            [np.array([1 - option.reliability for option in options]) for options in self.subsystems],
-            [np.array([[(o.model_extra or {})[n] for n in names] for o in options], float) for options in self.subsystems],
+            [
+                np.array([1 - option.reliability for option in options])
+                for options in self.subsystems
+            ],
+            [
+                np.array([[(o.model_extra or {})[n] for n in names] for o in options], float)
+                for options in self.subsystems
+            ],
             self.max_units,
             np.array([self.limits.get(name, math.inf) for name in names]),
             self.target,
@@ -84,7 +108,11 @@ class AllocationInputs(Inputs):
 
     def _best(self, target: float | None) -> Plan | None:
         problem = self.problem
-        parts = [[x.tolist() for x in problem.q], [x.tolist() for x in problem.uses], problem.limits.tolist()]
+        parts = [
+            [x.tolist() for x in problem.q],
+            [x.tolist() for x in problem.uses],
+            problem.limits.tolist(),
+        ]
         try:
             return _optimum(json.dumps(parts), self.max_units, target)
         except ValueError as error:
@@ -114,8 +142,15 @@ def reference(inputs: AllocationInputs) -> Reference:
         "lagrange_real": real,
     }
     for name, plan in zip(METHODS, (allocation.steepest_descent(problem), rounded)):
-        allowed = allocation.fits(problem, plan.used) and plan.reliability >= (inputs.target or 0) - allocation.SLACK
-        gap = plan.used[0] / best.used[0] - 1 if inputs.target else best.reliability - plan.reliability
+        allowed = (
+            allocation.fits(problem, plan.used)
+            and plan.reliability >= (inputs.target or 0) - allocation.SLACK
+        )
+        gap = (
+            plan.used[0] / best.used[0] - 1
+            if inputs.target
+            else best.reliability - plan.reliability
+        )
         values |= {
             f"{name}_units": plan.units,
             f"{name}_reliability": plan.reliability,
@@ -131,7 +166,13 @@ def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
     drawn, near = dict(book("allocation")), Near(variant.stream("allocation"))
     if variant.personal:
         drawn["subsystems"] = [
-            [{key: near.chance(x) if key == "reliability" else near(x) for key, x in option.items()} for option in options]
+            [
+                {
+                    key: near.chance(x) if key == "reliability" else near(x)
+                    for key, x in option.items()
+                }
+                for option in options
+            ]
             for options in drawn["subsystems"]
         ]
         drawn["limits"] = {name: near(limit, 0.15) for name, limit in drawn["limits"].items()}

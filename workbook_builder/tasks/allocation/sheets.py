@@ -1,4 +1,4 @@
-"""Steepest descent step by step, Lagrange's estimate, and the optimum that they are held against."""
+"""Steepest descent step by step, Lagrange's estimate, and the optimum to hold them against."""
 
 from itertools import accumulate, pairwise
 
@@ -50,16 +50,23 @@ class _Page:
     def picked(self, column: str, choice: str, resource: bool = False) -> Quantity:
         """For each subsystem, its chosen option's entry in a column of the table of options."""
         if resource:
-            return scratch(f"{choice}_uses", lambda i, j: f"INDEX({{uses[{self.rows[i]},{j}]}},{{{choice}}})",
+            return scratch(f"{choice}_uses", lambda i,
+                           j: f"INDEX({{uses[{self.rows[i]},{j}]}},{{{choice}}})",
                            term="uses", heads=self.resources)  # fmt: skip
         formulas = [f"INDEX({{{column}[{rows}]}},{{{choice}}})" for rows in self.rows]
         return scratch(f"{choice}_{column}", formulas, term=column)
 
     def data(self) -> list[Block]:
         inputs, say = self.inputs, self.say
-        options = [(i, o, x) for i, xs in enumerate(inputs.subsystems, 1) for o, x in enumerate(xs, 1)]
+        options = [
+            (i, o, x) for i, xs in enumerate(inputs.subsystems, 1) for o, x in enumerate(xs, 1)
+        ]
         limits = [
-            given(f"limit_{r}", inputs.limits[name], wording={"label": say("limit", name=self.resources[r])})
+            given(
+                f"limit_{r}",
+                inputs.limits[name],
+                wording={"label": say("limit", name=self.resources[r])},
+            )
             for r, name in enumerate(inputs.resources())
             if r in self.limited
         ]
@@ -74,7 +81,8 @@ class _Page:
                 labels("subsystem", [row[0] for row in options]),
                 labels("option", [row[1] for row in options]),
                 given("p", [row[2].reliability for row in options]),
-                given("uses", [[(row[2].model_extra or {})[name] for name in inputs.resources()] for row in options],
+                given("uses",
+                      [row for table in inputs.problem.uses for row in table.tolist()],
                       heads=self.resources),
                 scratch("price", "{uses[i,0]}" if inputs.target else price, digits=5),
                 scratch("merit", "-LN(1-{p})/{price}", digits=3),
@@ -94,10 +102,15 @@ class _Page:
         """The reliability and the resources of a plan."""
         prefix, points = (f"{method}_", 1) if method else ("", 0)
         product = f"EXP(SUMPRODUCT(LN(1-(1-{{{choice}_p}})^{{{units}}})))"
-        used = [f"SUMPRODUCT({{{units}[:]}},{{{choice}_uses[:,{r}]}})" for r in range(len(self.resources))]
+        used = [
+            f"SUMPRODUCT({{{units}[:]}},{{{choice}_uses[:,{r}]}})"
+            for r in range(len(self.resources))
+        ]
         return [
-            Values([answer(f"{prefix}reliability", product, points, digits=7, probability=True, final=True)]),
-            Table(len(used), [labels(f"{prefix}resource", self.resources, term="resource", span=2, notation=True),
+            Values([answer(f"{prefix}reliability", product, points, digits=7, probability=True,
+                           final=True)]),
+            Table(len(used), [labels(f"{prefix}resource", self.resources, term="resource", span=2,
+                                     notation=True),
                               answer(f"{prefix}used", used, points / 2)]),
         ]  # fmt: skip
 
@@ -108,21 +121,30 @@ class _Page:
         steps = 1 + min(n * (inputs.max_units - 1), 10 * (taken // 10 + 2))
 
         def gain(_: int, j: int) -> str:
-            fit = [f"{{spent[i,{r}]}}+{{chosen_uses[{j},{r}]}}<={{limit_{r}}}*(1+{SLACK:G})" for r in self.limited]
+            fit = [
+                f"{{spent[i,{r}]}}+{{chosen_uses[{j},{r}]}}<={{limit_{r}}}*(1+{SLACK:G})"
+                for r in self.limited
+            ]
             fit += [f"{{reached}}<{{target}}-{SLACK:G}"] if inputs.target else []
             q = f"(1-{{chosen_p[{j}]}})^{{counts}}"
             rise = f"{q}*{{chosen_p[{j}]}}/(1-{q})/{{chosen_price[{j}]}}"
             return f"IF(AND({{counts}}<{{max_units}},{','.join(fit)}),{rise},0)"
 
-        first_best = f"{n}+1-SUMPRODUCT(MAX(({{gains[i,:]}}>=MAX({{gains[i,:]}})*(1-1E-9))*{{{','.join(str(n - j) for j in range(n))}}}))"
+        # The first of the best, where gains that differ only by rounding are a tie.
+        tied = "({gains[i,:]}>=MAX({gains[i,:]})*(1-1E-9))"
+        countdown = "{" + ",".join(str(n - j) for j in range(n)) + "}"
+        first_best = f"{n + 1}-SUMPRODUCT(MAX({tied}*{countdown}))"
         reached = "*".join(f"(1-(1-{{chosen_p[{j}]}})^{{counts[i,{j}]}})" for j in range(n))
         return [
             Heading(say("step_descent")),
             Statement(say("ask_descent")),
             Table(steps, [
                 numbering("step", start=0, term="step"),
-                scratch("counts", lambda i, j: f"{{counts[i-1,j]}}+({{next[i-1]}}={j + 1})" if i else 1, heads=self.heads),
-                scratch("spent", lambda _, r: f"SUMPRODUCT(MMULT({{counts[i,:]}},{{chosen_uses[:,{r}]}}))",
+                scratch("counts", lambda i,
+                        j: f"{{counts[i-1,j]}}+({{next[i-1]}}={j + 1})" if i else 1,
+                        heads=self.heads),
+                scratch("spent", lambda _,
+                        r: f"SUMPRODUCT(MMULT({{counts[i,:]}},{{chosen_uses[:,{r}]}}))",
                         term="descent_used", heads=self.resources),
                 scratch("reached", reached, digits=6),
             ]),
@@ -133,7 +155,8 @@ class _Page:
             ]),
             Chart(say("chart"), self.resources[0], "P", [Curve("P", "spent[:,0]", "reached")]),
             Table(n, [numbering("descent_of", term="subsystem"),
-                      answer("descent_units", [f"{{counts[-1,{j}]}}" for j in range(n)], 3, exact=True, typed=True,
+                      answer("descent_units", [f"{{counts[-1,{j}]}}" for j in range(n)], 3,
+                             exact=True, typed=True,
                              final=True)]),
             *self.outcome("descent", "descent_units"),
         ]  # fmt: skip
@@ -165,9 +188,16 @@ class _Page:
         def gap(method: str) -> Quantity:
             allowed = [f"{{{method}_used[{r}]}}<={{limit_{r}}}*(1+{SLACK:G})" for r in self.limited]
             allowed += [f"{{{method}_reliability}}>={{target}}-{SLACK:G}"] if inputs.target else []
-            size = f"{{{method}_used[0]}}/{{used[0]}}-1" if inputs.target else f"{{reliability}}-{{{method}_reliability}}"
-            words = {"label": say("gap_cost" if inputs.target else "gap_chance", method=say(method))}
-            return working(f"{method}_gap", f'IF(AND({",".join(allowed)}),ROUND({size},12),"—")', wording=words,
+            size = (
+                f"{{{method}_used[0]}}/{{used[0]}}-1"
+                if inputs.target
+                else f"{{reliability}}-{{{method}_reliability}}"
+            )
+            words = {
+                "label": say("gap_cost" if inputs.target else "gap_chance", method=say(method))
+            }
+            return working(f"{method}_gap", f'IF(AND({",".join(allowed)}),ROUND({size},12),"—")',
+                           wording=words,
                            digits=PERCENT if inputs.target else SMALL)  # fmt: skip
 
         return [

@@ -41,15 +41,26 @@ class InTime:
         graph = inputs.graph
         self.inputs, self.shape, self.heads, self.say = inputs, shape, heads, say
         self.times = inputs.times or []
-        self.up = list(np.flatnonzero(~graph.down))
-        self.back = list(np.flatnonzero(graphs.returning(graph.rates, graph.down)))
+        self.up = np.flatnonzero(~graph.down).tolist()
+        self.back = np.flatnonzero(graphs.returning(graph.rates, graph.down)).tolist()
         self.fails = bool(graphs.reachable(graph.rates.T, graph.down)[graph.start])
         moments = [(f"{{times[{k}]}}", t) for k, t in enumerate(self.times)]
         everything, fastest = range(len(heads)), float(graph.rates.sum(axis=1).max())
-        self.whole = Squaring("powers", heads, part_of_generator(everything, everything), graph.start, moments, fastest)
-        on_up = replace(self.whole, heads=[heads[k] for k in self.up], start=self.up.index(graph.start))
+        self.whole = Squaring(
+            "powers",
+            heads,
+            part_of_generator(everything, everything),
+            graph.start,
+            moments,
+            fastest,
+        )
+        on_up = replace(
+            self.whole, heads=[heads[k] for k in self.up], start=self.up.index(graph.start)
+        )
         mission = [("{mission}", inputs.mission)] if inputs.mission else []
-        self.alive = replace(on_up, name="alive", matrix=part_of_generator(self.up, self.up), times=moments + mission)
+        self.alive = replace(
+            on_up, name="alive", matrix=part_of_generator(self.up, self.up), times=moments + mission
+        )
         working_time = replace(on_up, name="working", matrix=lambda i, j: f"{{cut_out[{i},{j}]}}")
         self.working = working_time if self.back else self.alive
 
@@ -57,7 +68,9 @@ class InTime:
         return [formula(k) for k in range(len(self.times))]
 
     def table(self, name: str, *columns: Quantity) -> Table:
-        return Table(len(self.times), [labels(f"{name}_time", formula="{times}", term="time"), *columns])
+        return Table(
+            len(self.times), [labels(f"{name}_time", formula="{times}", term="time"), *columns]
+        )
 
     def blocks(self) -> list[Block]:
         if not self.times:
@@ -67,7 +80,8 @@ class InTime:
             Heading(self.say("step_time")),
             *([Values([given("mission", mission)])] if mission and self.fails else []),
             Table(len(self.times), [given("times", self.times, term="time"),
-                                    answer("p_t", whole.p, 2, heads=self.heads, digits=SMALL, probability=True)]),
+                                    answer("p_t", whole.p, 2, heads=self.heads, digits=SMALL,
+                                           probability=True)]),
             self.table("spent", working("spent_t", whole.spent, heads=self.heads)),
             *(self._failures() if self.fails else []),
             *(self._rewards() if self.inputs.rewards or self.inputs.transition_rewards else []),
@@ -86,18 +100,28 @@ class InTime:
             working("frequency_t", dot("{p_t[i,:]}", "failing"), digits=SMALL),
             answer("failures_t", dot("{spent_t[i,:]}", "failing"), digits=SMALL),
         ]
-        up_columns = [scratch("up_failing", [f"{{failing[{k}]}}" for k in self.up], term="failing", digits=SMALL)]
+        up_columns = [
+            scratch(
+                "up_failing", [f"{{failing[{k}]}}" for k in self.up], term="failing", digits=SMALL
+            )
+        ]
         if self.inputs.mission:
             surviving = [f"1+SUM({alive.change(len(self.times), origin)})" for origin in range(n)]
             up_columns.append(scratch("surviving", surviving, digits=8))
-            terms = "+".join(f"{{p_t[i,{state}]}}*{{surviving[{k}]}}" for k, state in enumerate(self.up))
+            terms = "+".join(
+                f"{{p_t[i,{state}]}}*{{surviving[{k}]}}" for k, state in enumerate(self.up)
+            )
             columns.append(answer("operational_t", terms, digits=8, probability=True))
 
         def hazard(k: int) -> str:
             flow = f"{{up_failing[{alive.start}]}}+{dot(alive.change(k), 'up_failing')}"
             return f'IF({{reliability_t}}>0,({flow})/{{reliability_t}},"—")'
 
-        short = [working("short_reliability_t", "EXP(-{times}/{uptime_exact})", digits=8, probability=True)]
+        short = [
+            working(
+                "short_reliability_t", "EXP(-{times}/{uptime_exact})", digits=8, probability=True
+            )
+        ]
         per_failure = self.each(lambda k: f"{{times}}/{dot(self.working.spent(k), 'up_failing')}")
         return [
             Table(n, [states_column("up", up_names), *up_columns]),
@@ -118,7 +142,8 @@ class InTime:
         return [self.table(
             "reward",
             answer("reward_rate_t", "SUMPRODUCT(MMULT({p_t[i,:]},{reward_rates[:]}))"),
-            answer("reward_total_t", "SUMPRODUCT(MMULT({spent_t[i,:]},{reward_rates[:]}))", final=True),
+            answer("reward_total_t", "SUMPRODUCT(MMULT({spent_t[i,:]},{reward_rates[:]}))",
+                   final=True),
             answer("reward_mean_t", "{reward_total_t}/{times}", 0.5),
             working("reward_ratio_t", ratio, digits=6),
         )]  # fmt: skip
@@ -127,28 +152,49 @@ class InTime:
         """The squarings towards the longest time give its half, its quarter and so on for free."""
         whole, say, k = self.whole, self.say, int(np.argmax(self.times))
         levels = list(range(whole.squarings(k) + 1))[-_CURVE_POINTS:]
-        times = labels("curve_t", formula=[f"{{times[{k}]}}/2^{levels[-1] - n}" for n in levels], term="time")
+        times = labels(
+            "curve_t", formula=[f"{{times[{k}]}}/2^{levels[-1] - n}" for n in levels], term="time"
+        )
         if not self.fails:
-            p = scratch("curve_p", lambda i, j: whole.p(k, j, levels[i]), term="p_t", heads=self.heads, digits=4)
-            lines = [Curve(name, "curve_t", f"curve_p[:,{j}]") for j, name in enumerate(self.heads[:8])]
-            return [Table(len(levels), [times, p]), Chart(say.term("p_t").label, say("time_axis"), "p", lines, log_x=True)]
+            p = scratch(
+                "curve_p",
+                lambda i, j: whole.p(k, j, levels[i]),
+                term="p_t",
+                heads=self.heads,
+                digits=4,
+            )
+            lines = [
+                Curve(name, "curve_t", f"curve_p[:,{j}]") for j, name in enumerate(self.heads[:8])
+            ]
+            return [
+                Table(len(levels), [times, p]),
+                Chart(say.term("p_t").label, say("time_axis"), "p", lines, log_x=True),
+            ]
         columns = [
-            scratch("curve_a", [f"1+SUMPRODUCT(MMULT({whole.change(k, level=n)},{{is_up[:]}}))" for n in levels],
+            scratch("curve_a", [f"1+SUMPRODUCT(MMULT({whole.change(k, level=n)},{{is_up[:]}}))"
+                                for n in levels],
                     term="availability_t", digits=8),
             scratch("curve_r", [f"1+SUM({self.alive.change(k, level=n)})" for n in levels],
                     term="reliability_t", digits=8),
-            *([scratch("curve_e", "EXP(-{curve_t}/{uptime_exact})", term="short_reliability_t", digits=8)]
+            *([scratch("curve_e", "EXP(-{curve_t}/{uptime_exact})", term="short_reliability_t",
+                       digits=8)]
               * self.shape.cycling),
         ]  # fmt: skip
         lines = [Curve(say.term(column.term).symbol, "curve_t", column.name) for column in columns]
         return [
             Table(len(levels), [times, *columns]),
-            Chart(say("chart_availability"), say("time_axis"), lines[0].label, lines[:1], log_x=True),
+            Chart(
+                say("chart_availability"), say("time_axis"), lines[0].label, lines[:1], log_x=True
+            ),
             Chart(say("chart_reliability"), say("time_axis"), "P", lines[1:], log_x=True),
         ]
 
     def sentences(self) -> list[str]:
-        last = {"time": "{times[-1]}", "mean": "{time_per_failure_t[-1]}", "chance": "{reliability_t[-1]}"}
+        last = {
+            "time": "{times[-1]}",
+            "mean": "{time_per_failure_t[-1]}",
+            "chance": "{reliability_t[-1]}",
+        }
         return [self.say.live("on_time", **last)] if self.times and self.fails else []
 
     def sheets(self) -> list[Sheet]:
@@ -168,6 +214,11 @@ class InTime:
             return Table(len(rows), [states_column(name, [self.heads[k] for k in rows]), cells])
 
         up, back = self.up, self.back
-        cut_out = f"{{alive_rates[:{len(up)},:]}}-MMULT({{up_down}},MMULT(MINVERSE({{down_down}}),{{down_up}}))"
-        parts = [table("up_down", up, back), table("down_down", back, back), table("down_up", back, up)]
+        detour = "MMULT({up_down},MMULT(MINVERSE({down_down}),{down_up}))"
+        cut_out = f"{{alive_rates[:{len(up)},:]}}-{detour}"
+        parts = [
+            table("up_down", up, back),
+            table("down_down", back, back),
+            table("down_up", back, up),
+        ]
         return [*parts, table("cut_out", up, up, cut_out)]

@@ -80,8 +80,13 @@ class ChainInputs(Diagrammed):
 
     @model_validator(mode="after")
     def _consistent(self, info: ValidationInfo) -> Self:
-        terms = [*self.rewards.values(), *(row[2] for row in [*(self.transitions or []), *self.transition_rewards])]
-        words = {word for term in {*terms} if isinstance(term, str) for word in re.findall(r"\w+", term)}
+        terms = [
+            *self.rewards.values(),
+            *(row[2] for row in [*(self.transitions or []), *self.transition_rewards]),
+        ]
+        words = {
+            word for term in {*terms} if isinstance(term, str) for word in re.findall(r"\w+", term)
+        }
         digits = info.context or {}
         known = {name: value for name, value in digits.items() if name in words}
         for name, term in self.parameters.items():
@@ -91,7 +96,7 @@ class ChainInputs(Diagrammed):
                 raise KeyedError(f"parameters.{name}", "a name has letters, digits and _ only")
             known[name] = _value(f"parameters.{name}", term, {**digits, **known})
         self.parameters = known
-        self.state_rewards(), self.move_rewards()  # noqa: B018 (they refuse what is wrong)
+        self.state_rewards(), self.move_rewards()
         if self.times is None:
             self.times = [10.0, 100.0, 1000.0] * (len(self.graph.states) <= LARGEST_SQUARED)
         return self
@@ -108,11 +113,18 @@ class ChainInputs(Diagrammed):
             parameters, transitions, down = self.parameters, self.transitions, self.down
         states = list(dict.fromkeys(state for row in transitions for state in row[:2]))
         if len(states) > MOST_STATES:
-            raise KeyedError("transitions", f"{len(states)} states are over the limit of {MOST_STATES}")
+            raise KeyedError(
+                "transitions", f"{len(states)} states are over the limit of {MOST_STATES}"
+            )
         number, values = {state: k for k, state in enumerate(states)}, []
-        for key, state in [("start", self.start or states[0]), *(("down", state) for state in down)]:
+        for key, state in [
+            ("start", self.start or states[0]),
+            *(("down", state) for state in down),
+        ]:
             if state not in number:
-                raise KeyedError(key, f"no transition has the state {state}{suggestion(state, states[:50])}")
+                raise KeyedError(
+                    key, f"no transition has the state {state}{suggestion(state, states[:50])}"
+                )
         for row, (source, target, rate) in enumerate(transitions, 1):
             values.append(_value(key := f"transitions[{row}]", rate, parameters))
             if source == target:
@@ -130,19 +142,26 @@ class ChainInputs(Diagrammed):
 
     def _from_elements(self) -> tuple[dict[str, float], list[tuple[str, str, Any]], list[str]]:
         if not (self.structure or self.paths):
-            raise KeyedError("transitions", "this key is needed, or else a structure with its elements")
+            raise KeyedError(
+                "transitions", "this key is needed, or else a structure with its elements"
+            )
         if self.down is not None:
             raise KeyedError("down", "the structure says which states are down; leave this key out")
         self.require_elements(self.elements)
         names, parameters = list(self.elements), dict(self.parameters)
-        tag = {name: name if all(f"_{n}".isidentifier() for n in names) else str(k) for k, name in enumerate(names, 1)}
+        tag = {
+            name: name if all(f"_{n}".isidentifier() for n in names) else str(k)
+            for k, name in enumerate(names, 1)
+        }
         for name, element in self.elements.items():
             parameters[f"λ_{tag[name]}"] = element.failure_rate
             parameters |= {f"μ_{tag[name]}": element.repair_rate} if element.repair_rate else {}
         try:
             states = dict(graphs.failure_states(self.gate(), names, MOST_STATES))
         except ValueError:
-            raise KeyedError("structure", f"it has over the limit of {MOST_STATES} states") from None
+            raise KeyedError(
+                "structure", f"it has over the limit of {MOST_STATES} states"
+            ) from None
 
         def state(failed: Any) -> str:
             return "+".join(name for name in names if name in failed) or ALL_GOOD
@@ -150,16 +169,24 @@ class ChainInputs(Diagrammed):
         failures, repairs = [], []
         for failed, is_down in states.items():
             working = [] if is_down else [name for name in names if name not in failed]
-            failures += [(state(failed), state({*failed, name}), f"λ_{tag[name]}") for name in working]
+            failures += [
+                (state(failed), state({*failed, name}), f"λ_{tag[name]}") for name in working
+            ]
             for name in [name for name in failed if self.elements[name].repair_rate][: self.crews]:
                 repairs.append((state(failed), state(set(failed) - {name}), f"μ_{tag[name]}"))
-        return parameters, failures + repairs, [state(failed) for failed in states if states[failed]]
+        return (
+            parameters,
+            failures + repairs,
+            [state(failed) for failed in states if states[failed]],
+        )
 
     def state_rewards(self) -> np.ndarray:
         states = self.graph.states
         for state in self.rewards.keys() - set(states):
             raise KeyedError(f"rewards.{state}", f"unknown state{suggestion(state, states[:50])}")
-        return np.array([_value(f"rewards.{s}", self.rewards.get(s, 0), self.parameters) for s in states])
+        return np.array(
+            [_value(f"rewards.{s}", self.rewards.get(s, 0), self.parameters) for s in states]
+        )
 
     def move_rewards(self) -> list[tuple[int, int, float]]:
         graph, moves = self.graph, []

@@ -13,7 +13,14 @@ from ...sheets.notation import literal, plain
 from ..task import Reference
 from .inputs import ChainInputs, StateGraph
 
-STEADY = ("availability", "unavailability", "failure_frequency", "uptime_exact", "repair_time_exact", "mtbf")
+STEADY = (
+    "availability",
+    "unavailability",
+    "failure_frequency",
+    "uptime_exact",
+    "repair_time_exact",
+    "mtbf",
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,11 @@ class Shape:
         steady = len(closed) == 1 and len(closed[0]) > 1
         before = graphs.reachable(rates, start, ~down) & ~down
         return cls(
-            anchor=None if not steady else graph.start if graph.start in closed[0] else int(closed[0][0]),
+            anchor=None
+            if not steady
+            else graph.start
+            if graph.start in closed[0]
+            else int(closed[0][0]),
             cycling=steady and len(set(down[closed[0]])) == 2,
             before_failure=before if graphs.reachable(rates.T, down)[before].all() else None,
             absorbing=np.isin(states, [] if steady else np.concatenate(closed)),
@@ -104,9 +115,13 @@ def _in_time(inputs: ChainInputs, long_run: dict[str, Any]) -> dict[str, Any]:
         "time_per_failure_t": np.full(len(times), np.nan),
     }
     if failing.any() and (working := graphs.without_down_time(graph.rates, graph.down)):
-        values["time_per_failure_t"] = _ratio(times, evolve(*working, start[up], list(times))[1] @ failing)
+        values["time_per_failure_t"] = _ratio(
+            times, evolve(*working, start[up], list(times))[1] @ failing
+        )
     if inputs.mission:
-        values["operational_t"] = [evolve(between_up, failing, row[up], [inputs.mission])[0].sum() for row in p]
+        values["operational_t"] = [
+            evolve(between_up, failing, row[up], [inputs.mission])[0].sum() for row in p
+        ]
     return values
 
 
@@ -130,5 +145,7 @@ def _rewards(inputs: ChainInputs, known: dict[str, Any]) -> dict[str, Any]:
             "reward_ratio_t": _ratio(mean, hourly.max()),
         }
         if (n := len(rates)) <= LARGEST_SQUARED:
-            values["reward_by_start_t"] = evolve(graph.rates, np.zeros(n), np.eye(n), inputs.times)[1] @ rates
+            values["reward_by_start_t"] = (
+                evolve(graph.rates, np.zeros(n), np.eye(n), inputs.times)[1] @ rates
+            )
     return values

@@ -16,6 +16,7 @@ from ...sheets import (
     Graph,
     Heading,
     Node,
+    Quantity,
     Sheet,
     Statement,
     Table,
@@ -50,7 +51,10 @@ def describe(inputs: ChainInputs, say: Wording, exam: bool) -> list[Sheet]:
     note = shape.note(graph.states, say)
     blocks = [
         Statement(say("statement", start=heads[graph.start])),
-        *([Statement(say("from_elements", structure=literal(inputs.structure or "")))] * bool(inputs.structure)),
+        *(
+            [Statement(say("from_elements", structure=literal(inputs.structure or "")))]
+            * bool(inputs.structure)
+        ),
         *([Statement(note)] if note else []),
         *_model(inputs, heads, say),
         *_long_run(inputs, shape, heads, say),
@@ -64,10 +68,14 @@ def describe(inputs: ChainInputs, say: Wording, exam: bool) -> list[Sheet]:
     return [Sheet(say("tab"), say("title"), blocks), *in_time.sheets()]
 
 
-def _spelling(graph: StateGraph, lang: str) -> tuple[dict[str, str], Callable[[Any], Any], Callable[[Any], str]]:
+def _spelling(
+    graph: StateGraph, lang: str
+) -> tuple[dict[str, str], Callable[[Any], Any], Callable[[Any], str]]:
     """Each parameter's quantity, and how to write a term in a cell and in words."""
     distinct = len({name.casefold() for name in graph.parameters}) == len(graph.parameters)
-    quantity = {name: f"param_{name if distinct else k}" for k, name in enumerate(graph.parameters, 1)}
+    quantity = {
+        name: f"param_{name if distinct else k}" for k, name in enumerate(graph.parameters, 1)
+    }
 
     def in_cell(term: Any) -> Any:
         if not isinstance(term, str):
@@ -77,7 +85,11 @@ def _spelling(graph: StateGraph, lang: str) -> tuple[dict[str, str], Callable[[A
     def in_words(term: Any) -> str:
         if not isinstance(term, str):
             return show(term, lang=lang)
-        return term if term[:2] in ("λ_", "μ_") and term[2:].isalnum() else literal(term.replace("*", "·"))
+        return (
+            term
+            if term[:2] in ("λ_", "μ_") and term[2:].isalnum()
+            else literal(term.replace("*", "·"))
+        )
 
     return quantity, in_cell, in_words
 
@@ -87,17 +99,30 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
     quantity, in_cell, in_words = _spelling(graph, say.lang)
 
     def generator(i: int, j: int) -> str | float:
-        chosen = [f"{{rates[{k}]}}" for k, move in enumerate(moves) if move[0] == i and j in (i, move[1])]
+        chosen = [
+            f"{{rates[{k}]}}" for k, move in enumerate(moves) if move[0] == i and j in (i, move[1])
+        ]
         return ("-" + "-".join(chosen) if i == j else "+".join(chosen)) if chosen else 0
 
     def edge(source: int, target: int, rate: Any, value: float) -> Edge:
-        return Edge(source, target, in_words(rate if len(str(rate)) <= _LONGEST_EDGE_LABEL else value))
+        return Edge(
+            source, target, in_words(rate if len(str(rate)) <= _LONGEST_EDGE_LABEL else value)
+        )
+
+    def ends(name: str, rows: list[Any]) -> list[Quantity]:
+        return [
+            labels(f"{name}_{end}", [graph.states[row[k]] for row in rows], term=end, span=2)
+            for k, end in enumerate(("source", "target"))
+        ]
 
     parameters = [
         given(quantity[name], value, wording={"label": say("parameter", name=in_words(name))})
         for name, value in graph.parameters.items()
     ]
-    picture = Graph(tuple(map(Node, heads, map(bool, graph.down))), tuple(edge(*m, v) for m, v in zip(moves, graph.values)))
+    picture = Graph(
+        tuple(map(Node, heads, map(bool, graph.down))),
+        tuple(edge(*m, v) for m, v in zip(moves, graph.values)),
+    )
     rewarded = bool(inputs.rewards or inputs.transition_rewards)
     hourly = [in_cell(inputs.rewards.get(state, 0)) for state in graph.states]
     paid = inputs.move_rewards()
@@ -110,23 +135,31 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
             *([given("state_rewards", formula=hourly)] * rewarded),
         ]),
         Table(len(moves), [
-            *(labels(end, [graph.states[move[k]] for move in moves], span=2) for k, end in enumerate(("source", "target"))),
+            *ends("move", moves),
             labels("written", [in_words(move[2]) for move in moves], span=3, notation=True),
             given("rates", formula=[in_cell(move[2]) for move in moves]),
         ]),
     ]  # fmt: skip
     if paid:
-        ends = [labels(f"paid_{end}", [graph.states[move[k]] for move in paid], term=end, span=2)
-                for k, end in enumerate(("source", "target"))]  # fmt: skip
-        amounts = given("move_rewards", formula=[in_cell(row[2]) for row in inputs.transition_rewards])
-        blocks.append(Table(len(paid), [*ends, amounts]))
+        amounts = given(
+            "move_rewards", formula=[in_cell(row[2]) for row in inputs.transition_rewards]
+        )
+        blocks.append(Table(len(paid), [*ends("paid", paid), amounts]))
 
     def reward(i: int, _: int) -> str:
-        terms = [f"+{{generator[{i},{j}]}}*{{move_rewards[{k}]}}" for k, (s, j, _) in enumerate(paid) if s == i]
+        terms = [
+            f"+{{generator[{i},{j}]}}*{{move_rewards[{k}]}}"
+            for k, (s, j, _) in enumerate(paid)
+            if s == i
+        ]
         return "{state_rewards}" + "".join(terms)
 
     def failing(i: int, _: int) -> str | float:
-        return "+".join(f"{{generator[{i},{j}]}}" for j in np.flatnonzero(graph.down)) * (not graph.down[i]) or 0
+        return (
+            "+".join(f"{{generator[{i},{j}]}}" for j in np.flatnonzero(graph.down))
+            * (not graph.down[i])
+            or 0
+        )
 
     return [
         *blocks,
@@ -134,7 +167,8 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
         Heading(say("step_matrix")),
         Statement(say("ask_matrix")),
         Table(len(heads), [states_column("generator", heads),
-                           answer("generator", generator, 2, heads=heads, typed=True, sparse=True)]),
+                           answer("generator", generator, 2, heads=heads, typed=True,
+                                  sparse=True)]),
         Table(len(heads), [
             states_column("failing", heads),
             scratch("is_up", [int(not down) for down in graph.down]),
@@ -149,19 +183,30 @@ def _long_run(inputs: ChainInputs, shape: Shape, heads: list[str], say: Wording)
     blocks: list[Block] = []
     if shape.anchor is not None:
         results = [
-            answer("availability", "SUMPRODUCT({p},{is_up})", digits=9, probability=True, final=True),
+            answer(
+                "availability", "SUMPRODUCT({p},{is_up})", digits=9, probability=True, final=True
+            ),
             answer("unavailability", "SUMPRODUCT({p},1-{is_up})", digits=SMALL, final=True),
             answer("failure_frequency", "SUMPRODUCT({p},{failing})", digits=SMALL, final=True),
             answer("uptime_exact", "{availability}/{failure_frequency}", digits=LARGE, final=True),
-            answer("repair_time_exact", "{unavailability}/{failure_frequency}", digits=LARGE, final=True),
+            answer(
+                "repair_time_exact",
+                "{unavailability}/{failure_frequency}",
+                digits=LARGE,
+                final=True,
+            ),
             answer("mtbf", "{uptime_exact}+{repair_time_exact}", 0.5, digits=LARGE),
         ][: 6 if shape.cycling else 1]
         if inputs.rewards or inputs.transition_rewards:
             results.append(answer("reward_rate", "SUMPRODUCT({p},{reward_rates})", final=True))
         p = answer("p", points=2, digits=SMALL, probability=True)
-        blocks += [Heading(say("step_steady")), *steady_system(heads, p, say, shape.anchor), Values(results)]
+        blocks += [
+            Heading(say("step_steady")),
+            *steady_system(heads, p, say, shape.anchor),
+            Values(results),
+        ]
     if shape.before_failure is not None:
-        states = list(np.flatnonzero(shape.before_failure))
+        states = np.flatnonzero(shape.before_failure).tolist()
         names, at = [heads[k] for k in states], states.index(inputs.graph.start)
         blocks += [
             Heading(say("step_mttf")),

@@ -43,11 +43,20 @@ class NormalLife(UnderALaw):
         if bool(self.seen_by) != bool(self.seen) or (self.seen and self.seen >= (self.units or 0)):
             raise KeyedError("seen", "it goes with seen_by, and must be below units")
         z = ndtri((self.seen or 1) / (self.units or 2))
-        rows = dict(zip(_FACTS, ([1, 0], [0, 1], [self.cv, -1], [1, -3], [1, 3], [1, z])))
+        rows: dict[str, Any] = dict(
+            zip(_FACTS, ([1, 0], [0, 1], [self.cv, -1], [1, -3], [1, 3], [1, z]))
+        )
         sides = [0 if name == "cv" else getattr(self, name) for name in self._known()]
-        mean, sigma = np.linalg.lstsq(np.array([rows[name] for name in self._known()], float), sides)[0]
-        if abs(np.linalg.det([rows[name] for name in self._known()])) < 1e-9 or min(mean, sigma) <= 0:
-            raise KeyedError(self._known()[1], "no normal law with a positive mean fits these two facts")
+        mean, sigma = np.linalg.lstsq(
+            np.array([rows[name] for name in self._known()], float), sides
+        )[0]
+        if (
+            abs(np.linalg.det([rows[name] for name in self._known()])) < 1e-9
+            or min(mean, sigma) <= 0
+        ):
+            raise KeyedError(
+                self._known()[1], "no normal law with a positive mean fits these two facts"
+            )
         return Normal(mean, sigma)
 
     @model_validator(mode="after")
@@ -80,11 +89,17 @@ class NormalLife(UnderALaw):
         data = [first, second, *["seen"] * bool(self.seen)]
         return [
             *(given(name, getattr(self, name)) for name in data),
-            *(answer(name, _tidy(formulas[name]), digits=LARGE) for name in formulas if name not in data),
+            *(
+                answer(name, _tidy(formulas[name]), digits=LARGE)
+                for name in formulas
+                if name not in data
+            ),
         ]
 
     def found(self) -> Reference:
-        return {name: getattr(self.law(), name) for name in ("mean", "sigma") if not getattr(self, name)}
+        return {
+            name: getattr(self.law(), name) for name in ("mean", "sigma") if not getattr(self, name)
+        }
 
     def varied_law(self, near: Near) -> Mapping[str, Any]:
         return {name: near(getattr(self, name), 0.15) for name in (*_FACTS, "seen")}

@@ -62,7 +62,10 @@ class ExponentialLife(UnderALaw):
         data = [name for name in ("lambda0", "mean", "known_t", "known_p") if getattr(self, name)]
         rate = "1/{mean}" if self.mean else "-LN({known_p})/{known_t}"
         found = [answer("lambda0", rate, digits=SMALL), answer("mean", "1/{lambda0}", digits=LARGE)]
-        return [*(given(n, getattr(self, n)) for n in data), *(q for q in found if q.name not in data)]
+        return [
+            *(given(n, getattr(self, n)) for n in data),
+            *(q for q in found if q.name not in data),
+        ]
 
     def short_cuts(self) -> list[Quantity]:
         return [
@@ -75,7 +78,10 @@ class ExponentialLife(UnderALaw):
         values: dict[str, Any] = {name: x for name, x in both.items() if not getattr(self, name)}
         if self.times:
             short = 1 - self._rate() * np.array(self.times)
-            values |= {"short_p": short, "short_error": short / self.law().survives(np.array(self.times)) - 1}
+            values |= {
+                "short_p": short,
+                "short_error": short / self.law().survives(np.array(self.times)) - 1,
+            }
         return values
 
     def varied_law(self, near: Near) -> Mapping[str, Any]:

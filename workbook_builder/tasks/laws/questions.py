@@ -107,7 +107,12 @@ class UnderALaw(Problem):
             "count": "{units}*" + ("{q}" if "q" in self.ask else f"({q})"),
         }
         columns = [
-            answer(name, formulas[name], digits=2 if name == "count" else SMALL, probability=name in "pq")
+            answer(
+                name,
+                formulas[name],
+                digits=2 if name == "count" else SMALL,
+                probability=name in "pq",
+            )
             for name in self.ask
         ]
         if self.times:
@@ -119,7 +124,9 @@ class UnderALaw(Problem):
         if self.window:
             start, end = (at(law.survives, f"{{{name}}}") for name in ("start", "end"))
             failing = answer("in_window", f"{{units}}*({start}-({end}))", digits=4)
-            blocks.append(Values([given("start", self.window[0]), given("end", self.window[1]), failing]))
+            blocks.append(
+                Values([given("start", self.window[0]), given("end", self.window[1]), failing])
+            )
         return blocks
 
     def short_cuts(self) -> list[Quantity]:
@@ -146,8 +153,13 @@ class UnderALaw(Problem):
 
     def reference(self) -> Reference:
         law, t = self.law(), np.array(self.times)
-        table = pd.DataFrame({"p": law.survives(t), "q": law.failed_by(t), "density": law.density(t)})
-        table["rate"], table["count"] = table["density"] / table["p"], (self.units or 0) * table["q"]
+        table = pd.DataFrame(
+            {"p": law.survives(t), "q": law.failed_by(t), "density": law.density(t)}
+        )
+        table["rate"], table["count"] = (
+            table["density"] / table["p"],
+            (self.units or 0) * table["q"],
+        )
         values = {**self.found(), **(table[self.ask] if self.times else {})}
         if self.quantiles:
             values["quantile"] = law.quantile(np.array(self.quantiles))
@@ -158,7 +170,12 @@ class UnderALaw(Problem):
     def varied(self, near: Near) -> Mapping[str, Any]:
         window = self.window and near(list(self.window), 0.1)
         times = sorted(near(self.times, 0.1))
-        return {"units": near(self.units), "times": times, "window": window, **self.varied_law(near)}
+        return {
+            "units": near(self.units),
+            "times": times,
+            "window": window,
+            **self.varied_law(near),
+        }
 
     def plausible(self) -> bool:
         asked = np.array([*self.times, *(self.window or [])[:1]])

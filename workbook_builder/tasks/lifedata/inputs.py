@@ -47,7 +47,9 @@ class LifedataInputs(Inputs):
         except ValueError as error:
             raise KeyedError("failures", str(error)) from None
         if not finite:
-            raise KeyedError("failures", "the times are so far apart that the sample has no finite fit")
+            raise KeyedError(
+                "failures", "the times are so far apart that the sample has no finite fit"
+            )
         return self
 
     def fit(self) -> weibull.Fit:
@@ -55,7 +57,9 @@ class LifedataInputs(Inputs):
 
     def ended_by_time(self) -> bool:
         """The test did not end with a failure, so the next one may have been about to come."""
-        return self.plan.endswith("T") if self.plan else bool({*self.censored} - {max(self.failures)})
+        return (
+            self.plan.endswith("T") if self.plan else bool({*self.censored} - {max(self.failures)})
+        )
 
 
 @np.errstate(over="ignore")
@@ -69,14 +73,18 @@ def reference(inputs: LifedataInputs) -> Reference:
         "mean": fit.mean,
         "total_time": total,
         "exp_mean": total / r,
-        "exp_mean_lower": 2 * total / laws.chi_square(2 * (r + inputs.ended_by_time())).quantile(1 - tail),
+        "exp_mean_lower": 2
+        * total
+        / laws.chi_square(2 * (r + inputs.ended_by_time())).quantile(1 - tail),
         "exp_mean_upper": 2 * total / laws.chi_square(2 * r).quantile(tail),
     }
     for name, (lower, upper) in fit.bounds(z_for(inputs.confidence)).items():
         values |= {f"{name}_lower": lower, f"{name}_upper": upper}
     ordered, order = np.sort(inputs.failures), np.argsort(inputs.censored)
     outliving = np.append(np.cumsum(np.array(inputs.censored_counts)[order][::-1])[::-1], 0)
-    at_risk = np.arange(r, 0, -1) + outliving[np.searchsorted(np.array(inputs.censored)[order], ordered)]
+    at_risk = (
+        np.arange(r, 0, -1) + outliving[np.searchsorted(np.array(inputs.censored)[order], ordered)]
+    )
     return values | {"ordered": ordered, "empirical": -np.expm1(-np.cumsum(np.log1p(1 / at_risk)))}
 
 
@@ -85,7 +93,10 @@ def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
         return {}
     plans = get_args(TestPlan)
     plan = course["plan"] if course.get("plan") in plans else plans[variant.among(len(plans)) - 1]
-    law, stream = laws.Weibull(1.5 + 0.1 * variant.s2, 1000 + 100 * variant.s1), variant.stream("lifedata")
+    law, stream = (
+        laws.Weibull(1.5 + 0.1 * variant.s2, 1000 + 100 * variant.s1),
+        variant.stream("lifedata"),
+    )
     replaced = plan[1] == "R"
 
     def attempt() -> Mapping[str, Any] | None:
@@ -96,10 +107,22 @@ def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
                 clock += (life := 1 + round(law.quantile(stream.fraction())))
                 events.append((clock, life, stand))
         count = {"NUN": _STANDS, "NUr": _FAILURES, "NRr": 2 * _FAILURES}.get(plan)
-        end = sorted(events)[count - 1][0] if count else round(law.scale * (1.5 if replaced else 1), -2)
+        end = (
+            sorted(events)[count - 1][0]
+            if count
+            else round(law.scale * (1.5 if replaced else 1), -2)
+        )
         failed = [event for event in events if event[0] <= end]
-        running = [(end - moment + life, stand) for moment, life, stand in events if moment - life < end < moment]
-        if len(failed) != (count or len(failed)) or not _FAILURES - 2 <= len(failed) or (plan == "NUT" and not running):
+        running = [
+            (end - moment + life, stand)
+            for moment, life, stand in events
+            if moment - life < end < moment
+        ]
+        if (
+            len(failed) != (count or len(failed))
+            or not len(failed) >= _FAILURES - 2
+            or (plan == "NUT" and not running)
+        ):
             return None
         drawn = {"plan": plan, "failures": [event[1] for event in failed]}
         if replaced:

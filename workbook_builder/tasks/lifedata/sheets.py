@@ -28,22 +28,31 @@ from ..task import TooLargeError
 from ..weibull_blocks import gamma1, goal_seek_range, shape_by_likelihood
 from .inputs import LifedataInputs
 
-MOST_ROWS, _MOST_DRAWN, _NEWTON_STEPS = 1000, 30, 14
+MOST_ROWS, _MOST_DRAWN, _NEWTON_STEPS = 1000, 30, 16
 
 
 def describe(inputs: LifedataInputs, say: Wording, exam: bool) -> list[Sheet]:
-    r, censored = len(inputs.failures), bool(inputs.censored)
+    r, censored, by_time = len(inputs.failures), bool(inputs.censored), inputs.ended_by_time()
     TooLargeError.past("failures", r + len(inputs.censored), MOST_ROWS, "times")
 
     def over_all(term: str, argument: str) -> str:
         """A sum over all units, with # in the term for the argument, and @ in that for the time."""
-        failed, survived = (term.replace("#", argument.replace("@", t)) for t in ("{failures[:]}", "{censored[:]}"))
-        return f"SUMPRODUCT({failed})" + f"+SUMPRODUCT({{censored_counts[:]}}*{survived})" * censored
+        failed, survived = (
+            term.replace("#", argument.replace("@", t)) for t in ("{failures[:]}", "{censored[:]}")
+        )
+        return (
+            f"SUMPRODUCT({failed})" + f"+SUMPRODUCT({{censored_counts[:]}}*{survived})" * censored
+        )
 
-    survivors = [numbering("j"), given("censored", inputs.censored), given("censored_counts", inputs.censored_counts)]
+    survivors = [
+        numbering("j"),
+        given("censored", inputs.censored),
+        given("censored_counts", inputs.censored_counts),
+    ]
     loglik = "{r}*LN({shape}/{scale})+({shape}-1)*SUMPRODUCT(LN({failures}/{scale}))"
     return [Sheet(say("tab"), say("title"), [
-        Statement(" ".join([say(f"plan_{inputs.plan}" if inputs.plan else "no_plan"), say("statement")])),
+        Statement(" ".join([say(f"plan_{inputs.plan}" if inputs.plan else "no_plan"),
+                            say("statement")])),
         *_realisations(inputs, say),
         Table(r, [numbering("i"), given("failures", inputs.failures)]),
         *([Table(len(inputs.censored), survivors)] if censored else []),
@@ -54,27 +63,34 @@ def describe(inputs: LifedataInputs, say: Wording, exam: bool) -> list[Sheet]:
             scratch("longest", "MAX({failures},{censored})" if censored else "MAX({failures})"),
             scratch("mean_ln", "SUMPRODUCT(LN({failures}/{longest}))/{r}", digits=6),
         ]),
-        shape_by_likelihood("", _NEWTON_STEPS, lambda term: over_all(term, "LN(@/{longest})")),
+        shape_by_likelihood("", _NEWTON_STEPS, lambda term: over_all(term, "LN(@/{longest})"), guarded=True),
         Values([
-            answer("shape", "{b[-1]}", 3, digits=6, typed=True, between=goal_seek_range(""), final=True),
-            answer("scale", f"{{longest}}*(({over_all('#', '(@/{longest})^{shape}')})/{{r}})^(1/{{shape}})", 2,
+            answer("shape", "{b[-1]}", 3, digits=6, typed=True, between=goal_seek_range(""),
+                   final=True),
+            answer("scale",
+                   f"{{longest}}*(({over_all('#', '(@/{longest})^{shape}')})/{{r}})^(1/{{shape}})",
+                   2,
                    digits=LARGE, final=True),
-            answer("loglik", f"{loglik}-({over_all('#', '(@/{scale})^{shape}')})", digits=4, final=True),
+            answer("loglik", f"{loglik}-({over_all('#', '(@/{scale})^{shape}')})", digits=4,
+                   final=True),
             answer("mean", "{scale}*" + gamma1("{shape}"), digits=LARGE, final=True),
         ]),
         *_bounds(inputs, say),
         Heading(say("step_exponential")),
-        Statement(say("ask_exponential_time" if inputs.ended_by_time() else "ask_exponential_failure")),
+        Statement(say("ask_exponential_time" if by_time else "ask_exponential_failure")),
         Values([
             answer("total_time", over_all("#", "@"), 0.5, digits=LARGE),
             answer("exp_mean", "{total_time}/{r}", digits=LARGE, final=True),
-            answer("exp_mean_lower", f"2*{{total_time}}/CHIINV((1-{{confidence}})/2,2*{{r}}{'+2' * inputs.ended_by_time()})",
+            answer("exp_mean_lower",
+                   f"2*{{total_time}}/CHIINV((1-{{confidence}})/2,2*{{r}}{'+2' * by_time})",
                    0.5, digits=LARGE),
-            answer("exp_mean_upper", "2*{total_time}/CHIINV((1+{confidence})/2,2*{r})", 0.5, digits=LARGE),
+            answer("exp_mean_upper", "2*{total_time}/CHIINV((1+{confidence})/2,2*{r})", 0.5,
+                   digits=LARGE),
         ]),
         *_plot(r, censored, say),
         Conclusions(say("conclusions"), say.live("on_fit"), say.live(
-            "on_ageing", verdict="IF({shape_lower}>1,{@ageing},IF({shape_upper}<1,{@improving},{@undecided}))")),
+            "on_ageing",
+            verdict="IF({shape_lower}>1,{@ageing},IF({shape_upper}<1,{@improving},{@undecided}))")),
     ])]  # fmt: skip
 
 
@@ -84,18 +100,25 @@ def _realisations(inputs: LifedataInputs, say: Wording) -> list[Block]:
         spans += [Span(time, False) for time in inputs.censored]
     else:
         counts = [min(count, _MOST_DRAWN + 1) for count in inputs.censored_counts]
-        spans += [Span(time, False) for time, count in zip(inputs.censored, counts) for _ in range(count)]
+        spans += [
+            Span(time, False) for time, count in zip(inputs.censored, counts) for _ in range(count)
+        ]
     lines: dict[int, list[Span]] = defaultdict(list)
     for stand, span in zip(inputs.stands or range(len(spans)), spans):
         lines[stand].append(span)
-    picture = Timelines(tuple(tuple(lines[stand]) for stand in sorted(lines)), say("time_axis"), say.lang)
-    return [Figure(say("realisations"), picture, statement=True)] if len(lines) <= _MOST_DRAWN else []
+    picture = Timelines(
+        tuple(tuple(lines[stand]) for stand in sorted(lines)), say("time_axis"), say.lang
+    )
+    return (
+        [Figure(say("realisations"), picture, statement=True)] if len(lines) <= _MOST_DRAWN else []
+    )
 
 
 def _bounds(inputs: LifedataInputs, say: Wording) -> list[Block]:
     def pair(name: str, points: float) -> list[Quantity]:
         return [
-            answer(f"{name}_{side}", f"{{{name}}}*EXP({sign}{{z}}*{{{name}_error}})", points, digits=LARGE,
+            answer(f"{name}_{side}", f"{{{name}}}*EXP({sign}{{z}}*{{{name}_error}})", points,
+                   digits=LARGE,
                    final=name == "mean")
             for side, sign in (("lower", "-"), ("upper", ""))
         ]  # fmt: skip
@@ -128,11 +151,13 @@ def _plot(r: int, censored: bool, say: Wording) -> list[Block]:
             numbering("k"),
             working("ordered", "SMALL({failures[:]},{k})"),
             scratch("at_risk", "{r}-{k}+1" + outliving),
-            working("empirical", "1-(1-{empirical[i-1]})*{at_risk}/({at_risk}+1)", first="1/({at_risk}+1)", digits=4),
+            working("empirical", "1-(1-{empirical[i-1]})*{at_risk}/({at_risk}+1)",
+                    first="1/({at_risk}+1)", digits=4),
             scratch("x", "LN({ordered})", digits=4),
             scratch("y", "LN(-LN(1-{empirical}))", digits=4),
             scratch("line", "{shape}*LN({ordered}/{scale})", digits=4),
         ]),
         Chart(say("plot"), "ln t", "ln(−ln(1 − F))",
-              [Curve(say("observed"), "x", "y", "points"), Curve(say("fitted"), "x", "line", "line")]),
+              [Curve(say("observed"), "x", "y", "points"),
+               Curve(say("fitted"), "x", "line", "line")]),
     ]  # fmt: skip

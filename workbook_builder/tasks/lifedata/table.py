@@ -16,19 +16,31 @@ _HEADINGS = {
 }
 _YES, _NO = r"1|true|yes|да|истина", r"0|false|no|нет|ложь"
 _FAILED = r"f|fail(ed|ure)?|о|отказ(ал[ао]?)?"
-_SURVIVED = r"[cs]|censored|suspen(ded|sion)|survived|running|[цп]|цензур\w*|приостанов\w*|работает|исправ\w*"
+_SURVIVED = (
+    r"[cs]|censored|suspen(ded|sion)|survived|running"
+    r"|[цп]|цензур\w*|приостанов\w*|работает|исправ\w*"
+)
 
 
 def _fields_of(header: list[str]) -> dict[str, int]:
     keys = [heading_key(title) for title in header]
-    found = {field: [k for k, key in enumerate(keys) if re.fullmatch(p, key)] for field, p in _HEADINGS.items()}
-    return {field: columns[0] for field, columns in found.items() if columns} if found["time"] else {}
+    found = {
+        field: [k for k, key in enumerate(keys) if re.fullmatch(p, key)]
+        for field, p in _HEADINGS.items()
+    }
+    return (
+        {field: columns[0] for field, columns in found.items() if columns} if found["time"] else {}
+    )
 
 
 def read_table(path: Path) -> dict[str, Any]:
     listings = read_listings(path, _fields_of)
     if len(listings) != 1:
-        cause = "several sheets have a time column; keep one" if listings else "head the columns time and status"
+        cause = (
+            "several sheets have a time column; keep one"
+            if listings
+            else "head the columns time and status"
+        )
         raise InputError(f"{path}, row 1: {cause}.")
     listing = listings[0]
     titles = [title for title in listing.header[1] if title.strip()]

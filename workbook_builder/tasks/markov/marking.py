@@ -5,22 +5,31 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...sheets.cells import as_code, is_blank
+from ...sheets.notation import literal
 from ..work import Slip, Work, alike
 from .inputs import MarkovInputs
 
 
-def adapt(inputs: MarkovInputs, theirs: Work) -> MarkovInputs:
-    """Their own order of states, and whichever equation they replaced."""
-    states = inputs.system().states()
-    known = {as_code(state): state for state in states}
+def _written(inputs: MarkovInputs, theirs: Work) -> list[str]:
+    """The codes that they listed. A gap, or a code that they repeated, is `?` and its row."""
+    known = {as_code(state): state for state in inputs.system().states()}
     cells = [row[0] for row in theirs.cells.get("states", [])]
     while cells and is_blank(cells[-1]):
         cells.pop()
-    listed: list[str] = []
-    for row, cell in enumerate(cells):
-        state = known.get(as_code(cell), "" if is_blank(cell) else as_code(cell).zfill(3))
-        listed.append(state if state and state not in listed else f"?{row + 1}")
-    if len(set(listed) & set(states)) < 2:
+    written: list[str] = []
+    for row, cell in enumerate(cells, 1):
+        state = known.get(as_code(cell), "" if is_blank(cell) else literal(as_code(cell).zfill(3)))
+        written.append(state if state and state not in written else f"?{row}")
+    return written
+
+
+def adapt(inputs: MarkovInputs, theirs: Work) -> MarkovInputs:
+    """Their own order of states, and whichever equation they replaced."""
+    states, written = inputs.system().states(), _written(inputs, theirs)
+    # A row with a wrong code stands for a missing state, so that a misprint costs only once.
+    missing = [state for state in states if state not in written]
+    listed = [s if s in states or not missing else missing.pop(0) for s in written]
+    if len(set(written) & set(states)) < 2:
         listed = states
     n = len(listed)
     ones = np.flatnonzero((theirs.numbers("system")[:n, :n] == 1).sum(axis=1) > n / 2)
@@ -31,9 +40,10 @@ def adapt(inputs: MarkovInputs, theirs: Work) -> MarkovInputs:
 
 def slips(inputs: MarkovInputs, right: Work, theirs: Work) -> Iterator[Slip]:
     listed, states = inputs.listed(), inputs.system().states()
-    if missing := [state for state in states if state not in listed]:
+    written = _written(inputs, theirs) or states
+    if missing := [state for state in states if state not in written]:
         yield Slip("states", "missing_states", {"states": ", ".join(missing)})
-    if extra := [state for state in listed if state not in states]:
+    if extra := [state for state in written if state not in states]:
         yield Slip("states", "extra_states", {"states": ", ".join(extra)})
 
     matrix = np.nan_to_num(theirs.numbers("matrix"))

@@ -11,14 +11,10 @@ NO_SUCH_STATE = "—"
 
 
 def expected_states(inputs: MarkovInputs) -> list[str]:
-    """The right states, each on the row where the student has it, the rest on the other rows."""
+    """The right states, each on the row where the student has it, and the rest after them."""
     listed, states = inputs.listed(), inputs.system().states()
-    missing = [state for state in states if state not in listed]
-    placed = [
-        state if state in states else missing.pop(0) if missing else NO_SUCH_STATE
-        for state in listed
-    ]
-    return placed + missing
+    placed = [state if state in states else NO_SUCH_STATE for state in listed]
+    return placed + [state for state in states if state not in listed]
 
 
 def reference(inputs: MarkovInputs) -> Reference:

@@ -89,7 +89,9 @@ def _description(inputs: MarkovInputs, say: Wording) -> str:
         key = "two_kinds" if kinds[1:] else "one_kind"
         sentences.insert(1, say(key, first=kinds[0], second=kinds[-1]))
     sentences.append(say(f"crew_{inputs.crew}"))
-    sentences += [say(name) for name in ("false_switching", "time_reserve") if getattr(inputs, name)]
+    sentences += [
+        say(name) for name in ("false_switching", "time_reserve") if getattr(inputs, name)
+    ]
     return " ".join(sentences)
 
 
@@ -223,7 +225,8 @@ def _solution(inputs: MarkovInputs, say: Wording) -> list[Block]:
             answer("unavailability", f"SUMIF({condition},{{@down}},{{p}})", digits=SCIENTIFIC,
                    final=True),
             answer("repair_time", f"SUMIF({condition},{{@down}},{{stay}})/{{unavailability}}",
-                   accept=[f"({'+'.join(stays) or 0})/{{unavailability}}"], digits=LARGE, final=True),
+                   accept=[f"({'+'.join(stays) or 0})/{{unavailability}}"], digits=LARGE,
+                   final=True),
             answer("uptime", "{repair_time}*(1/{unavailability}-1)", digits=LARGE, final=True),
             answer("gain", "{lambda0}/({mu_repair}*{unavailability})", digits=LARGE, final=True),
         ]),
@@ -233,10 +236,12 @@ def _solution(inputs: MarkovInputs, say: Wording) -> list[Block]:
             labels("up_of", up_states, term="state", digits=CODE),
             scratch("up_matrix", lambda i, j: f"{{matrix[{up[i]},{up[j]}]}}", heads=up_states),
             scratch("up_start", lambda i, _: -int(i == 0)),
-            scratch("up_times", "MMULT(MINVERSE({up_matrix}),{up_start})", array=True, digits=LARGE),
+            scratch("up_times", "MMULT(MINVERSE({up_matrix}),{up_start})", array=True,
+                    digits=LARGE),
         ]),
         Values([
-            working("failure_frequency", "SUMPRODUCT({p},{failing})", digits=SCIENTIFIC, final=True),
+            working("failure_frequency", "SUMPRODUCT({p},{failing})", digits=SCIENTIFIC,
+                    final=True),
             working("repair_time_exact", "{unavailability}/{failure_frequency}", digits=LARGE,
                     final=True),
             working("uptime_exact", "{availability}/{failure_frequency}", digits=LARGE, final=True),

@@ -47,7 +47,8 @@ class Fleet(Classified):
     def calculation(self, say: Wording) -> list[Block]:
         return [
             self.asked(say, "fleet"),
-            Table(len(self.hours), [numbering("i"), given("failures", self.failures), given("hours", self.hours)]),
+            Table(len(self.hours),
+                  [numbering("i"), given("failures", self.failures), given("hours", self.hours)]),
             Values([
                 answer("time_per_failure", "SUM({hours})/SUM({failures})", digits=LARGE),
                 answer("mean_resource", "AVERAGE({hours})", digits=LARGE),
@@ -56,7 +57,10 @@ class Fleet(Classified):
 
     def results(self) -> Reference:
         means = pd.DataFrame({"hours": self.hours, "failures": self.failures}).mean()
-        return {"time_per_failure": means["hours"] / means["failures"], "mean_resource": means["hours"]}
+        return {
+            "time_per_failure": means["hours"] / means["failures"],
+            "mean_resource": means["hours"],
+        }
 
     def indicators(self) -> dict[str, str]:
         return {"time_per_failure": "reliability", "mean_resource": "durability"}
@@ -72,7 +76,9 @@ class Resource(Classified):
     units: Count
     interval: Size
     failures: Annotated[list[Count], sized(2, 30)]
-    percents: Annotated[list[Annotated[Number, must(lambda x: 0 < x < 100, "be a percentage")]], sized(1, 6)]
+    percents: Annotated[
+        list[Annotated[Number, must(lambda x: 0 < x < 100, "be a percentage")]], sized(1, 6)
+    ]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -94,12 +100,14 @@ class Resource(Classified):
                 working("share", "1-SUM({failures[:i+1]})/{units}", digits=4),
             ]),
             Chart(say.term("share").label, say("time_axis"), "R", [Curve("R", "t", "share")]),
-            Values([answer("mean_resource", "SUMPRODUCT({failures},{t})/{units}+{share[-1]}*{t[-1]}",
+            Values([answer("mean_resource",
+                           "SUMPRODUCT({failures},{t})/{units}+{share[-1]}*{t[-1]}",
                            term="grouped_resource", digits=LARGE)]),
             Table(len(self.percents), [
                 given("percents", self.percents),
                 scratch("row", "SUMPRODUCT(--({share[:]}>={percents}/100))"),
-                answer("gamma_resource", f"{start}+{{interval}}*({upper}-{{percents}}/100)/({upper}-{lower})",
+                answer("gamma_resource",
+                       f"{start}+{{interval}}*({upper}-{{percents}}/100)/({upper}-{lower})",
                        digits=1, typed=True, accept=["{gamma_nearest}"]),
                 working("gamma_nearest",
                         f"{start}+IF(ROUND({upper}+{lower}-{{percents}}/50,9)>=0,{{interval}},0)"),

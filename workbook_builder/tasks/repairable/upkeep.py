@@ -70,8 +70,10 @@ class Availability(Classified):
                 given("uptime", self.uptime),
                 given("downtime", self.downtime),
                 given("mission", self.mission),
-                answer("availability", "{uptime}/({uptime}+{downtime})", digits=6, probability=True),
-                answer("operational", "{availability}*EXP(-{mission}/{uptime})", digits=6, probability=True),
+                answer("availability", "{uptime}/({uptime}+{downtime})", digits=6,
+                       probability=True),
+                answer("operational", "{availability}*EXP(-{mission}/{uptime})", digits=6,
+                       probability=True),
             ]),
         ]  # fmt: skip
 
@@ -97,7 +99,8 @@ class AllowedRepair(Classified):
             Values([
                 given("uptime", self.uptime),
                 given("availability", self.availability, term="known_availability"),
-                answer("repair_time", "{uptime}*(1-{availability})/{availability}", term="implied_time",
+                answer("repair_time", "{uptime}*(1-{availability})/{availability}",
+                       term="implied_time",
                        digits=LARGE),
             ]),
         ]  # fmt: skip
@@ -146,11 +149,17 @@ class Use(Classified):
         ]  # fmt: skip
 
     def results(self) -> Reference:
-        lost, serviced = self.repair / self._working(), self.services * self.service_time / self._working()
+        lost, serviced = (
+            self.repair / self._working(),
+            self.services * self.service_time / self._working(),
+        )
         return {"technical_use": 1 / (1 + lost + serviced), "availability": 1 / (1 + lost)}
 
     def indicators(self) -> dict[str, str]:
         return dict.fromkeys(["technical_use", "availability"], "availability")
 
     def varied(self, near: Near) -> Mapping[str, Any]:
-        return {name: near(getattr(self, name)) for name in ("work", "services", "service_time", "repair")}
+        return {
+            name: near(getattr(self, name))
+            for name in ("work", "services", "service_time", "repair")
+        }

@@ -15,7 +15,7 @@ from ..inputs import Count, Fraction, Inputs, KeyedError, Number, Size, must, si
 from ..personal import book
 from ..task import Variant
 
-Parameter = number_or_law(Number)
+Parameter: Any = number_or_law(Number)
 
 
 class Element(LawInputs):
@@ -33,7 +33,7 @@ class SimulationInputs(Diagrammed):
     """Each one's law of life with its parameters and, optionally, a table `repair` with another."""
     time: Size | None = None
     """With elements: the length of the mission."""
-    parameters: Annotated[dict[Name, Parameter], sized(0, 100)] = {}  # type: ignore[valid-type]
+    parameters: Annotated[dict[Name, Parameter], sized(0, 100)] = {}
     """In place of a structure: each one's law, or its number."""
     outputs: Annotated[list[Output], sized(0, 20)] = []
     """With parameters: tables of an expression, and its low or high limit or both."""
@@ -56,9 +56,14 @@ class SimulationInputs(Diagrammed):
 
     def _check_outputs(self) -> None:
         if self.structure or self.paths or self.elements or self.time:
-            raise KeyedError("parameters", "give either these with outputs, or a structure with its elements")
+            raise KeyedError(
+                "parameters", "give either these with outputs, or a structure with its elements"
+            )
         if not self.outputs or not self.random():
-            raise KeyedError("outputs" if self.random() else "parameters", "at least one, with a law or a limit, is needed")
+            raise KeyedError(
+                "outputs" if self.random() else "parameters",
+                "at least one, with a law or a limit, is needed",
+            )
         for number, output in enumerate(self.outputs, 1):
             try:
                 names = expressions.parse(output.expression).names()
@@ -69,7 +74,9 @@ class SimulationInputs(Diagrammed):
                 raise KeyedError(f"outputs[{number}].expression", cause)
             limits = [limit for limit in (output.low, output.high) if limit is not None]
             if not limits or limits != sorted(limits):
-                raise KeyedError(f"outputs[{number}]", "give low, high, or both with low below high")
+                raise KeyedError(
+                    f"outputs[{number}]", "give low, high, or both with low below high"
+                )
         self._check_effort(len(self.parameters) + len(self.outputs))
 
     def _check_diagram(self) -> None:
@@ -81,7 +88,9 @@ class SimulationInputs(Diagrammed):
             if element.repair:
                 element.repair.require_duration(f"elements.{name}.repair")
         if self.events() > 50_000:
-            raise KeyedError("time", "a run would have over the limit of 50000 failures and repairs")
+            raise KeyedError(
+                "time", "a run would have over the limit of 50000 failures and repairs"
+            )
         self._check_effort(len(self.elements) * self.events())
 
     def _check_effort(self, draws: float) -> None:
@@ -92,16 +101,26 @@ class SimulationInputs(Diagrammed):
         """About how many failures and repairs there are in one run."""
         cycles = [e.distribution().expectation() + e.repair.distribution().expectation()
                   for e in self.elements.values() if e.repair]  # fmt: skip
-        return 1 + sum(2 * (self.time or 0) / cycle for cycle in cycles) + len(self.elements) * bool(cycles)
+        return (
+            1
+            + sum(2 * (self.time or 0) / cycle for cycle in cycles)
+            + len(self.elements) * bool(cycles)
+        )
 
     def random(self) -> dict[str, LawInputs]:
         """Whatever has a law: the elements, or the parameters."""
-        return {name: x for name, x in {**self.elements, **self.parameters}.items() if isinstance(x, LawInputs)}
+        return {
+            name: x
+            for name, x in {**self.elements, **self.parameters}.items()
+            if isinstance(x, LawInputs)
+        }
 
     @cached_property
     def uniforms(self) -> np.ndarray:
         stream = Stream(f"{self.seed}/simulation")
-        return np.array([[stream.fraction() for _ in self.random()] for _ in range(self.sheet_runs)])
+        return np.array(
+            [[stream.fraction() for _ in self.random()] for _ in range(self.sheet_runs)]
+        )
 
 
 def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -20,7 +20,9 @@ _TRIAL_RUNS, _MOST_LATE_EVENTS = 100, 3000
 
 def reference(inputs: SimulationInputs) -> Reference:
     laws = {name: entry.distribution() for name, entry in inputs.random().items()}
-    drawn = {name: law.quantile(column) for (name, law), column in zip(laws.items(), inputs.uniforms.T)}
+    drawn = {
+        name: law.quantile(column) for (name, law), column in zip(laws.items(), inputs.uniforms.T)
+    }
     if inputs.outputs:
         sample = _share(_in_tolerance(inputs, drawn), inputs.confidence)
     else:
@@ -33,13 +35,21 @@ def reference(inputs: SimulationInputs) -> Reference:
 def _share(successes: np.ndarray, confidence: float, name: str = "reliability") -> dict[str, Any]:
     share = float(successes.mean())
     lower, upper = simulation.wilson(share, len(successes), confidence)
-    needed = {key: simulation.runs_needed(share, error, confidence) for key, error in ERRORS.items()}
-    return {name: share, f"{name}_lower": lower, f"{name}_upper": upper} | (needed if name == "reliability" else {})
+    needed = {
+        key: simulation.runs_needed(share, error, confidence) for key, error in ERRORS.items()
+    }
+    return {name: share, f"{name}_lower": lower, f"{name}_upper": upper} | (
+        needed if name == "reliability" else {}
+    )
 
 
 def _mean(name: str, sample: np.ndarray, confidence: float) -> dict[str, Any]:
     known = np.isfinite(sample).all()
-    figures = (float(sample.mean()), *simulation.mean_interval(sample, confidence)) if known else [None] * 3
+    figures = (
+        (float(sample.mean()), *simulation.mean_interval(sample, confidence))
+        if known
+        else [None] * 3
+    )
     return dict(zip((name, f"{name}_lower", f"{name}_upper"), figures))
 
 
@@ -47,10 +57,15 @@ def _mean(name: str, sample: np.ndarray, confidence: float) -> dict[str, Any]:
 def _in_tolerance(inputs: SimulationInputs, drawn: Mapping[str, np.ndarray]) -> np.ndarray:
     """An output that has no value, such as the root of a negative number, is out of tolerance."""
     good = np.ones(len(next(iter(drawn.values()))), bool)
-    names = {name: drawn[name] if name in drawn else np.float64(x) for name, x in inputs.parameters.items()}
+    names = {
+        name: drawn[name] if name in drawn else np.float64(x)
+        for name, x in inputs.parameters.items()
+    }
     for output in inputs.outputs:
         try:
-            value = np.asarray(expressions.parse(output.expression).value(names, _FUNCTIONS), dtype=float)
+            value = np.asarray(
+                expressions.parse(output.expression).value(names, _FUNCTIONS), dtype=float
+            )
         except (ArithmeticError, TypeError):
             value = np.array(np.nan)
         good &= np.isfinite(value) & (value >= (-np.inf if output.low is None else output.low))
@@ -71,7 +86,8 @@ def _in_full(stored: str) -> dict[str, Any]:
     values: dict[str, Any] = {}
     if inputs.outputs:
         successes = np.concatenate([
-            _in_tolerance(inputs, {name: simulation.draw(law, chance, size) for name, law in laws.items()})
+            _in_tolerance(inputs,
+                          {name: simulation.draw(law, chance, size) for name, law in laws.items()})
             for size in simulation.batches(inputs.runs, len(laws))
         ])  # fmt: skip
     elif any(element.repair for element in inputs.elements.values()):
@@ -86,7 +102,9 @@ def _in_full(stored: str) -> dict[str, Any]:
         successes, values = lives > inputs.time, _mean("mean_life", lives, inputs.confidence)
     counts = np.unique(np.geomspace(10, inputs.runs, 13).round().astype(int))
     shares = np.array([successes[:count].mean() for count in counts])
-    convergence = np.column_stack([counts, shares, *simulation.wilson(shares, counts, inputs.confidence)])
+    convergence = np.column_stack(
+        [counts, shares, *simulation.wilson(shares, counts, inputs.confidence)]
+    )
     return _share(successes, inputs.confidence) | values | {"convergence": convergence.tolist()}
 
 
@@ -97,4 +115,6 @@ def _with_repair(inputs: SimulationInputs, chance: np.random.Generator) -> simul
     model = (inputs.gate(), laws, repairs, inputs.time or 0)
     affordable = min(_MOST_LATE_EVENTS, int(2 * simulation.MOST_DRAWS / inputs.runs / len(laws)))
     trial = simulation.histories(*model, _TRIAL_RUNS, chance, affordable)
-    return simulation.histories(*model, inputs.runs, chance, 20 * affordable * bool(np.isfinite(trial.life).all()))
+    return simulation.histories(
+        *model, inputs.runs, chance, 20 * affordable * bool(np.isfinite(trial.life).all())
+    )

@@ -37,22 +37,32 @@ def describe(inputs: SimulationInputs, say: Wording, exam: bool) -> list[Sheet]:
     TooLargeError.past(key, len(random), MOST_RANDOM, f"random {key}")
     TooLargeError.past("outputs", len(inputs.outputs), 4, "outputs")
     heads = [literal(name) for name in random]
-    drawn = [at(law.cells(f"e{j + 1}").quantile, f"{{r[i,{j}]}}") for j, law in enumerate(random.values())]
-    data = [q for k, (name, law) in enumerate(random.items(), 1) for q in law.givens(f"e{k}", name, say)]
+    drawn = [
+        at(law.cells(f"e{j + 1}").quantile, f"{{r[i,{j}]}}")
+        for j, law in enumerate(random.values())
+    ]
+    data = [
+        q for k, (name, law) in enumerate(random.items(), 1) for q in law.givens(f"e{k}", name, say)
+    ]
     opening, columns = (_parametric if inputs.outputs else _diagram)(inputs, data, say)
     return [
         Sheet(say("tab"), say("title"), [*opening, *_estimates(inputs, say)]),
         Sheet(say("tab_runs"), say("title_runs"), [Table(inputs.sheet_runs, [
             numbering("run"),
             given("r", inputs.uniforms.tolist(), heads=heads, digits=6),
-            scratch("drawn", drawn, term="drawn_value" if inputs.outputs else "drawn_life", heads=heads),
+            scratch("drawn", drawn, term="drawn_value" if inputs.outputs else "drawn_life",
+                    heads=heads),
             *columns,
         ])]),
     ]  # fmt: skip
 
 
-def _diagram(inputs: SimulationInputs, data: list[Quantity], say: Wording) -> tuple[list[Block], list[Quantity]]:
-    life = order_formula(inputs.gate(), {name: f"{{drawn[i,{j}]}}" for j, name in enumerate(inputs.elements)})
+def _diagram(
+    inputs: SimulationInputs, data: list[Quantity], say: Wording
+) -> tuple[list[Block], list[Quantity]]:
+    life = order_formula(
+        inputs.gate(), {name: f"{{drawn[i,{j}]}}" for j, name in enumerate(inputs.elements)}
+    )
     negative = any(element.law == "normal" for element in inputs.elements.values())
     repaired = any(element.repair for element in inputs.elements.values())
     opening: list[Block] = [
@@ -64,7 +74,9 @@ def _diagram(inputs: SimulationInputs, data: list[Quantity], say: Wording) -> tu
     return opening, [lives, scratch("success", "IF({sample_lives}>{time},1,0)")]
 
 
-def _parametric(inputs: SimulationInputs, data: list[Quantity], say: Wording) -> tuple[list[Block], list[Quantity]]:
+def _parametric(
+    inputs: SimulationInputs, data: list[Quantity], say: Wording
+) -> tuple[list[Block], list[Quantity]]:
     cells = {name: f"{{drawn[i,{j}]}}" for j, name in enumerate(inputs.random())}
     for k, (name, value) in enumerate(inputs.parameters.items(), 1):
         if not isinstance(value, LawInputs):
@@ -76,9 +88,16 @@ def _parametric(inputs: SimulationInputs, data: list[Quantity], say: Wording) ->
             if (limit := getattr(output, side)) is not None:
                 data.append(given(f"{side}_{k + 1}", limit, wording={"label": say(side, k=k + 1)}))
                 tests.append(f"{{outputs[i,{k}]}}{sign}{{{side}_{k + 1}}}")
-    written = [f"y_{k} = {literal(output.expression)}" for k, output in enumerate(inputs.outputs, 1)]
-    formulas = [expressions.parse(output.expression).formula(cells.__getitem__) for output in inputs.outputs]
-    opening: list[Block] = [Statement("\n".join([f"{say('ask_parametric')} {say('statement')}", *written])), Values(data)]
+    written = [
+        f"y_{k} = {literal(output.expression)}" for k, output in enumerate(inputs.outputs, 1)
+    ]
+    formulas = [
+        expressions.parse(output.expression).formula(cells.__getitem__) for output in inputs.outputs
+    ]
+    opening: list[Block] = [
+        Statement("\n".join([f"{say('ask_parametric')} {say('statement')}", *written])),
+        Values(data),
+    ]
     return opening, [
         scratch("outputs", formulas, heads=[f"y_{k + 1}" for k in range(len(formulas))]),
         scratch("success", f"IFERROR(IF(AND({','.join(tests)}),1,0),0)"),
@@ -93,16 +112,21 @@ def _wilson(share: str, runs: str, sign: str) -> str:
 def _estimates(inputs: SimulationInputs, say: Wording) -> list[Block]:
     p, n, sides = "{sample_reliability}", "{sheet_runs}", (("lower", "-"), ("upper", "+"))
     results = [
-        answer("sample_reliability", "AVERAGE({success})", 2, digits=4, probability=True, final=True),
+        answer("sample_reliability", "AVERAGE({success})", 2, digits=4, probability=True,
+               final=True),
         *(answer(f"sample_reliability_{side}", _wilson(p, n, sign), digits=4, probability=True,
                  accept=[f"{p}{sign}{{z}}*SQRT({p}*(1-{p})/{n})"]) for side, sign in sides),
-        *(answer(f"sample_{name}", f"ROUNDUP(ROUND({p}*(1-{p})*({{z}}/{error})^2,6),0)", 0.5, final=True)
+        *(answer(f"sample_{name}", f"ROUNDUP(ROUND({p}*(1-{p})*({{z}}/{error})^2,6),0)", 0.5,
+                 final=True)
           for name, error in ERRORS.items()),
     ]  # fmt: skip
     if not inputs.outputs:
         reach = f"{{z}}*STDEV({{sample_lives}})/SQRT({n})"
-        results.append(answer("sample_mean_life", "AVERAGE({sample_lives})", digits=LARGE, final=True))
-        results += [answer(f"sample_mean_life_{side}", f"{{sample_mean_life}}{sign}{reach}", 0.5, digits=LARGE)
+        results.append(
+            answer("sample_mean_life", "AVERAGE({sample_lives})", digits=LARGE, final=True)
+        )
+        results += [answer(f"sample_mean_life_{side}", f"{{sample_mean_life}}{sign}{reach}", 0.5,
+                           digits=LARGE)
                     for side, sign in sides]  # fmt: skip
     counts = [inputs.sheet_runs * k // _CHECKPOINTS for k in range(1, _CHECKPOINTS + 1)]
     return [
@@ -112,10 +136,12 @@ def _estimates(inputs: SimulationInputs, say: Wording) -> list[Block]:
         Table(_CHECKPOINTS, [
             labels("so_far", counts, term="sheet_runs"),
             scratch("running", [f"AVERAGE({{success[:{count}]}})" for count in counts], digits=4),
-            *(scratch(f"running_{side}", _wilson("{running}", "{so_far}", sign), digits=4) for side, sign in sides),
+            *(scratch(f"running_{side}", _wilson("{running}", "{so_far}", sign), digits=4) for side,
+              sign in sides),
         ]),
         Chart(say("convergence"), say.term("sheet_runs").label, "P",
-              [Curve(say.term(name).label, "so_far", name) for name in ("running", "running_lower", "running_upper")]),
+              [Curve(say.term(name).label, "so_far", name) for name in ("running", "running_lower",
+                                                                        "running_upper")]),
         Remark(_full_results(inputs, say)),
         Conclusions(say("conclusions"), say.live("on_estimate")),
     ]  # fmt: skip
@@ -125,6 +151,11 @@ def _full_results(inputs: SimulationInputs, say: Wording) -> str:
     values, lines = in_full(inputs), [say("in_full", runs=inputs.runs)]
     for name in ("reliability", "mean_life", "availability", "mean_availability", "failures"):
         if values.get(name) is not None:
-            figures = {key: float(f"{values[name + end]:.6g}") for key, end in (("x", ""), ("a", "_lower"), ("b", "_upper"))}
+            figures = {
+                key: float(f"{values[name + end]:.6g}")
+                for key, end in (("x", ""), ("a", "_lower"), ("b", "_upper"))
+            }
             lines.append(say("interval", label=say.term(name).with_unit(say(name)), **figures))
-    return "\n".join([*lines, say("needed", one=values["runs_for_1pct"], tenth=values["runs_for_01pct"])])
+    return "\n".join(
+        [*lines, say("needed", one=values["runs_for_1pct"], tenth=values["runs_for_01pct"])]
+    )

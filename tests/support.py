@@ -1,0 +1,138 @@
+"""Small classes, filled-in handouts and the command line, for the tests to share."""
+
+import io
+import os
+import subprocess
+import sys
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import openpyxl
+from pypdf import PdfReader
+
+from workbook_builder import check
+from workbook_builder.course.assignment import task_models, workbook
+from workbook_builder.course.classroom import class_file, write_json
+from workbook_builder.course.enrolment import Enrolment
+from workbook_builder.course.settings import Course
+from workbook_builder.course.students import Student
+from workbook_builder.course.worked import Worked
+from workbook_builder.grading.marker import Marker
+from workbook_builder.grading.submissions import Submission
+from workbook_builder.resources import TEMPLATES
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = TEMPLATES / "examples"
+MANUAL = ("standby", "markov", "lifetest")
+
+
+@dataclass
+class Class:
+    """A class on record, whose workbooks are made only when a test asks for one."""
+
+    folder: Path
+    room: object
+
+    @classmethod
+    def of(cls, folder, tasks=MANUAL, students=("07",), **settings):
+        tasks = tasks if isinstance(tasks, dict) else {task: {} for task in tasks}
+        course = Course.model_validate({"tasks": tasks, "lang": "en", **settings})
+        people = [Student(*s) if isinstance(s, tuple) else Student(s) for s in students]
+        room = Enrolment(course, "course.toml").enrol(people)
+        write_json(class_file(folder / "class"), room)
+        return cls(folder, room)
+
+    @property
+    def out(self):
+        return self.folder / "class"
+
+    def member(self, student=None):
+        return self.room.find(student) if student else self.room.students[0]
+
+    def workbook(self, kind, student=None):
+        course, member = self.room.course, self.member(student)
+        return workbook(course, member, task_models(course, member), kind, "")
+
+    def worked(self, student=None):
+        return Worked(self.room.course, self.member(student))
+
+    def hand_in(self, name, content):
+        path = self.folder / "in" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.to_bytes())
+        return path
+
+    def mark(self, content, name="work.xlsx"):
+        """One file's result, with no gradebook written."""
+        reading = Marker(self.room)((Submission(name, self.hand_in(name, content)), ""))
+        assert reading.problem is None, reading.problem
+        return reading.marks[0]
+
+    def check(self, *paths, **options):
+        """The report's students by ID, and its unmatched files."""
+        report = check(paths or [self.folder / "in"], out=self.out, **options)
+        return {student["id"]: student for student in report["students"]}, report["unmatched"]
+
+
+def lost(mark):
+    """The verdicts of the items that did not earn all their points."""
+    return {name: item.verdict for name, item in mark.items.items() if item.score < item.max_score}
+
+
+def verdicts(mark):
+    return {name: item.verdict for name, item in mark.items.items() if item.verdict != "correct"}
+
+
+def flags(mark):
+    return {flag.name for flag in [*mark.origin, *mark.flags]}
+
+
+def named_cells(book, name):
+    """The rows of cells under a defined name of an openpyxl workbook."""
+    ((sheet, area),) = book.defined_names[name].destinations
+    cells = book[sheet.replace("''", "'")][area.replace("$", "")]
+    return cells if isinstance(cells, tuple) else ((cells,),)
+
+
+def edited(content, change):
+    """Through openpyxl, which also drops every stored value."""
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    change(book)
+    book.save(target := io.BytesIO())
+    return target.getvalue()
+
+
+def parts(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        return {name: package.read(name) for name in package.namelist()}
+
+
+def zipped(files):
+    with zipfile.ZipFile(target := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as package:
+        for name, content in files.items():
+            package.writestr(name, content)
+    return target.getvalue()
+
+
+def rewritten(content, change):
+    """`change(name, text)` gives each XML part's new text, or None to drop it."""
+    new = {
+        name: change(name, part.decode()) if name.endswith((".xml", ".rels")) else part
+        for name, part in parts(content).items()
+    }
+    return zipped({name: part for name, part in new.items() if part is not None})
+
+
+def pdf_pages(path):
+    return [" ".join(page.extract_text().replace("\u200b", "").split()) for page in PdfReader(path).pages]
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "workbook_builder", *map(str, arguments)]
+
+
+def run(*arguments, cwd=None, env=None, **options):
+    environment = {**os.environ, "PYTHONPATH": str(ROOT), **(env or {})}
+    options.setdefault("encoding", "utf-8")
+    return subprocess.run(command(*arguments), cwd=cwd, env=environment, capture_output=True, timeout=240, **options)

@@ -1,0 +1,157 @@
+"""Speed and memory, as ratios within one run. docs/speed.md gives the method and the figures.
+
+    python run.py benchmark [class] [scale] [models]
+"""
+
+import io
+import json
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import xlsxwriter
+
+from workbook_builder.course.assignment import task_models
+from workbook_builder.course.classroom import Classroom, Member, read_class
+from workbook_builder.course.workers import run_all
+from workbook_builder.grading.demo import handed_in, stories
+from workbook_builder.sheets.cells import Formula
+from workbook_builder.sheets.layout import lay_out
+from workbook_builder.sheets.office import convert, find_office
+from workbook_builder.sheets.writer import bind_cells
+
+JOBS = 2
+# Each command runs under a parent of its own, whose children's peak is then that command's.
+_MEASURED = """
+import subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - start)
+if sys.platform == "win32":
+    print("nan")
+else:
+    import resource
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / unit)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float = float("nan")
+    """The peak of the largest process."""
+
+
+def measure(*arguments: object) -> Cost:
+    command = [sys.executable, "-m", "workbook_builder", *map(str, arguments)]
+    return Cost(*map(float, subprocess.check_output([sys.executable, "-c", _MEASURED, *command]).split()))
+
+
+def report(what: str, cost: Cost, **others: Cost) -> None:
+    ratios = [f"{cost.seconds / other.seconds:.2f} x {name}" for name, other in others.items()]
+    memory = f"{cost.megabytes:.0f} MB" if cost.megabytes > 0 else ""
+    print(f"{what:<50}{cost.seconds:7.1f} s{memory:>9}   {', '.join(ratios)}", flush=True)
+
+
+def _hand_in(room: Classroom, folder: Path, member: Member) -> None:
+    """The demo's mistakes, taken in turn; every student hands in a whole file of their own."""
+    usable = [story for story in stories() if not story.keys() & {"absent", "cut_short", "copies"}]
+    content = handed_in(room, member, usable[member.cipher % len(usable)])
+    (folder / f"{member.file}.xlsx").write_bytes(content)
+
+
+def submissions(folder: Path) -> Path:
+    (target := folder / "handed-in").mkdir()
+    room = read_class(folder)
+    run_all(partial(_hand_in, room, target), room.students, JOBS)
+    return target
+
+
+def _bare_writing(room: Classroom, member: Member) -> float:
+    """XlsxWriter's time for a student's two workbooks: their cells, with no formats or charts."""
+    layout, seconds = lay_out(task_models(room.course, member)), 0.0
+    for handout in (True, False):
+        sheets, start = bind_cells(layout, handout=handout), time.perf_counter()
+        with xlsxwriter.Workbook(io.BytesIO(), {"in_memory": True}) as book:
+            for page in layout.pages:
+                sheet = book.add_worksheet(page.name)
+                for caption in page.captions:
+                    sheet.write_string(caption.row, caption.column, caption.text)
+                for at, content in sheets[page.name].items():
+                    sheet.write(*at, "=" + content.text if isinstance(content, Formula) else content)
+        seconds += time.perf_counter() - start
+    return seconds
+
+
+def a_class(scratch: Path) -> None:
+    if not find_office():
+        sys.exit("The baseline needs LibreOffice.")
+    out = scratch / "class"
+    building = measure("build", "--all", "--out", out, "--jobs", JOBS)
+    start = time.perf_counter()
+    convert(sorted((out / "solutions").iterdir()), scratch / "recalculated", recalculate=True)
+    baseline = Cost(time.perf_counter() - start)
+    room = read_class(out)
+    floor = Cost(sum(run_all(partial(_bare_writing, room), room.students, JOBS)) / JOBS)
+    report("LibreOffice recalculates and saves 100 solutions", baseline)
+    report("XlsxWriter alone writes 200 workbooks' cells", floor)
+    report("build --all", building, LibreOffice=baseline, XlsxWriter=floor)
+    convert(sorted(submissions(out).iterdir()), saved := scratch / "saved")
+    checking = measure("check", saved, "--out", out, "--jobs", JOBS)
+    report("check of 100 files that LibreOffice saved", checking, LibreOffice=baseline)
+    for paper in ("statements", "key", "solutions"):
+        report(f"print {paper}", measure("print", paper, "--out", out, "--jobs", JOBS), LibreOffice=baseline)
+
+
+def scale(scratch: Path) -> None:
+    costs = {}
+    for size in (100, 1000):
+        out, roster = scratch / str(size), scratch / f"{size}.csv"
+        roster.write_text("ID\n" + "".join(f"S-{k:04d}\n" for k in range(size)), encoding="ascii")
+        costs["build", size] = measure("build", roster, "--out", out, "--jobs", JOBS)
+        costs["check", size] = measure("check", submissions(out), "--out", out, "--jobs", JOBS)
+    for step in ("build", "check"):
+        report(f"{step}, 1000 students", costs[step, 1000], **{"100 students": costs[step, 100]})
+
+
+def _large_models() -> Iterator[tuple[str, str, str]]:
+    units = "elements = 10000\nthreshold = 600\nfailure_rate = 0.01\nrepair_rate = 0.2"
+    yield "birthdeath", "10,000 elements", units
+
+    chance, n = random.Random(0), 10_000
+    grid = [[k, k + step, rate] for k in range(n) for step, rate in ((1, 0.01), (-1, 0.5), (100, 0.02), (-100, 0.3))
+            if 0 <= k + step < n and (abs(step) > 1 or k // 100 == (k + step) // 100)]  # fmt: skip
+    knit = [[k, (k + step) % n, chance.uniform(0.1, 1)] for k in range(n) for step in (1, chance.randrange(2, n))]
+    for name, moves, down in (("a grid", grid, 505), ("a random graph", knit, 5000)):
+        yield "chain", f"{name} of 10,000 states", f"down = [{down}]\ntimes = [10, 1000]\ntransitions = {moves}"
+
+    laws = "\n".join(f'{name} = {{ law = "weibull", shape = 1.5, scale = 900 }}' for name in "abcdef")
+    diagram = 'structure = "series(a, parallel(b, c), atleast(2, d, e, f))"'
+    yield "simulation", "a million lives", f"{diagram}\ntime = 300\nruns = 1000000\n[elements]\n{laws}"
+
+    def option() -> str:
+        uses = f"cost = {chance.randint(1, 9)}, weight = {chance.randint(1, 9)}"
+        return f"{{ reliability = {chance.randint(70, 98) / 100}, {uses} }}"
+
+    options = json.dumps([[option() for _ in range(3)] for _ in range(50)]).replace('"', "")
+    yield "allocation", "50 subsystems", f"limits = {{ cost = 650, weight = 700 }}\nsubsystems = {options}"
+
+
+def models(scratch: Path) -> None:
+    report("solve of a worked example", least := measure("solve", "chain", "--json"))
+    for task, what, text in _large_models():
+        (path := scratch / "model.toml").write_text(text, encoding="ascii")
+        report(f"solve {task}, {what}", measure("solve", task, "--input", path, "--json"), example=least)
+
+
+if __name__ == "__main__":
+    parts = {"class": a_class, "scale": scale, "models": models}
+    for part in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as folder:
+            parts[part](Path(folder))
