@@ -21,4 +21,6 @@ def pytest_terminal_summary(terminalreporter):
         for name, count in report.user_properties:
             totals[name] = totals.get(name, 0) + count
     if totals:
-        terminalreporter.write_line("Mutation test: " + ", ".join(f"{n} {k}" for k, n in totals.items()))
+        terminalreporter.write_line(
+            "Mutation test: " + ", ".join(f"{n} {k}" for k, n in totals.items())
+        )

@@ -125,7 +125,10 @@ def rewritten(content, change):
 
 
 def pdf_pages(path):
-    return [" ".join(page.extract_text().replace("\u200b", "").split()) for page in PdfReader(path).pages]
+    return [
+        " ".join(page.extract_text().replace("\u200b", "").split())
+        for page in PdfReader(path).pages
+    ]
 
 
 def command(*arguments):
@@ -135,4 +138,6 @@ def command(*arguments):
 def run(*arguments, cwd=None, env=None, **options):
     environment = {**os.environ, "PYTHONPATH": str(ROOT), **(env or {})}
     options.setdefault("encoding", "utf-8")
-    return subprocess.run(command(*arguments), cwd=cwd, env=environment, capture_output=True, timeout=240, **options)
+    return subprocess.run(
+        command(*arguments), cwd=cwd, env=environment, capture_output=True, timeout=240, **options
+    )

@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. docs/speed.md gives the method and the figures.
 
-    python run.py benchmark [class] [scale] [models]
+python run.py benchmark [class] [scale] [models]
 """
 
 import io
@@ -50,7 +50,9 @@ class Cost(NamedTuple):
 
 def measure(*arguments: object) -> Cost:
     command = [sys.executable, "-m", "workbook_builder", *map(str, arguments)]
-    return Cost(*map(float, subprocess.check_output([sys.executable, "-c", _MEASURED, *command]).split()))
+    return Cost(
+        *map(float, subprocess.check_output([sys.executable, "-c", _MEASURED, *command]).split())
+    )
 
 
 def report(what: str, cost: Cost, **others: Cost) -> None:
@@ -84,7 +86,9 @@ def _bare_writing(room: Classroom, member: Member) -> float:
                 for caption in page.captions:
                     sheet.write_string(caption.row, caption.column, caption.text)
                 for at, content in sheets[page.name].items():
-                    sheet.write(*at, "=" + content.text if isinstance(content, Formula) else content)
+                    sheet.write(
+                        *at, "=" + content.text if isinstance(content, Formula) else content
+                    )
         seconds += time.perf_counter() - start
     return seconds
 
@@ -106,7 +110,11 @@ def a_class(scratch: Path) -> None:
     checking = measure("check", saved, "--out", out, "--jobs", JOBS)
     report("check of 100 files that LibreOffice saved", checking, LibreOffice=baseline)
     for paper in ("statements", "key", "solutions"):
-        report(f"print {paper}", measure("print", paper, "--out", out, "--jobs", JOBS), LibreOffice=baseline)
+        report(
+            f"print {paper}",
+            measure("print", paper, "--out", out, "--jobs", JOBS),
+            LibreOffice=baseline,
+        )
 
 
 def scale(scratch: Path) -> None:
@@ -125,29 +133,52 @@ def _large_models() -> Iterator[tuple[str, str, str]]:
     yield "birthdeath", "10,000 elements", units
 
     chance, n = random.Random(0), 10_000
-    grid = [[k, k + step, rate] for k in range(n) for step, rate in ((1, 0.01), (-1, 0.5), (100, 0.02), (-100, 0.3))
+    grid = [[k, k + step, rate] for k in range(n) for step,
+            rate in ((1, 0.01), (-1, 0.5), (100, 0.02), (-100, 0.3))
             if 0 <= k + step < n and (abs(step) > 1 or k // 100 == (k + step) // 100)]  # fmt: skip
-    knit = [[k, (k + step) % n, chance.uniform(0.1, 1)] for k in range(n) for step in (1, chance.randrange(2, n))]
+    knit = [
+        [k, (k + step) % n, chance.uniform(0.1, 1)]
+        for k in range(n)
+        for step in (1, chance.randrange(2, n))
+    ]
     for name, moves, down in (("a grid", grid, 505), ("a random graph", knit, 5000)):
-        yield "chain", f"{name} of 10,000 states", f"down = [{down}]\ntimes = [10, 1000]\ntransitions = {moves}"
+        yield (
+            "chain",
+            f"{name} of 10,000 states",
+            f"down = [{down}]\ntimes = [10, 1000]\ntransitions = {moves}",
+        )
 
-    laws = "\n".join(f'{name} = {{ law = "weibull", shape = 1.5, scale = 900 }}' for name in "abcdef")
+    laws = "\n".join(
+        f'{name} = {{ law = "weibull", shape = 1.5, scale = 900 }}' for name in "abcdef"
+    )
     diagram = 'structure = "series(a, parallel(b, c), atleast(2, d, e, f))"'
-    yield "simulation", "a million lives", f"{diagram}\ntime = 300\nruns = 1000000\n[elements]\n{laws}"
+    yield (
+        "simulation",
+        "a million lives",
+        f"{diagram}\ntime = 300\nruns = 1000000\n[elements]\n{laws}",
+    )
 
     def option() -> str:
         uses = f"cost = {chance.randint(1, 9)}, weight = {chance.randint(1, 9)}"
         return f"{{ reliability = {chance.randint(70, 98) / 100}, {uses} }}"
 
     options = json.dumps([[option() for _ in range(3)] for _ in range(50)]).replace('"', "")
-    yield "allocation", "50 subsystems", f"limits = {{ cost = 650, weight = 700 }}\nsubsystems = {options}"
+    yield (
+        "allocation",
+        "50 subsystems",
+        f"limits = {{ cost = 650, weight = 700 }}\nsubsystems = {options}",
+    )
 
 
 def models(scratch: Path) -> None:
     report("solve of a worked example", least := measure("solve", "chain", "--json"))
     for task, what, text in _large_models():
         (path := scratch / "model.toml").write_text(text, encoding="ascii")
-        report(f"solve {task}, {what}", measure("solve", task, "--input", path, "--json"), example=least)
+        report(
+            f"solve {task}, {what}",
+            measure("solve", task, "--input", path, "--json"),
+            example=least,
+        )
 
 
 if __name__ == "__main__":

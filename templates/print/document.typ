@@ -93,6 +93,7 @@
   let foot = context text(8pt, grid(columns: (1fr, 3em), chapter.foot, align(right, counter(page).display())))
   let margin = if chapter.landscape { (x: 15mm, top: 14mm, bottom: 16mm) } else { (left: 21mm, right: 15mm, y: 18mm) }
   page(paper: "a4", flipped: chapter.landscape, margin: margin, footer: foot, {
+    counter(page).update(1)
     if chapter.above != () { text(9.5pt, words(chapter.above)) }
     if chapter.name != () { heading(level: 1, words(chapter.name)) }
     for part in chapter.parts { show-part(part) }

@@ -19,8 +19,12 @@ def test_product_form_against_the_matrix_solution(seed):
     n = chance.integers(1, 9)
     up, back = 10 ** chance.uniform(-6, 0, n), 10 ** chance.uniform(-1, 1, n)
     rates = np.diag(up, 1) + np.diag(back, -1)
-    assert np.exp(birthdeath.log_probabilities(up, back)) == approx(markov.stationary(rates), rel=1e-11, abs=0)
-    steps = (np.exp(step(up, back)) for step in (birthdeath.log_steps_up, birthdeath.log_steps_down))
+    assert np.exp(birthdeath.log_probabilities(up, back)) == approx(
+        markov.stationary(rates), rel=1e-11, abs=0
+    )
+    steps = (
+        np.exp(step(up, back)) for step in (birthdeath.log_steps_up, birthdeath.log_steps_down)
+    )
     passage, states = birthdeath.passage_times(*steps), np.arange(n + 1)
     for start, end in itertools.permutations(states, 2):
         side = states < end if start < end else states > end
@@ -42,7 +46,9 @@ def test_state_reduction_against_a_dense_solver(n):
     mean = -np.linalg.solve(system[:-2, :-2].T, np.ones(n - 2))[0]
     assert markov.time_to_leave(rates, np.arange(n) < n - 2)[0] == approx(mean)
     system[-1] = 1
-    assert markov.stationary(rates) == approx(np.linalg.solve(system, np.eye(n)[-1]), rel=1e-8, abs=0)
+    assert markov.stationary(rates) == approx(
+        np.linalg.solve(system, np.eye(n)[-1]), rel=1e-8, abs=0
+    )
 
 
 def test_a_steady_state_whose_start_is_too_improbable_for_a_float():
@@ -69,23 +75,42 @@ def test_block_diagram_against_enumeration(seed):
 
     def part(depth):
         parts = [part(depth - 1) for _ in range(chance.randint(2, 4))] if depth else []
-        return structure.Gate(chance.randint(1, len(parts)), tuple(parts)) if parts else chance.choice("abcdefg")
+        return (
+            structure.Gate(chance.randint(1, len(parts)), tuple(parts))
+            if parts
+            else chance.choice("abcdefg")
+        )
 
     def works(gate, good):
-        return gate in good if isinstance(gate, str) else sum(works(p, good) for p in gate.parts) >= gate.needed
+        return (
+            gate in good
+            if isinstance(gate, str)
+            else sum(works(p, good) for p in gate.parts) >= gate.needed
+        )
 
     system = structure.System(gate := part(2))
     names = set(system.elements)
     p = {name: chance.uniform(0.1, 0.99) for name in system.elements}
     q = {name: 1 - x for name, x in p.items()}
-    subsets = [frozenset(s) for k in range(len(names) + 1) for s in itertools.combinations(names, k)]
+    subsets = [
+        frozenset(s) for k in range(len(names) + 1) for s in itertools.combinations(names, k)
+    ]
 
     def total(p):
-        return sum(math.prod(p[n] if n in s else 1 - p[n] for n in names) for s in subsets if works(gate, s))
+        return sum(
+            math.prod(p[n] if n in s else 1 - p[n] for n in names)
+            for s in subsets
+            if works(gate, s)
+        )
 
     assert system.chances(p, q) == approx((total(p), 1 - total(p)))
-    assert system.importance(p, q) == approx({n: total(p | {n: 1}) - total(p | {n: 0}) for n in names})
-    for paths, enough in ((True, lambda s: works(gate, s)), (False, lambda s: not works(gate, names - s))):
+    assert system.importance(p, q) == approx(
+        {n: total(p | {n: 1}) - total(p | {n: 0}) for n in names}
+    )
+    for paths, enough in (
+        (True, lambda s: works(gate, s)),
+        (False, lambda s: not works(gate, names - s)),
+    ):
         minimal = {s for s in subsets if enough(s) and not any(enough(s - {n}) for n in s)}
         assert set(map(frozenset, system.minimal_sets(paths=paths))) == minimal
 
@@ -99,7 +124,9 @@ def test_optimum_against_brute_force(seed):
     target = [None, 0.9, 0.99][seed % 3]
     limits = np.array([np.inf if target else chance.integers(3, 60), chance.integers(3, 90)])
     plans = []
-    for picks in itertools.product(*(itertools.product(range(size), range(1, 5)) for size in sizes)):
+    for picks in itertools.product(
+        *(itertools.product(range(size), range(1, 5)) for size in sizes)
+    ):
         used = sum(n * uses[i][o] for i, (o, n) in enumerate(picks)).round(9)
         p = math.prod(1 - Fraction(str(q[i][o])) ** n for i, (o, n) in enumerate(picks))
         if (used <= limits).all() and p >= Fraction(str(target or 0)):
@@ -122,7 +149,13 @@ def test_optimum_against_brute_force(seed):
 )
 def test_laws_against_scipy(ours, theirs):
     t, q = np.array([0.01, 7, 31, 90]), np.array([1e-9, 0.3, 0.999])
-    for mine, other in ((ours.survives, theirs.sf), (ours.failed_by, theirs.cdf), (ours.density, theirs.pdf)):
+    for mine, other in (
+        (ours.survives, theirs.sf),
+        (ours.failed_by, theirs.cdf),
+        (ours.density, theirs.pdf),
+    ):
         assert mine(t) == approx(other(t), rel=1e-10, abs=0)
     assert ours.quantile(q) == approx(theirs.ppf(q))
-    assert [ours.expectation(), structure.System("a").mean_life({"a": ours})] == approx([theirs.mean()] * 2)
+    assert [ours.expectation(), structure.System("a").mean_life({"a": ours})] == approx(
+        [theirs.mean()] * 2
+    )

@@ -9,7 +9,8 @@ from workbook_builder.sheets.notation import literal, plain, runs
 
 @pytest.mark.parametrize(
     ("text", "number"),
-    [("0,95", 0.95), ("1 234,5", 1234.5), ("1\u00a0234,5", 1234.5), ("7E-06", 7e-6), ("−2", -2), ("5%", 0.05),
+    [("0,95", 0.95), ("1 234,5", 1234.5), ("1\u00a0234,5", 1234.5), ("7E-06", 7e-6), ("−2", -2),
+     ("5%", 0.05),
      ("7·10^-6", 7e-6), ("1,2,3", None), ("nan", None), ("1 2", None), ("", None)],
 )  # fmt: skip
 def test_numbers_typed_as_text(text, number):
@@ -29,10 +30,16 @@ def test_notation():
 def test_peoples_text_stands_for_itself():
     chance = random.Random(0)
     for _ in range(500):
-        text = "".join(chance.choices(["_", "^", "\\", "(", ")", ";", "frac", "sqrt", "a", "1", " "], k=8))
+        text = "".join(
+            chance.choices(["_", "^", "\\", "(", ")", ";", "frac", "sqrt", "a", "1", " "], k=8)
+        )
         assert plain(literal(text)) == text
 
 
 def test_digits():
     assert plain(show(1.3368e-5, SCIENTIFIC, "ru")) == "1,337·10⁻⁵"
-    assert [show(0.25, SMALL), show(144898.04, LARGE), show(-1e-9, 3)] == ["0.250000", "144898.0", "0.000"]
+    assert [show(0.25, SMALL), show(144898.04, LARGE), show(-1e-9, 3)] == [
+        "0.250000",
+        "144898.0",
+        "0.000",
+    ]

@@ -53,7 +53,11 @@ CHANGES = {
 
 def faults(model, cells, reference):
     """Results that are not within 1e-8 of the reference, and cells that hold an error."""
-    found = [name for name, grid in cells.items() if any(isinstance(x, Fault | Unknown) for r in grid for x in r)]
+    found = [
+        name
+        for name, grid in cells.items()
+        if any(isinstance(x, Fault | Unknown) for r in grid for x in r)
+    ]
     for quantity in model.results():
         right = model.grid(quantity, reference[quantity.name])
         wrong = disagreements(quantity, cells[quantity.name], right, 1e-8)
@@ -88,7 +92,9 @@ def test_a_broken_formula_is_caught(name):
     model = task.model(inputs, "en")
     victim = next(q for q in model.marked() if isinstance(q.formula, str) and not q.choices)
     victim.formula = f"({victim.formula})*1.0000001"
-    assert victim.name in [fault[0] for fault in faults(model, work_out(model), task.values(inputs))]
+    assert victim.name in [
+        fault[0] for fault in faults(model, work_out(model), task.values(inputs))
+    ]
 
 
 @every_task
@@ -102,7 +108,11 @@ def test_a_changed_input_flows_through_to_the_final_answers(name):
     after = task.resolve(raw, "")
     # The old sheet's formulas, with only its input cells typed over.
     model, new = task.model(before, "en"), task.model(after, "en")
-    typed = {q.name: new.grid(q, q.value) for q in new.quantities.values() if q.role is Role.GIVEN and q.value is not None}
+    typed = {
+        q.name: new.grid(q, q.value)
+        for q in new.quantities.values()
+        if q.role is Role.GIVEN and q.value is not None
+    }
     cells = evaluate(model, {q.name: (q, None) for q in model.results()}, typed)
     assert faults(model, cells, task.values(after)) == []
     finals = [q.name for q in model.results() if q.final]
@@ -113,7 +123,9 @@ def test_a_changed_input_flows_through_to_the_final_answers(name):
 def test_stored_inputs_read_back_the_same(name):
     for cipher in range(0, 100, 9):
         inputs = stored(variant_of(name, cipher))
-        assert stored(get_task(name).resolve(inputs, "")) == inputs == stored(variant_of(name, cipher))
+        assert (
+            stored(get_task(name).resolve(inputs, "")) == inputs == stored(variant_of(name, cipher))
+        )
 
 
 @every_task
@@ -124,7 +136,12 @@ def test_students_get_different_numbers(name):
 @every_task
 def test_formulas_use_only_functions_of_excel_2010_and_fit_its_limits(name):
     layout = lay_out([get_task(name).model(variant_of(name, 50), "ru")])
-    texts = [c.text for cells in bind_cells(layout).values() for c in cells.values() if isinstance(c, Formula)]
+    texts = [
+        c.text
+        for cells in bind_cells(layout).values()
+        for c in cells.values()
+        if isinstance(c, Formula)
+    ]
     bare = " ".join(re.sub(r'"[^"]*"|\'[^\']*\'', "", text) for text in texts)
     assert set(re.findall(r"([A-Z][A-Z0-9.]*)\(", bare)) <= set(EXCEL_2010.split())
     assert max(map(len, texts)) < 8192
@@ -161,7 +178,9 @@ def test_no_part_of_a_handout_holds_an_answer(name, level, tmp_path):
 
     def leaks(content):
         text = " ".join(p.decode() for n, p in parts(content).items() if n.endswith(".xml"))
-        found = {float(f"{float(x):.9g}") for x in re.findall(r">(-?\d+\.?\d*(?:[eE][-+]?\d+)?)<", text)}
+        found = {
+            float(f"{float(x):.9g}") for x in re.findall(r">(-?\d+\.?\d*(?:[eE][-+]?\d+)?)<", text)
+        }
         return (found & secret) | {w for w in words if w in re.sub("<[^>]*>", "", text)}
 
     handout = group.workbook("handout")
@@ -174,7 +193,9 @@ def test_no_part_of_a_handout_holds_an_answer(name, level, tmp_path):
             assert {cell.value for row in named_cells(book, defined) for cell in row} == {None}
 
 
-@pytest.mark.parametrize("path", sorted((TEMPLATES / "wording").rglob("*.toml")), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path", sorted((TEMPLATES / "wording").rglob("*.toml")), ids=lambda p: p.stem
+)
 def test_wording_has_both_languages_with_the_same_placeholders(path):
     def placeholders(text):
         return {field for _, field, _, _ in string.Formatter().parse(text) if field}

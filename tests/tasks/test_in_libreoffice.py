@@ -30,9 +30,15 @@ def stored_faults(content, models, references):
         for quantity in model.results():
             area = book.named(model.defined_name(quantity))
             cells = book.cells(area)
-            grid = [[cells[area.top + i, area.left + j].stored for j in range(area.columns)] for i in range(area.rows)]
+            grid = [
+                [cells[area.top + i, area.left + j].stored for j in range(area.columns)]
+                for i in range(area.rows)
+            ]
             right = model.grid(quantity, reference[quantity.name])
-            found += [(quantity.name, grid[i][j], right[i][j]) for i, j in disagreements(quantity, grid, right, 1e-8)]
+            found += [
+                (quantity.name, grid[i][j], right[i][j])
+                for i, j in disagreements(quantity, grid, right, 1e-8)
+            ]
     return found
 
 
@@ -40,7 +46,11 @@ def solutions_of(group):
     for member in group.room.students:
         models = task_models(group.room.course, member)
         references = [get_task(m.name).values(member.inputs_of(m.name)) for m in models]
-        yield group.hand_in(f"{member.id}.xlsx", group.workbook("solution", member.id)), models, references
+        yield (
+            group.hand_in(f"{member.id}.xlsx", group.workbook("solution", member.id)),
+            models,
+            references,
+        )
 
 
 def test_every_task_is_in_a_built_in_course():
@@ -48,7 +58,9 @@ def test_every_task_is_in_a_built_in_course():
 
 
 @pytest.mark.parametrize(("course", "start"), BATCHES)
-def test_solutions_agree_with_the_reference_as_stored_and_recalculated(office, tmp_path, course, start):
+def test_solutions_agree_with_the_reference_as_stored_and_recalculated(
+    office, tmp_path, course, start
+):
     ciphers = [f"{cipher:02d}" for cipher in range(start, start + 20)]
     solutions = list(solutions_of(Class.of(tmp_path, COURSES[course], ciphers, lang="ru")))
     recalculated = convert([path for path, _, _ in solutions], tmp_path / "again", recalculate=True)
@@ -58,10 +70,14 @@ def test_solutions_agree_with_the_reference_as_stored_and_recalculated(office, t
 
 
 def test_shipped_examples_agree_with_the_reference_after_recalculation(office, tmp_path):
-    solutions = {path.stem: solve(path.stem.split("-")[0], inputs=path) for path in EXAMPLES.iterdir()}
+    solutions = {
+        path.stem: solve(path.stem.split("-")[0], inputs=path) for path in EXAMPLES.iterdir()
+    }
     for stem, solution in solutions.items():
         solution.write_xlsx(tmp_path / f"{stem}.xlsx")
-    files = convert([tmp_path / f"{stem}.xlsx" for stem in solutions], tmp_path / "again", recalculate=True)
+    files = convert(
+        [tmp_path / f"{stem}.xlsx" for stem in solutions], tmp_path / "again", recalculate=True
+    )
     for (stem, solution), file in zip(solutions.items(), files, strict=True):
         assert stored_faults(file.read_bytes(), [solution._model], [solution.values]) == [], stem
 
@@ -76,17 +92,32 @@ def test_recalculation_exposes_a_broken_formula_and_follows_a_changed_input(offi
     def changing(book):
         named_cells(book, "markov_mu_repair")[0][0].value = 2
 
-    files = [group.hand_in(f"{e.__name__}.xlsx", edited(path.read_bytes(), e)) for e in (breaking, changing)]
+    files = [
+        group.hand_in(f"{e.__name__}.xlsx", edited(path.read_bytes(), e))
+        for e in (breaking, changing)
+    ]
     broken, changed = convert(files, tmp_path / "again", recalculate=True)
-    assert [fault[0] for fault in stored_faults(broken.read_bytes(), models, references)] == ["gain"]
+    assert [fault[0] for fault in stored_faults(broken.read_bytes(), models, references)] == [
+        "gain"
+    ]
     expected = solve("markov", inputs=group.member().inputs["markov"] | {"mu_repair": 2}).values
     assert stored_faults(changed.read_bytes(), models, [expected]) == []
 
 
 def test_every_formula_of_a_solution_stores_a_value_for_previewers(tmp_path):
     content = Class.of(tmp_path).workbook("solution")
-    formulas, values = (openpyxl.load_workbook(io.BytesIO(content), data_only=only) for only in (False, True))
-    cells = [(sheet.title, c.coordinate) for sheet in formulas for row in sheet for c in row if c.data_type == "f"]
+    formulas, values = (
+        openpyxl.load_workbook(io.BytesIO(content), data_only=only) for only in (False, True)
+    )
+    cells = [
+        (sheet.title, c.coordinate)
+        for sheet in formulas
+        for row in sheet
+        for c in row
+        if c.data_type == "f"
+    ]
     assert len(cells) > 3000
     assert all(values[sheet][cell].value is not None for sheet, cell in cells)
-    assert all(is_number(c.value) and c.value for row in named_cells(values, "markov_inverse") for c in row)
+    assert all(
+        is_number(c.value) and c.value for row in named_cells(values, "markov_inverse") for c in row
+    )

@@ -42,7 +42,9 @@ def test_markov_example():
     assert values["repair_time"] == approx(0.498, abs=5e-4)
     assert values["uptime"] == approx(19799, abs=0.5)
     assert values["gain"] == approx(19.87, abs=0.005)
-    assert [values["repair_time_exact"], values["uptime_exact"]] == approx([0.496427, 19728.4], rel=3e-6)
+    assert [values["repair_time_exact"], values["uptime_exact"]] == approx(
+        [0.496427, 19728.4], rel=3e-6
+    )
 
 
 @pytest.mark.parametrize(
@@ -67,13 +69,21 @@ def test_count_of_states_for_every_variant():
 
 
 def test_only_the_parameters_that_a_variant_uses_are_shown():
-    shown = {name for name in solve("markov", cipher="34").values if name.startswith(("lambda", "mu"))}
+    shown = {
+        name for name in solve("markov", cipher="34").values if name.startswith(("lambda", "mu"))
+    }
     assert shown == {"lambda0", "lambda_false", "mu_repair"}
 
 
 @pytest.mark.parametrize(
     "override",
-    [{"crew": "away"}, {"time_reserve": True}, {"false_switching": "yes"}, {"reserve": "warm"}, {"reserve": "cold"}],
+    [
+        {"crew": "away"},
+        {"time_reserve": True},
+        {"false_switching": "yes"},
+        {"reserve": "warm"},
+        {"reserve": "cold"},
+    ],
 )
 def test_a_course_can_override_a_feature_for_every_variant(override):
     for cipher in range(50):

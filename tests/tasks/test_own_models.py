@@ -10,7 +10,11 @@ from workbook_builder.course.solve import model_of
 from workbook_builder.sheets.evaluate import work_out
 from workbook_builder.tasks.caveats import disagreements
 
-PAIR = {"transitions": [["a", "b", "lam"], ["b", "a", 1]], "down": ["b"], "parameters": {"lam": 0.1}}
+PAIR = {
+    "transitions": [["a", "b", "lam"], ["b", "a", 1]],
+    "down": ["b"],
+    "parameters": {"lam": 0.1},
+}
 UNITS = {"elements": 3, "threshold": 2, "failure_rate": 0.1, "repair_rate": 1}
 OPTION = {"reliability": 0.9, "cost": 2}
 LIFE = {"law": "exponential", "rate": 1}
@@ -26,33 +30,85 @@ def rate(text):
         ("chain", PAIR | {"down": ["c"]}, "down: no transition has the state c"),
         ("chain", PAIR | {"start": "b"}, "start: b is a down state"),
         ("chain", PAIR | {"rewards": {"z": 1}}, "rewards.z: unknown state"),
-        ("chain", PAIR | {"parameters": {"lam": 0.1, "mission": 5}}, "parameters.mission: move this key"),
+        (
+            "chain",
+            PAIR | {"parameters": {"lam": 0.1, "mission": 5}},
+            "parameters.mission: move this key",
+        ),
         ("chain", rate("2*lamb"), r"transitions\[1\]: .* unknown name lamb"),
         ("chain", rate("-lam"), r"transitions\[1\]: the rate is -0.1, but must not be negative"),
         ("chain", rate("__import__('os')"), r"transitions\[1\]: .* is not arithmetic"),
         ("chain", rate("9^9^9^9"), r"transitions\[1\]: .* is enormous"),
         ("chain", rate("1+" * 5000 + "1"), r"transitions\[1\]: .* longer than 300"),
-        ("chain", PAIR | {"transitions": [[k, k + 1, 1] for k in range(20_001)], "down": []}, "limit of 20000"),
+        (
+            "chain",
+            PAIR | {"transitions": [[k, k + 1, 1] for k in range(20_001)], "down": []},
+            "limit of 20000",
+        ),
         ("birthdeath", UNITS | {"threshold": 4}, "threshold: cannot be above"),
         ("birthdeath", UNITS | {"elements": 10**9}, "elements: .* at most 100000"),
         ("birthdeath", UNITS | {"repair_rates": [1, -2, 3]}, r"repair_rates\[2\]: is -2"),
         ("birthdeath", UNITS | {"crew": 1}, "crew: unknown key. Did you mean crews"),
-        ("blocks", {"structure": "series(a, b)", "elements": {"a": 1.2, "b": 0.5}}, "elements.a: is 1.2"),
-        ("blocks", {"structure": "series(a, b)", "elements": {"a": 0.5}}, "structure: unknown element b"),
-        ("blocks", {"structure": "series(a, b", "elements": {"a": 0.5}}, "structure: at character 12"),
+        (
+            "blocks",
+            {"structure": "series(a, b)", "elements": {"a": 1.2, "b": 0.5}},
+            "elements.a: is 1.2",
+        ),
+        (
+            "blocks",
+            {"structure": "series(a, b)", "elements": {"a": 0.5}},
+            "structure: unknown element b",
+        ),
+        (
+            "blocks",
+            {"structure": "series(a, b", "elements": {"a": 0.5}},
+            "structure: at character 12",
+        ),
         ("blocks", {"structure": "atleast(3, a, a)", "elements": {"a": 0.5}}, "structure: atleast"),
         ("blocks", {"structure": "series(" * 900, "elements": {"a": 0.5}}, "structure: .* deep"),
-        ("blocks", {"structure": "a", "elements": {"a": {"law": "weibull", "shape": 2}}}, "shape and scale"),
-        ("allocation", {"target": 0.9999, "max_units": 3, "subsystems": [[OPTION]]}, "target: .* can be had is 0.999"),
-        ("allocation", {"limits": {"cost": 1}, "subsystems": [[OPTION]]}, "limits: .* at least cost 2"),
-        ("allocation", {"limits": {"mass": 9}, "subsystems": [[OPTION]]}, r"subsystems\[1\]\[1\].mass"),
+        (
+            "blocks",
+            {"structure": "a", "elements": {"a": {"law": "weibull", "shape": 2}}},
+            "shape and scale",
+        ),
+        (
+            "allocation",
+            {"target": 0.9999, "max_units": 3, "subsystems": [[OPTION]]},
+            "target: .* can be had is 0.999",
+        ),
+        (
+            "allocation",
+            {"limits": {"cost": 1}, "subsystems": [[OPTION]]},
+            "limits: .* at least cost 2",
+        ),
+        (
+            "allocation",
+            {"limits": {"mass": 9}, "subsystems": [[OPTION]]},
+            r"subsystems\[1\]\[1\].mass",
+        ),
         ("lifedata", {"failures": [], "censored": [5]}, "failures: there is no failure"),
         ("lifedata", {"failures": [3, 0]}, r"failures\[2\]: is 0, but must be above 0"),
         ("lifedata", {"failures": [5, 5], "censored": [4]}, "failures: .* no finite fit"),
-        ("simulation", {"structure": "a", "elements": {"a": LIFE}, "time": 1, "runs": 1e12}, "runs: is 1e"),
-        ("simulation", {"structure": "a", "elements": {"a": LIFE | {"repair": LIFE}}, "time": 1e9}, "time: a run"),
-        ("simulation", {"parameters": {"x": LIFE}, "outputs": [{"expression": "y", "low": 0}]}, "parameter y"),
-        ("series", {"problems": [{"kind": "equal", "elements": 2, "chance": 2}]}, r"problems\[1\].chance: is 2"),
+        (
+            "simulation",
+            {"structure": "a", "elements": {"a": LIFE}, "time": 1, "runs": 1e12},
+            "runs: is 1e",
+        ),
+        (
+            "simulation",
+            {"structure": "a", "elements": {"a": LIFE | {"repair": LIFE}}, "time": 1e9},
+            "time: a run",
+        ),
+        (
+            "simulation",
+            {"parameters": {"x": LIFE}, "outputs": [{"expression": "y", "low": 0}]},
+            "parameter y",
+        ),
+        (
+            "series",
+            {"problems": [{"kind": "equal", "elements": 2, "chance": 2}]},
+            r"problems\[1\].chance: is 2",
+        ),
         ("series", {"problems": [{"kind": "odd"}]}, r"problems\[1\].kind: must be one of"),
     ],
 )
@@ -70,10 +126,19 @@ def test_a_model_past_a_workbooks_size_is_solved_but_not_written(tmp_path):
 
 def random_chain(chance):
     n = chance.randint(2, 6)
-    moves = [[*chance.sample(range(n), 2), round(chance.uniform(0.01, 1), 3)] for _ in range(chance.randint(n, 3 * n))]
+    moves = [
+        [*chance.sample(range(n), 2), round(chance.uniform(0.01, 1), 3)]
+        for _ in range(chance.randint(n, 3 * n))
+    ]
     states = list(dict.fromkeys(state for move in moves for state in move[:2]))
     down = [state for state in states[1:] if chance.random() < 0.4]
-    return {"transitions": moves, "down": down, "times": [0.7, 9], "mission": 2, "rewards": {states[0]: 3}}
+    return {
+        "transitions": moves,
+        "down": down,
+        "times": [0.7, 9],
+        "mission": 2,
+        "rewards": {states[0]: 3},
+    }
 
 
 def random_diagram(chance):
@@ -85,25 +150,50 @@ def random_diagram(chance):
 
     structure = part(2)
     names = [name for name in "abcdef" if name in structure.replace("atleast", "")]
-    return {"structure": structure, "elements": {name: round(chance.uniform(0.5, 0.99), 2) for name in names}}
+    return {
+        "structure": structure,
+        "elements": {name: round(chance.uniform(0.5, 0.99), 2) for name in names},
+    }
 
 
 def random_allocation(chance):
     def option():
-        return {"reliability": chance.randint(60, 97) / 100, "cost": chance.randint(1, 6), "weight": chance.randint(1, 6)}
+        return {
+            "reliability": chance.randint(60, 97) / 100,
+            "cost": chance.randint(1, 6),
+            "weight": chance.randint(1, 6),
+        }
 
-    goal = chance.choice([{"target": 0.9}, {"limits": {"cost": 40}}, {"limits": {"cost": 30, "weight": 35}}])
-    return goal | {"subsystems": [[option() for _ in range(chance.randint(1, 3))] for _ in range(chance.randint(1, 4))]}
+    goal = chance.choice(
+        [{"target": 0.9}, {"limits": {"cost": 40}}, {"limits": {"cost": 30, "weight": 35}}]
+    )
+    return goal | {
+        "subsystems": [
+            [option() for _ in range(chance.randint(1, 3))] for _ in range(chance.randint(1, 4))
+        ]
+    }
 
 
 def random_sample(chance):
-    lives = [round(chance.weibullvariate(100, chance.uniform(0.5, 5)), 3) + 0.001 for _ in range(chance.randint(3, 12))]
-    return {"failures": lives[1:], "censored": lives[:1], "censored_counts": [chance.choice([1, 30, 5000])]}
+    lives = [
+        round(chance.weibullvariate(100, chance.uniform(0.5, 5)), 3) + 0.001
+        for _ in range(chance.randint(3, 12))
+    ]
+    return {
+        "failures": lives[1:],
+        "censored": lives[:1],
+        "censored_counts": [chance.choice([1, 30, 5000])],
+    }
 
 
 @pytest.mark.parametrize(
     ("task", "make"),
-    [("chain", random_chain), ("blocks", random_diagram), ("allocation", random_allocation), ("lifedata", random_sample)],
+    [
+        ("chain", random_chain),
+        ("blocks", random_diagram),
+        ("allocation", random_allocation),
+        ("lifedata", random_sample),
+    ],
 )
 def test_the_sheet_agrees_with_the_reference_on_random_models(task, make):
     for seed in range(60):
@@ -120,7 +210,10 @@ def test_the_sheet_agrees_with_the_reference_on_random_models(task, make):
     ("text", "encoding"),
     [
         ("time,status\n120.5,1\n340,1\n600,0\n", "utf-8"),
-        ("Испытания\r\n\r\nНаработка, ч;Статус\r\n120,5;отказ\r\n340;Отказ\r\n600;приостановка\r\n", "cp1251"),
+        (
+            "Испытания\r\n\r\nНаработка, ч;Статус\r\n120,5;отказ\r\n340;Отказ\r\n600;приостановка\r\n",
+            "cp1251",
+        ),
         ("Time\tCensored\n120,5\tno\n340\t0\n600\tTRUE\n", "utf-16"),
         ('status,time\nF,"120,5"\nfailed,340\nS,600\n', "utf-8-sig"),
     ],

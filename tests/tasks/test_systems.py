@@ -9,7 +9,6 @@ from pytest import approx
 from scipy import integrate, stats
 
 from tests.support import EXAMPLES
-
 from workbook_builder import solve
 from workbook_builder.tasks import get_task
 
@@ -22,7 +21,9 @@ def values_of(task, **inputs):
 
 
 def elements(n, s, **more):
-    return values_of("birthdeath", elements=n, threshold=s, failure_rate=LAM, repair_rate=MU, **more)
+    return values_of(
+        "birthdeath", elements=n, threshold=s, failure_rate=LAM, repair_rate=MU, **more
+    )
 
 
 @pytest.mark.parametrize(
@@ -42,7 +43,9 @@ def test_birthdeath_examples(file, availability, means, short):
 
 def test_one_and_two_elements():
     one, two = elements(1, 1, times=[3]), elements(2, 2)
-    assert [one["availability"], one["mttf"], one["repair_time"]] == approx([1 / (1 + RHO), 1 / LAM, 1 / MU])
+    assert [one["availability"], one["mttf"], one["repair_time"]] == approx(
+        [1 / (1 + RHO), 1 / LAM, 1 / MU]
+    )
     assert one["p_t"][0][1] == approx(LAM / (LAM + MU) * -math.expm1(-3 * (LAM + MU)))
     assert two["mttf"] == approx((3 * LAM + MU) / (2 * LAM**2))
     assert two["uptime"] == approx((2 * LAM + MU) / (2 * LAM**2))
@@ -86,17 +89,23 @@ def test_ten_thousand_elements_do_not_overflow():
 def test_chain_example_has_three_different_mean_times():
     values = solve("chain").values
     assert [values["mttf"], values["uptime_exact"]] == approx([51500, 51000])
-    assert values["time_per_failure_t"] == approx([10034029, 1034287, 136680.7, 56543.2, 51251.2], rel=1e-6)
+    assert values["time_per_failure_t"] == approx(
+        [10034029, 1034287, 136680.7, 56543.2, 51251.2], rel=1e-6
+    )
     assert values["mtbf"] == approx(1 / values["failure_frequency"])
 
 
 def test_chain_of_one_element():
     t, total = np.array([0.5, 20, 700]), LAM + MU
-    values = values_of("chain", transitions=[["up", "out", LAM], ["out", "up", MU]], down=["out"], times=list(t),
-                       mission=30, rewards={"up": 5}, transition_rewards=[["up", "out", -100]])  # fmt: skip
+    values = values_of("chain", transitions=[["up", "out", LAM], ["out", "up", MU]], down=["out"],
+                       times=list(t),
+                       mission=30, rewards={"up": 5},
+                       transition_rewards=[["up", "out", -100]])  # fmt: skip
     failures = MU * LAM * t / total + LAM**2 / total**2 * -np.expm1(-total * t)
     available = MU / total + LAM / total * np.exp(-total * t)
-    assert [values["mttf"], values["uptime_exact"], *values["time_per_failure_t"]] == approx([1 / LAM] * 5)
+    assert [values["mttf"], values["uptime_exact"], *values["time_per_failure_t"]] == approx(
+        [1 / LAM] * 5
+    )
     assert values["ttf_variance"] == approx(1 / LAM**2)
     assert values["failures_t"] == approx(failures)
     assert values["availability_t"] == approx(available)
@@ -112,13 +121,17 @@ def test_chain_of_a_pair_renewed_only_after_both_fail():
     moves = [["2", "1", 2 * LAM], ["1", "0", LAM], ["0", "2", MU]]
     values = values_of("chain", transitions=moves, down=["0"], times=list(t))
     assert [values["mttf"], values["uptime_exact"]] == approx([1.5 / LAM] * 2)
-    assert t / values["time_per_failure_t"] == approx(2 / 3 * LAM * t + 2 / 9 * np.expm1(-3 * LAM * t))
+    assert t / values["time_per_failure_t"] == approx(
+        2 / 3 * LAM * t + 2 / 9 * np.expm1(-3 * LAM * t)
+    )
 
 
 def test_rewards_by_starting_state_obey_their_equation():
     values = solve("chain", inputs=EXAMPLES / "chain-modes.toml").values
     generator, rates = np.array(values["generator"]), np.array(values["reward_rates"])
-    solved = integrate.solve_ivp(lambda _, h: generator @ h + rates, (0, 720), np.zeros(6), rtol=1e-10)
+    solved = integrate.solve_ivp(
+        lambda _, h: generator @ h + rates, (0, 720), np.zeros(6), rtol=1e-10
+    )
     assert values["reward_by_start_t"][1] == approx(solved.y[:, -1], rel=1e-6)
     assert values["reward_total_t"][1] == approx(solved.y[0, -1], rel=1e-6)
 
@@ -133,10 +146,14 @@ def test_a_graph_with_no_single_steady_state_keeps_its_transients():
 
 def test_a_graph_from_elements_is_the_birth_death_chain_with_shutdown():
     unit = {"failure_rate": LAM, "repair_rate": MU}
-    built = values_of("chain", structure="atleast(2, a, b, c, d)", elements=dict.fromkeys("abcd", unit), times=[])
+    built = values_of(
+        "chain", structure="atleast(2, a, b, c, d)", elements=dict.fromkeys("abcd", unit), times=[]
+    )
     counted = elements(4, 3, shutdown=True)
     assert len(built["states"]) == 1 + 4 + 6 + 4
-    assert [built["unavailability"], built["mttf"]] == approx([counted["unavailability"], counted["mttf"]])
+    assert [built["unavailability"], built["mttf"]] == approx(
+        [counted["unavailability"], counted["mttf"]]
+    )
 
 
 def test_an_unavailability_of_1e_15_keeps_its_digits():
@@ -144,13 +161,17 @@ def test_an_unavailability_of_1e_15_keeps_its_digits():
     exact = 1e-15 / (1 + 1e-5 + 1e-10 + 1e-15)
     chain = values_of("chain", transitions=moves, down=[3], times=[1e4])
     assert [chain["unavailability"], chain["p_t"][0][3]] == approx([exact] * 2, rel=1e-9, abs=0)
-    diagram = values_of("blocks", structure="parallel(a, b, c)", elements=dict.fromkeys("abc", 1 - 1e-5))
+    diagram = values_of(
+        "blocks", structure="parallel(a, b, c)", elements=dict.fromkeys("abc", 1 - 1e-5)
+    )
     assert diagram["unreliability"] == approx(1e-15, rel=1e-9, abs=0)
 
 
 def test_where_a_spreadsheet_cannot_follow_the_sheet_says_so(tmp_path):
     def text_of(rate):
-        solve("reserve", inputs={"units": 3, "failure_rate": rate, "time": 1}, lang="en").write_xlsx(tmp_path / "a.xlsx")
+        solve(
+            "reserve", inputs={"units": 3, "failure_rate": rate, "time": 1}, lang="en"
+        ).write_xlsx(tmp_path / "a.xlsx")
         return str(list(openpyxl.load_workbook(tmp_path / "a.xlsx").active.values))
 
     assert "cannot follow" in text_of(1e-5)
@@ -161,7 +182,9 @@ def test_where_a_spreadsheet_cannot_follow_the_sheet_says_so(tmp_path):
 def test_reserve_against_the_table_of_formulas(m):
     x, a, n, r, idle = 0.4, 0.9, 3, 2, 0.25
     p, q, ks = math.exp(-x), -math.expm1(-x), range(m)
-    values = values_of("reserve", units=m, failure_rate=1, time=x, idle_rate=idle, alpha=a, working=n, spares=r)
+    values = values_of(
+        "reserve", units=m, failure_rate=1, time=x, idle_rate=idle, alpha=a, working=n, spares=r
+    )
     rates = [1 + k * idle for k in ks]
     assert values["p"] == approx([
         1 - q**m,
@@ -173,7 +196,8 @@ def test_reserve_against_the_table_of_formulas(m):
         p**n * sum((n * x) ** k / math.factorial(k) for k in range(r + 1)),
     ])  # fmt: skip
     assert values["mean_life"] == approx([
-        sum(1 / (k + 1) for k in ks), m, sum(1 / rate for rate in rates), sum(a**k / (k + 1) for k in ks),
+        sum(1 / (k + 1) for k in ks), m, sum(1 / rate for rate in rates),
+        sum(a**k / (k + 1) for k in ks),
         sum(a**k for k in ks), sum(1 / k for k in range(n, n + r + 1)), (r + 1) / n,
     ])  # fmt: skip
     short = [x**m, x**m / math.factorial(m), x**m / math.factorial(m) * math.prod(rates)]
@@ -185,7 +209,9 @@ def test_reserve_against_the_table_of_formulas(m):
 
 
 def test_cold_over_hot_mean_life():
-    ratios = [values_of("reserve", units=m, failure_rate=1, time=1)["cold_over_hot"] for m in (2, 10)]
+    ratios = [
+        values_of("reserve", units=m, failure_rate=1, time=1)["cold_over_hot"] for m in (2, 10)
+    ]
     assert ratios == approx([1.33, 3.41], abs=0.005)
 
 
@@ -201,7 +227,9 @@ def test_the_bridge():
     values = values_of("blocks", paths=paths, elements=dict.fromkeys("abcde", p))
     assert values["reliability"] == approx(2 * p**2 + 2 * p**3 - 5 * p**4 + 2 * p**5)
     assert {"".join(sorted(cut)) for cut in values["minimal_cuts"]} == {"ac", "bd", "ade", "bce"}
-    timed = values_of("blocks", paths=paths, elements={n: {"law": "exponential", "rate": LAM} for n in "abcde"})
+    timed = values_of(
+        "blocks", paths=paths, elements={n: {"law": "exponential", "rate": LAM} for n in "abcde"}
+    )
     assert timed["mean_life"] == approx(49 / 60 / LAM, rel=1e-10)
 
 
@@ -218,7 +246,10 @@ def test_lifedata_bounds_cover_the_truth_as_often_as_they_claim():
     task, chance, covered = get_task("lifedata"), np.random.default_rng(5), []
     for _ in range(400):
         lives = 100 * chance.weibull(2, 60)
-        sample = {"failures": list(lives[lives < 110]), "censored": list(0 * lives[lives >= 110] + 110)}
+        sample = {
+            "failures": list(lives[lives < 110]),
+            "censored": list(0 * lives[lives >= 110] + 110),
+        }
         v = task.values(task.resolve(sample, ""))
         truth = {"shape": 2, "scale": 100, "mean": 100 * math.gamma(1.5)}
         covered.append([v[f"{name}_lower"] < x < v[f"{name}_upper"] for name, x in truth.items()])
@@ -249,7 +280,8 @@ def test_simulation_against_the_exact_block_diagram():
 
 def test_simulation_with_repair_against_the_chain():
     unit = {"law": "exponential", "rate": 0.02, "repair": {"law": "exponential", "rate": 0.1}}
-    values = values_of("simulation", structure="parallel(a, b)", elements={"a": unit, "b": unit}, time=100,
+    values = values_of("simulation", structure="parallel(a, b)", elements={"a": unit, "b": unit},
+                       time=100,
                        runs=40_000, confidence=0.999)  # fmt: skip
     moves = [[2, 1, 0.04], [1, 2, 0.1], [1, 0, 0.02], [0, 1, 0.2]]
     chain = values_of("chain", transitions=moves, down=[0], times=[100])
@@ -260,7 +292,15 @@ def test_simulation_with_repair_against_the_chain():
 
 
 def test_parametric_simulation_against_the_normal_law():
-    parameters = {"x": {"law": "normal", "mean": 10, "sigma": 3}, "y": {"law": "normal", "mean": 0, "sigma": 2}, "k": 2}
+    parameters = {
+        "x": {"law": "normal", "mean": 10, "sigma": 3},
+        "y": {"law": "normal", "mean": 0, "sigma": 2},
+        "k": 2,
+    }
     outputs = [{"expression": "x + k*y", "low": 5, "high": 20}]
     values = values_of("simulation", parameters=parameters, outputs=outputs, confidence=0.999)
-    assert values["reliability_lower"] < stats.norm.cdf(2) - stats.norm.cdf(-1) < values["reliability_upper"]
+    assert (
+        values["reliability_lower"]
+        < stats.norm.cdf(2) - stats.norm.cdf(-1)
+        < values["reliability_upper"]
+    )

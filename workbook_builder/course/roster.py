@@ -89,8 +89,6 @@ def _student(listing: Listing, row: Row) -> Student:
         raise refuse(
             f"more cells than the header has. Put quotes round text with {listing.delimiter!r}"
         )
-    if listing.delimiter and any(cell.count("\n") > 1 for cell in row[1]):
-        raise refuse("a quote that opens above this row is not closed")
     text = re.sub(r'^=?"(.*)"$|^\'', r"\1", listing.cell(row, "id"))  # ways to keep leading zeros
     text, name = re.sub(r"^(\d+)[.,]0+$", r"\1", text), name_in(listing, row)
     if PARTICIPANT.fullmatch(text):

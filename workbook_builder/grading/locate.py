@@ -129,18 +129,19 @@ class _Labels:
         rows = occupied[: shape[0]] if quantity.rows else [top + 1]
         heads = [moved.get((anchor[0], anchor[1] + j)) for j in range(shape[1])]
         columns = [head[1] if head else left + j for j, head in enumerate(heads)]
-        below = min((at for at in moved if at[0] >= place.row), default=None)
+        below = min((at for at in moved if at[0] >= place.row + shape[0]), default=None)
         sure = moved[below][0] - top == below[0] - anchor[0] if below else len(occupied) == shape[0]
         if len(rows) < shape[0] or columns != sorted(set(columns)):
             return None
         return _read(self.book, sheet, rows, columns, "" if sure else "moved")
 
     def _match(self, page: Page) -> tuple[str, dict[Position, Position]]:
-        ours = sorted(
-            ((caption.row, caption.column), _tidy(visible(caption.text)))
-            for caption in page.captions
-            if caption.text and caption.style != "remark"
-        )
+        fixed = {(c.row, c.column): visible(c.text) for c in page.captions if c.style != "remark"}
+        for quantity, (_, top, left), _ in page.quantities:
+            for i in range(quantity.shape[0] if quantity.supplied else 0):
+                if isinstance(text := self.model.constant(quantity, i, 0), str):
+                    fixed[top + i, left] = visible(text) if quantity.notation else text
+        ours = sorted((at, _tidy(text)) for at, text in fixed.items() if text)
         wanted = {text for _, text in ours}
 
         def likeness(sheet: str) -> tuple[int, bool]:

@@ -127,9 +127,8 @@ class _Judge:
                 following.pop(cell, None)
         if not following:
             return
-        nonsense = _spread(
-            {cell for name in self.items for cell in self._nonsense(name)}, following
-        )
+        unusable = {cell for name in self.items for cell in self._nonsense(name)}
+        nonsense = _spread(unusable - following.keys(), following)
         failed = {cell for cell, verdict in self.verdict.items() if verdict != "correct"}
         slips = _spread(failed - following.keys(), following)
         for cell in following.keys() - nonsense:
@@ -140,17 +139,24 @@ class _Judge:
         """Cells from which nothing can be carried: blanks, errors, zeros, one number everywhere."""
         item, cells = self.items[name], self._cells(name)
         failed = [cell for cell in cells if self.verdict.get(cell, "correct") != "correct"]
-        values = {self._value(cell) for cell in cells}
-        filler = len(cells) > 2 and len(values) == 1 < len(set(map(self._expected, cells)))
-        if filler and not item.choices:
+        if self._is_filler(name):
             return failed
 
         def usable(value: Value, expected: Value) -> bool:
             if isinstance(expected, str):
                 return value in [self.model.worded(item, choice) for choice in item.choices]
-            return is_number(value) and (value != 0 or item.sparse)
+            return is_number(value) and (
+                value != 0 or item.sparse or (item.exact and len(cells) > 1)
+            )
 
         return [cell for cell in failed if not usable(self._value(cell), self._expected(cell))]
+
+    def _is_filler(self, name: str) -> bool:
+        """One value all over a table that should vary. Counts and choices may honestly be so."""
+        item, cells = self.items[name], self._cells(name)
+        values = set(map(self._value, cells))
+        uniform = len(cells) > 2 and len(values) == 1 < len(set(map(self._expected, cells)))
+        return uniform and (values == {0} or not (item.choices or item.exact))
 
     def _as_entered(self, cell: Cell, verdict: Verdict) -> Verdict:
         entry, item = self._entry(cell), self.items[cell[0]]
@@ -164,7 +170,7 @@ class _Judge:
         )
 
     def _discount_the_obvious(self, name: str, verdicts: dict[Position, Verdict]) -> None:
-        """A table's zeros and fixed ones earn nothing unless something else in it does."""
+        """A table's zeros and fixed ones earn nothing unless something else in it does; nor does filler."""
         item = self.items[name]
         obvious = {
             at
@@ -172,8 +178,9 @@ class _Judge:
             if self._expected((name, *at)) == 0 or is_number(item.rule_at(*at))
         }
         rest = {verdict for at, verdict in verdicts.items() if at not in obvious}
-        if rest and rest <= {"wrong", "missing"}:
-            verdicts.update({at: "wrong" for at in obvious if verdicts[at] != "missing"})
+        worthless = obvious if rest and rest <= {"wrong", "missing"} else set()
+        for at in verdicts if self._is_filler(name) else worthless:
+            verdicts[at] = verdicts[at] if verdicts[at] in ("missing", "review") else "wrong"
 
 
 def _ways(item: Quantity, own: bool) -> list[Way]:

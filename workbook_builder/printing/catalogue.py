@@ -24,7 +24,7 @@ def overview(lang: str) -> list[Part]:
 
 def details(name: str, lang: str) -> list[Part]:
     task = get_task(name)
-    drawn = task.draw(Variant(1, ""), {}) if task.draw else {}
+    drawn = task.draw(Variant(1, "0"), {}) if task.draw else {}
     inputs = []
     for key, field in task.inputs.model_fields.items():
         default = task.defaults.get(key, None if field.is_required() else field.default)
@@ -34,7 +34,7 @@ def details(name: str, lang: str) -> list[Part]:
         inputs.append(
             [literal(text) for text in (key, " ".join((field.description or "").split()), usual)]
         )
-    model = task.model(task.resolve({}, "", Variant(1, "")), lang, exam=True)
+    model = task.model(task.resolve({}, "", Variant(1, "0")), lang, exam=True)
     items = [[literal(q.name), model.caption(q), f"{q.points:g}"] for q in model.results()]
     parts: list[Part] = [Words("title", model.say("title"))]
     for head, rows in (

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -22,11 +23,12 @@ from ..sheets.notation import literal, plain
 from ..sheets.wording import LANGUAGES
 from ..tasks import get_task, tables
 from .document import Listing, Part, Words, solution_parts, statement_parts
-from .typeset import Chapter, chapter_data, typeset
+from .typeset import Chapter, batches, chapter_data, joined, typeset
 
 KINDS = ("statements", "solutions", "key", "tables", "grades")
-_TASKS_A_VOLUME = {"statements": 450, "solutions": 36}
-"""Students times tasks. Past this a PDF is split, since typst holds all of it in memory."""
+# Past these a paper is split into numbered files. A solution is several pages for each task.
+_STUDENTS_A_VOLUME, _TASKS_A_VOLUME = 1000, 300
+_CELLS_A_CHAPTER = 6000
 
 
 def print_pdf(
@@ -54,25 +56,24 @@ def print_pdf(
     course = room.course.model_copy(update={"lang": lang or room.course.lang})
     say = Wording("class", course.lang)
     title = f"{course.heading()}: {say(f'{kind}_title')}"
-    if kind == "grades":
-        chapters = [chapter_data(_grades(folder, course, members))]
-    elif kind == "key":
-        everyone = run_all(
-            partial(_finals, course), members, jobs if members[200:] else 1, progress
-        )
-        chapters = [chapter_data(_key(course, members, everyone, task)) for task in course.tasks]
-    else:
-        chapters = run_all(partial(_chapter, course, kind), members, jobs, progress)
     size = (
-        max(1, _TASKS_A_VOLUME[kind] // len(course.tasks))
-        if kind in _TASKS_A_VOLUME
-        else len(chapters)
+        max(1, _TASKS_A_VOLUME // len(course.tasks)) if kind == "solutions" else _STUDENTS_A_VOLUME
     )
-    volumes = [chapters[start : start + size] for start in range(0, len(chapters), size)]
+    volumes = [members[start : start + size] for start in range(0, len(members), size)]
     stems = [f"{kind}-{n:02d}" for n in range(1, len(volumes) + 1)] if volumes[1:] else [kind]
     paths = [folder / "print" / f"{stem}.pdf" for stem in stems]
-    job = partial(_write_volume, title, course.lang)
-    run_all(job, list(zip(paths, volumes)), jobs, progress if volumes[1:] else None)
+    for path, some in zip(paths, volumes):
+        if kind == "grades":
+            chapters = _paged(_grades(folder, course, some))
+        elif kind == "key":
+            everyone = run_all(partial(_finals, course), some, jobs if some[200:] else 1, progress)
+            chapters = [
+                data for t in course.tasks for data in _paged(_key(course, some, everyone, t))
+            ]
+        else:
+            chapters = run_all(partial(_chapter, course, kind), some, jobs, progress)
+        pdfs = run_all(partial(typeset, title, course.lang), batches(chapters), jobs, progress)
+        write_file(path, joined(title, pdfs))
     for stale in set((folder / "print").glob(f"{kind}*.pdf")) - set(paths):
         if stale.stem == kind or stale.stem.removeprefix(f"{kind}-").isdigit():
             with suppress(OSError):
@@ -80,8 +81,16 @@ def print_pdf(
     return paths
 
 
-def _write_volume(title: str, lang: str, volume: tuple[Path, list[str]]) -> None:
-    write_file(volume[0], typeset(title, lang, volume[1]))
+def _paged(chapter: Chapter) -> list[str]:
+    """A chapter with one long table, as chapters of a size that typst can hold."""
+    at, table = next((k, part) for k, part in enumerate(chapter.parts) if isinstance(part, Listing))
+    step = max(30, _CELLS_A_CHAPTER // len(table.head))
+    pieces = []
+    for top in range(0, len(table.rows), step):
+        after = chapter.parts[at + 1 :] if top + step >= len(table.rows) else []
+        parts = [*chapter.parts[:at], replace(table, rows=table.rows[top : top + step]), *after]
+        pieces.append(chapter_data(replace(chapter, parts=parts)))
+    return pieces
 
 
 def _member(room: Classroom, student: str) -> Member:
@@ -180,6 +189,8 @@ def _tables(folder: Path, lang: str) -> list[Path]:
     model = tables.model(lang)
     parts = solution_parts(model, tables.values())
     pdf, workbook = folder / "tables.pdf", folder / "tables.xlsx"
-    _write_volume(plain(model.say("title")), lang, (pdf, [chapter_data(Chapter("", "", parts))]))
+    write_file(
+        pdf, typeset(plain(model.say("title")), lang, [chapter_data(Chapter("", "", parts))])
+    )
     write_file(workbook, workbook_of(model))
     return [pdf, workbook]

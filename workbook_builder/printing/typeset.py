@@ -1,5 +1,6 @@
 """Parts as a PDF. The layout, templates/print/document.typ, gets data and never markup."""
 
+import io
 import json
 import re
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,7 @@ from .document import Drawing, Facts, Listing, Part, Words
 # Sizes are in points. A character of the table font is about half as wide as the font is high.
 _LINE = {False: 493.0, True: 757.0}
 _TABLE_SIZE, _SMALLEST, _PADDING, _CHARACTER = 9.5, 7.5, 7.0, 0.52
+_BATCH = 160_000  # characters of data
 _ATOM = re.compile(
     r"\d+(?:[.,]\d+)?|exp|ln|lg|max|min|[A-Za-z]{3,}|[А-Яа-яЁё]+(?: [А-Яа-яЁё]+)*"
     r"| {2,}|(?<=\w) (?=\w)|\S"
@@ -49,14 +51,40 @@ def chapter_data(chapter: Chapter) -> str:
 
 
 def typeset(title: str, lang: str, chapters: Sequence[str]) -> bytes:
-    """`chapters` come from `chapter_data`."""
+    """`chapters` come from `chapter_data`. Give it one of `batches` at a time."""
     import typst
 
-    inputs = {"title": title, "lang": lang, "chapters": f"[{','.join(chapters)}]"}
     layout = str(TEMPLATES / "print" / "document.typ")
     compiler: Any = typst.Compiler(layout, ignore_system_fonts=True)
+    inputs = {"title": title, "lang": lang, "chapters": f"[{','.join(chapters)}]"}
     pdf: bytes = compiler.compile(format="pdf", sys_inputs=inputs, pdf_tags=False)
+    # typst frees what it has laid out only ten compilations later.
+    for _ in range(11):
+        compiler.compile(format="pdf", sys_inputs=inputs | {"chapters": "[]"})
     return pdf
+
+
+def batches(chapters: Sequence[str]) -> list[list[str]]:
+    """Runs of chapters that typst can hold in about 150 MB."""
+    groups: list[list[str]] = [[]]
+    for chapter in chapters:
+        if groups[-1] and sum(map(len, [*groups[-1], chapter])) > _BATCH:
+            groups.append([])
+        groups[-1].append(chapter)
+    return groups
+
+
+def joined(title: str, pdfs: Sequence[bytes]) -> bytes:
+    if len(pdfs) == 1:
+        return pdfs[0]
+    import pypdf
+
+    whole, target = pypdf.PdfWriter(), io.BytesIO()
+    for pdf in pdfs:
+        whole.append(io.BytesIO(pdf))
+    whole.add_metadata({"/Title": title})
+    whole.write(target)
+    return target.getvalue()
 
 
 def _part(part: Part, chapter: Chapter) -> Iterator[dict[str, Any]]:

@@ -15,7 +15,11 @@ _GRID = {"visible": True, "line": {"color": "#E1E5EA"}}
 _AXIS_FONT = {"bold": False, "size": 10}
 
 
-def make_chart(book: Any, model: Model, places: Mapping[str, Place], chart: Chart) -> Any:
+def make_chart(
+    book: Any, model: Model, places: Mapping[str, Place], chart: Chart, *, cached: bool
+) -> Any:
+    """A chart that is `cached` keeps a copy of its values, for previewers."""
+
     def cells(reference: str) -> list[object]:
         name, rows, columns = region(model, reference)
         sheet, top, left = places[name]
@@ -31,6 +35,7 @@ def make_chart(book: Any, model: Model, places: Mapping[str, Place], chart: Char
             "categories": cells(curve.x),
             "values": cells(curve.y),
         }
+        series |= {} if cached else {"categories_data": [], "values_data": []}
         if scatter:
             crowded = len(region(model, curve.y).rows) > 40
             made.add_series(series | _line(curve, number, crowded))

@@ -6,7 +6,8 @@ import re
 import tempfile
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from ..errors import InputError
@@ -22,6 +23,7 @@ Row = tuple[int, list[str]]
 
 _HEADER_WITHIN = 30
 _WIDEST = 200
+_END = "\uffff"
 _REFUSALS = {
     "password": "the workbook is protected by a password. Save a copy without one",
     "damaged": "the file is empty, damaged or cut short",
@@ -58,8 +60,20 @@ def read_listings(path: Path, fields_of: Callable[[list[str]], Mapping[str, int]
             at = max(range(len(headers)), key=lambda number: len(headers[number]))
             listings.append(Listing(source, rows[at], headers[at], rows[at + 1 :], delimiter))
     if listings and listings[0].delimiter:
-        return [max(listings, key=lambda listing: len(listing.columns))]
+        return [_well_quoted(max(listings, key=lambda listing: len(listing.columns)))]
     return listings
+
+
+def _well_quoted(listing: Listing) -> Listing:
+    """A quote that is left open swallows the rows after it, and the mark at the end."""
+    everything = [listing.header, *listing.rows]
+    for (above, _), (number, cells) in pairwise(everything):
+        read = [cell for k, cell in enumerate(cells) if k in listing.columns.values()]
+        swallowed = any("\n" in cell and listing.delimiter in cell for cell in read)
+        if swallowed or (_END in "".join(cells) and cells != [_END]):
+            rows = f"rows {above + 1} to {number - (_END in cells[-1])}"
+            raise InputError(f"{listing.source}, {rows}: a quote is opened and not closed.")
+    return replace(listing, rows=listing.rows[:-1])
 
 
 def _tables(path: Path) -> Iterator[tuple[str, str, list[Row]]]:
@@ -90,7 +104,7 @@ def _tables(path: Path) -> Iterator[tuple[str, str, list[Row]]]:
 
 
 def _split(path: Path, text: str, delimiter: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
     try:
         return [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
     except csv.Error as error:

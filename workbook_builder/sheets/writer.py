@@ -161,7 +161,8 @@ class WorkbookWriter:
     def _draw(self, sheet: Any, page: Page, drawing: Chart | Figure, row: int) -> None:
         width = page.width * COLUMN_WIDTH
         if isinstance(drawing, Chart):
-            chart = make_chart(self._book, page.model, self.layout.places[page.model.name], drawing)
+            places = self.layout.places[page.model.name]
+            chart = make_chart(self._book, page.model, places, drawing, cached=not self.handout)
             chart.set_size({"width": NARROWEST * COLUMN_WIDTH - 4, "height": CHART_HEIGHT - 4})
             options = {"description": plain(drawing.title), "x_offset": 2, "y_offset": 2}
             sheet.insert_chart(row, 0, chart, options | {"object_position": 2})

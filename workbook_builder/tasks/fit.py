@@ -270,7 +270,8 @@ def draw(variant: Variant, course: Mapping[str, Any]) -> Reference:
         on_an_edge = np.isin(inputs.times(), pearson.edges_for(inputs.times())[1:]).any()
         tails = np.cumsum(right["expected"].to_numpy()[::-1])
         close = (abs(np.array([*tails, *right["expected"]]) - pearson.LEAST_EXPECTED) < 0.1).any()
-        return None if on_an_edge or close or right["cv"] < 0.55 else {"objects": objects}
+        poor = on_an_edge or close or right["cv"] < 0.55 or right["start"] == 0
+        return None if poor else {"objects": objects}
 
     return first_valid(attempt)
 

@@ -42,7 +42,9 @@ def shape_by_likelihood(
         step = f"IF({safe},{step},SQRT({low}*{high}))"
         bracket = [
             scratch(f"low{suffix}", f"IF({{g{suffix}}}>=0,{b},{low})", first=b, term="bracket_low"),
-            scratch(f"high{suffix}", f"IF({{g{suffix}}}<0,{b},{high})", first=1e9, term="bracket_high"),
+            scratch(
+                f"high{suffix}", f"IF({{g{suffix}}}<0,{b},{high})", first=1e9, term="bracket_high"
+            ),
         ]
     return Table(steps, [
         numbering(f"step{suffix}", start=0, term="step"),

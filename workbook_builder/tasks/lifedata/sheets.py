@@ -63,7 +63,8 @@ def describe(inputs: LifedataInputs, say: Wording, exam: bool) -> list[Sheet]:
             scratch("longest", "MAX({failures},{censored})" if censored else "MAX({failures})"),
             scratch("mean_ln", "SUMPRODUCT(LN({failures}/{longest}))/{r}", digits=6),
         ]),
-        shape_by_likelihood("", _NEWTON_STEPS, lambda term: over_all(term, "LN(@/{longest})"), guarded=True),
+        shape_by_likelihood("", _NEWTON_STEPS, lambda term: over_all(term, "LN(@/{longest})"),
+                            guarded=True),
         Values([
             answer("shape", "{b[-1]}", 3, digits=6, typed=True, between=goal_seek_range(""),
                    final=True),

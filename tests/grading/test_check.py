@@ -1,0 +1,340 @@
+"""A whole check: flags, what it writes, and what survives the next one."""
+
+import csv
+import json
+import os
+import pathlib
+import re
+
+import openpyxl
+import pytest
+from pytest import approx
+
+from tests.support import Class, edited, named_cells, rewritten
+from workbook_builder import FileError, InputError, build, check, files
+from workbook_builder.course.workers import run_all
+from workbook_builder.grading import gradebook
+from workbook_builder.grading.demo import run_demo
+from workbook_builder.sheets.office import convert
+
+STUDENTS = [("07", "Student A"), ("12", "=1+1"), ("41", "<b>Student C</b>")]
+
+
+@pytest.fixture
+def group(tmp_path):
+    return Class.of(tmp_path, {"standby": {"points": 12}, "markov": {"points": 13}}, STUDENTS)
+
+
+def slipped(group, student):
+    """One item a little wrong, and one that cannot be calculated."""
+    work = group.worked(student)
+    work.write("markov_uptime", "1.004*{repair_time}*(1/{unavailability}-1)")
+    return edited(
+        work.to_bytes(),
+        lambda book: setattr(named_cells(book, "markov_gain")[0][0], "value", "=ODD.FN(A1)"),
+    )
+
+
+def rows_of(path, sheet):
+    header, *rows = openpyxl.load_workbook(path, data_only=True)[sheet].values
+    return [dict(zip(header, row)) for row in rows]
+
+
+def type_in(group, *entries):
+    """Each entry is a sheet, what its row starts and ends with, a column's title and a value."""
+    book = openpyxl.load_workbook(path := group.out / "gradebook.xlsx")
+    for sheet, keys, title, value in entries:
+        header, *rows = book[sheet].rows
+        row = next(row for row in rows if set(keys) <= {cell.value for cell in row})
+        row[[cell.value for cell in header].index(title)].value = value
+    book.save(path)
+
+
+RULINGS = [
+    ("Marks", ["41"], "Override", "20,5"),
+    ("Marks", ["41"], "Comment", "On paper"),
+    ("Items", ["07", "standby_w"], "Override", 1),
+    ("Items", ["07", "standby_w"], "Comment", "No chart"),
+    ("Review", ["07", "markov_gain"], "Your points", 0.5),
+]
+
+
+def assert_ruled(students):
+    assert (students["41"]["score"], students["41"]["comment"], students["41"]["grade"]) == (
+        20.5,
+        "On paper",
+        "4",
+    )
+    items = students["07"]["items"]
+    assert [items["standby_w"]["score"], items["markov_gain"]["score"]] == [1, 0.5]
+    assert items["standby_w"]["comment"] == "No chart"
+
+
+def test_what_check_writes(group):
+    group.hand_in("a.xlsx", slipped(group, "07"))
+    group.hand_in("b.xlsx", group.worked("12"))
+    students, _ = group.check()
+    report = json.loads((group.out / "report.json").read_text(encoding="utf-8"))
+    assert list(report) == ["format", "students", "unmatched"] and report["students"] == list(
+        students.values()
+    )
+    summary = [(s["status"], s["score"], s["max_score"], s["grade"]) for s in students.values()]
+    assert summary == [("graded", 23, 25, None), ("graded", 25, 25, "5"), ("missing", 0, 25, None)]
+    assert students["07"]["items"]["markov_uptime"] == {
+        "verdict": "wrong",
+        "score": 0,
+        "max_score": 1,
+    }
+
+    book = group.out / "gradebook.xlsx"
+    marks = [(r["Name"], r["Markov"], r["Total"], r["Grade"]) for r in rows_of(book, "Marks")]
+    assert marks[:2] == [("Student A", 11, 23, "pending"), ("=1+1", 13, 25, "5")]
+    assert [row["Item"] for row in rows_of(book, "Review")] == ["markov_gain"]
+    assert [row["wrong"] for row in rows_of(book, "Mistakes")] == [1]
+    assert len(openpyxl.load_workbook(book)["Mistakes"]._charts) == 1
+    assert "The availability is" in rows_of(book, "Conclusions")[3]["The student's words"]
+    assert "'=1+1" in (group.out / "gradebook.csv").read_text(encoding="utf-8-sig")
+
+
+def test_the_csv_of_a_russian_course_opens_in_russian_excel(tmp_path):
+    group = Class.of(tmp_path, {"standby": {"points": 2.5}}, lang="ru")
+    group.hand_in("a.xlsx", group.worked())
+    group.check()
+    content = (group.out / "gradebook.csv").read_bytes()
+    assert content.startswith(b"\xef\xbb\xbf") and b"\r\n" in content
+    assert (
+        next(csv.DictReader(content.decode("utf-8-sig").splitlines(), delimiter=";"))["Итого"]
+        == "2,5"
+    )
+
+
+@pytest.mark.parametrize("show_answers", [False, True])
+def test_feedback_has_the_cell_the_value_and_a_hint(tmp_path, show_answers):
+    group = Class.of(
+        tmp_path, ["markov"], [("07", "<b>A</b>")], marking={"show_answers": show_answers}
+    )
+    path = group.hand_in("a.xlsx", slipped(group, "07"))
+    group.check()
+    (page,) = [file.read_text(encoding="utf-8") for file in (group.out / "feedback").iterdir()]
+    cell = named_cells(openpyxl.load_workbook(path), "markov_uptime")[0][0].coordinate
+    assert f"<code>{cell}</code> 2030.9" in page and "Hint: T<sub>0</sub> =" in page
+    assert ("2022.8" in page) == show_answers
+    assert "<b>A</b>" not in page and "&lt;b&gt;A" in page
+
+
+def test_overrides_and_earlier_results_survive_every_later_check(group):
+    first = group.hand_in("a.xlsx", slipped(group, "07"))
+    group.check()
+    type_in(group, *RULINGS)
+    first.unlink()
+    group.hand_in("b.xlsx", group.worked("12"))
+    for _ in range(2):
+        students, _ = group.check()
+        assert_ruled(students)
+        assert (students["07"]["score"], students["07"]["grade"]) == (21.5, "5")
+    build(ciphers=["55"], out=group.out)
+    (group.out / "gradebook.xlsx").unlink()
+    assert_ruled(group.check()[0])
+    type_in(group, ("Marks", ["41"], "Override", None))
+    assert group.check()[0]["41"]["score"] == 0
+
+
+def test_new_points_and_tolerances_reach_files_that_are_gone(group, tmp_path):
+    group.hand_in("a.xlsx", slipped(group, "07"))
+    group.check()
+    type_in(group, *RULINGS)
+    (tmp_path / "in" / "a.xlsx").unlink()
+    text = "[tasks.standby]\npoints = 12\n[tasks.markov]\nitem_points = { uptime = 1, matrix = 4 }\ntolerance = 0.01"
+    (course := tmp_path / "course.toml").write_text(text, encoding="utf-8")
+    students = {s["id"]: s for s in check(out=group.out, course=course)["students"]}
+    assert_ruled(students)
+    assert students["07"]["items"]["markov_uptime"]["verdict"] == "correct"
+    course.write_text(text + "\n[tasks.markov.inputs]\nlambda0 = 0.1", encoding="utf-8")
+    with pytest.raises(InputError, match="lambda0 would change"):
+        check(out=group.out, course=course)
+
+
+def test_a_new_file_under_an_old_override_is_flagged(group):
+    group.hand_in("a.xlsx", slipped(group, "07"))
+    group.check()
+    type_in(group, *RULINGS)
+    group.hand_in("a.xlsx", group.worked("07"))
+    assert group.check()[0]["07"]["flags"] == ["old_override"] == group.check()[0]["07"]["flags"]
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        (("Marks", ["07"], "Override", "five"), 'sheet Marks, cell G2: "five" is not a number'),
+        (("Marks", ["07"], "Total", 24), "sheet Marks, cell H2: a number is typed over a formula"),
+    ],
+)
+def test_a_ruling_that_would_be_lost_stops_the_check(group, entry, message):
+    group.hand_in("a.xlsx", group.worked("07"))
+    group.check()
+    type_in(group, entry)
+    typed = (group.out / "gradebook.xlsx").read_bytes()
+    with pytest.raises(InputError, match=message):
+        group.check()
+    assert (group.out / "gradebook.xlsx").read_bytes() == typed
+
+
+@pytest.mark.parametrize("most_rows", [60_000, 5])
+def test_the_gradebooks_formulas_follow_an_override_as_the_next_check_does(
+    office, group, monkeypatch, most_rows
+):
+    monkeypatch.setattr(gradebook, "MOST_ITEM_ROWS", most_rows)
+    for student in ("07", "12"):
+        group.hand_in(f"{student}.xlsx", slipped(group, student))
+    group.check()
+    type_in(
+        group,
+        ("Marks", ["41"], "Override", 12.5),
+        ("Items", ["07", "markov_uptime"], "Override", 0.75),
+        RULINGS[4],
+    )
+    (saved,) = convert([group.out / "gradebook.xlsx"], group.folder / "saved", recalculate=True)
+    expected = [(approx(24.25), "5", 0), (approx(23), "pending", 1), (12.5, "3", 0)]
+    assert [(r["Total"], r["Grade"], r["To review"]) for r in rows_of(saved, "Marks")] == expected
+    saved.replace(group.out / "gradebook.xlsx")
+    group.check()
+    assert [
+        (r["Total"], r["Grade"], r["To review"])
+        for r in rows_of(group.out / "gradebook.xlsx", "Marks")
+    ] == expected
+
+
+def test_a_check_killed_at_any_write_leaves_the_overrides_whole(group, monkeypatch):
+    group.hand_in("a.xlsx", slipped(group, "07"))
+    group.check()
+    type_in(group, *RULINGS)
+    group.hand_in("b.xlsx", group.worked("12"))
+    replace, survived = os.replace, 0
+    while True:
+        moves = iter(range(survived))
+
+        def dying(self, target, moves=moves):
+            if next(moves, None) is None:
+                raise KeyboardInterrupt
+            replace(self, target)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(files.Path, "replace", dying)
+            try:
+                group.check()
+                break
+            except KeyboardInterrupt:
+                survived += 1
+        assert_ruled({s["id"]: s for s in check(out=group.out)["students"]})
+    assert survived > 5
+
+
+def test_a_gradebook_open_in_excel_gets_a_message_and_the_rest_is_written(group, monkeypatch):
+    def locked(self, target):
+        if target.name == "gradebook.xlsx":
+            raise PermissionError
+        pathlib.Path(self).replace(target)
+
+    group.hand_in("a.xlsx", group.worked("07"))
+    monkeypatch.setattr(files.Path, "replace", locked)
+    with pytest.raises(FileError, match=r"gradebook\.xlsx: .* open in Excel"):
+        group.check()
+    assert (group.out / "report.json").exists() and list((group.out / "feedback").iterdir())
+
+
+def renamed(group, owner, copier):
+    work = group.worked(owner)
+    work.put("student_id", [[copier]])
+    return work.to_bytes()
+
+
+@pytest.mark.parametrize("name", ["41 work.xlsx", "work.xlsx"])
+def test_another_students_file_with_the_name_changed_is_flagged_on_both(group, name):
+    group.hand_in("own.xlsx", group.worked("07"))
+    group.hand_in(name, renamed(group, "07", "41"))
+    students, _ = group.check()
+    assert (students["07"]["score"], students["07"]["flags"]) == (25, ["shared_origin"])
+    assert set(students["41"]["flags"]) >= {"shared_origin", "altered_inputs", "other_variant"}
+    evidence = " ".join(entry["text"] for entry in students["41"]["evidence"])
+    assert "issued to 07" in evidence and "right for cipher 07" in evidence
+
+
+def test_a_copy_with_no_stamp_is_told_by_its_random_sample(tmp_path):
+    group = Class.of(tmp_path, ["lifetest"], ["107", "207"])
+    group.hand_in(
+        "a.xlsx",
+        rewritten(
+            renamed(group, "107", "207"), lambda _, text: text.replace("workbook-builder", "x")
+        ),
+    )
+    evidence = group.check()[0]["207"]["evidence"]
+    assert {
+        "flag": "shared_origin",
+        "text": "200 of the inputs are those issued to 107.",
+    } in evidence
+
+
+@pytest.mark.parametrize("stamp", ["workbook-builder", "lost"])
+def test_the_teachers_own_solution_is_flagged(group, stamp):
+    group.hand_in(
+        "a.xlsx",
+        rewritten(
+            group.workbook("solution"), lambda _, text: text.replace("workbook-builder", stamp)
+        ),
+    )
+    assert group.check()[0]["07"]["flags"] == ["teacher_copy"]
+
+
+def test_of_several_files_the_newest_by_its_own_time_is_marked(group):
+    def saved_at(content, time):
+        return rewritten(
+            content,
+            lambda _, text: re.sub(r"(<dcterms:modified[^>]*>)[^<]*", rf"\g<1>{time}", text),
+        )
+
+    group.hand_in("a (1).xlsx", saved_at(group.worked().to_bytes(), "2026-03-01T11:00:00+03:00"))
+    group.hand_in("a.xlsx", saved_at(group.workbook("handout"), "2026-03-01T09:00:00Z"))
+    student = group.check()[0]["07"]
+    assert (student["file"], student["score"], student["flags"]) == ("in/a.xlsx", 0, ["duplicate"])
+    assert "in/a (1).xlsx" in student["evidence"][0]["text"]
+
+
+def test_an_unreadable_resubmission_takes_no_mark_away(group):
+    group.hand_in("07.xlsx", group.worked())
+    group.check()
+    group.hand_in("07.xlsx", b"")
+    student = group.check()[0]["07"]
+    assert (student["status"], student["score"], student["flags"]) == (
+        "graded",
+        25,
+        ["unreadable_file"],
+    )
+
+
+def test_a_worker_that_dies_costs_only_its_own_item():
+    jobs = [str(k) for k in range(9)]
+    jobs[4] = "__import__('os')._exit(1)"
+    assert run_all(eval, jobs, jobs=2, crashed=lambda _: "crashed") == [
+        0,
+        1,
+        2,
+        3,
+        "crashed",
+        5,
+        6,
+        7,
+        8,
+    ]
+
+
+def test_the_demo_shows_each_kind_of_result(tmp_path):
+    students = run_demo(tmp_path, "en", jobs=1, progress=None)["students"]
+    assert [s["score"] for s in students if not s["flags"]].count(100) == 1
+    assert {s["status"] for s in students} == {"graded", "missing", "unreadable"}
+    assert {i["verdict"] for s in students for i in s["items"].values()} == {
+        "correct",
+        "carried",
+        "typed",
+        "wrong",
+        "missing",
+    }

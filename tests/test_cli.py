@@ -1,0 +1,80 @@
+import contextlib
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+from tests.support import ROOT, command, run
+
+
+def test_solve_prints_json_and_writes_files(tmp_path):
+    result = run(
+        "solve", "markov", "--example", "--json", "--xlsx", "a.xlsx", "--pdf", "a.pdf", cwd=tmp_path
+    )
+    printed = json.loads(result.stdout)
+    assert list(printed) == ["task", "inputs", "values"] and printed["values"]["gain"] == approx(
+        19.87, abs=0.005
+    )
+    assert {path.name for path in tmp_path.iterdir()} == {"a.xlsx", "a.pdf"}
+
+
+def test_solve_shows_a_model_too_large_for_a_sheet(tmp_path):
+    (tmp_path / "m.toml").write_text(
+        "elements = 500\nthreshold = 1\nfailure_rate = 1e-3\nrepair_rate = 1", "ascii"
+    )
+    result = run("solve", "birthdeath", "--input", "m.toml", "--lang", "en", cwd=tmp_path)
+    assert f"{1.001**-500:.7g}" in result.stdout and len(result.stdout.splitlines()) < 60
+
+
+def test_init_gives_files_that_build_and_never_overwrites(tmp_path):
+    assert run("init", "term", cwd=tmp_path).returncode == 0
+    (tmp_path / "term" / "roster.csv").write_text("ID\n12", encoding="ascii")
+    arguments = [
+        "roster.csv",
+        "--cipher",
+        "07",
+        "--course",
+        "course.toml",
+        "--level",
+        "exam",
+        "--lang",
+        "en",
+    ]
+    assert "Students:  2" in run("build", *arguments, cwd=tmp_path / "term").stdout
+    assert "exists already" in run("init", "term", cwd=tmp_path).stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["build", "--cipher", "123"], "--cipher 123: a cipher is two digits"),
+        (["build", "gone.csv"], "gone.csv: there is no such file"),
+        (["build", "--course", "manul"], "manul: there is no such course file"),
+        (["check", "."], "there is no class here"),
+        (["solve", "markow"], "Did you mean markov"),
+        (["solve", "markov", "--example", "--cipher", "07"], "--example has its own inputs"),
+    ],
+)
+def test_refused_input_gets_one_line_and_exit_2(tmp_path, arguments, message):
+    result = run(*arguments, cwd=tmp_path)
+    assert (result.returncode, result.stdout, len(result.stderr.splitlines())) == (2, "", 1)
+    assert message in result.stderr and not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
+def test_a_terminal_gets_a_progress_bar(tmp_path, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    screen, terminal = os.openpty()
+    shown = b""
+    with subprocess.Popen(
+        command("build", "--cipher", "07", "--out", tmp_path), cwd=ROOT, stderr=terminal
+    ):
+        os.close(terminal)
+        with contextlib.suppress(OSError):
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    assert b"Building" in shown and b"1/1" in shown
