@@ -130,7 +130,8 @@ def test_a_bad_course_gets_one_message_and_leaves_earlier_output_whole(
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1251", "utf-16"])
 def test_a_course_file_as_notepad_saves_it(course, encoding):
-    text = 'title = "Курс"\r\n[marking]\r\ntolerance = 0,005\r\n[tasks.standby.inputs]\r\nalpha = "0,9 + 0,01*s1"\r\n'
+    text = 'title = "Курс"\r\n[marking]\r\ntolerance = 0,005\r\n'
+    text += '[tasks.standby.inputs]\r\nalpha = "0,9 + 0,01*s1"\r\n'
     read = read_course(write(course, text, encoding))
     assert (read.title, read.marking.tolerance) == ("Курс", 0.005)
     assert solve("standby", cipher=50, course=course).inputs["alpha"] == 0.95

@@ -144,7 +144,8 @@ def test_new_points_and_tolerances_reach_files_that_are_gone(group, tmp_path):
     group.check()
     type_in(group, *RULINGS)
     (tmp_path / "in" / "a.xlsx").unlink()
-    text = "[tasks.standby]\npoints = 12\n[tasks.markov]\nitem_points = { uptime = 1, matrix = 4 }\ntolerance = 0.01"
+    text = "[tasks.standby]\npoints = 12\n[tasks.markov]\n"
+    text += "item_points = { uptime = 1, matrix = 4 }\ntolerance = 0.01"
     (course := tmp_path / "course.toml").write_text(text, encoding="utf-8")
     students = {s["id"]: s for s in check(out=group.out, course=course)["students"]}
     assert_ruled(students)

@@ -16,9 +16,12 @@ from workbook_builder.sheets import office as libreoffice
 STUDENTS = [("07", "Студент А"), ("00412", "Студент Б"), ("2310-ИС-1037", "Студент В")]
 OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600)
 STRICT = {
-    "schemas.openxmlformats.org/spreadsheetml/2006/main": "purl.oclc.org/ooxml/spreadsheetml/main",
-    "schemas.openxmlformats.org/officeDocument/2006/relationships": "purl.oclc.org/ooxml/officeDocument/relationships",
-    "schemas.openxmlformats.org/officeDocument/2006/custom-properties": "purl.oclc.org/ooxml/officeDocument/customProperties",
+    f"schemas.openxmlformats.org/{part}/2006/{old}": f"purl.oclc.org/ooxml/{part}/{new}"
+    for part, old, new in [
+        ("spreadsheetml", "main", "main"),
+        ("officeDocument", "relationships", "relationships"),
+        ("officeDocument", "custom-properties", "customProperties"),
+    ]
 }
 # The slips that `flawed` makes, and what follows from them.
 EXPECTED = {
@@ -88,7 +91,7 @@ def with_no_stored_values(content):
 
 
 def rearranged(content):
-    """Rows inserted above and inside the tables, a column too, and the sheets renamed and reordered."""
+    """Rows and a column inserted, above and inside the tables; sheets renamed and reordered."""
     with cellrune.Workbook.from_bytes(rewritten(content, without_drawings)) as book:
         changes = []
         for name in ("standby_q", "standby_p", "markov_matrix"):
@@ -97,7 +100,8 @@ def rearranged(content):
             changes.append(
                 {"kind": "insert_rows", "sheet": area["sheet_name"], "row": row + 3, "count": 2}
             )
-        changes = changes[:2] + [
+        changes = [
+            *changes[:2],
             {"kind": "insert_rows", "sheet": area["sheet_name"], "row": 2, "count": 5},
             {"kind": "insert_columns", "sheet": "Дублирование", "column": 4, "count": 1},
             {"kind": "rename_sheet", "sheet": area["sheet_name"], "new_name": "мой 'лист'!"},

@@ -11,11 +11,12 @@ import pytest
 
 from tests.support import EXAMPLES, Class, named_cells, parts
 from workbook_builder.resources import TEMPLATES
-from workbook_builder.sheets import Remark
+from workbook_builder.sheets import GENERAL, Remark
 from workbook_builder.sheets.cells import Fault, Formula, Unknown, is_number
+from workbook_builder.sheets.digits import show
 from workbook_builder.sheets.evaluate import evaluate, work_out
 from workbook_builder.sheets.layout import lay_out
-from workbook_builder.sheets.notation import visible
+from workbook_builder.sheets.notation import plain, visible
 from workbook_builder.sheets.quantity import Role
 from workbook_builder.sheets.writer import bind_cells
 from workbook_builder.tasks import get_task, read_model, task_names
@@ -145,6 +146,16 @@ def test_formulas_use_only_functions_of_excel_2010_and_fit_its_limits(name):
     bare = " ".join(re.sub(r'"[^"]*"|\'[^\']*\'', "", text) for text in texts)
     assert set(re.findall(r"([A-Z][A-Z0-9.]*)\(", bare)) <= set(EXCEL_2010.split())
     assert max(map(len, texts)) < 8192
+
+
+@every_task
+def test_numbers_fit_their_columns(name):
+    for cipher in (0, 4, 99):
+        model = get_task(name).model(variant_of(name, cipher), "en")
+        for key, grid in work_out(model).items():
+            digits = model.quantities[key].digits
+            shown = [plain(show(x, digits)) for row in grid for x in row if is_number(x)]
+            assert digits == GENERAL or max(map(len, shown), default=0) <= 12, key
 
 
 @every_task

@@ -211,7 +211,7 @@ def test_the_sheet_agrees_with_the_reference_on_random_models(task, make):
     [
         ("time,status\n120.5,1\n340,1\n600,0\n", "utf-8"),
         (
-            "Испытания\r\n\r\nНаработка, ч;Статус\r\n120,5;отказ\r\n340;Отказ\r\n600;приостановка\r\n",
+            "Опыт\r\n\r\nНаработка, ч;Статус\r\n120,5;отказ\r\n340;Отказ\r\n600;приостановка",
             "cp1251",
         ),
         ("Time\tCensored\n120,5\tno\n340\t0\n600\tTRUE\n", "utf-16"),

@@ -170,7 +170,7 @@ class _Judge:
         )
 
     def _discount_the_obvious(self, name: str, verdicts: dict[Position, Verdict]) -> None:
-        """A table's zeros and fixed ones earn nothing unless something else in it does; nor does filler."""
+        """Filler earns nothing, nor do zeros and fixed ones in a table that is otherwise wrong."""
         item = self.items[name]
         obvious = {
             at

@@ -86,7 +86,7 @@ class Listing:
     def folded(self, room: float, gap: float) -> "Listing":
         """A long, narrow table cut into lengths that stand side by side."""
         lengths = min(int(room // sum(w + gap for w in self.widths())), len(self.rows) // 2)
-        long = len(self.rows) > (7 if len(self.head) <= 2 else LONGEST_WHOLE)
+        long = len(self.rows) > (10 if len(self.head) <= 2 else LONGEST_WHOLE)
         if lengths < 2 or self.prose or self.formulas or self.strong or not long:
             return self
         height = math.ceil(len(self.rows) / lengths)
@@ -218,7 +218,8 @@ def _fact(model: Model, quantity: Quantity, value: Value) -> tuple[str, str, str
 
 
 def _listing(model: Model, table: blocks.Table, values: Mapping[str, Grid]) -> Listing:
-    columns = [(q, j) for q in table.columns if q.role is not Role.CHECK for j in range(q.shape[1])]
+    shown = [quantity for quantity in table.columns if quantity.role is not Role.CHECK]
+    columns = [(q, j) for q in shown for j in range(q.shape[1])]
     rows = [
         [cell_text(q, values[q.name][i][j], model.say.lang) for q, j in columns]
         for i in range(table.rows)
@@ -232,7 +233,7 @@ def _listing(model: Model, table: blocks.Table, values: Mapping[str, Grid]) -> L
         head=[q.heads[j] if q.heads else column_title(model, q) for q, j in columns],
         rows=rows,
         caption="; ".join(column_title(model, q) for q in table.columns if q.heads),
-        notes=column_notes(model, table),
+        notes=column_notes(model, replace(table, columns=shown)),
         prose=frozenset(long - formulas),
         formulas=frozenset(formulas),
         strong=frozenset(

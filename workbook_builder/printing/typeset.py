@@ -108,7 +108,7 @@ def _part(part: Part, chapter: Chapter) -> Iterator[dict[str, Any]]:
             line = _LINE[chapter.landscape]
             usual, smallest = _TABLE_SIZE * _CHARACTER, _SMALLEST * _CHARACTER
             whole = part.abridged() if chapter.abridge else part
-            if chapter.fold and not chapter.abridge:
+            if chapter.fold and whole is part:
                 whole = whole.folded(line / usual, _PADDING / usual)
             for piece in whole.split(line / smallest, _PADDING / smallest, wrapped=10):
                 yield _table(piece, line)

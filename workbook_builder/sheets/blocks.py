@@ -115,7 +115,7 @@ class Conclusions(Essay):
 
     def __init__(self, prompt: str, *sentences: str) -> None:
         quantity = Quantity("conclusions", Role.ESSAY, '&" "&'.join(sentences))
-        super().__init__(prompt, quantity, lines=7)
+        super().__init__(prompt, quantity, lines=6)
 
 
 @dataclass

@@ -41,7 +41,7 @@ def show(value: float, digits: Digits = GENERAL, lang: str = "en") -> str:
         text = text.removeprefix("-")
     if "e" in text:
         mantissa, exponent = text.split("e")
-        text = f"{mantissa}·10^({int(exponent)})"
+        text = f"{mantissa}·10^({int(exponent)})" if int(exponent) else mantissa
     return text.replace("-", "−").replace(".", "," if lang == "ru" else ".")
 
 

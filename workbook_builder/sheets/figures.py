@@ -67,7 +67,7 @@ class Graph:
 
     @property
     def height(self) -> int:
-        return 140 if self.in_a_row else min(520, 140 + 20 * len(self.edges))
+        return 110 if self.in_a_row else min(520, 200 + 20 * len(self.edges))
 
     def svg(self) -> str:
         return _draw_graph(self)

@@ -139,15 +139,16 @@ class _Setter:
         self.page = Page(name, model, width)
         self.header: tuple[int, int] | None = None
         self.line(sheet.title, "title", size=1.45)
-        starts, joined = [0], True
+        starts, sections, joined = [0], [], True
         for block in sheet.blocks:
             if not joined:
                 starts.append(len(self.page.heights))
+            sections += [starts[-1]] * isinstance(block, Heading)
             self.header = None
             self.set(block)
             # Words stay on the page of what they introduce.
             joined = isinstance(block, Prose) and not isinstance(block, Remark)
-        self.paginate(starts)
+        self.paginate(starts, sections)
 
     def width_of(self, column: Quantity) -> int:
         return self.room[column.name][1] * column.span
@@ -261,12 +262,18 @@ class _Setter:
         if isinstance(block, Figure):
             self.line(block.caption, "figure")
 
-    def paginate(self, starts: list[int]) -> None:
+    def paginate(self, starts: list[int], sections: list[int]) -> None:
         page, used = self.page, 0.0
         for start, end in zip(starts, [*starts[1:], len(page.heights)]):
             height = sum(page.heights[start:end])
             flows = height > page.paper_height
-            if used and used + (page.paper_height / 3 if flows else height) > page.paper_height:
+            needed = page.paper_height / 3 if flows else height
+            if start in sections:  # a short section is kept whole
+                section = sum(
+                    page.heights[start : min((s for s in sections if s > start), default=None)]
+                )
+                needed = section if section < 0.55 * page.paper_height else needed
+            if used and used + needed > page.paper_height:
                 page.breaks.append(start)
                 used = 0
             if flows and end == len(page.heights):

@@ -18,8 +18,9 @@ def _compiler() -> Any:
 
 
 @lru_cache(maxsize=256)
-def to_png(svg: str, width: int, height: int) -> tuple[bytes, float]:
-    """The picture fitted into a box of that many pixels, and the width that it takes there."""
+def to_png(svg: str, width: int, height: int) -> tuple[bytes, float, float]:
+    """The picture fitted into a box of that many pixels, and the size that it takes there."""
     inputs = {"svg": svg, "width": str(width), "height": str(height)}
     png: bytes = _compiler().compile(format="png", ppi=72 * SHARPNESS, sys_inputs=inputs)
-    return png, struct.unpack(">I", png[16:20])[0] / SHARPNESS
+    across, down = struct.unpack(">II", png[16:24])
+    return png, across / SHARPNESS, down / SHARPNESS

@@ -10,6 +10,7 @@ import xlsxwriter
 from .blocks import Chart, Figure
 from .cells import Area, Fault, Formula, Grid, SheetCells, Unknown, Value, column_name, quoted
 from .charts import make_chart
+from .digits import GENERAL
 from .engine import calculate
 from .formulas import Binder, Place
 from .layout import CHART_HEIGHT, COLUMN_WIDTH, NARROWEST, ROW_HEIGHT, Layout, Page
@@ -113,6 +114,8 @@ class WorkbookWriter:
         more: dict[str, object] = {}
         if span > 1 or quantity.notation or quantity.choices or quantity.role is Role.LABEL:
             more["text_wrap"] = True
+        elif quantity.digits != GENERAL:
+            more["shrink"] = True  # or a long number would show as ####
         if span > 2 and style != "essay":
             more.update(align="left", indent=1)
         look = self._styles.get(style, quantity.digits, **more)
@@ -167,12 +170,12 @@ class WorkbookWriter:
             options = {"description": plain(drawing.title), "x_offset": 2, "y_offset": 2}
             sheet.insert_chart(row, 0, chart, options | {"object_position": 2})
             return
-        png, taken = to_png(drawing.picture.svg(), width - 8, drawing.picture.height - 4)
+        png, across, down = to_png(drawing.picture.svg(), width - 8, drawing.picture.height - 4)
         options = {
             "image_data": io.BytesIO(png),
             "description": visible(drawing.caption),
-            "x_offset": int((width - taken) / 2),
-            "y_offset": 2,
+            "x_offset": int((width - across) / 2),
+            "y_offset": int((drawing.picture.height - down) / 2),
             "x_scale": 1 / SHARPNESS,
             "y_scale": 1 / SHARPNESS,
         }

@@ -12,6 +12,7 @@ from ..reliability import birthdeath
 from ..reliability.transient import LARGEST_SQUARED, evolve
 from ..sheets import (
     LARGE,
+    SCIENTIFIC,
     SMALL,
     Block,
     Chart,
@@ -184,7 +185,8 @@ def _model(inputs: BirthDeathInputs, say: Wording) -> list[Block]:
             answer("back", repair, digits=SMALL, typed=True),
         ]),
         Table(last + 1,
-              [states_column("generator", heads), scratch("generator", generator, heads=heads)]),
+              [states_column("generator", heads),
+               scratch("generator", generator, heads=heads, digits=SCIENTIFIC)]),
     ]  # fmt: skip
 
 

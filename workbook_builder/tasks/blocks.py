@@ -13,6 +13,7 @@ from ..reliability.laws import Law
 from ..reliability.structure import MOST_ELEMENTS, System
 from ..sheets import (
     LARGE,
+    SCIENTIFIC,
     SMALL,
     Block,
     Chart,
@@ -205,7 +206,7 @@ def _in_time(inputs: BlocksInputs, say: Wording) -> list[Block]:
                                         answer("reliability_t", system, digits=6,
                                                probability=True)]),
         Chart(say.term("reliability").label, say("time_axis"), "P",
-              [Curve("P", "times", "reliability_t")]),
+              [Curve("P", "times", "reliability_t")], y_range=(0, 1)),
         *([Values([mean])] if len(inputs.laws()) == len(inputs.elements) else []),
     ]  # fmt: skip
 
@@ -236,8 +237,8 @@ def _integral(inputs: BlocksInputs, say: Wording) -> Sheet:
         Values([scratch("unit", f"MAX({','.join(means)})", digits=LARGE)]),
         Table(len(QUADRATURE), [
             labels("u", QUADRATURE),
-            scratch("t", "{unit}*EXP({u}-EXP(-{u}))", digits=SMALL),
-            scratch("weight", "0.1*{t}*(1+EXP(-{u}))", digits=SMALL),
+            scratch("t", "{unit}*EXP({u}-EXP(-{u}))", digits=SCIENTIFIC),
+            scratch("weight", "0.1*{t}*(1+EXP(-{u}))", digits=SCIENTIFIC),
             elements,
             scratch("surviving", system, term="reliability_t", digits=6),
         ]),

@@ -4,7 +4,19 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..sheets import Block, Equation, Quantity, Sheet, Table, Text, Wording, labels, scratch
+from ..sheets import (
+    SCIENTIFIC,
+    SMALL,
+    Block,
+    Equation,
+    Quantity,
+    Sheet,
+    Table,
+    Text,
+    Wording,
+    labels,
+    scratch,
+)
 
 MOST_STATES, MOST_TIMES = 20, 8
 _SMALL_STEP = 0.005  # the fastest outflow times the first step
@@ -23,7 +35,10 @@ def steady_system(
     leaves the others to give the small probabilities their digits."""
     result.formula, result.array = "MMULT(MINVERSE({system}),{b})", True
     system = scratch(
-        "system", lambda i, j: 1 if i == anchor else f"{{generator[{j},{i}]}}", heads=heads
+        "system",
+        lambda i, j: 1 if i == anchor else f"{{generator[{j},{i}]}}",
+        heads=heads,
+        digits=SCIENTIFIC,
     )
     return [
         Text(say("how_steady")),
@@ -104,13 +119,15 @@ class Squaring:
             Text(say("how_squaring")),
             Equation("X(h) = h·G·(I − hΛ/2 + h^2·Λ^2/12)^(−1);   X(2h) = 2X(h) + X(h)·D(h)"),
             Table(n + 1, [states_column(f"{name}_rates", [*self.heads, "p(0)"]),
-                          scratch(f"{name}_rates", stacked, term="stack", heads=self.heads)]),
+                          scratch(f"{name}_rates", stacked, term="stack", digits=SCIENTIFIC,
+                                  heads=self.heads)]),
             Table(n, [states_column(f"{name}_unit", self.heads),
                       scratch(f"{name}_unit", lambda i, j: int(i == j), term="identity",
                               heads=self.heads)]),
             Table(len(levels) * (n + 1), [
                 states_column(name, [*self.heads, "∫p"] * len(levels)),
-                labels(f"{name}_time", formula=reached, term="time"),
-                scratch(name, block, term="powers", heads=self.heads, array=True, array_rows=n + 1),
+                labels(f"{name}_time", formula=reached, term="time", digits=SMALL),
+                scratch(name, block, term="powers", heads=self.heads, array=True, array_rows=n + 1,
+                        digits=SCIENTIFIC),
             ]),
         ])  # fmt: skip

@@ -49,7 +49,13 @@ class LifetableInputs(Inputs):
 
 def describe(inputs: LifetableInputs, say: Wording, exam: bool) -> list[Sheet]:
     def chart(name: str, axis: str, *curves: Curve) -> Chart:
-        return Chart(say(f"chart_{name}"), say("time_axis"), axis, curves)
+        return Chart(
+            say(f"chart_{name}"),
+            say("time_axis"),
+            axis,
+            curves,
+            y_range=(0, 1 if name == "rq" else None),
+        )
 
     rows = len(inputs.failures)
     # A chart would draw the dash as 0.

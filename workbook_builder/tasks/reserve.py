@@ -112,7 +112,8 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
             numbering("k", start=0, term="index"),
             scratch("factorial", "FACT({k})"),
             scratch("total_rate", "{failure_rate}+{k}*{idle_rate}", digits=SMALL),
-            scratch("factor", "{factor[i-1]}*{total_rate[i-1]}/({k}*{idle_rate})", first=1),
+            scratch("factor", "{factor[i-1]}*{total_rate[i-1]}/({k}*{idle_rate})", first=1,
+                    digits=4),
         ]),
         Table(r + 1, [numbering("j", start=0, term="spare_index")]),
         Table(len(KINDS), [
@@ -196,7 +197,7 @@ def _unequal(lives: list[float], say: Wording) -> list[Block]:
         Statement(say("ask_unequal")),
         Table(n, [numbering("unit"), given("lives", lives),
                   scratch("unit_q", "1-EXP(-{time}/{lives})", digits=SMALL),
-                  *([scratch("weights", weights)] if distinct else [])]),
+                  *([scratch("weights", weights, digits=4)] if distinct else [])]),
         Values([
             answer("unequal_hot_q", "PRODUCT({unit_q})", digits=SMALL),
             answer("unequal_cold_life", "SUM({lives})", digits=LARGE),

@@ -127,7 +127,7 @@ class Rates(Problem):
                 scratch("curve_p", "EXP(-{rate}*{curve_t})", term="exponential_p", digits=4),
             ]),
             Chart(say.term("reliability").label, say("time_axis"), "P",
-                  [Curve("P", "curve_t", "curve_p")]),
+                  [Curve("P", "curve_t", "curve_p")], y_range=(0, 1)),
         ]  # fmt: skip
         return [
             Statement(say("with_rates")),

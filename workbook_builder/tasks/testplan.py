@@ -14,6 +14,7 @@ from ..sheets import (
     Block,
     Chart,
     Curve,
+    Heading,
     Sheet,
     Statement,
     Table,
@@ -182,7 +183,12 @@ class PlanInputs(Bank, Plan):
 
 
 def describe(inputs: PlanInputs, say: Wording, exam: bool) -> list[Sheet]:
-    blocks = [*inputs.blocks(say), *problem_blocks(inputs, say), *review_questions(say)]
+    blocks = [
+        Heading(say("main_plan")),
+        *inputs.blocks(say),
+        *problem_blocks(inputs, say),
+        *review_questions(say),
+    ]
     return [Sheet(say("tab"), say("title"), [Statement(say("statement")), *blocks])]
 
 

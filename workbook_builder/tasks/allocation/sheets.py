@@ -54,7 +54,7 @@ class _Page:
                            j: f"INDEX({{uses[{self.rows[i]},{j}]}},{{{choice}}})",
                            term="uses", heads=self.resources)  # fmt: skip
         formulas = [f"INDEX({{{column}[{rows}]}},{{{choice}}})" for rows in self.rows]
-        return scratch(f"{choice}_{column}", formulas, term=column)
+        return scratch(f"{choice}_{column}", formulas, term=column, digits=5)
 
     def data(self) -> list[Block]:
         inputs, say = self.inputs, self.say
@@ -153,7 +153,8 @@ class _Page:
                 scratch("gains", gain, heads=self.heads, digits=SMALL),
                 scratch("next", f"IF(MAX({{gains[i,:]}})=0,0,{first_best})"),
             ]),
-            Chart(say("chart"), self.resources[0], "P", [Curve("P", "spent[:,0]", "reached")]),
+            Chart(say("chart"), self.resources[0], "P", [Curve("P", "spent[:,0]", "reached")],
+                  y_range=(None, 1)),
             Table(n, [numbering("descent_of", term="subsystem"),
                       answer("descent_units", [f"{{counts[-1,{j}]}}" for j in range(n)], 3,
                              exact=True, typed=True,

@@ -82,7 +82,7 @@ class InTime:
             Table(len(self.times), [given("times", self.times, term="time"),
                                     answer("p_t", whole.p, 2, heads=self.heads, digits=SMALL,
                                            probability=True)]),
-            self.table("spent", working("spent_t", whole.spent, heads=self.heads)),
+            self.table("spent", working("spent_t", whole.spent, heads=self.heads, digits=LARGE)),
             *(self._failures() if self.fails else []),
             *(self._rewards() if self.inputs.rewards or self.inputs.transition_rewards else []),
             *self._curves(),
@@ -141,10 +141,10 @@ class InTime:
         ratio = 'IF(MAX({state_rewards[:]})>0,{reward_mean_t}/MAX({state_rewards[:]}),"—")'
         return [self.table(
             "reward",
-            answer("reward_rate_t", "SUMPRODUCT(MMULT({p_t[i,:]},{reward_rates[:]}))"),
+            answer("reward_rate_t", "SUMPRODUCT(MMULT({p_t[i,:]},{reward_rates[:]}))", digits=4),
             answer("reward_total_t", "SUMPRODUCT(MMULT({spent_t[i,:]},{reward_rates[:]}))",
-                   final=True),
-            answer("reward_mean_t", "{reward_total_t}/{times}", 0.5),
+                   digits=2, final=True),
+            answer("reward_mean_t", "{reward_total_t}/{times}", 0.5, digits=4),
             working("reward_ratio_t", ratio, digits=6),
         )]  # fmt: skip
 
@@ -184,9 +184,21 @@ class InTime:
         return [
             Table(len(levels), [times, *columns]),
             Chart(
-                say("chart_availability"), say("time_axis"), lines[0].label, lines[:1], log_x=True
+                say("chart_availability"),
+                say("time_axis"),
+                lines[0].label,
+                lines[:1],
+                y_range=(None, 1),
+                log_x=True,
             ),
-            Chart(say("chart_reliability"), say("time_axis"), "P", lines[1:], log_x=True),
+            Chart(
+                say("chart_reliability"),
+                say("time_axis"),
+                "P",
+                lines[1:],
+                log_x=True,
+                y_range=(None, 1),
+            ),
         ]
 
     def sentences(self) -> list[str]:

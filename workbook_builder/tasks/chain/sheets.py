@@ -198,7 +198,9 @@ def _long_run(inputs: ChainInputs, shape: Shape, heads: list[str], say: Wording)
             answer("mtbf", "{uptime_exact}+{repair_time_exact}", 0.5, digits=LARGE),
         ][: 6 if shape.cycling else 1]
         if inputs.rewards or inputs.transition_rewards:
-            results.append(answer("reward_rate", "SUMPRODUCT({p},{reward_rates})", final=True))
+            results.append(
+                answer("reward_rate", "SUMPRODUCT({p},{reward_rates})", digits=4, final=True)
+            )
         p = answer("p", points=2, digits=SMALL, probability=True)
         blocks += [
             Heading(say("step_steady")),

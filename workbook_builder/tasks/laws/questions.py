@@ -135,7 +135,9 @@ class UnderALaw(Problem):
     def _curves(self, say: Wording) -> list[Block]:
         def chart(title: str, axis: str, **curves: str) -> Chart:
             lines = [Curve(symbol, "curve_t", f"curve_{name}") for name, symbol in curves.items()]
-            return Chart(say(title), say("time_axis"), axis, lines)
+            return Chart(
+                say(title), say("time_axis"), axis, lines, y_range=(0, 1 if "p" in curves else None)
+            )
 
         p, _, density = (at(formula, "{curve_t}") for formula in self.cells()[:3])
         return [

@@ -51,7 +51,7 @@ def describe(inputs: SimulationInputs, say: Wording, exam: bool) -> list[Sheet]:
             numbering("run"),
             given("r", inputs.uniforms.tolist(), heads=heads, digits=6),
             scratch("drawn", drawn, term="drawn_value" if inputs.outputs else "drawn_life",
-                    heads=heads),
+                    heads=heads, digits=LARGE),
             *columns,
         ])]),
     ]  # fmt: skip
@@ -99,7 +99,9 @@ def _parametric(
         Values(data),
     ]
     return opening, [
-        scratch("outputs", formulas, heads=[f"y_{k + 1}" for k in range(len(formulas))]),
+        scratch(
+            "outputs", formulas, digits=LARGE, heads=[f"y_{k + 1}" for k in range(len(formulas))]
+        ),
         scratch("success", f"IFERROR(IF(AND({','.join(tests)}),1,0),0)"),
     ]
 
