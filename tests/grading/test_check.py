@@ -22,7 +22,7 @@ STUDENTS = [("07", "Student A"), ("12", "=1+1"), ("41", "<b>Student C</b>")]
 
 @pytest.fixture
 def group(tmp_path):
-    return Class.of(tmp_path, {"standby": {"points": 12}, "markov": {"points": 13}}, STUDENTS)
+    return Class.of(tmp_path, {"standby": {"points": 5}, "markov": {"points": 20}}, STUDENTS)
 
 
 def slipped(group, student):
@@ -53,7 +53,7 @@ def type_in(group, *entries):
 RULINGS = [
     ("Marks", ["41"], "Override", "20,5"),
     ("Marks", ["41"], "Comment", "On paper"),
-    ("Items", ["07", "standby_w"], "Override", 1),
+    ("Items", ["07", "standby_w"], "Override", 0.25),
     ("Items", ["07", "standby_w"], "Comment", "No chart"),
     ("Review", ["07", "markov_gain"], "Your points", 0.5),
 ]
@@ -66,7 +66,7 @@ def assert_ruled(students):
         "4",
     )
     items = students["07"]["items"]
-    assert [items["standby_w"]["score"], items["markov_gain"]["score"]] == [1, 0.5]
+    assert [items["standby_w"]["score"], items["markov_gain"]["score"]] == [0.25, 0.5]
     assert items["standby_w"]["comment"] == "No chart"
 
 
@@ -88,7 +88,7 @@ def test_what_check_writes(group):
 
     book = group.out / "gradebook.xlsx"
     marks = [(r["Name"], r["Markov"], r["Total"], r["Grade"]) for r in rows_of(book, "Marks")]
-    assert marks[:2] == [("Student A", 11, 23, "pending"), ("=1+1", 13, 25, "5")]
+    assert marks[:2] == [("Student A", 18, 23, "pending"), ("=1+1", 20, 25, "5")]
     assert [row["Item"] for row in rows_of(book, "Review")] == ["markov_gain"]
     assert [row["wrong"] for row in rows_of(book, "Mistakes")] == [1]
     assert len(openpyxl.load_workbook(book)["Mistakes"]._charts) == 1
@@ -131,7 +131,7 @@ def test_overrides_and_earlier_results_survive_every_later_check(group):
     for _ in range(2):
         students, _ = group.check()
         assert_ruled(students)
-        assert (students["07"]["score"], students["07"]["grade"]) == (21.5, "5")
+        assert (students["07"]["score"], students["07"]["grade"]) == (22.75, "5")
     build(ciphers=["55"], out=group.out)
     (group.out / "gradebook.xlsx").unlink()
     assert_ruled(group.check()[0])

@@ -74,7 +74,7 @@ def test_submissions_go_in_and_feedback_and_grades_come_out(group, lang, form):
     before, after = (
         list(csv.reader(io.StringIO(x.decode("utf-8-sig")))) for x in (source.read_bytes(), filled)
     )
-    before[1][3], before[2][3] = ("5.00", "4.17") if lang == "en" else ("5,00", "4,17")
+    before[1][3], before[2][3] = ("5.00", "4.00") if lang == "en" else ("5,00", "4,00")
     assert filled.startswith(b"\xef\xbb\xbf") and after == before
 
 

@@ -84,7 +84,8 @@ class _Gradebook:
             *self.who, self.column("group", 10, wrap=True), self.column("status", 13), *tasks,
             self.column("override", 11, style="answer"), self.column("total", 9, 2),
             self.column("max", 8), self.column("share", 9, PERCENT),
-            self.column("grade", 13, style="row_label"), self.column("undecided", 11),
+            self.column("grade", 13, style="row_label"),
+            self.column("undecided", 11, style="row_label"),
             self.column("flags", 26, wrap=True), self.comment(),
         ], (self.mark_row(number, one) for number, one in enumerate(self.everyone, 1)))  # fmt: skip
 

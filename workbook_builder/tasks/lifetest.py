@@ -196,7 +196,7 @@ def _summary(inputs: LifetestInputs, say: Wording) -> Sheet:
         Statement(say("ask_fit")),
         Table(rows, [
             labels("plans", inputs.plans),
-            answer("mle_shape", each("{b_#[-1]}"), 3, digits=4, typed=True, final=True,
+            answer("mle_shape", each("{b_#[-1]}"), 2, digits=4, typed=True, final=True,
                    between=(low, high)),
             answer("mle_scale", each(f"({over_all_units('power')}/{{plans}})^(1/{{mle_shape}})"), 2,
                    digits=LARGE, final=True),

@@ -85,7 +85,7 @@ def describe(inputs: StandbyInputs, say: Wording, exam: bool) -> list[Sheet]:
         Equation("P_4 = 1 − [(1 − α)·(1 − P_1) + α·(1 − P_2)];   P_5 = (1 + αλt)·P_1"),
         Table(TIMES, [
             given("t", formula="{t[i-1]}*10^(1/5)", first=10, digits=2),
-            answer("p", reliability, 5, heads=heads("P"), digits=6, probability=True),
+            answer("p", reliability, 4, heads=heads("P"), digits=6, probability=True),
         ]),
         chart("p"),
         Heading(say("step_q")),
@@ -98,7 +98,7 @@ def describe(inputs: StandbyInputs, say: Wording, exam: bool) -> list[Sheet]:
         Text(say("repays")),
         Table(TIMES, [
             labels("t_w", formula="{t}", term="time", digits=2),
-            answer("w", "{q[i,0]}/{q[i,j+1]}", 3, heads=heads("W", 2), digits=2, highlight=repays),
+            answer("w", "{q[i,0]}/{q[i,j+1]}", 2, heads=heads("W", 2), digits=2, highlight=repays),
         ]),
         Table(4, [
             numbering("k_w", start=2, term="k"),
