@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Almost any bytes decode as cp1251, so what would not be there in Russian shows another code page.
+_NOT_RUSSIAN = re.compile(r"[^\x00-\x7fА-яЁёІіЇїЄєҐґЎў\xa0«»№–—“”„’…°·±]|[a-z][бгджзийлпфц-я]")
 _LONGEST_NAME = 60  # Windows allows a whole path 260 characters, and Linux a name 255 bytes
 
 
@@ -49,7 +52,8 @@ def decode_exactly(data: bytes, source: object) -> str:
             text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
         except UnicodeDecodeError:
             continue
-        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        misread = encoding == "cp1251" and _NOT_RUSSIAN.search(text)
+        if not misread and not re.search(r"[\x00-\x08\x0e-\x1f]", text):
             return text
     raise InputError(f"{source}: this is not text in UTF-8, UTF-16 or cp1251. Save it as UTF-8.")
 
@@ -97,6 +101,13 @@ def write_file(path: Path, data: bytes) -> None:
         ) from None
     except OSError as error:
         raise FileError(f"{path}: cannot be written ({error.strerror}).") from None
+
+
+def remove_drafts(folder: Path) -> None:
+    """Whatever a command that was killed left half-written."""
+    for draft in [*folder.glob(".*.part"), *folder.glob("*/.*.part")]:
+        with suppress(OSError):
+            draft.unlink()
 
 
 def safe_name(text: str) -> str:

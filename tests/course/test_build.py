@@ -1,7 +1,6 @@
 """The class folder, and the promise that issued numbers stay."""
 
 import json
-import pathlib
 import re
 import subprocess
 import time
@@ -156,10 +155,12 @@ def test_peoples_text_stays_text_and_file_names_suit_windows(tmp_path):
 
 
 def test_a_file_open_in_excel_gets_a_message_and_the_rest_is_written(tmp_path, course, monkeypatch):
+    replace = files.Path.replace
+
     def locked(self, target):
         if target.parts[-2:] == ("handouts", "07.xlsx"):
             raise PermissionError
-        pathlib.Path(self).replace(target)
+        replace(self, target)
 
     monkeypatch.setattr(files.Path, "replace", locked)
     with pytest.raises(FileError, match=r"07\.xlsx: .* open in Excel"):

@@ -102,6 +102,14 @@ def test_a_bad_roster_is_refused_with_its_row(tmp_path, text, message):
         roster(tmp_path, text)
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Студент", "cp866"), ("Zoë", "cp1252"), ("学生", "gbk")]
+)
+def test_another_code_page_is_not_taken_for_cp1251(tmp_path, name, encoding):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        roster(tmp_path, f"ID,Name\n1,{name} {name}", encoding)
+
+
 def test_ciphers_and_seeds():
     assert [cipher_of(text) for text in ("2310-ИС-1037", "00412", "7", "15-б")] == [37, 12, 7, 15]
     assert (

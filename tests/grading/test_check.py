@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import pathlib
 import re
 
 import openpyxl
@@ -231,10 +230,12 @@ def test_a_check_killed_at_any_write_leaves_the_overrides_whole(group, monkeypat
 
 
 def test_a_gradebook_open_in_excel_gets_a_message_and_the_rest_is_written(group, monkeypatch):
+    replace = files.Path.replace
+
     def locked(self, target):
         if target.name == "gradebook.xlsx":
             raise PermissionError
-        pathlib.Path(self).replace(target)
+        replace(self, target)
 
     group.hand_in("a.xlsx", group.worked("07"))
     monkeypatch.setattr(files.Path, "replace", locked)

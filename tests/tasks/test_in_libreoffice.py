@@ -16,8 +16,9 @@ from workbook_builder.tasks import get_task, task_names
 from workbook_builder.tasks.caveats import disagreements
 
 COURSES = {name: list(read_course(course_file(name)).tasks) for name in course_names()}
-# Twenty ciphers reach every variant of the other two courses.
-BATCHES = [("manual", start) for start in range(0, 100, 20)] + [("practicum", 0), ("systems", 0)]
+# All of the manual's ciphers; in the other courses the first eight reach every layout.
+BATCHES = [("manual", start, 25) for start in range(0, 100, 25)]
+BATCHES += [("practicum", 0, 8), ("systems", 0, 8)]
 
 
 def stored_faults(content, models, references):
@@ -57,11 +58,10 @@ def test_every_task_is_in_a_built_in_course():
     assert sorted(task for tasks in COURSES.values() for task in tasks) == task_names()
 
 
-@pytest.mark.parametrize(("course", "start"), BATCHES)
+@pytest.mark.parametrize(("course", "start", "count"), BATCHES)
 def test_solutions_agree_with_the_reference_as_stored_and_recalculated(
-    office, tmp_path, course, start
-):
-    ciphers = [f"{cipher:02d}" for cipher in range(start, start + 20)]
+    office, tmp_path, course, start, count):
+    ciphers = [f"{cipher:02d}" for cipher in range(start, start + count)]
     solutions = list(solutions_of(Class.of(tmp_path, COURSES[course], ciphers, lang="ru")))
     recalculated = convert([path for path, _, _ in solutions], tmp_path / "again", recalculate=True)
     for (path, models, references), again in zip(solutions, recalculated, strict=True):

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from ..errors import FileError, InputError
-from ..files import write_file
+from ..files import remove_drafts, write_file
 from ..resources import TEMPLATES, release_digest
 from ..sheets.model import Model
 from ..sheets.package import ZIP_ERRORS, stamp_in
@@ -74,6 +74,7 @@ def build(
 
     # The numbers are on record before any handout with them exists.
     write_json(class_file(folder), room)
+    remove_drafts(folder)
     if before:
         _remove_stale(folder, before, room)
     # Neighbours in this order share their figures, which take long to draw.

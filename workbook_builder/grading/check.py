@@ -12,7 +12,7 @@ from ..course.classroom import Classroom, class_file, read_class, write_json
 from ..course.enrolment import Enrolment
 from ..course.workers import Progress, run_all
 from ..errors import FileError, InputError
-from ..files import write_file
+from ..files import remove_drafts, write_file
 from .feedback import feedback
 from .gradebook import gradebook
 from .marker import Job, Marker, Reading
@@ -65,6 +65,7 @@ def check(
         write_json(class_file(folder), room)
     write_json(results_file(folder), results)
     _drop_spare_copies(folder, results)
+    remove_drafts(folder)
     return _write_reports(folder, room, results, rulings)
 
 

@@ -37,7 +37,7 @@ from ..sheets import (
 )
 from .chain_blocks import MOST_STATES, MOST_TIMES, Squaring, states_column, steady_system
 from .inputs import Count, Inputs, KeyedError, NonNegative, Size, must, sized
-from .personal import book
+from .personal import book_variant
 from .task import Reference, Task, TooLargeError, Variant
 
 MOST_ELEMENTS = 100_000
@@ -280,8 +280,7 @@ def reference(inputs: BirthDeathInputs) -> Reference:
 
 
 def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
-    variants = book("birthdeath")["variants"]
-    return {} if "elements" in course else variants[variant.among(len(variants)) - 1]
+    return {} if "elements" in course else book_variant("birthdeath", variant)
 
 
 DEFAULTS = {"failure_rate": "1/(800 + 100*s1)", "repair_rate": "1/(10 + 2*s2)"}

@@ -49,7 +49,7 @@ from .diagrams import (
 )
 from .inputs import KeyedError, Probability, Size, sized
 from .law_cells import at
-from .personal import book
+from .personal import book_variant
 from .task import Reference, Task, TooLargeError, Variant
 
 MOST_IN_SHEET, MOST_ENUMERATED, _MOST_SETS_SHOWN = 20, 8, 40
@@ -269,10 +269,8 @@ def reference(inputs: BlocksInputs) -> Reference:
 
 
 def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
-    if course.keys() & {"structure", "paths"}:
-        return {}
-    variants = book("blocks")["variants"]
-    return {**book("blocks")["common"], **variants[variant.among(len(variants)) - 1]}
+    own = course.keys() & {"structure", "paths"}
+    return {} if own else book_variant("blocks", variant)
 
 
 TASK = Task("blocks", BlocksInputs, describe, reference, draw=draw)

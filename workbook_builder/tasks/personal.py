@@ -8,6 +8,7 @@ from typing import Any
 from ..files import read_toml
 from ..reliability.stream import Stream
 from ..resources import TEMPLATES
+from .task import Variant
 
 _TRIES = 200
 
@@ -17,6 +18,12 @@ def book(task: str) -> dict[str, Any]:
     """The book's own numbers for a task: its bank, or else its worked example."""
     bank = TEMPLATES / "data" / "book" / f"{task}.toml"
     return read_toml(bank if bank.exists() else TEMPLATES / "examples" / bank.name)
+
+
+def book_variant(task: str, variant: Variant) -> dict[str, Any]:
+    """The cipher's entry in the book's list of variants, over what they have in common."""
+    variants = book(task)["variants"]
+    return {**book(task).get("common", {}), **variants[variant.among(len(variants)) - 1]}
 
 
 def last_place(value: float) -> float:

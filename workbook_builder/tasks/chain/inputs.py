@@ -15,7 +15,7 @@ from ...reliability.transient import LARGEST_SQUARED
 from ...sheets.cells import is_number
 from ..diagrams import Diagrammed, Name
 from ..inputs import Count, Inputs, KeyedError, NonNegative, Size, sized, suggestion
-from ..personal import book
+from ..personal import book_variant
 from ..task import Variant
 
 MOST_STATES, MOST_TRANSITIONS = 20_000, 200_000
@@ -208,7 +208,5 @@ def _value(key: str, term: Any, names: Mapping[str, float]) -> float:
 
 
 def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
-    if course.keys() & {"transitions", "structure", "paths"}:
-        return {}
-    variants = book("chain")["variants"]
-    return {**book("chain")["common"], **variants[variant.among(len(variants)) - 1]}
+    own = course.keys() & {"transitions", "structure", "paths"}
+    return {} if own else book_variant("chain", variant)

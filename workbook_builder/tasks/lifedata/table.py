@@ -66,6 +66,8 @@ def _observation(listing: Listing, row: Any) -> tuple[float, bool, int]:
     if listing.delimiter and "".join(row[1][len(listing.header[1]) :]).strip():
         raise ValueError("more cells than the header has. With decimal commas, separate cells by ;")
     time = read_number(text := listing.cell(row, "time"))
+    if listing.delimiter == "," and re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(f'the comma in "{text}" may mark thousands or decimals. Leave it out')
     if time is None or time <= 0:
         raise ValueError(f'the time "{text}" must be a number above 0')
     count = read_number(text := listing.cell(row, "count") or "1")

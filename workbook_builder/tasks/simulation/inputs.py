@@ -12,7 +12,7 @@ from ...reliability.simulation import MOST_DRAWS
 from ...reliability.stream import Stream
 from ..diagrams import Diagrammed, LawInputs, Name, number_or_law
 from ..inputs import Count, Fraction, Inputs, KeyedError, Number, Size, must, sized, suggestion
-from ..personal import book
+from ..personal import book_variant
 from ..task import Variant
 
 Parameter: Any = number_or_law(Number)
@@ -124,7 +124,5 @@ class SimulationInputs(Diagrammed):
 
 
 def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
-    if course.keys() & {"structure", "paths", "parameters"}:
-        return {}
-    variants = book("simulation")["variants"]
-    return {**book("simulation")["common"], **variants[variant.among(len(variants)) - 1]}
+    own = course.keys() & {"structure", "paths", "parameters"}
+    return {} if own else book_variant("simulation", variant)

@@ -1,0 +1,36 @@
+"""What users stored under format 1 opens, whole. The files in format1/ are never made anew."""
+
+import json
+import shutil
+
+import openpyxl
+import pytest
+
+from tests.support import ROOT
+from workbook_builder import build, check, print_pdf
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(ROOT / "tests" / "format1", tmp_path / "stored")
+
+
+def test_a_class_is_marked_again_with_the_same_results_and_its_rulings(stored):
+    """It has all 19 tasks: a guided handout with slips, and an exam handout filled in rightly."""
+    before = json.loads((stored / "class" / "report.json").read_bytes())["students"]
+    after = check(out=stored / "class")["students"]
+    assert after == before
+    assert (after[0]["items"]["standby_w"]["override"], after[0]["comment"]) == (1.5, "Seen")
+    assert {item["verdict"] for item in after[1]["items"].values()} == {"correct"}
+    assert print_pdf("grades", out=stored / "class")
+
+
+def test_its_course_file_gives_the_same_numbers_and_the_same_defined_names(stored):
+    built = build(ciphers=["07"], course=stored / "course.toml", out=stored / "new")
+    old, new = (json.loads((stored / name / "class.json").read_bytes()) for name in ("class", "new"))
+    for task, inputs in old["students"][0]["inputs"].items():
+        assert inputs.items() <= new["students"][0]["inputs"][task].items(), task
+    digest = json.loads((stored / "class/marked/results.json").read_bytes())["students"]["7"]["digest"]
+    books = (stored / "class" / "marked" / f"{digest}.xlsx", built.handouts["07"])
+    issued, current = (set(openpyxl.load_workbook(path, read_only=True).defined_names) for path in books)
+    assert len(issued) > 500 and issued <= current
