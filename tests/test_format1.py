@@ -27,10 +27,16 @@ def test_a_class_is_marked_again_with_the_same_results_and_its_rulings(stored):
 
 def test_its_course_file_gives_the_same_numbers_and_the_same_defined_names(stored):
     built = build(ciphers=["07"], course=stored / "course.toml", out=stored / "new")
-    old, new = (json.loads((stored / name / "class.json").read_bytes()) for name in ("class", "new"))
+    old, new = (
+        json.loads((stored / name / "class.json").read_bytes()) for name in ("class", "new")
+    )
     for task, inputs in old["students"][0]["inputs"].items():
         assert inputs.items() <= new["students"][0]["inputs"][task].items(), task
-    digest = json.loads((stored / "class/marked/results.json").read_bytes())["students"]["7"]["digest"]
+    digest = json.loads((stored / "class/marked/results.json").read_bytes())["students"]["7"][
+        "digest"
+    ]
     books = (stored / "class" / "marked" / f"{digest}.xlsx", built.handouts["07"])
-    issued, current = (set(openpyxl.load_workbook(path, read_only=True).defined_names) for path in books)
+    issued, current = (
+        set(openpyxl.load_workbook(path, read_only=True).defined_names) for path in books
+    )
     assert len(issued) > 500 and issued <= current

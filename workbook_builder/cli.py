@@ -60,6 +60,9 @@ def build(
                       progress=progress)  # fmt: skip
     print(f"Students:  {len(built.handouts)}")
     print(f"Handouts:  {out / 'handouts'}\nSolutions: {out / 'solutions'}\nKey:       {built.key}")
+    for task in built.imprecise:
+        print(f"Caution: some numbers in {task} are past a spreadsheet's precision. The solutions")
+        print("say which, and answers that miss them will go to review.")
 
 
 @app.command()

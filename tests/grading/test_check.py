@@ -158,7 +158,7 @@ def test_a_new_file_under_an_old_override_is_flagged(group):
     group.hand_in("a.xlsx", slipped(group, "07"))
     group.check()
     type_in(group, *RULINGS)
-    group.hand_in("a.xlsx", group.worked("07"))
+    group.hand_in("a.xlsx", edited(group.worked("07").to_bytes(), lambda book: None))
     assert group.check()[0]["07"]["flags"] == ["old_override"] == group.check()[0]["07"]["flags"]
 
 
@@ -166,7 +166,9 @@ def test_a_new_file_under_an_old_override_is_flagged(group):
     ("entry", "message"),
     [
         (("Marks", ["07"], "Override", "five"), 'sheet Marks, cell G2: "five" is not a number'),
-        (("Marks", ["07"], "Total", 24), "sheet Marks, cell H2: a number is typed over a formula"),
+        (("Marks", ["07"], "Total", 24), "sheet Marks, cell H2: a value is typed over a formula"),
+        (("Marks", ["07"], "Grade", "4"), "cell K2: a value is typed over a formula"),
+        (("Items", ["standby_q"], "Points", 0), "sheet Items, cell I3: a value is typed"),
     ],
 )
 def test_a_ruling_that_would_be_lost_stops_the_check(group, entry, message):
@@ -259,6 +261,53 @@ def test_another_students_file_with_the_name_changed_is_flagged_on_both(group, n
     assert set(students["41"]["flags"]) >= {"shared_origin", "altered_inputs", "other_variant"}
     evidence = " ".join(entry["text"] for entry in students["41"]["evidence"])
     assert "issued to 07" in evidence and "right for cipher 07" in evidence
+
+
+def test_a_copy_in_a_later_check_leaves_the_original_its_mark(group):
+    group.check(group.hand_in("own.xlsx", group.worked("07")))
+    work = group.worked("07")
+    work.put("student_name", [["<b>Student C</b>"]])
+    work.put("markov_gain", [])
+    students, _ = group.check(group.hand_in("later.xlsx", work))
+    assert (students["07"]["score"], students["41"]["file"]) == (25, "later.xlsx")
+    assert "shared_origin" in students["41"]["flags"]
+
+
+def test_one_students_file_from_two_moodle_participants_is_flagged_and_sent_to_neither(group):
+    for who in ("Someone_11", "Another_12"):
+        group.hand_in(f"{who}_assignsubmission_file/a.xlsx", group.worked("07"))
+    assert group.check()[0]["07"]["flags"] == ["duplicate", "shared_origin"]
+    assert not (group.out / "moodle").exists()
+
+
+def test_an_older_file_in_a_later_check_undoes_no_mark(group):
+    group.check(group.hand_in("a.xlsx", edited(group.worked().to_bytes(), lambda book: None)))
+    student = group.check(group.hand_in("a.xlsx", group.workbook("handout")))[0]["07"]
+    assert (student["score"], student["flags"]) == (25, ["duplicate"])
+
+
+def test_an_override_that_no_longer_fits_is_flagged(group, tmp_path):
+    group.check(group.hand_in("a.xlsx", group.worked("07")))
+    type_in(group, ("Marks", ["07"], "Override", 20), ("Marks", ["41"], "Override", 0))
+    assert group.check(group.hand_in("late.xlsx", group.worked("41")))[0]["41"]["flags"] == [
+        "old_override"
+    ]
+    (course := tmp_path / "c.toml").write_text(
+        "tasks = {standby.points = 4, markov.points = 6}", encoding="ascii"
+    )
+    assert check(out=group.out, course=course)["students"][0]["flags"] == [
+        "old_override",
+        "high_override",
+    ]
+
+
+def test_a_renamed_column_of_overrides_stops_the_check(group):
+    group.check(group.hand_in("a.xlsx", group.worked("07")))
+    book = openpyxl.load_workbook(group.out / "gradebook.xlsx")
+    book["Items"]["H1"] = "Mine"
+    book.save(group.out / "gradebook.xlsx")
+    with pytest.raises(InputError, match="sheet Items, row 1: a column's title was changed"):
+        group.check()
 
 
 def test_a_copy_with_no_stamp_is_told_by_its_random_sample(tmp_path):

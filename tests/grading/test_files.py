@@ -117,6 +117,14 @@ def without_drawings(_, text):
     )
 
 
+def with_a_note_in_an_inserted_row(content):
+    def note(book):
+        cell = named_cells(book, "standby_q")[3][0]
+        cell.parent.cell(cell.row, 1).value = "проверить"
+
+    return edited(rearranged(content), note)
+
+
 def with_names_broken(content):
     return rewritten(
         content, lambda _, text: re.sub(r"(<definedName name=\"[a-z][^>]*>)[^<]*", r"\1#REF!", text)
@@ -131,7 +139,7 @@ def rearranged_with_names_lost(content):
     "form",
     [by_excel, strict, by_google, by_wps, with_macros, with_shared_formulas, with_no_stored_values,
      rearranged,
-     with_names_broken],
+     with_a_note_in_an_inserted_row, with_names_broken],
 )  # fmt: skip
 def test_every_form_of_a_workbook_gets_the_same_marks(group, form):
     original, mark = group.mark(flawed(group)), group.mark(form(flawed(group)))

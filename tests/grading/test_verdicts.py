@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from tests.support import Class, edited, flags, lost, named_cells, rewritten, verdicts
+from workbook_builder import build
 from workbook_builder.course.assignment import task_model
 from workbook_builder.course.worked import Worked
 from workbook_builder.sheets import reader
@@ -32,6 +33,7 @@ def with_cell(group, item, content):
         ("=0.0009/(0.8*0.00033656)", "typed"),
         ("3,3427", "typed"),
         ("=Assignment!J1", "typed"),
+        ("=SUM(Assignment!$J$1)*1+0", "typed"),
         ("=1/0", "wrong"),
         ("about three", "wrong"),
         (True, "wrong"),
@@ -81,6 +83,63 @@ def test_nothing_is_carried_from_blanks_zeros_or_filler(tmp_path, filler):
     assert {name for name, item in group.mark(work).items.items() if item.score} == {
         "standby_mean_life"
     }
+
+
+def test_nothing_is_carried_from_invented_tables_or_one_number_for_every_answer(tmp_path):
+    group = Class.of(tmp_path, ["standby", "markov", "lifetest", "fit"])
+    work = group.worked()
+    for item in ("standby_p", "markov_matrix", "lifetest_t"):
+        work.put(
+            item, [[5 + (i * i + 3 * j * j * (i + 1)) % 31 for j in range(14)] for i in range(200)]
+        )
+    for quantity in work.models[4].marked():
+        work.write(f"fit_{quantity.name}", "{significance}*20")
+    mark = group.mark(work)
+    assert "carried" not in verdicts(mark).values()
+    assert not any(item.score for item in mark.items.values() if item.task == "fit")
+
+
+@pytest.mark.parametrize(
+    ("task", "model"),
+    [
+        ("chain", {"transitions": [["a", "b", 0.001], ["b", "a", 0.1]], "down": ["b"]}),
+        ("chain", {"structure": "parallel(a, b, ok)",
+                   "elements": {name: {"failure_rate": 1e-6,
+                                       "repair_rate": 0.1} for name in ("a", "b", "ok")}}),
+        ("reserve", {"units": 6, "failure_rate": 1e-4, "time": 24}),
+        ("blocks", {"structure": "parallel(a, series(a, b))", "elements": {"a": 0.9, "b": 0.5}}),
+        ("blocks", {"structure": "series(a, b)",
+                    "elements": {"a": {"law": "normal", "mean": 1000, "sigma": 20},
+                                                              "b": {"law": "exponential",
+                                                                    "rate": 1e-5}}}),
+        ("blocks", {"structure": "parallel(a, b)", "time": 9,
+                    "elements": {"a": {"law": "weibull", "shape": 80, "scale": 9},
+                                                                "b": {"law": "lognormal", "mu": 9,
+                                                                      "sigma": 0.6}}}),
+    ],
+)  # fmt: skip
+def test_the_solution_of_a_teachers_own_model_scores_full_marks(tmp_path, task, model):
+    group = Class.of(tmp_path, {task: {"model": "own.toml", "inputs": model}})
+    mark = group.mark(group.worked())
+    assert (verdicts(mark), flags(mark)) == ({}, set())
+
+
+def test_what_a_spreadsheet_cannot_reach_is_announced_and_goes_to_review(tmp_path):
+    sure = {
+        "structure": f"parallel({', '.join('abcdefghi')})",
+        "elements": dict.fromkeys("abcdefghi", 0.999),
+    }
+    group = Class.of(tmp_path, {"blocks": {"model": "own.toml", "inputs": sure}})
+    assert build(out=group.out).imprecise == ("blocks",)
+    assert set(verdicts(group.mark(group.worked())).values()) == {"review"}
+
+
+def test_work_on_a_copy_of_a_sheet_goes_to_review(tmp_path):
+    group = Class.of(tmp_path, ["standby"])
+    mark = group.mark(
+        edited(group.workbook("handout"), lambda book: book.copy_worksheet(book["Standby"]))
+    )
+    assert set(verdicts(mark).values()) == {"review"}
 
 
 def test_any_score_in_the_band_and_any_time_in_the_range_is_right(tmp_path):
@@ -161,6 +220,7 @@ def test_at_exam_missing_and_extra_states_are_named_and_cost_once(tmp_path):
     work.put("markov_matrix", matrix)
     mark = group.mark(work)
     assert mark.items["markov_states"].slips == ["These states are missing: 101."]
+    assert mark.items["markov_matrix"].score == approx(8 * 24 / 36)
     assert "000 → 101" in " ".join(mark.items["markov_matrix"].slips)
     assert set(lost(mark)) == {"markov_states", "markov_condition", "markov_matrix"}
 
@@ -171,6 +231,12 @@ def test_at_exam_missing_and_extra_states_are_named_and_cost_once(tmp_path):
     mark = group.mark(work)
     assert mark.items["markov_states"].slips == ["These states are extra or repeated: 030."]
     assert set(lost(mark)) == {"markov_states", "markov_matrix"}
+
+
+def test_at_exam_nothing_is_carried_from_a_scrap_of_the_system(tmp_path):
+    group = Class.of(tmp_path, ["markov"], ["07"], level="exam")
+    mark = group.mark(at_exam(group, ["000", "110", "101"]))
+    assert not any(mark.items[f"markov_{name}"].score for name in ("inverse", "p", "availability"))
 
 
 def saved_by_a_program(content, change=lambda text: text):

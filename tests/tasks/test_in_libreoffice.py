@@ -60,7 +60,8 @@ def test_every_task_is_in_a_built_in_course():
 
 @pytest.mark.parametrize(("course", "start", "count"), BATCHES)
 def test_solutions_agree_with_the_reference_as_stored_and_recalculated(
-    office, tmp_path, course, start, count):
+    office, tmp_path, course, start, count
+):
     ciphers = [f"{cipher:02d}" for cipher in range(start, start + count)]
     solutions = list(solutions_of(Class.of(tmp_path, COURSES[course], ciphers, lang="ru")))
     recalculated = convert([path for path, _, _ in solutions], tmp_path / "again", recalculate=True)

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy import integrate, stats
 
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, named_cells
 from workbook_builder import solve
 from workbook_builder.tasks import get_task
 
@@ -136,6 +136,21 @@ def test_rewards_by_starting_state_obey_their_equation():
     assert values["reward_total_t"][1] == approx(solved.y[0, -1], rel=1e-6)
 
 
+def test_a_parameter_that_rests_on_another_stays_a_formula(tmp_path):
+    inputs = {
+        "transitions": [[0, 1, "lam"], [1, 0, 1]],
+        "down": [1],
+        "parameters": {"life": 100, "lam": "s2/life"},
+    }
+    solution = solve("chain", inputs=inputs, cipher="04")
+    solution.write_xlsx(tmp_path / "a.xlsx")
+    assert (
+        named_cells(openpyxl.load_workbook(tmp_path / "a.xlsx"), "chain_param_lam")[0][0].data_type
+        == "f"
+    )
+    assert solution.values["mttf"] == approx(25) == values_of("chain", **solution.inputs)["mttf"]
+
+
 def test_a_graph_with_no_single_steady_state_keeps_its_transients():
     moves = [["a", "b", 0.1], ["a", "c", 0.3], ["x", "a", 1]]
     values = values_of("chain", transitions=moves, start="a", down=["b"], times=[5])
@@ -169,12 +184,11 @@ def test_an_unavailability_of_1e_15_keeps_its_digits():
 
 def test_where_a_spreadsheet_cannot_follow_the_sheet_says_so(tmp_path):
     def text_of(rate):
-        solve(
-            "reserve", inputs={"units": 3, "failure_rate": rate, "time": 1}, lang="en"
-        ).write_xlsx(tmp_path / "a.xlsx")
+        inputs = {"units": 3, "failure_rate": rate, "time": 1}
+        solve("reserve", inputs=inputs, lang="en").write_xlsx(tmp_path / "a.xlsx")
         return str(list(openpyxl.load_workbook(tmp_path / "a.xlsx").active.values))
 
-    assert "cannot follow" in text_of(1e-5)
+    assert "cannot follow" in text_of(1e-12)
     assert "cannot follow" not in text_of(0.1)
 
 

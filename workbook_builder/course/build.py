@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from ..errors import FileError, InputError
 from ..files import remove_drafts, write_file
@@ -38,6 +39,8 @@ class Built:
     """By student ID."""
     solutions: dict[str, Path]
     key: Path
+    imprecise: tuple[str, ...] = ()
+    """Tasks whose numbers are past a spreadsheet's precision; their solutions say where."""
 
 
 def build(
@@ -80,8 +83,8 @@ def build(
     # Neighbours in this order share their figures, which take long to draw.
     order = sorted(room.students, key=lambda member: member.cipher % 50)
     results = run_all(partial(_build_student, chosen, folder, force), order, jobs, progress)
-    answers = {member.key: result[0] for member, result in zip(order, results)}
-    problems = [problem for _, some in results for problem in some]
+    answers = {member.key: result.finals for member, result in zip(order, results)}
+    problems = [problem for result in results for problem in result.problems]
     try:
         write_file(folder / "key.xlsx", key_workbook(room, [answers[m.key] for m in room.students]))
     except FileError as error:
@@ -91,7 +94,8 @@ def build(
         {member.id: workbook_path(folder, member, kind) for member in room.students}
         for kind in FOLDERS
     )
-    return Built(folder, handouts, solutions, folder / "key.xlsx")
+    imprecise = dict.fromkeys(task for result in results for task in result.imprecise)
+    return Built(folder, handouts, solutions, folder / "key.xlsx", tuple(imprecise))
 
 
 def choose_course(
@@ -107,10 +111,15 @@ def workbook_path(folder: Path, member: Member, kind: str) -> Path:
     return folder / FOLDERS[kind] / f"{member.file}.xlsx"
 
 
-def _build_student(
-    course: Course, folder: Path, force: bool, member: Member
-) -> tuple[Finals, list[str]]:
+class _Outcome(NamedTuple):
+    finals: Finals
+    problems: list[str]
+    imprecise: list[str]
+
+
+def _build_student(course: Course, folder: Path, force: bool, member: Member) -> _Outcome:
     models, problems = task_models(course, member), []
+    cautioned = [_cautioned(course, member, model) for model in models]
     parts = [
         release_digest(),
         course.model_dump_json(),
@@ -121,11 +130,12 @@ def _build_student(
         path = workbook_path(folder, member, kind)
         try:
             if force or _built_as(path) != (kind, digest):
-                shown = [_cautioned(course, member, m) if kind == "solution" else m for m in models]
+                shown = cautioned if kind == "solution" else models
                 write_file(path, workbook(course, member, shown, kind, digest))
         except FileError as error:
             problems.append(str(error))
-    return finals(member, models), problems
+    imprecise = [model.name for model, other in zip(models, cautioned) if model is not other]
+    return _Outcome(finals(member, models), problems, imprecise)
 
 
 def _cautioned(course: Course, member: Member, model: Model) -> Model:

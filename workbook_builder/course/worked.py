@@ -81,5 +81,5 @@ def _with_work_sheet(model: Model) -> Model:
         ]
         if rest:
             blocks.append(Table(block.rows, rest) if isinstance(block, Table) else Values(rest))
-    sheets = [*exam.sheets, Sheet(f"{model.name} 2", model.say("title"), blocks)]
+    sheets = [*exam.sheets, Sheet(f"{model.name} 2", model.say("tab"), blocks)]
     return Model(model.name, model.say, sheets, exam=True)

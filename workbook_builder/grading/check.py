@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -48,18 +48,20 @@ def check(
             raise InputError(
                 f"{source}: tasks.{task}: this task was never issued. Run `build` first."
             )
+    earlier = dict(results.students)
     given = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
 
     with tempfile.TemporaryDirectory() as scratch:
         marker = Marker(room)
         work: list[Job] = [(file, "") for file in find_submissions(given, folder, Path(scratch))]
-        settled = settle(run_all(marker, work, jobs, progress, marker.refused))
+        settled = settle(run_all(marker, work, jobs, progress, marker.refused), results.students)
         write_json(rulings_file(folder), rulings)
         _take_in(folder, results, settled, rulings)
     if given:
         results.unmatched = settled.unmatched
     _bring_up_to_date(folder, marker, results, jobs, progress)
     _note_unreadable(marker, results, settled)
+    _note_old_overrides(earlier, results, rulings)
 
     if room is not before:
         write_json(class_file(folder), room)
@@ -88,21 +90,29 @@ def _take_in(folder: Path, results: Results, settled: Settled, rulings: Rulings)
         if submission.path and not _copy_of(folder, mark).exists():
             write_file(_copy_of(folder, mark), submission.path.read_bytes())
         old = results.students.get(key)
-        if old and old.status == "graded" and old.digest != mark.digest:
-            if old.saved > mark.saved and old.file != mark.file:
-                evidence = note("replaces_newer", file=old.file, saved=old.saved)
-                mark.origin.append(Flag(name="duplicate", evidence=evidence))
-            if any(r.points is not None for r in rulings.students.get(key, {}).values()):
-                mark.origin.append(
-                    Flag(name="old_override", evidence=note("ruled_on", file=old.file))
-                )
+        if old and old.digest != mark.digest:
+            if _overridden(rulings, key):
+                mark.origin.append(Flag(name="old_override", evidence=note("ruled_on")))
         elif old:
             mark.origin += [flag for flag in old.origin if flag.name == "old_override"]
         mark.moodle = mark.moodle or (old.moodle if old else "")
         results.students[key] = mark
+
+
+def _overridden(rulings: Rulings, key: str) -> bool:
+    return any(ruling.points is not None for ruling in rulings.students.get(key, {}).values())
+
+
+def _note_old_overrides(before: Mapping[str, Marked], results: Results, rulings: Rulings) -> None:
+    """An override is in points, so it means something else once the maximum has changed."""
     for key, mark in results.students.items():
-        if not any(ruling.points is not None for ruling in rulings.students.get(key, {}).values()):
+        if not _overridden(rulings, key):
             mark.origin = [flag for flag in mark.origin if flag.name != "old_override"]
+        for item, ruling in rulings.students.get(key, {}).items() if key in before else []:
+            old, new = before[key].out_of(item), mark.out_of(item)
+            if ruling.points is not None and old != new:
+                evidence = note("ruled_out_of", before=f"{old:g}", after=f"{new:g}")
+                mark.origin.append(Flag(name="old_override", evidence=evidence))
 
 
 def _bring_up_to_date(

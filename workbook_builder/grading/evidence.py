@@ -67,7 +67,8 @@ class Comparisons:
             for comparer in [Comparer.of(quantity, 1e-9, right[quantity.name])]
             for line, expected_line in zip(located.cut(quantity), right[quantity.name])
             for entry, expected in zip(line, expected_line)
-            if expected not in (None, "") and not isinstance(entry.value, Unknown)
+            if expected not in (None, "") and not entry.doubt and not isinstance(entry.value,
+                                                                                 Unknown)
             and not comparer.equal(understood(model, quantity, entry.value), expected)
         ]  # fmt: skip
         if not altered:
@@ -93,7 +94,8 @@ class Comparisons:
         finals = [q for q in finals if all(is_number(x) for line in wrong[q.name] for x in line)]
         if sum(q.shape[0] * q.shape[1] for q in finals) < _TELLING_ANSWERS:
             return
-        for cipher, values in self._by_cipher(model.name).items():
+        answers = self._by_cipher(model.name)
+        for cipher, values in answers.items():
             same = [
                 cell
                 for q in finals
@@ -105,7 +107,9 @@ class Comparisons:
                 if comparer.equal(theirs, cell)
             ]
             whole = sum(q.shape[0] * q.shape[1] for q in finals)
-            if cipher != member.cipher and len(same) >= max(_TELLING_ANSWERS, 0.9 * whole):
+            if values != answers.get(member.cipher) and len(same) >= max(
+                _TELLING_ANSWERS, 0.9 * whole
+            ):
                 details = {"task": plain(model.say("title")), "cipher": f"{cipher:02d}"}
                 yield Flag(name="other_variant", evidence=note("answers_of", **details))
                 return

@@ -1,4 +1,4 @@
-"""Whose file it is: by its stamp, then its ID cell, then its name."""
+"""Whose file it is: by its stamp, then its cover, then its name."""
 
 import re
 from collections import defaultdict
@@ -31,11 +31,14 @@ class Directory:
         self.room = room
         self._by_id = {key_of(safe_name(m.id)): m for m in room.students} | room.by_key
         self._by_name: dict[tuple[str, ...], list[Member]] = defaultdict(list)
+        self._by_surname: dict[str, list[Member]] = defaultdict(list)
         for member in room.students:
             words = _words(member.name)
             # Moodle puts the first name first, and leaves the patronymic out.
             for some in {tuple(sorted(words)), tuple(sorted(words[:2]))} - {()}:
                 self._by_name[some].append(member)
+            if words[1:] and len(words[0]) > 3:
+                self._by_surname[words[0]].append(member)
 
     def named(self, name: str) -> Member | None:
         """The one student who is called that, in any order of words."""
@@ -53,7 +56,11 @@ class Directory:
             if len(sure) == 1:
                 return sure[0], True
             guess = guess or (unsure[0] if len(unsure) == 1 and not sure else None)
-        return guess, False
+        # In a folder's name a surname may as well be the teacher's.
+        namesakes = [
+            m for word in _words(bare.split("/")[-1]) for m in self._by_surname.get(word, [])
+        ]
+        return (namesakes[0], True) if len(namesakes) == 1 else (guess, False)
 
     def _in_part(self, part: str) -> tuple[list[Member], list[Member]]:
         matches: dict[tuple[int, int], Member] = {}
@@ -84,6 +91,8 @@ class Claims:
 
     stamp: Stamp | None
     cell: str
+    signed: Member | None
+    """Whose name is in the name cell."""
     path: Member | None
     path_is_sure: bool
 
@@ -91,9 +100,11 @@ class Claims:
         """The likeliest first. More than one means that the evidence disagrees."""
         stamped = room.find(self.stamp.id) if self.stamp else None
         typed = room.find(self.cell) if self.cell else None
-        named = self.path if self.path_is_sure or self.path is typed else None
+        signed = self.signed
+        agreed = self.path is typed or self.path is signed
+        named = self.path if self.path_is_sure or agreed else None
         # Whoever both signed the file and named it after themselves has handed it in.
-        order = [typed if typed is named else None, stamped, typed, named]
+        order = [named if agreed else None, stamped, typed, signed, named]
         if not any(order) and not self.stamp and not self.cell:
             order = [self.path]
         return list({member.key: member for member in order if member}.values())
@@ -102,6 +113,7 @@ class Claims:
         evidence = {
             "stamp_of": self.stamp.id if self.stamp else "",
             "cell_of": self.cell,
+            "signed_by": self.signed.id if self.signed else "",
             "named_for": self.path.id if self.path and self.path_is_sure else "",
         }
         return [
@@ -112,12 +124,13 @@ class Claims:
 
 
 def claims_of(book: Book, name: str, directory: Directory) -> Claims:
-    return Claims(Stamp.read(book.stamp), _id_cell(book), *directory.in_path(name))
+    signed = directory.named(_on_cover(book, "name"))
+    return Claims(Stamp.read(book.stamp), _on_cover(book, "id"), signed, *directory.in_path(name))
 
 
-def _id_cell(book: Book) -> str:
-    area = book.named("student_id")
-    labels = {Wording("class", lang)("id") for lang in LANGUAGES}
+def _on_cover(book: Book, field: str) -> str:
+    area = book.named(f"student_{field}")
+    labels = {Wording("class", lang)(field) for lang in LANGUAGES}
     cover = {Wording("class", lang)("how_to") for lang in LANGUAGES}
     for sheet in book.sheets if area is None else []:
         texts = book.texts(sheet)

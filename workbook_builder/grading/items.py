@@ -40,9 +40,10 @@ def scored_item(
 ) -> Item:
     item, lang = blank_item(model, quantity), model.say.lang
     credit = {"correct": 1, "carried": marking.carried, "typed": marking.typed}
+    counted = [*verdicts.values(), *[WORST_FIRST[2]] * quantity.absent]  # they are missing
     if verdicts:
-        share = sum(credit.get(verdict, 0) for verdict in verdicts.values()) / len(verdicts)
-        item.verdict = min(verdicts.values(), key=WORST_FIRST.index)
+        share = sum(credit.get(verdict, 0) for verdict in verdicts.values()) / len(counted)
+        item.verdict = min(counted, key=WORST_FIRST.index)
         item.score = round(quantity.points * share, 9)
     if item.verdict == "correct":
         return item

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 
+from ..sheets.blocks import quantities_in
 from ..sheets.cells import Area, Position, Unknown, is_blank
 from ..sheets.formulas import Place
 from ..sheets.layout import Page, lay_out
@@ -34,7 +35,6 @@ class Located:
 def locate(book: Book, model: Model, shown: Model) -> Located:
     """`shown` is the form in which the student got the model."""
     located, room, labels = Located(), shown.room(), _Labels(book, shown)
-    areas: list[Area] = []
     wanted = [quantity for quantity in model.quantities.values() if quantity.named]
     for quantity in filter(lambda quantity: quantity.name in room, wanted):
         shape = room[quantity.name]
@@ -44,12 +44,33 @@ def locate(book: Book, model: Model, shown: Model) -> Located:
             located.by_label.append(quantity.name)
         if entries:
             located.entries[quantity.name] = entries
-            if area and (quantity.supplied or quantity.points):
-                areas.append(area)
-    for quantity in model.marked():
-        for line in located.entries.get(quantity.name, []) if not located.by_label else []:
-            line[:] = [replace(e, typed=True) if book.is_pasted_link(e, areas) else e for e in line]
+    _discount_pasted_links(book, model, located)
+    _doubt_copied_sheets(book, shown, located)
     return located
+
+
+def _discount_pasted_links(book: Book, model: Model, located: Located) -> None:
+    counted = [q.name for q in model.quantities.values() if q.supplied or q.points]
+    ours = {
+        (e.sheet, e.position)
+        for name in counted
+        for line in located.entries.get(name, [])
+        for e in line
+    }
+    for quantity in model.marked():
+        for line in located.entries.get(quantity.name, []):
+            line[:] = [replace(e, typed=True) if book.is_pasted_link(e, ours) else e for e in line]
+
+
+def _doubt_copied_sheets(book: Book, shown: Model, located: Located) -> None:
+    """Names stay with the original of a sheet, even if the student worked on a copy of it."""
+    for sheet in shown.sheets:
+        marked = [q.name for block in sheet.blocks for q in quantities_in(block) if q.points]
+        lines = [line for name in marked for line in located.entries.get(name, [])]
+        if lines and all(is_blank(entry.value) for line in lines for entry in line):
+            titles = [c.stored for tab in book.sheets for c in book.cells(Area(tab, 0, 0)).values()]
+            for line in lines if titles.count(visible(sheet.title)) > 1 else []:
+                line[:] = [replace(entry, doubt="copy") for entry in line]
 
 
 def _read(book: Book, sheet: str, rows: list[int], columns: list[int], doubt: str = "") -> Entries:
@@ -84,7 +105,8 @@ def _original(book: Book, area: Area, lines: list[int], side: int, size: int) ->
     # Each row of a table has a heading at its left, and each column of a group has one above it.
     heading = min(at[1] for at in everything) if side == 0 else area.top - 1
     headed = {at[side] for at in everything if at[1 - side] == heading}
-    for kept in (headed, {at[side] for at in everything}, filled):
+    numbered = {line for line in headed if not everything.get((line, heading))}  # not a note
+    for kept in (headed, numbered, {at[side] for at in everything}, filled):
         if len(chosen := [line for line in lines if line in kept]) == size:
             return chosen
     return [] if filled else lines[:size]

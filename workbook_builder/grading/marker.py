@@ -110,6 +110,7 @@ class Marker:
         mark = Marked(id=member.id, status="graded", basis=self.basis(member), charts=book.charts)
         mark.origin = claims.flags(member)
         solution = _is_solution(book, claims.stamp)
+        mark.disputed = solution or bool(mark.origin)
         if solution:
             mark.flags.append(Flag(name="teacher_copy", evidence=note("solution_file")))
         if book.stopped:
@@ -161,7 +162,7 @@ class Marker:
             for q in model.marked()
         }
         theirs = {quantity.name: located.cut(quantity) for quantity in model.marked()}
-        verdicts = judge(model, right, theirs, tolerances)
+        verdicts = judge(model, right, theirs, tolerances, cautious=bool(settings.inputs))
         items = {
             q.name: scored_item(
                 model, q, verdicts[q.name], theirs[q.name], right[q.name], self.course.marking

@@ -81,6 +81,8 @@ class Marked(BaseModel):
     saved: str = ""
     moodle: str = ""
     """Their folder in Moodle's zip, as far as the participant's number."""
+    disputed: bool = False
+    """Something in the file points to another student, or to the teacher."""
     origin: list[Flag] = []
     """Flags about which file this is; they stay when it is marked again."""
     flags: list[Flag] = []
@@ -88,6 +90,10 @@ class Marked(BaseModel):
     writings: list[Writing] = []
     charts: int = 0
     """Those that the student added."""
+
+    def out_of(self, item: str = "") -> float:
+        """The points to be had in one item, or in all."""
+        return round(sum(x.max_score for name, x in self.items.items() if item in ("", name)), 6)
 
 
 class Unmatched(BaseModel):

@@ -19,7 +19,7 @@ from ..sheets.wording import LANGUAGES
 WHOLE = ""
 """The item under which a ruling on a student's total is kept."""
 
-_FIELDS = ("id", "item", "override", "comment", "total", "status", "ruling")
+_FIELDS = ("id", "item", "override", "comment", "status", "ruling", "total", "points", "grade")
 
 
 class Ruling(BaseModel):
@@ -65,7 +65,7 @@ def _in_gradebook(path: Path) -> dict[tuple[str, str], Ruling]:
         raise InputError(f"{path}: cannot be read ({error}). {remedy}.") from None
     found: dict[tuple[str, str], Ruling] = {}
     with closing(book):
-        sheets = {sheet: header for sheet in book.sheets if (header := _header(book, sheet))}
+        sheets = {sheet: header for sheet in book.sheets if (header := _header(book, path, sheet))}
         if not any("status" in columns for _, columns in sheets.values()):
             raise InputError(f"{path}: the sheet of marks, or its header, is gone. {remedy}.")
         for sheet, header in sheets.items():
@@ -77,7 +77,7 @@ def _in_gradebook(path: Path) -> dict[tuple[str, str], Ruling]:
     return found
 
 
-def _header(book: Book, sheet: str) -> tuple[int, dict[str, int]] | None:
+def _header(book: Book, path: Path, sheet: str) -> tuple[int, dict[str, int]] | None:
     titles = {
         visible(Wording("grading", lang)(f"head_{field}")): field
         for lang in LANGUAGES
@@ -91,6 +91,11 @@ def _header(book: Book, sheet: str) -> tuple[int, dict[str, int]] | None:
     for row, columns in rows.items():
         if columns.keys() >= {"id", "override", "comment"} and columns.keys() & {"item", "status"}:
             return row, columns
+        if len(columns.keys() & {"id", "override", "comment", "item", "status"}) > 2:
+            raise InputError(
+                f"{path}, sheet {sheet}, row {row + 1}: a column's title was changed, so the "
+                "overrides there cannot be read. Put the title back."
+            )
     return None
 
 
@@ -109,17 +114,18 @@ def _rows(
             return {at[0]: entry.value for at, entry in book.entries(area(columns[field])).items()}
         return {row: cell.stored for (row, _), cell in cells.items()}
 
-    if "status" in columns and "total" in columns:
-        # Points typed over a formula would be lost without a word.
-        left = columns["status"] + 1
-        sums = book.cells(area(left, max(1, columns["override"] - left)))
-        sums |= book.cells(area(columns["total"]))
-        live = {at[1] for at, cell in sums.items() if cell.formula}
-        for at, cell in sums.items():
-            if at[1] in live and not cell.formula and is_number(cell.stored):
+    # Whatever is typed over a formula would be lost without a word.
+    tasks = range(columns.get("status", columns["override"]) + 1, columns["override"])
+    for left in [
+        *tasks,
+        *(columns[name] for name in ("total", "points", "grade") if name in columns),
+    ]:
+        cells = book.cells(area(left))
+        for at, cell in cells.items() if any(cell.formula for cell in cells.values()) else []:
+            if not cell.formula and not is_blank(cell.stored):
                 raise InputError(
-                    f"{place}, cell {address(*at)}: a number is typed over a formula. Clear it, "
-                    f"and type the student's total in {address(at[0], columns['override'])}."
+                    f"{place}, cell {address(*at)}: a value is typed over a formula. Clear it, "
+                    f"and type the points in {address(at[0], columns['override'])}."
                 )
 
     items, points, comments = column("item"), column("override"), column("comment")

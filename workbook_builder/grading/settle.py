@@ -1,7 +1,7 @@
 """Decides which file stands for each student, given this run's files and the earlier results."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..course.students import key_of
@@ -17,9 +17,10 @@ class Settled:
     unmatched: list[Unmatched] = field(default_factory=list)
 
 
-def settle(readings: Sequence[Reading]) -> Settled:
+def settle(readings: Sequence[Reading], earlier: Mapping[str, Marked]) -> Settled:
     settled = Settled()
     undisputed = {reading.marks[0].id for reading in readings if len(reading.marks) == 1}
+    undisputed |= {m.id for m in earlier.values() if m.status == "graded" and _standing(m)[0]}
     files: dict[str, list[tuple[Marked, Submission]]] = defaultdict(list)
     for reading in readings:
         if reading.problem:
@@ -38,16 +39,34 @@ def settle(readings: Sequence[Reading]) -> Settled:
         several.sort(key=lambda pair: _rank(pair[0]), reverse=True)
         chosen = several[0][0]
         for other, _ in several[1:]:
-            evidence = note("also_handed_in", file=other.file, saved=other.saved or "—",
-                            marked=chosen.saved or "—")  # fmt: skip
-            chosen.origin += [Flag(name="duplicate", evidence=evidence), *other.origin]
+            chosen.origin += [_duplicate(chosen, other), *other.origin]
             chosen.origin += [flag for flag in other.flags if flag.name == "teacher_copy"]
-            chosen.moodle = chosen.moodle or other.moodle
-        settled.marks[key] = several[0]
+        uploads = {mark.moodle: mark.file for mark, _ in several if mark.moodle}
+        for file in list(uploads.values())[1:]:
+            chosen.origin.append(
+                Flag(name="shared_origin", evidence=note("two_uploaders", file=file))
+            )
+        chosen.moodle = next(iter(uploads)) if len(uploads) == 1 else ""
+        old = earlier.get(key)
+        if old and old.status == "graded" and chosen.saved and _standing(old) > _standing(chosen):
+            # An older file, given to a later check, must not undo a mark.
+            added = [_duplicate(old, chosen), *chosen.origin]
+            old.origin += [flag for flag in added if flag not in old.origin]
+        else:
+            settled.marks[key] = several[0]
     return settled
 
 
-def _rank(mark: Marked) -> tuple[bool, str, float]:
-    """Beyond dispute first; then the newest; then, where times tie, the better."""
-    disputed = any(flag.name == "shared_origin" for flag in mark.origin)
-    return not disputed, mark.saved, sum(item.score for item in mark.items.values())
+def _duplicate(chosen: Marked, other: Marked) -> Flag:
+    times = {"saved": other.saved or "—", "marked": chosen.saved or "—"}
+    return Flag(name="duplicate", evidence=note("also_handed_in", file=other.file, **times))
+
+
+def _standing(mark: Marked) -> tuple[bool, str]:
+    """A file that is beyond dispute comes first, and then the newest."""
+    return not mark.disputed, mark.saved
+
+
+def _rank(mark: Marked) -> tuple[tuple[bool, str], float]:
+    """Where times tie, the better file."""
+    return _standing(mark), sum(item.score for item in mark.items.values())

@@ -51,7 +51,7 @@ class Standing:
 
     @cached_property
     def max_score(self) -> float:
-        return round(sum(item.max_score for item in self.marked.items.values()), 6)
+        return self.marked.out_of()
 
     @property
     def percent(self) -> float:
@@ -84,6 +84,10 @@ def standings(room: Classroom, results: Results, rulings: Rulings) -> list[Stand
     for member in room.students:
         marked = results.students[member.key]
         flags[member.key] += [*marked.origin, *marked.flags]
+        for item, ruling in rulings.students.get(member.key, {}).items():
+            if 0 < (most := marked.out_of(item)) < round(ruling.points or 0, 2) - 0.005:
+                evidence = note("over_maximum", points=f"{ruling.points:g}", most=f"{most:g}")
+                flags[member.key].append(Flag(name="high_override", evidence=evidence))
         for other in {key_of(flag.other) for flag in [*marked.origin, *marked.flags] if flag.other}:
             evidence = note("traced_to", file=marked.file, other=member.id)
             flags[other].append(Flag(name="shared_origin", evidence=evidence))

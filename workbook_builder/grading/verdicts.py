@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ..sheets.cells import Grid, Position, Unknown, Value, is_blank, is_number
 from ..sheets.evaluate import evaluate
+from ..sheets.formulas import names_in
 from ..sheets.model import Model
 from ..sheets.quantity import Quantity, Rule
 from ..sheets.reader import Entry
 from .compare import Comparer, understood
 from .locate import Entries
 from .records import Verdict
+from .sanity import Answer, fillers, invented, usable
 from .upstream import Cell, Upstream
 
 Way = Sequence[Rule | None]
@@ -22,9 +24,13 @@ def judge(
     right: Mapping[str, Grid],
     theirs: Mapping[str, Entries],
     tolerances: Mapping[str, float],
+    cautious: bool = False,
 ) -> dict[str, dict[Position, Verdict]]:
-    """By item. Cells that ask for nothing, and hold nothing, get no verdict."""
-    return _Judge(model, right, theirs, tolerances).verdicts()
+    """By item. Cells that ask for nothing, and hold nothing, get no verdict.
+
+    `cautious` is for a teacher's own numbers, which may be past a spreadsheet's precision.
+    """
+    return _Judge(model, right, theirs, tolerances, cautious).verdicts()
 
 
 class _Judge:
@@ -34,6 +40,7 @@ class _Judge:
         right: Mapping[str, Grid],
         theirs: Mapping[str, Entries],
         tolerances: Mapping[str, float],
+        cautious: bool,
     ) -> None:
         self.model, self.right, self.theirs, self.tolerances = model, right, theirs, tolerances
         self.items = {quantity.name: quantity for quantity in model.marked()}
@@ -44,10 +51,15 @@ class _Judge:
             for name, item in self.items.items()
         }
         self.verdict: dict[Cell, Verdict] = {}
+        self.fillers: set[str] = set()
+        self.cautious = cautious
 
     def verdicts(self) -> dict[str, dict[Position, Verdict]]:
         self._against_reference()
         self._other_right_answers()
+        self.fillers = fillers({name: self._answer(name) for name in self.items})
+        if self.cautious:
+            self._beyond_a_spreadsheet()
         self._carry_forward()
         by_item: dict[str, dict[Position, Verdict]] = {name: {} for name in self.items}
         for cell, verdict in self.verdict.items():
@@ -114,6 +126,18 @@ class _Judge:
         for cell, _ in self._matches(known, own=False):
             self.verdict[cell] = "correct"
 
+    def _beyond_a_spreadsheet(self) -> None:
+        """Where our own formulas miss the reference, a student's miss proves nothing."""
+        wrong = [cell for cell, verdict in self.verdict.items() if verdict == "wrong"]
+        ours = evaluate(self.model, {cell[0]: (self.items[cell[0]], None) for cell in wrong})
+        comparers = {name: self._comparer(name, self.right[name]) for name in ours}
+        for name, i, j in wrong:
+            expected = self.right[name][i][j]
+            if expected not in (None, math.inf) and not comparers[name].equal(
+                ours[name][i][j], expected
+            ):
+                self.verdict[name, i, j] = "review"
+
     def _carry_forward(self) -> None:
         upstream = Upstream(self.model)
         following = {
@@ -135,34 +159,27 @@ class _Judge:
             # Rounding within the tolerance can grow on the way, and is no slip.
             self.verdict[cell] = "carried" if cell in slips else "correct"
 
+    def _answer(self, name: str) -> Answer:
+        cells = self._cells(name)
+        return Answer(
+            self.items[name],
+            values=[self._value(cell) for cell in cells],
+            expected=[self._expected(cell) for cell in cells],
+            typed=[self._entry(cell).typed for cell in cells],
+            right=all(self.verdict.get(cell, "correct") == "correct" for cell in cells),
+        )
+
     def _nonsense(self, name: str) -> list[Cell]:
-        """Cells from which nothing can be carried: blanks, errors, zeros, one number everywhere."""
-        item, cells = self.items[name], self._cells(name)
-        failed = [cell for cell in cells if self.verdict.get(cell, "correct") != "correct"]
-        if self._is_filler(name):
+        failed = [c for c in self._cells(name) if self.verdict.get(c, "correct") != "correct"]
+        if name in self.fillers or invented(self._answer(name)):
             return failed
-
-        def usable(value: Value, expected: Value) -> bool:
-            if isinstance(expected, str):
-                return value in [self.model.worded(item, choice) for choice in item.choices]
-            return is_number(value) and (
-                value != 0 or item.sparse or (item.exact and len(cells) > 1)
-            )
-
-        return [cell for cell in failed if not usable(self._value(cell), self._expected(cell))]
-
-    def _is_filler(self, name: str) -> bool:
-        """One value all over a table that should vary. Counts and choices may honestly be so."""
-        item, cells = self.items[name], self._cells(name)
-        values = set(map(self._value, cells))
-        uniform = len(cells) > 2 and len(values) == 1 < len(set(map(self._expected, cells)))
-        return uniform and (values == {0} or not (item.choices or item.exact))
+        return [c for c in failed if not usable(self.model, self.items[name], self._value(c))]
 
     def _as_entered(self, cell: Cell, verdict: Verdict) -> Verdict:
         entry, item = self._entry(cell), self.items[cell[0]]
         if verdict in ("wrong", "missing") and entry.doubt:
             return "review"
-        may_type = item.typed or item.choices or not isinstance(item.rule_at(*cell[1:]), str)
+        may_type = item.typed or item.choices or not names_in(str(item.rule_at(*cell[1:])))
         return (
             "typed"
             if verdict in ("correct", "carried") and entry.typed and not may_type
@@ -179,7 +196,7 @@ class _Judge:
         }
         rest = {verdict for at, verdict in verdicts.items() if at not in obvious}
         worthless = obvious if rest and rest <= {"wrong", "missing"} else set()
-        for at in verdicts if self._is_filler(name) else worthless:
+        for at in verdicts if name in self.fillers else worthless:
             verdicts[at] = verdicts[at] if verdicts[at] in ("missing", "review") else "wrong"
 
 

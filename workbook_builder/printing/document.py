@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ..sheets import blocks
-from ..sheets.cells import Grid, Value, is_number
+from ..sheets.cells import Fault, Grid, Value, is_number
 from ..sheets.digits import show
 from ..sheets.evaluate import Question, evaluate
 from ..sheets.figures import Picture
@@ -151,15 +151,23 @@ def _asking(model: Model, block: blocks.Block) -> Iterator[blocks.Block]:
             model.say("conclude") if isinstance(block, blocks.Conclusions) else block.prompt
         )
     elif isinstance(block, blocks.Table):
-        if any(q.role is Role.GIVEN or q.value is not None for q in supplied):
+        if block.statement or any(q.role is Role.GIVEN or q.value is not None for q in supplied):
             yield replace(block, columns=supplied, room=0)
     elif supplied or not quantities:
         yield blocks.Values(supplied) if quantities else block
-    terms = [model.term(quantity) for quantity in quantities if quantity.points]
-    if names := [
-        f"{term.label[:1].lower()}{term.label[1:]} {term.symbol}".strip() for term in terms
-    ]:
+    if names := [_wanted(model, quantity) for quantity in quantities if quantity.points]:
         yield blocks.Statement(model.say("to_find", names="; ".join(names)))
+
+
+def _wanted(model: Model, quantity: Quantity) -> str:
+    term, choices = model.term(quantity), ", ".join(map(model.say, quantity.choices))
+    parts = (in_sentence(term.label, model.say.lang), term.symbol, choices and f"({choices})")
+    return " ".join(filter(None, parts))
+
+
+def in_sentence(label: str, lang: str) -> str:
+    """An English label may start with a name, so it keeps its capital."""
+    return label[:1].lower() + label[1:] if lang == "ru" else label
 
 
 def _dashed(value: Value) -> Value:
@@ -169,7 +177,7 @@ def _dashed(value: Value) -> Value:
 def cell_text(quantity: Quantity, value: Value, lang: str) -> str:
     if is_number(value):
         return show(value, quantity.digits, lang)
-    text = "—" if value is None else str(value)
+    text = "—" if value is None or isinstance(value, Fault) else str(value)
     return text if quantity.notation else literal(text)
 
 

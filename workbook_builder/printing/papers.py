@@ -22,7 +22,7 @@ from ..sheets.digits import Digits, show
 from ..sheets.notation import literal, plain
 from ..sheets.wording import LANGUAGES
 from ..tasks import get_task, tables
-from .document import Listing, Part, Words, solution_parts, statement_parts
+from .document import Listing, Part, Words, in_sentence, solution_parts, statement_parts
 from .typeset import Chapter, batches, chapter_data, joined, typeset
 
 KINDS = ("statements", "solutions", "key", "tables", "grades")
@@ -140,7 +140,7 @@ def _key(course: Course, members: list[Member], everyone: list[Finals], task: st
     head = [say("id"), *[say("name")] * named, *(final.symbol for final in columns.values())]
     meanings = {final.bare: final.label for final in columns.values() if final.bare != final.label}
     legend = "; ".join(
-        f"{symbol} — {label[0].lower()}{label[1:]}" for symbol, label in meanings.items()
+        f"{symbol} — {in_sentence(label, say.lang)}" for symbol, label in meanings.items()
     )
     listing = Listing(head, rows, prose=frozenset({1} if named else ()), frozen=1 + named)
     parts: list[Part] = [

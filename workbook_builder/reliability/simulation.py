@@ -118,5 +118,5 @@ def mean_interval(sample: np.ndarray, confidence: float) -> tuple[float, float]:
 
 
 def runs_needed(share: float, error: float, confidence: float) -> int:
-    """For the interval to reach `error` to either side of the share."""
-    return math.ceil(round(share * (1 - share) * (z_for(confidence) / error) ** 2, 6))
+    """For the interval to reach `error` to either side of the share, even one of 0 or 1."""
+    return math.ceil(round((share * (1 - share) or error) * (z_for(confidence) / error) ** 2, 6))

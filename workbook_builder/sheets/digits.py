@@ -58,4 +58,6 @@ def _digits(value: float, digits: Digits) -> str:
         return f"{value:.6f}"
     if digits == LARGE:
         return f"{value:.3e}" if value >= 1e8 else f"{value:.{1 if value >= 100 else 4}f}"
+    if float(f"{value:.9g}") == value and abs(value) < 1e6:  # as someone typed it
+        return f"{value:.9g}"
     return f"{value:.0f}" if 1e6 <= abs(value) < 1e10 else f"{value:.7g}"

@@ -68,6 +68,8 @@ class Quantity:
     """The least relative tolerance that its accepted methods need."""
     exact: bool = False
     """A count or a score: the course's tolerance does not apply."""
+    absent: int = 0
+    """Cells that should be there and are not, since the student's own list is too short."""
     accept: Sequence[Rule] = ()
     """Other formulas whose results are right too."""
     between: tuple[Rule, Rule] | None = None

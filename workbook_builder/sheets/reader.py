@@ -4,6 +4,7 @@ import io
 import math
 import re
 import zipfile
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -16,7 +17,7 @@ MOST_CELLS = 500_000
 _LITERAL = re.compile(r'"[^"]*"')
 _CONSTANT = re.compile(r"(?i)(?<![\w.$])((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|true|false)(?![\w.:$])")
 _FUNCTION = re.compile(r"(?i)(?<![\w.])(?!indirect\()[\w.]+\s*\(")
-_LINK = re.compile(r"=\+?(?:('(?:[^']|'')+'|[^\s'!()+*/&,=<>^-]+)!)?(\$?[A-Z]{1,3}\$?\d{1,7})")
+_REFERENCE = re.compile(r"(?:('(?:[^']|'')+'|[\w.]+)!)?(\$?[A-Z]{1,3}\$?\d{1,7})(?![\w(])")
 _ARRAY = re.compile(rb"<(?:\w+:)?f\b(?=[^>]*\bt=.array)[^>]*\bref=.([A-Z]+\d+:[A-Z]+\d+)")
 _ROW_OF_RANGE = re.compile(rb"\b(?:ROW|COLUMN)\([^()<]*:")
 _ERROR_TEXT = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|ERROR!)")
@@ -109,18 +110,25 @@ class Book:
         noise = 1e-12 * max(sizes, default=0)
         return {at: self._entry(within.sheet, at, cell, noise) for at, cell in cells.items()}
 
-    def is_pasted_link(self, entry: Entry, answers: list[Area]) -> bool:
-        """The cell only points to a constant that stands outside the given areas."""
-        sheet, at = entry.sheet, entry.position if _LINK.fullmatch(entry.formula) else None
-        for hop in range(8):
-            if at is None or (hop and any(a.sheet == sheet and a.holds(*at) for a in answers)):
+    def is_pasted_link(self, entry: Entry, answers: Container[tuple[str, Position | None]]) -> bool:
+        """The cell only passes on, unchanged, a constant that is none of the `answers`."""
+        for _ in range(8):
+            found = _REFERENCE.findall(entry.formula)
+            if len(found) != 1 or _reads_cells(_REFERENCE.sub("1", entry.formula)):
                 return False
-            cell = self._cell(sheet, at)
-            link = _LINK.fullmatch(cell.formula or "") if cell else None
-            if not link:
-                return bool(hop and cell and self._entry(sheet, at, cell, 0).typed)
-            sheet = link[1].strip("'").replace("''", "'") if link[1] else sheet
-            at = position(link[2]) if sheet in self.sheets else None
+            sheet = found[0][0].strip("'").replace("''", "'") or entry.sheet
+            at = position(found[0][1])
+            cell = (
+                self._cell(sheet, at)
+                if sheet in self.sheets and (sheet, at) not in answers
+                else None
+            )
+            source = cell and self._entry(sheet, at, cell, 0)
+            if not source or not _same(source.value, entry.value, 0):
+                return False
+            if source.typed:
+                return True
+            entry = source
         return False
 
     def _cell(self, sheet: str, at: Position) -> Cell | None:

@@ -125,6 +125,7 @@ def describe(inputs: BirthDeathInputs, say: Wording, exam: bool) -> list[Sheet]:
         lines = [Curve(f"P_({k})", "times", f"p_t[:,{k}]") for k in range(1, min(last + 1, 7))]
         blocks += [
             Heading(say("step_time")),
+            Statement(say("ask_time")),
             Table(len(times), [given("times", times, term="time"),
                                working("p_t", squaring.p, heads=heads, digits=SMALL,
                                        probability=True)]),
@@ -249,7 +250,6 @@ def _steady(inputs: BirthDeathInputs, heads: list[str], say: Wording) -> list[Bl
     ]  # fmt: skip
 
 
-@np.errstate(over="ignore")
 def reference(inputs: BirthDeathInputs) -> Reference:
     (up, back), s, total = inputs.rates(), inputs.threshold, np.logaddexp.reduce
     values: dict[str, Any] = dict.fromkeys(["p", "availability", "unavailability", *_MEANS])
@@ -275,7 +275,9 @@ def reference(inputs: BirthDeathInputs) -> Reference:
             values[f"log10_{name}"] = log / math.log(10)
     if inputs.times:
         start = (np.arange(len(up) + 1) == 0).astype(float)
-        values["p_t"] = evolve(sparse.diags([up, back], [1, -1]), 0 * start, start, inputs.times)[0]
+        values["p_t"] = evolve(
+            sparse.diags([up, back], [1, -1], dtype=float), 0 * start, start, inputs.times
+        )[0]
     return values | {"up": up, "back": back}
 
 

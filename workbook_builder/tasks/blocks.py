@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ..reliability.laws import Law
-from ..reliability.structure import MOST_ELEMENTS, System
+from ..reliability.structure import MOST_ELEMENTS, System, order_statistic
 from ..sheets import (
     LARGE,
     SCIENTIFIC,
@@ -53,8 +53,6 @@ from .personal import book_variant
 from .task import Reference, Task, TooLargeError, Variant
 
 MOST_IN_SHEET, MOST_ENUMERATED, _MOST_SETS_SHOWN = 20, 8, 40
-QUADRATURE = [k / 10 for k in range(-32, 41)]
-"""Steps of u in t = T·exp(u − e^−u), which gives the trapezoid rule about nine digits."""
 Element: Any = number_or_law(Probability)
 
 
@@ -227,18 +225,29 @@ def _enumeration(inputs: BlocksInputs, say: Wording) -> Sheet:
     ])  # fmt: skip
 
 
+def _grid(inputs: BlocksInputs) -> tuple[float, list[float]]:
+    """Values of u in t = θ·exp(u − e^−u): close enough for the steepest law, and out to the end."""
+    laws, gate = inputs.laws(), inputs.gate()
+    spread = min(math.log(law.quantile(0.9) / law.quantile(0.5)) for law in laws.values())
+    step = next((h for h in (0.1, 0.05, 0.02, 0.01) if h < spread / 4), 0.005)
+    unit = order_statistic(gate, {name: law.expectation() for name, law in laws.items()})
+    end = order_statistic(gate, {name: law.quantile(1 - 1e-14) for name, law in laws.items()})
+    last = min(max(math.log(end / unit) + 0.5, 1.5), 1200 * step)
+    return step, [round(k * step, 3) for k in range(round(-3.2 / step), round(last / step) + 1)]
+
+
 def _integral(inputs: BlocksInputs, say: Wording) -> Sheet:
     elements, system = _over_time(inputs, "p_u", "{t}")
-    means = [
-        element.cells(f"e{k}").mean for k, element in enumerate(inputs.with_laws().values(), 1)
-    ]
+    laws, gate = inputs.with_laws(), inputs.gate()
+    means = {name: law.cells(f"e{k}").mean for k, (name, law) in enumerate(laws.items(), 1)}
+    step, grid = _grid(inputs)
     return Sheet(say("tab_integral"), say("title_integral"), [
         Text(say("how_integral")),
-        Values([scratch("unit", f"MAX({','.join(means)})", digits=LARGE)]),
-        Table(len(QUADRATURE), [
-            labels("u", QUADRATURE),
+        Values([scratch("unit", order_formula(gate, means), digits=LARGE), labels("h", step)]),
+        Table(len(grid), [
+            labels("u", grid),
             scratch("t", "{unit}*EXP({u}-EXP(-{u}))", digits=SCIENTIFIC),
-            scratch("weight", "0.1*{t}*(1+EXP(-{u}))", digits=SCIENTIFIC),
+            scratch("weight", "{h}*{t}*(1+EXP(-{u}))", digits=SCIENTIFIC),
             elements,
             scratch("surviving", system, term="reliability_t", digits=6),
         ]),

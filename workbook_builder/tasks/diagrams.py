@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 
 from ..reliability import laws, structure
 from ..reliability.structure import Gate, Structure
@@ -12,6 +12,7 @@ from ..sheets import Box, Diagram, Parallel, Quantity, Series, Wording, figures,
 from ..sheets.notation import literal
 from . import law_cells
 from .inputs import Inputs, KeyedError, Number, Size, sized, suggestion
+from .law_cells import at
 from .task import TooLargeError
 
 LONGEST_FORMULA = 3000  # with addresses in place of names it stays within Excel's 8192
@@ -24,11 +25,15 @@ _PARAMETERS: dict[str, list[tuple[str, ...]]] = {
     "uniform": [("low", "high")],
     "constant": [("value",)],
 }
-Name = Annotated[
-    str,
-    BeforeValidator(lambda x: str(x) if type(x) is int else x),
-    Field(min_length=1, max_length=60),
-]
+
+
+def _name(value: object) -> str:
+    if type(value) not in (str, int) or not 0 < len(str(value)) <= 60:
+        raise ValueError("must be a name of 1 to 60 characters")
+    return str(value)
+
+
+Name = Annotated[str, BeforeValidator(_name)]
 
 
 class LawInputs(Inputs):
@@ -90,6 +95,10 @@ class LawInputs(Inputs):
             case "constant":
                 return law_cells.LawCells(f"IF(#<{x['value']},1,0)", "", "", x["value"], x["value"])
         cells: law_cells.LawCells = getattr(law_cells, self.law)(**x)
+        if (
+            self.law == "weibull" and (self.shape or 0) > 20
+        ):  # far past the scale, the power overflows
+            return cells._replace(survives=at(cells.survives, f"MIN(#,2*{x['scale']})"))
         return cells
 
     def givens(self, prefix: str, owner: str, say: Wording) -> list[Quantity]:

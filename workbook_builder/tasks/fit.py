@@ -187,6 +187,7 @@ def _law(k: int, inputs: FitInputs, say: Wording) -> list[Block]:
             answer("verdict", verdict, 0.5, choices=["accepted", "rejected"], span=2, final=True),
         ]),
         Heading(say("step_curves")),
+        Statement(say("ask_curves")),
         Table(k, [
             numbering("fitted_i"),
             scratch("fitted_middle", "{middle}", term="middle"),

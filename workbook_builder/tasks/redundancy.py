@@ -78,10 +78,14 @@ class Schemes(Problem):
         if self.rates:
             columns = [
                 given("rates", self.rates),
-                scratch("chances", "EXP(-{rates}*{time})", digits=6),
+                scratch("chances", "EXP(-{rates}*{time})", term="chance_from_rate", digits=6),
             ]
         else:
-            rates = [scratch("rates", "-LN({chances})/{time}", digits=SMALL)] if self.lives else []
+            rates = (
+                [scratch("rates", "-LN({chances})/{time}", term="rate_from_chance", digits=SMALL)]
+                if self.lives
+                else []
+            )
             columns = [given("chances", self.chances), *rates]
         return [
             Statement(say("with_lives" if self.lives else f"with_{columns[0].name}")),

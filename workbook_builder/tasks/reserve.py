@@ -97,6 +97,18 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
         f"SUMPRODUCT(1/({{working}}+{j}))/{{failure_rate}}",
         "({spares}+1)/({working}*{failure_rate})",
     ]
+    xt = "{failure_rate}*{time}"
+    q = f"(1-EXP(-{xt}))"
+    # Taken as 1 − P, a small Q would have no digits left.
+    failing = [
+        f"{q}^{{units}}",
+        f"GAMMADIST({xt},{{units}},1,TRUE)",
+        "BETADIST(1-EXP(-{idle_rate}*{time}),{units},{failure_rate}/{idle_rate})",
+        f"SUMPRODUCT({{reach[:]}},{q}^({k}+1))",
+        "SUMPRODUCT({reach[:]},{erlang[:]})",
+        f"BETADIST({q},{{spares}}+1,{{working}})",
+        f"GAMMADIST({{working}}*{xt},{{spares}}+1,1,TRUE)",
+    ]
     names = [say(kind) for kind in KINDS]
     curves = [
         Curve(f"{n + 1}: {name}", "curve_t", f"curves[:,{n}]") for n, name in enumerate(names)
@@ -114,6 +126,8 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
             scratch("total_rate", "{failure_rate}+{k}*{idle_rate}", digits=SMALL),
             scratch("factor", "{factor[i-1]}*{total_rate[i-1]}/({k}*{idle_rate})", first=1,
                     digits=4),
+            scratch("reach", lambda i, _: "{alpha}^{k}" + "*(1-{alpha})" * (i < m - 1), digits=4),
+            scratch("erlang", f"GAMMADIST({xt},{{k}}+1,1,TRUE)", digits=SMALL),
         ]),
         Table(r + 1, [numbering("j", start=0, term="spare_index")]),
         Table(len(KINDS), [
@@ -121,9 +135,10 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
             labels("kind", names, span=3),
             answer("p", [text.replace("#", "{time}") for text in chances], 4, digits=7,
                    probability=True, final=True),
+            working("q", failing, digits=SMALL),
             answer("mean_life", lives, 3, digits=LARGE, final=True),
             answer("gain", "{mean_life}*{failure_rate}", digits=3),
-            answer("q_gain", "(1-EXP(-{failure_rate}*{time}))/(1-{p})", digits=LARGE),
+            answer("q_gain", q + "/{q}", digits=LARGE, accept=[q + "/(1-{p})"]),
         ]),
         Values([answer("cold_over_hot", "{mean_life[1]}/{mean_life[0]}", 0.5, digits=3)]),
         Table(12, [
@@ -148,14 +163,15 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
 def _short_cuts(say: Wording) -> list[Block]:
     power = "({failure_rate}*{time})^{units}"
     warm = "{time}^{units}/FACT({units})*PRODUCT({total_rate[:]})"
+    by_p = [*(f"{{approximate}}/(1-{{p[{n}]}})-1" for n in range(3)), "{approximate}/{exact}-1"]
     short = [power, power + "/FACT({units})", warm, f"LN({{units}})+1/(2*{{units}})+{EULER}"]
     return [
         Heading(say("step_short")),
         Table(len(SHORT_CUTS), [
             labels("short_cut", [say(name) for name in SHORT_CUTS], span=4, notation=True),
             answer("approximate", short, digits=SMALL),
-            working("exact", ["1-{p[0]}", "1-{p[1]}", "1-{p[2]}", "{gain[0]}"], digits=SMALL),
-            answer("error", "{approximate}/{exact}-1", 0.5, digits=PERCENT),
+            working("exact", ["{q[0]}", "{q[1]}", "{q[2]}", "{gain[0]}"], digits=SMALL),
+            answer("error", "{approximate}/{exact}-1", 0.5, digits=PERCENT, accept=[by_p]),
         ]),
     ]  # fmt: skip
 
@@ -207,7 +223,6 @@ def _unequal(lives: list[float], say: Wording) -> list[Block]:
     ]  # fmt: skip
 
 
-@np.errstate(all="ignore")
 def reference(inputs: ReserveInputs) -> Reference:
     m, rate, t, alpha = inputs.units, inputs.failure_rate, inputs.time, inputs.alpha
     x, idle, sliding = (

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from ..errors import InputError
 from ..reliability.stream import Stream
 from ..sheets import Sheet, Wording
@@ -93,7 +95,8 @@ class Task(Generic[I]):
 
     def values(self, inputs: I) -> dict[str, Any]:
         """The reference in plain numbers and lists."""
-        return {name: as_plain(value) for name, value in self.reference(inputs).items()}
+        with np.errstate(all="ignore"):  # an overflow is an infinity, and ends as null or 0
+            return {name: as_plain(value) for name, value in self.reference(inputs).items()}
 
 
 def stored(inputs: Inputs) -> dict[str, Any]:

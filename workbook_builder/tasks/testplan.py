@@ -100,7 +100,7 @@ class Plan(Problem):
                        between=("{total_time_min}", "{total_time_max}")),
                 answer("accept_mean", "{total_time}/{failures}", digits=LARGE, final=True),
             ]),
-            Table(len(CURVE), [
+            Table(len(CURVE), statement=True, columns=[
                 labels("true_mean", formula=means, digits=1),
                 answer("acceptance", "CHIDIST(2*{total_time}/{true_mean},2*{failures})", digits=4,
                        probability=True),

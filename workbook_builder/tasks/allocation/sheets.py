@@ -186,6 +186,8 @@ class _Page:
         inputs, say, best = self.inputs, self.say, self.inputs.optimum
         assert best is not None
 
+        breaks = {f"{m}_fault": f'IF(COUNT({{{m}_gap}})=0,{{@breaks}},"")' for m in METHODS}
+
         def gap(method: str) -> Quantity:
             allowed = [f"{{{method}_used[{r}]}}<={{limit_{r}}}*(1+{SLACK:G})" for r in self.limited]
             allowed += [f"{{{method}_reliability}}>={{target}}-{SLACK:G}"] if inputs.target else []
@@ -214,5 +216,5 @@ class _Page:
             *self.outcome("", "units", "options"),
             Values([gap(method) for method in METHODS]),
             Text(say("dash")),
-            Conclusions(say("conclusions"), say.live("on_methods")),
+            Conclusions(say("conclusions"), say.live("on_methods", **breaks)),
         ]  # fmt: skip

@@ -19,7 +19,6 @@ from ..personal import book_variant
 from ..task import Variant
 
 MOST_STATES, MOST_TRANSITIONS = 20_000, 200_000
-ALL_GOOD = "ok"
 
 
 def _term(value: object) -> object:
@@ -81,6 +80,7 @@ class ChainInputs(Diagrammed):
     @model_validator(mode="after")
     def _consistent(self, info: ValidationInfo) -> Self:
         terms = [
+            *self.parameters.values(),
             *self.rewards.values(),
             *(row[2] for row in [*(self.transitions or []), *self.transition_rewards]),
         ]
@@ -88,18 +88,31 @@ class ChainInputs(Diagrammed):
             word for term in {*terms} if isinstance(term, str) for word in re.findall(r"\w+", term)
         }
         digits = info.context or {}
-        known = {name: value for name, value in digits.items() if name in words}
+        known, written = dict(digits), {}
         for name, term in self.parameters.items():
             if name in type(self).model_fields and name not in words:
                 raise KeyedError(f"parameters.{name}", "move this key above the line [parameters]")
             if not name.isidentifier():
                 raise KeyedError(f"parameters.{name}", "a name has letters, digits and _ only")
-            known[name] = _value(f"parameters.{name}", term, {**digits, **known})
-        self.parameters = known
+            value = _value(f"parameters.{name}", term, known)
+            # One that rests on other parameters stays an expression, to be live on the sheet.
+            live = isinstance(term, str) and expressions.parse(term).names() - digits.keys()
+            known[name], written[name] = value, term if live else value
+        kept = " ".join(str(term) for term in {*written.values(), *terms[len(written) :]})
+        used = {name: value for name, value in digits.items() if re.search(rf"\b{name}\b", kept)}
+        self.parameters = used | written
         self.state_rewards(), self.move_rewards()
         if self.times is None:
             self.times = [10.0, 100.0, 1000.0] * (len(self.graph.states) <= LARGEST_SQUARED)
         return self
+
+    @cached_property
+    def numbers(self) -> dict[str, float]:
+        """The parameters' values."""
+        known: dict[str, float] = {}
+        for name, term in self.parameters.items():
+            known[name] = _value(f"parameters.{name}", term, known)
+        return known
 
     @cached_property
     def graph(self) -> StateGraph:
@@ -110,7 +123,7 @@ class ChainInputs(Diagrammed):
         elif self.down is None:
             raise KeyedError("down", "this key is needed; write down = [] if no state is down")
         else:
-            parameters, transitions, down = self.parameters, self.transitions, self.down
+            parameters, transitions, down = self.numbers, self.transitions, self.down
         states = list(dict.fromkeys(state for row in transitions for state in row[:2]))
         if len(states) > MOST_STATES:
             raise KeyedError(
@@ -148,7 +161,7 @@ class ChainInputs(Diagrammed):
         if self.down is not None:
             raise KeyedError("down", "the structure says which states are down; leave this key out")
         self.require_elements(self.elements)
-        names, parameters = list(self.elements), dict(self.parameters)
+        names, parameters = list(self.elements), dict(self.numbers)
         tag = {
             name: name if all(f"_{n}".isidentifier() for n in names) else str(k)
             for k, name in enumerate(names, 1)
@@ -164,7 +177,9 @@ class ChainInputs(Diagrammed):
             ) from None
 
         def state(failed: Any) -> str:
-            return "+".join(name for name in names if name in failed) or ALL_GOOD
+            return "+".join(name for name in names if name in failed) or (
+                "(ok)" if "ok" in names else "ok"
+            )
 
         failures, repairs = [], []
         for failed, is_down in states.items():
@@ -185,7 +200,7 @@ class ChainInputs(Diagrammed):
         for state in self.rewards.keys() - set(states):
             raise KeyedError(f"rewards.{state}", f"unknown state{suggestion(state, states[:50])}")
         return np.array(
-            [_value(f"rewards.{s}", self.rewards.get(s, 0), self.parameters) for s in states]
+            [_value(f"rewards.{s}", self.rewards.get(s, 0), self.numbers) for s in states]
         )
 
     def move_rewards(self) -> list[tuple[int, int, float]]:
@@ -196,7 +211,7 @@ class ChainInputs(Diagrammed):
             key = f"transition_rewards[{row}]"
             if (number.get(source), number.get(target)) not in arrows:
                 raise KeyedError(key, f"there is no transition from {source} to {target}")
-            moves.append((number[source], number[target], _value(key, reward, self.parameters)))
+            moves.append((number[source], number[target], _value(key, reward, self.numbers)))
         return moves
 
 

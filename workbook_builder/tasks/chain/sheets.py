@@ -28,13 +28,13 @@ from ...sheets import (
     labels,
     numbering,
     scratch,
-    working,
 )
 from ...sheets.digits import show
 from ...sheets.notation import literal
 from ..chain_blocks import MOST_STATES, MOST_TIMES, states_column, steady_system
 from ..task import TooLargeError
-from .in_time import InTime, part_of_generator
+from .first_failure import first_failure
+from .in_time import InTime
 from .inputs import ChainInputs, StateGraph
 from .reference import Shape
 
@@ -115,8 +115,14 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
             for k, end in enumerate(("source", "target"))
         ]
 
+    derived = {name: in_cell(x) for name, x in inputs.parameters.items() if isinstance(x, str)}
     parameters = [
-        given(quantity[name], value, wording={"label": say("parameter", name=in_words(name))})
+        given(
+            quantity[name],
+            value,
+            formula=derived.get(name),
+            wording={"label": say("parameter", name=in_words(name))},
+        )
         for name, value in graph.parameters.items()
     ]
     picture = Graph(
@@ -208,21 +214,5 @@ def _long_run(inputs: ChainInputs, shape: Shape, heads: list[str], say: Wording)
             Values(results),
         ]
     if shape.before_failure is not None:
-        states = np.flatnonzero(shape.before_failure).tolist()
-        names, at = [heads[k] for k in states], states.index(inputs.graph.start)
-        blocks += [
-            Heading(say("step_mttf")),
-            Table(len(states), [states_column("first", names),
-                                scratch("first", part_of_generator(states, states), heads=names)]),
-            Table(len(states), [
-                states_column("means", names),
-                scratch("ones", lambda i, j: 1),
-                scratch("means", "-MMULT(MINVERSE({first}),{ones})", array=True, digits=LARGE),
-                scratch("squares", "-2*MMULT(MINVERSE({first}),{means})", array=True, digits=LARGE),
-            ]),
-            Values([
-                answer("mttf", f"{{means[{at}]}}", 2, digits=LARGE, final=True),
-                working("ttf_variance", f"{{squares[{at}]}}-{{mttf}}^2", digits=LARGE),
-            ]),
-        ]  # fmt: skip
+        blocks += first_failure(inputs.graph, shape.before_failure, heads, say)
     return blocks

@@ -58,11 +58,12 @@ class LifedataInputs(Inputs):
     def ended_by_time(self) -> bool:
         """The test did not end with a failure, so the next one may have been about to come."""
         return (
-            self.plan.endswith("T") if self.plan else bool({*self.censored} - {max(self.failures)})
+            self.plan.endswith("T")
+            if self.plan
+            else max(self.censored, default=0) > max(self.failures)
         )
 
 
-@np.errstate(over="ignore")
 def reference(inputs: LifedataInputs) -> Reference:
     fit, r, tail = inputs.fit(), len(inputs.failures), (1 - inputs.confidence) / 2
     total = sum(inputs.failures) + float(np.dot(inputs.censored, inputs.censored_counts))

@@ -29,8 +29,8 @@ def adapt(inputs: MarkovInputs, theirs: Work) -> MarkovInputs:
     # A row with a wrong code stands for a missing state, so that a misprint costs only once.
     missing = [state for state in states if state not in written]
     listed = [s if s in states or not missing else missing.pop(0) for s in written]
-    if len(set(written) & set(states)) < 2:
-        listed = states
+    if 2 * len(set(written) & set(states)) <= len(states):
+        listed += missing  # so little of the system is no model that later steps could rest on
     n = len(listed)
     ones = np.flatnonzero((theirs.numbers("system")[:n, :n] == 1).sum(axis=1) > n / 2)
     if not ones.size:

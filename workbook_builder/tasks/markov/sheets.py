@@ -172,6 +172,7 @@ def _solution(inputs: MarkovInputs, say: Wording) -> list[Block]:
     system, states, replaced = inputs.system(), inputs.listed(), inputs.replaced()
     steps, n = system.transitions(), len(states)
     condition = f"{{condition[:{n}]}}"
+    absent = max(0, len(system.states()) ** 2 - n**2)
 
     def rows_of(name: str) -> Quantity:
         return labels(f"{name}_of", states, term="state", digits=CODE)
@@ -198,7 +199,7 @@ def _solution(inputs: MarkovInputs, say: Wording) -> list[Block]:
     return [
         Heading(say("step_matrix")),
         Statement(say("ask_matrix")),
-        square(answer("matrix", coefficient, 8, typed=True, sparse=True),
+        square(answer("matrix", coefficient, 8, typed=True, sparse=True, absent=absent),
                check("column_sums", "ROUND(SUM({matrix[:,j]}),10)", "{matrix[:,j]}")),
         Heading(say("step_system")),
         Statement(say("ask_system")),

@@ -38,7 +38,7 @@ class SimulationInputs(Diagrammed):
     outputs: Annotated[list[Output], sized(0, 20)] = []
     """With parameters: tables of an expression, and its low or high limit or both."""
     runs: Annotated[Count, must(lambda n: 100 <= n <= 10**7, "be from 100 to 10000000")] = 100_000
-    """For the full simulation."""
+    """For the full simulation; fewer by default if each run is long."""
     sheet_runs: Annotated[Count, must(lambda n: 20 <= n <= 1000, "be from 20 to 1000")] = 200
     """The runs that the sheet works."""
     confidence: Fraction = 0.95
@@ -94,6 +94,8 @@ class SimulationInputs(Diagrammed):
         self._check_effort(len(self.elements) * self.events())
 
     def _check_effort(self, draws: float) -> None:
+        if "runs" not in self.model_fields_set:
+            self.runs = max(100, min(self.runs, int(MOST_DRAWS / draws / 4)))
         if self.runs * draws > MOST_DRAWS:
             raise KeyedError("runs", f"this model allows at most {int(MOST_DRAWS / draws)}")
 

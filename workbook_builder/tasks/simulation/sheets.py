@@ -82,7 +82,7 @@ def _parametric(
         if not isinstance(value, LawInputs):
             data.append(given(f"fixed_{k}", value, wording={"label": literal(name)}))
             cells[name] = f"{{fixed_{k}}}"
-    tests = []
+    tests = [f"COUNT({{outputs[i,:]}})={len(inputs.outputs)}"]
     for k, output in enumerate(inputs.outputs):
         for side, sign in (("low", ">="), ("high", "<=")):
             if (limit := getattr(output, side)) is not None:
@@ -100,9 +100,12 @@ def _parametric(
     ]
     return opening, [
         scratch(
-            "outputs", formulas, digits=LARGE, heads=[f"y_{k + 1}" for k in range(len(formulas))]
+            "outputs",
+            [f'IFERROR({text},"—")' for text in formulas],
+            digits=LARGE,
+            heads=[f"y_{k + 1}" for k in range(len(formulas))],
         ),
-        scratch("success", f"IFERROR(IF(AND({','.join(tests)}),1,0),0)"),
+        scratch("success", f"IF(AND({','.join(tests)}),1,0)"),
     ]
 
 
@@ -118,7 +121,9 @@ def _estimates(inputs: SimulationInputs, say: Wording) -> list[Block]:
                final=True),
         *(answer(f"sample_reliability_{side}", _wilson(p, n, sign), digits=4, probability=True,
                  accept=[f"{p}{sign}{{z}}*SQRT({p}*(1-{p})/{n})"]) for side, sign in sides),
-        *(answer(f"sample_{name}", f"ROUNDUP(ROUND({p}*(1-{p})*({{z}}/{error})^2,6),0)", 0.5,
+        *(answer(f"sample_{name}",
+                 f"ROUNDUP(ROUND(IF({p}*(1-{p})=0,{error},{p}*(1-{p}))*({{z}}/{error})^2,6),0)",
+                 0.5,
                  final=True)
           for name, error in ERRORS.items()),
     ]  # fmt: skip
