@@ -111,7 +111,7 @@ def solve(
     xlsx: Annotated[Path | None, Option(metavar="FILE", help="Write a live workbook.")] = None,
     pdf: Annotated[Path | None, Option(metavar="FILE", help="Write a worked solution.")] = None,
 ) -> None:
-    """Solve one task: a cipher's variant, the worked example or your own model."""
+    """Solve a cipher's variant, the worked example or your own model."""
     from .course.solve import solve
     from .printing.solutions import show_solution, write_solution
 
@@ -153,7 +153,7 @@ def moodle(
     worksheet: Annotated[Path, Argument(help="The assignment's grading worksheet (CSV).")],
     out: Out = Path("output"),
 ) -> None:
-    """Pack the handouts, or the grades and feedback, for upload to Moodle."""
+    """Pack the handouts, or the grades and feedback, for Moodle."""
     from .grading.check import current_standings
     from .grading.moodle import export_grades, export_handouts
 
@@ -169,7 +169,7 @@ def moodle(
 
 @app.command()
 def demo(out: Out = Path("output/demo"), lang: Language = Language.ru, jobs: Jobs = JOBS) -> None:
-    """Build the sample class, hand in work with the usual mistakes, and check it."""
+    """Build and check a sample class that makes the usual mistakes."""
     from .grading.demo import run_demo
 
     with progress_bar("Demo") as progress:

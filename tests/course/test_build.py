@@ -137,8 +137,8 @@ def test_a_course_file_as_notepad_saves_it(course, encoding):
 
 
 def test_peoples_text_stays_text_and_file_names_suit_windows(tmp_path):
-    names = ["=1+1", '<a>:"/\\|?*.', "#x &P &", "Я" * 200, "{=A1}"]
-    ids = ["1", "a/2", "a:2", "con.3", "~$4"]
+    names = ["=1+1", '<a>:"/\\|?*.', "#x &P &", "Я" * 200, "{=A1}", "<r>&</r>"]
+    ids = ["1", "a/2", "a:2", "con.3", "~$4", "5"]
     rows = "".join(
         f'{student}\t"{name.replace(chr(34), chr(34) * 2)}"\n' for student, name in zip(ids, names)
     )
@@ -151,7 +151,7 @@ def test_peoples_text_stays_text_and_file_names_suit_windows(tmp_path):
         )
         (cell,) = named_cells(openpyxl.load_workbook(path), "student_name")[0]
         assert (cell.value, cell.data_type) == (name, "s")
-    assert [c.data_type for c in openpyxl.load_workbook(built.key).active["B"]] == ["s"] * 6
+    assert [c.data_type for c in openpyxl.load_workbook(built.key).active["B"]] == ["s"] * 7
 
 
 def test_a_file_open_in_excel_gets_a_message_and_the_rest_is_written(tmp_path, course, monkeypatch):

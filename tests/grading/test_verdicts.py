@@ -114,8 +114,8 @@ def test_nothing_is_carried_from_invented_tables_or_one_number_for_every_answer(
                                                                     "rate": 1e-5}}}),
         ("blocks", {"structure": "parallel(a, b)", "time": 9,
                     "elements": {"a": {"law": "weibull", "shape": 80, "scale": 9},
-                                                                "b": {"law": "lognormal", "mu": 9,
-                                                                      "sigma": 0.6}}}),
+                                                                "b": {"law": "lognormal", "mu": 4,
+                                                                      "sigma": 1.5}}}),
     ],
 )  # fmt: skip
 def test_the_solution_of_a_teachers_own_model_scores_full_marks(tmp_path, task, model):

@@ -39,8 +39,7 @@ def settle(readings: Sequence[Reading], earlier: Mapping[str, Marked]) -> Settle
         several.sort(key=lambda pair: _rank(pair[0]), reverse=True)
         chosen = several[0][0]
         for other, _ in several[1:]:
-            chosen.origin += [_duplicate(chosen, other), *other.origin]
-            chosen.origin += [flag for flag in other.flags if flag.name == "teacher_copy"]
+            _set_aside(other, chosen)
         uploads = {mark.moodle: mark.file for mark, _ in several if mark.moodle}
         for file in list(uploads.values())[1:]:
             chosen.origin.append(
@@ -50,16 +49,18 @@ def settle(readings: Sequence[Reading], earlier: Mapping[str, Marked]) -> Settle
         old = earlier.get(key)
         if old and old.status == "graded" and chosen.saved and _standing(old) > _standing(chosen):
             # An older file, given to a later check, must not undo a mark.
-            added = [_duplicate(old, chosen), *chosen.origin]
-            old.origin += [flag for flag in added if flag not in old.origin]
+            _set_aside(chosen, old)
         else:
             settled.marks[key] = several[0]
     return settled
 
 
-def _duplicate(chosen: Marked, other: Marked) -> Flag:
+def _set_aside(other: Marked, chosen: Marked) -> None:
+    """The marked file keeps a record of the other one, and of whatever was suspect in it."""
     times = {"saved": other.saved or "—", "marked": chosen.saved or "—"}
-    return Flag(name="duplicate", evidence=note("also_handed_in", file=other.file, **times))
+    found = [Flag(name="duplicate", evidence=note("also_handed_in", file=other.file, **times))]
+    found += [*other.origin, *(flag for flag in other.flags if flag.name == "teacher_copy")]
+    chosen.origin += [flag for flag in found if flag not in chosen.origin]
 
 
 def _standing(mark: Marked) -> tuple[bool, str]:

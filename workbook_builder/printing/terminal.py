@@ -109,7 +109,9 @@ class Terminal:
                 wraps = j in part.prose
                 table.add_column(
                     self.text(title),
-                    justify="left" if wraps else "right",
+                    justify="left"
+                    if wraps or all(row[j][:1].isalpha() for row in part.rows)
+                    else "right",
                     overflow="fold",
                     width=None if wraps else width,
                 )

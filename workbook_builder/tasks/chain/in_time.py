@@ -82,7 +82,7 @@ class InTime:
             Table(len(self.times), [given("times", self.times, term="time"),
                                     answer("p_t", whole.p, 2, heads=self.heads, digits=SMALL,
                                            probability=True)]),
-            self.table("spent", working("spent_t", whole.spent, heads=self.heads, digits=LARGE)),
+            self.table("spent", working("spent_t", whole.spent, heads=self.heads, digits=SMALL)),
             *(self._failures() if self.fails else []),
             *(self._rewards() if self.inputs.rewards or self.inputs.transition_rewards else []),
             *self._curves(),
