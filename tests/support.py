@@ -125,10 +125,7 @@ def rewritten(content, change):
 
 
 def pdf_pages(path):
-    return [
-        " ".join(page.extract_text().replace("\u200b", "").split())
-        for page in PdfReader(path).pages
-    ]
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
 
 
 def command(*arguments):

@@ -31,6 +31,7 @@
 
 #let words(w) = {
   if type(w) == str { w }
+  else if w == none { box() }
   else if type(w) == array { w.map(words).join(default: []) }
   else if "sub" in w { sub(w.sub) }
   else if "sup" in w { super(w.sup) }
@@ -57,7 +58,7 @@
     align: part.left.map(flush => horizon + if flush { left } else { center }),
     stroke: (x, y) => (left: if part.period > 1 and x > 0 and calc.rem(x, part.period) == 0 { 1pt } else { rule }, top: rule, bottom: rule) + if x == part.head.len() - 1 { (right: rule) },
     inset: (x: 3.5pt, y: 3.2pt),
-    table.header(..part.head.map(title => table.cell(fill: luma(232), align: center + horizon, words(title)))),
+    table.header(..part.head.map(title => table.cell(fill: luma(232), align: center + horizon, text(hyphenate: false, words(title))))),
     ..part.cells.map(words),
   )))
 }

@@ -151,12 +151,20 @@ def _asking(model: Model, block: blocks.Block) -> Iterator[blocks.Block]:
             model.say("conclude") if isinstance(block, blocks.Conclusions) else block.prompt
         )
     elif isinstance(block, blocks.Table):
-        if block.statement or any(q.role is Role.GIVEN or q.value is not None for q in supplied):
+        if block.statement or any(_is_news(model, quantity) for quantity in supplied):
             yield replace(block, columns=supplied, room=0)
     elif supplied or not quantities:
         yield blocks.Values(supplied) if quantities else block
     if names := [_wanted(model, quantity) for quantity in quantities if quantity.points]:
         yield blocks.Statement(model.say("to_find", names="; ".join(names)))
+
+
+def _is_news(model: Model, column: Quantity) -> bool:
+    """Row headings are data too, unless they only repeat a column that was given."""
+    if column.role is Role.GIVEN or column.value is None:
+        return column.role is Role.GIVEN
+    given = [q.value for q in model.quantities.values() if q.role is Role.GIVEN and q.rows]
+    return [plain(str(heading)) for heading in column.value] not in given
 
 
 def _wanted(model: Model, quantity: Quantity) -> str:

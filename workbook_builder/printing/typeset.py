@@ -115,7 +115,10 @@ def _part(part: Part, chapter: Chapter) -> Iterator[dict[str, Any]]:
 
 
 def _table(listing: Listing, line: float) -> dict[str, Any]:
-    soft, widths = listing.prose | listing.formulas, listing.widths()
+    soft = listing.prose | listing.formulas
+    # Letters are wider than figures.
+    titles = [1.15 * max(map(len, plain(title).split(" "))) for title in listing.head]
+    widths = list(map(max, titles, listing.widths()))
     room = line - _PADDING * len(widths)
     least = sum(min(width, 16) if j in soft else width for j, width in enumerate(widths))
     size = max(_SMALLEST, min(_TABLE_SIZE, room / least / _CHARACTER))
@@ -147,12 +150,15 @@ def _table(listing: Listing, line: float) -> dict[str, Any]:
 
 @lru_cache(maxsize=8192)
 def _text(notation: str) -> Any:
-    """A string, or a list of strings and {"sub": ...} or {"sup": ...}."""
-    # A word longer than its column would run over the next one, so it may break anywhere.
-    pieces = [
-        (re.sub(r"\S{24,}", lambda m: "\u200b".join(m[0]), t), level) for t, level in runs(notation)
-    ]
-    parts = [{"sub" if level < 0 else "sup": text} if level else text for text, level in pieces]
+    """A string, or a list of strings, {"sub": ...}, {"sup": ...} and None for a place to break."""
+    parts: list[Any] = []
+    for text, level in runs(notation):
+        if level:
+            parts.append({"sub" if level < 0 else "sup": text})
+            continue
+        # A word longer than its column would run over the next one, so it may break anywhere.
+        for number, piece in enumerate(re.split(r"([^\s-]{24,})", text)):
+            parts += [x for letter in piece for x in (letter, None)] if number % 2 else [piece]
     return parts[0] if len(parts) == 1 and isinstance(parts[0], str) else parts
 
 

@@ -243,7 +243,8 @@ def _integral(inputs: BlocksInputs, say: Wording) -> Sheet:
     step, grid = _grid(inputs)
     return Sheet(say("tab_integral"), say("title_integral"), [
         Text(say("how_integral")),
-        Values([scratch("unit", order_formula(gate, means), digits=LARGE), labels("h", step)]),
+        Values([scratch("unit", order_formula(gate, means), digits=LARGE),
+                scratch("h", value=step)]),
         Table(len(grid), [
             labels("u", grid),
             scratch("t", "{unit}*EXP({u}-EXP(-{u}))", digits=SCIENTIFIC),

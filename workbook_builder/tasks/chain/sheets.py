@@ -69,7 +69,7 @@ def describe(inputs: ChainInputs, say: Wording, exam: bool) -> list[Sheet]:
 
 
 def _spelling(
-    graph: StateGraph, lang: str
+    graph: StateGraph, say: Wording
 ) -> tuple[dict[str, str], Callable[[Any], Any], Callable[[Any], str]]:
     """Each parameter's quantity, and how to write a term in a cell and in words."""
     distinct = len({name.casefold() for name in graph.parameters}) == len(graph.parameters)
@@ -84,11 +84,11 @@ def _spelling(
 
     def in_words(term: Any) -> str:
         if not isinstance(term, str):
-            return show(term, lang=lang)
+            return show(term, lang=say.lang)
         return (
             term
             if term[:2] in ("λ_", "μ_") and term[2:].isalnum()
-            else literal(term.replace("*", "·"))
+            else literal(say.math(term).replace("*", "·"))
         )
 
     return quantity, in_cell, in_words
@@ -96,7 +96,7 @@ def _spelling(
 
 def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
     graph, moves = inputs.graph, inputs.graph.transitions
-    quantity, in_cell, in_words = _spelling(graph, say.lang)
+    quantity, in_cell, in_words = _spelling(graph, say)
 
     def generator(i: int, j: int) -> str | float:
         chosen = [
