@@ -1,11 +1,12 @@
 """Real files: the values stored in them, and those that LibreOffice calculates afresh."""
 
 import io
+import re
 
 import openpyxl
 import pytest
 
-from tests.support import EXAMPLES, Class, edited, named_cells
+from tests.support import EXAMPLES, Class, edited, named_cells, rewritten
 from workbook_builder import solve
 from workbook_builder.course.assignment import task_models
 from workbook_builder.course.settings import course_file, course_names, read_course
@@ -54,6 +55,12 @@ def solutions_of(group):
         )
 
 
+def without_charts(path, folder):
+    content = rewritten(path.read_bytes(), lambda _, text: re.sub("<drawing [^>]*/>", "", text))
+    (copy := folder / path.name).write_bytes(content)
+    return copy
+
+
 def test_every_task_is_in_a_built_in_course():
     assert sorted(task for tasks in COURSES.values() for task in tasks) == task_names()
 
@@ -64,7 +71,10 @@ def test_solutions_agree_with_the_reference_as_stored_and_recalculated(
 ):
     ciphers = [f"{cipher:02d}" for cipher in range(start, start + count)]
     solutions = list(solutions_of(Class.of(tmp_path, COURSES[course], ciphers, lang="ru")))
-    recalculated = convert([path for path, _, _ in solutions], tmp_path / "again", recalculate=True)
+    # Charts are a quarter of LibreOffice's time and no part of the calculation, so few keep them.
+    files = [path for path, _, _ in solutions]
+    files[3:] = [without_charts(path, tmp_path) for path in files[3:]]
+    recalculated = convert(files, tmp_path / "again", recalculate=True)
     for (path, models, references), again in zip(solutions, recalculated, strict=True):
         assert stored_faults(path.read_bytes(), models, references) == [], path.name
         assert stored_faults(again.read_bytes(), models, references) == [], path.name

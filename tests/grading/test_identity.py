@@ -1,0 +1,105 @@
+"""Whose file it is, and which of several is marked."""
+
+import re
+
+import pytest
+
+from tests.support import Class, edited, rewritten
+
+
+@pytest.fixture
+def group(tmp_path):
+    students = [("07", "Student A"), ("41", "<b>Student C</b>")]
+    return Class.of(tmp_path, {"standby": {"points": 5}, "markov": {"points": 20}}, students)
+
+
+def renamed(group, owner, copier):
+    work = group.worked(owner)
+    work.put("student_id", [[copier]])
+    return work.to_bytes()
+
+
+@pytest.mark.parametrize("name", ["41 work.xlsx", "work.xlsx"])
+def test_another_students_file_with_the_name_changed_is_flagged_on_both(group, name):
+    group.hand_in("own.xlsx", group.worked("07"))
+    group.hand_in(name, renamed(group, "07", "41"))
+    students, _ = group.check()
+    assert (students["07"]["score"], students["07"]["flags"]) == (25, ["shared_origin"])
+    assert set(students["41"]["flags"]) >= {"shared_origin", "altered_inputs", "other_variant"}
+    evidence = " ".join(entry["text"] for entry in students["41"]["evidence"])
+    assert "issued to 07" in evidence and "right for cipher 07" in evidence
+
+
+def test_a_copy_in_a_later_check_leaves_the_original_its_mark(group):
+    group.check(group.hand_in("own.xlsx", group.worked("07")))
+    work = group.worked("07")
+    work.put("student_name", [["<b>Student C</b>"]])
+    work.put("markov_gain", [])
+    students, _ = group.check(group.hand_in("later.xlsx", work))
+    assert (students["07"]["score"], students["41"]["file"]) == (25, "later.xlsx")
+    assert "shared_origin" in students["41"]["flags"]
+
+
+def test_one_students_file_from_two_moodle_participants_is_flagged_and_sent_to_neither(group):
+    for who in ("Someone_11", "Another_12"):
+        group.hand_in(f"{who}_assignsubmission_file/a.xlsx", group.worked("07"))
+    assert group.check()[0]["07"]["flags"] == ["duplicate", "shared_origin"]
+    assert not (group.out / "moodle").exists()
+
+
+def test_an_older_file_in_a_later_check_undoes_no_mark(group):
+    group.check(group.hand_in("a.xlsx", edited(group.worked().to_bytes(), lambda book: None)))
+    student = group.check(group.hand_in("a.xlsx", group.workbook("handout")))[0]["07"]
+    assert (student["score"], student["flags"]) == (25, ["duplicate"])
+
+
+def test_a_copy_with_no_stamp_is_told_by_its_random_sample(tmp_path):
+    group = Class.of(tmp_path, ["lifetest"], ["107", "207"])
+    group.hand_in(
+        "a.xlsx",
+        rewritten(
+            renamed(group, "107", "207"), lambda _, text: text.replace("workbook-builder", "x")
+        ),
+    )
+    evidence = group.check()[0]["207"]["evidence"]
+    assert {
+        "flag": "shared_origin",
+        "text": "200 of the inputs are those issued to 107.",
+    } in evidence
+
+
+@pytest.mark.parametrize("stamp", ["workbook-builder", "lost"])
+def test_the_teachers_own_solution_is_flagged(group, stamp):
+    group.hand_in(
+        "a.xlsx",
+        rewritten(
+            group.workbook("solution"), lambda _, text: text.replace("workbook-builder", stamp)
+        ),
+    )
+    assert group.check()[0]["07"]["flags"] == ["teacher_copy"]
+
+
+def test_of_several_files_the_newest_by_its_own_time_is_marked(group):
+    def saved_at(content, time):
+        return rewritten(
+            content,
+            lambda _, text: re.sub(r"(<dcterms:modified[^>]*>)[^<]*", rf"\g<1>{time}", text),
+        )
+
+    group.hand_in("a (1).xlsx", saved_at(group.worked().to_bytes(), "2026-03-01T11:00:00+03:00"))
+    group.hand_in("a.xlsx", saved_at(group.workbook("handout"), "2026-03-01T09:00:00Z"))
+    student = group.check()[0]["07"]
+    assert (student["file"], student["score"], student["flags"]) == ("in/a.xlsx", 0, ["duplicate"])
+    assert "in/a (1).xlsx" in student["evidence"][0]["text"]
+
+
+def test_an_unreadable_resubmission_takes_no_mark_away(group):
+    group.hand_in("07.xlsx", group.worked())
+    group.check()
+    group.hand_in("07.xlsx", b"")
+    student = group.check()[0]["07"]
+    assert (student["status"], student["score"], student["flags"]) == (
+        "graded",
+        25,
+        ["unreadable_file"],
+    )
