@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 import unicodedata
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -103,11 +104,16 @@ def write_file(path: Path, data: bytes) -> None:
         raise FileError(f"{path}: cannot be written ({error.strerror}).") from None
 
 
+def remove_files(paths: Iterable[Path]) -> None:
+    """Tidying up never stops a command: a file that is open elsewhere stays."""
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
 def remove_drafts(folder: Path) -> None:
     """Whatever a command that was killed left half-written."""
-    for draft in [*folder.glob(".*.part"), *folder.glob("*/.*.part")]:
-        with suppress(OSError):
-            draft.unlink()
+    remove_files([*folder.glob(".*.part"), *folder.glob("*/.*.part")])
 
 
 def safe_name(text: str) -> str:

@@ -15,3 +15,8 @@ def release_digest() -> str:
     for path in sorted([*_PACKAGE.rglob("*.py"), *(TEMPLATES / "wording").rglob("*.toml")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+def digest_with_release(*parts: str) -> str:
+    """Changes with the parts or with the tool, so it tells when stored work is out of date."""
+    return hashlib.sha256("".join([release_digest(), *parts]).encode()).hexdigest()[:16]

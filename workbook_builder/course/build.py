@@ -1,17 +1,15 @@
 """`build`: from a roster to handouts, solutions and the key."""
 
-import hashlib
 import zipfile
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import FileError, InputError
-from ..files import remove_drafts, write_file
-from ..resources import TEMPLATES, release_digest
+from ..files import remove_drafts, remove_files, write_file
+from ..resources import TEMPLATES, digest_with_release
 from ..sheets.model import Model
 from ..sheets.package import ZIP_ERRORS, stamp_in
 from ..tasks import get_task
@@ -120,12 +118,9 @@ class _Outcome(NamedTuple):
 def _build_student(course: Course, folder: Path, force: bool, member: Member) -> _Outcome:
     models, problems = task_models(course, member), []
     cautioned = [_cautioned(course, member, model) for model in models]
-    parts = [
-        release_digest(),
-        course.model_dump_json(),
-        member.model_dump_json(exclude={"editions"}),
-    ]
-    digest = hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
+    digest = digest_with_release(
+        course.model_dump_json(), member.model_dump_json(exclude={"editions"})
+    )
     for kind in FOLDERS:
         path = workbook_path(folder, member, kind)
         try:
@@ -157,7 +152,5 @@ def _built_as(path: Path) -> tuple[str, str] | None:
 def _remove_stale(folder: Path, before: Classroom, room: Classroom) -> None:
     """The workbooks of students who were renamed or pruned."""
     current = {member.file for member in room.students}
-    for member in before.students:
-        for kind in FOLDERS if member.file not in current else ():
-            with suppress(OSError):
-                workbook_path(folder, member, kind).unlink()
+    gone = [member for member in before.students if member.file not in current]
+    remove_files(workbook_path(folder, member, kind) for member in gone for kind in FOLDERS)

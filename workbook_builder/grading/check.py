@@ -3,7 +3,6 @@
 import json
 import tempfile
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from ..course.classroom import Classroom, class_file, read_class, write_json
 from ..course.enrolment import Enrolment
 from ..course.workers import Progress, run_all
 from ..errors import FileError, InputError
-from ..files import remove_drafts, write_file
+from ..files import remove_drafts, remove_files, write_file
 from .feedback import feedback
 from .gradebook import gradebook
 from .marker import Job, Marker, Reading
@@ -122,9 +121,11 @@ def _bring_up_to_date(
     work: list[Job] = []
     for member in marker.room.students:
         old = results.students.get(member.key) or Marked(id=member.id, status="missing")
-        if old.basis != marker.basis(member) and old.status == "graded":
+        if old.basis == marker.basis(member):
+            continue
+        if old.status == "graded":
             work.append((Submission(old.file, _copy_of(folder, old)), member.key))
-        elif old.basis != marker.basis(member):
+        else:
             blank = marker.absent(member)
             results.students[member.key] = old.model_copy(
                 update={"basis": blank.basis, "items": blank.items}
@@ -159,9 +160,7 @@ def _note_unreadable(marker: Marker, results: Results, settled: Settled) -> None
 
 def _drop_spare_copies(folder: Path, results: Results) -> None:
     needed = {_copy_of(folder, mark) for mark in results.students.values()}
-    for copy in set(kept_folder(folder).glob("?" * 24 + ".xlsx")) - needed:
-        with suppress(OSError):
-            copy.unlink()
+    remove_files(set(kept_folder(folder).glob("?" * 24 + ".xlsx")) - needed)
 
 
 def _write_reports(
@@ -189,9 +188,7 @@ def _write_reports(
     }
     for path, one in pages.items():
         write(path, feedback(one))
-    for stale in set((folder / "feedback").glob("*.html")) - pages.keys():
-        with suppress(OSError):
-            stale.unlink()
+    remove_files(set((folder / "feedback").glob("*.html")) - pages.keys())
     try:
         write_feedback_zip(
             folder, {one.marked.moodle: one for one in everyone if one.marked.moodle}

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..course.assignment import Stamp, task_model, task_models
 from ..course.classroom import Classroom, Member
-from ..resources import release_digest
+from ..resources import digest_with_release
 from ..sheets import Chart, Essay, Wording
 from ..sheets.cells import Grid, is_blank
 from ..sheets.model import Model
@@ -56,8 +56,7 @@ class Marker:
         return Comparisons(self.room)
 
     def basis(self, member: Member) -> str:
-        parts = release_digest(), self.course.model_dump_json(), member.model_dump_json()
-        return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
+        return digest_with_release(self.course.model_dump_json(), member.model_dump_json())
 
     def absent(self, member: Member) -> Marked:
         models = task_models(self.course, member)

@@ -1,7 +1,6 @@
 """`print`: the papers of a class, as A4 PDFs in its print folder."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from ..course.settings import Course
 from ..course.solve import workbook_of
 from ..course.workers import Progress, run_all
 from ..errors import InputError
-from ..files import write_file
+from ..files import remove_files, write_file
 from ..grading.check import current_standings
 from ..grading.standing import task_title
 from ..sheets import Wording
@@ -74,10 +73,11 @@ def print_pdf(
             chapters = run_all(partial(_chapter, course, kind), some, jobs, progress)
         pdfs = run_all(partial(typeset, title, course.lang), batches(chapters), jobs, progress)
         write_file(path, joined(title, pdfs))
-    for stale in set((folder / "print").glob(f"{kind}*.pdf")) - set(paths):
-        if stale.stem == kind or stale.stem.removeprefix(f"{kind}-").isdigit():
-            with suppress(OSError):
-                stale.unlink()
+    remove_files(
+        stale
+        for stale in set((folder / "print").glob(f"{kind}*.pdf")) - set(paths)
+        if stale.stem == kind or stale.stem.removeprefix(f"{kind}-").isdigit()
+    )
     return paths
 
 
