@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from workbook_builder.sheets.office import find_office
+from workbook_builder.xlsx.office import find_office
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

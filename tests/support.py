@@ -15,11 +15,11 @@ from workbook_builder import check
 from workbook_builder.course.assignment import task_models, workbook
 from workbook_builder.course.classroom import class_file, write_json
 from workbook_builder.course.enrolment import Enrolment
+from workbook_builder.course.filled_handout import Worked
 from workbook_builder.course.settings import Course
 from workbook_builder.course.students import Student
-from workbook_builder.course.worked import Worked
-from workbook_builder.grading.marker import Marker
-from workbook_builder.grading.submissions import Submission
+from workbook_builder.grading.intake.submissions import Submission
+from workbook_builder.grading.marking.marker import Marker
 from workbook_builder.resources import TEMPLATES
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -2,18 +2,36 @@
 
 import ast
 import inspect
+import pkgutil
 import re
 import subprocess
 import sys
+from importlib.util import resolve_name
 
 import pytest
 
 import workbook_builder
 from tests.support import ROOT
+from workbook_builder.course.settings import course_file, read_course
 from workbook_builder.tasks import task_names
 
 PACKAGE = ROOT / "workbook_builder"
-LAYERS = {"reliability": 0, "sheets": 0, "tasks": 1, "course": 2, "grading": 3, "printing": 4}
+# Each imports only from those below it.
+LAYERS = [
+    "cli",
+    "printing",
+    "grading/reports",
+    "grading/marking",
+    "grading/intake",
+    "course",
+    "tasks",
+    "xlsx",
+    "sheets",
+    "pictures",
+    "reliability",
+    "text",
+]
+COURSES = ["tasks/manual", "tasks/practicum", "tasks/systems"]
 
 
 def modules(folder):
@@ -23,33 +41,56 @@ def modules(folder):
     ]
 
 
-@pytest.mark.parametrize("folder", LAYERS)
-def test_imports_run_one_way(folder):
+def imported_by(folder):
+    """Every module and name that a folder imports, as a path within the package."""
+    found = set()
     for path, tree in modules(folder):
-        depth = len(path.relative_to(PACKAGE).parts)
-        imports = [
-            node
-            for node in ast.walk(tree)
-            if isinstance(node, ast.ImportFrom) and node.level == depth
-        ]
-        reached = {(node.module or "").split(".")[0] for node in imports} & LAYERS.keys()
-        assert all(LAYERS[other] < LAYERS[folder] for other in reached), path
+        package = ".".join(path.relative_to(ROOT).parent.parts)
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom):
+                module = resolve_name("." * node.level + (node.module or ""), package)
+                found |= {f"{module}.{alias.name}" for alias in node.names}
+            elif isinstance(node, ast.Import):
+                found |= {alias.name for alias in node.names}
+    ours = [name for name in found if name.startswith("workbook_builder.")]
+    return {name.removeprefix("workbook_builder.").replace(".", "/") for name in ours}
 
 
-@pytest.mark.parametrize("folder", ["grading", "printing"])
-def test_grading_and_printing_name_no_task(folder):
+def within(names, folders):
+    return {name for name in names for folder in folders if f"{name}/".startswith(f"{folder}/")}
+
+
+def test_every_package_has_its_place_in_the_order():
+    packages = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert packages == {layer.split("/")[0] for layer in LAYERS}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_down_the_list(layer):
+    above = LAYERS[: LAYERS.index(layer)]
+    above += ["grading/check", "grading/demo"] if layer.startswith("grading") else []
+    above += ["grading"] if LAYERS.index(layer) >= LAYERS.index("course") else []
+    assert not within(imported_by(layer), above)
+
+
+@pytest.mark.parametrize("folder", [*COURSES, "tasks/parts"])
+def test_courses_share_only_through_parts(folder):
+    assert not within(imported_by(folder), set(COURSES) - {folder})
+
+
+@pytest.mark.parametrize("folder", COURSES)
+def test_a_courses_package_holds_its_tasks_and_nothing_else(folder):
+    held = {module.name for module in pkgutil.iter_modules([PACKAGE / folder])}
+    assert held == set(read_course(course_file(folder.removeprefix("tasks/"))).tasks)
+
+
+@pytest.mark.parametrize("folder", ["cli", "printing", "grading", "course"])
+def test_nothing_above_the_tasks_names_one(folder):
+    assert not within(imported_by(folder), COURSES)
+    task_or_item = re.compile(rf"({'|'.join(task_names())})(_\w+)?")
     for path, tree in modules(folder):
-        texts = [
-            n.value
-            for n in ast.walk(tree)
-            if isinstance(n, ast.Constant) and isinstance(n.value, str)
-        ]
-        texts += [n.module.split("tasks.")[-1] for n in ast.walk(tree) if isinstance(n,
-                                                                                     ast.ImportFrom)
-                  and "tasks." in (n.module or "")]  # fmt: skip
-        assert not [
-            text for text in texts if re.fullmatch(rf"({'|'.join(task_names())})(_\w+)?", text)
-        ], path
+        texts = [str(node.value) for node in ast.walk(tree) if isinstance(node, ast.Constant)]
+        assert not list(filter(task_or_item.fullmatch, texts)), path
 
 
 def test_the_public_api():

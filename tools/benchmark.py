@@ -22,9 +22,9 @@ from workbook_builder.course.classroom import Classroom, Member, read_class
 from workbook_builder.course.workers import run_all
 from workbook_builder.grading.demo import handed_in, stories
 from workbook_builder.sheets.cells import Formula
-from workbook_builder.sheets.layout import lay_out
-from workbook_builder.sheets.office import convert, find_office
-from workbook_builder.sheets.writer import bind_cells
+from workbook_builder.xlsx.layout import lay_out
+from workbook_builder.xlsx.office import convert, find_office
+from workbook_builder.xlsx.writer import bind_cells
 
 JOBS = 2
 # Each command runs under a parent of its own, whose children's peak is then that command's.

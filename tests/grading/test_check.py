@@ -11,9 +11,9 @@ from pytest import approx
 from tests.support import Class, edited, named_cells
 from workbook_builder import FileError, InputError, build, check, files
 from workbook_builder.course.workers import run_all
-from workbook_builder.grading import gradebook
 from workbook_builder.grading.demo import run_demo
-from workbook_builder.sheets.office import convert
+from workbook_builder.grading.reports import gradebook
+from workbook_builder.xlsx.office import convert
 
 STUDENTS = [("07", "Student A"), ("12", "=1+1"), ("41", "<b>Student C</b>")]
 

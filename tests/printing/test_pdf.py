@@ -9,10 +9,10 @@ from tests.support import Class, pdf_pages
 from tests.tasks.test_every_task import faults
 from workbook_builder import InputError, print_pdf, solve
 from workbook_builder.printing.solutions import write_solution
-from workbook_builder.sheets.digits import show
 from workbook_builder.sheets.evaluate import work_out
-from workbook_builder.sheets.notation import visible
-from workbook_builder.tasks import get_task, tables, task_names
+from workbook_builder.tasks import get_task, reference_tables, task_names
+from workbook_builder.text.digits import show
+from workbook_builder.text.notation import visible
 
 MARKUP = r"#x $a_1$ *b* _c_ @d <e> `f` \g [h] //i =1+1 frac(j; k) ^l"
 
@@ -132,9 +132,9 @@ def test_reference_tables_need_no_class(tmp_path):
         )
         > 900
     )
-    model = tables.model("en")
-    assert faults(model, work_out(model), tables.values()) == []
-    assert tables.SHAPES[::76] == approx([1, 4.8])
+    model = reference_tables.model("en")
+    assert faults(model, work_out(model), reference_tables.values()) == []
+    assert reference_tables.SHAPES[::76] == approx([1, 4.8])
 
 
 def test_one_worked_solution(tmp_path):

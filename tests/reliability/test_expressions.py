@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from workbook_builder.reliability.expressions import calculate, parse
-from workbook_builder.reliability.stream import Stream
+from workbook_builder.reliability.random_stream import Stream
 from workbook_builder.sheets.cells import Formula
 from workbook_builder.sheets.engine import calculate as in_a_sheet
 

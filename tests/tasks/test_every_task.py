@@ -12,16 +12,16 @@ import pytest
 from tests.support import EXAMPLES, Class, named_cells, parts
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import GENERAL, Remark
-from workbook_builder.sheets.cells import Fault, Formula, Unknown, is_number
-from workbook_builder.sheets.digits import show
+from workbook_builder.sheets.cells import Fault, Formula, Unknown
 from workbook_builder.sheets.evaluate import evaluate, work_out
-from workbook_builder.sheets.layout import lay_out
-from workbook_builder.sheets.notation import plain, visible
 from workbook_builder.sheets.quantity import Role
-from workbook_builder.sheets.writer import bind_cells
 from workbook_builder.tasks import get_task, read_model, task_names
 from workbook_builder.tasks.caveats import disagreements
 from workbook_builder.tasks.task import Variant, stored
+from workbook_builder.text.digits import is_number, show
+from workbook_builder.text.notation import plain, visible
+from workbook_builder.xlsx.layout import lay_out
+from workbook_builder.xlsx.writer import bind_cells
 
 every_task = pytest.mark.parametrize("name", task_names())
 EXCEL_2010 = """ABS AND AVERAGE BETADIST

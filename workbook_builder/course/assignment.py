@@ -5,13 +5,25 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..sheets import CODE, Heading, Remark, Sheet, Statement, Table, Values, Wording, given, labels
-from ..sheets.blocks import Block, Legend
-from ..sheets.layout import lay_out
-from ..sheets.model import Model
-from ..sheets.notation import literal
-from ..sheets.writer import WorkbookWriter, bind_cells
-from ..tasks import get_task
+from workbook_builder.sheets import (
+    CODE,
+    Heading,
+    Remark,
+    Sheet,
+    Statement,
+    Table,
+    Values,
+    Wording,
+    given,
+    labels,
+)
+from workbook_builder.sheets.blocks import Block, Legend
+from workbook_builder.sheets.model import Model
+from workbook_builder.tasks import get_task
+from workbook_builder.text.notation import literal
+from workbook_builder.xlsx.layout import lay_out
+from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
+
 from .classroom import Member
 from .settings import FORMAT, Course
 

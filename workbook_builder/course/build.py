@@ -7,14 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import FileError, InputError
-from ..files import remove_drafts, remove_files, write_file
-from ..resources import TEMPLATES, digest_with_release
-from ..sheets.model import Model
-from ..sheets.package import ZIP_ERRORS, stamp_in
-from ..tasks import get_task
-from ..tasks.caveats import with_caveats
-from ..tasks.inputs import validate
+from workbook_builder.errors import FileError, InputError
+from workbook_builder.files import remove_drafts, remove_files, write_file
+from workbook_builder.resources import TEMPLATES, digest_with_release
+from workbook_builder.sheets.model import Model
+from workbook_builder.tasks import get_task
+from workbook_builder.tasks.caveats import with_caveats
+from workbook_builder.tasks.inputs import validate
+from workbook_builder.xlsx.package import ZIP_ERRORS, stamp_in
+
 from .assignment import Stamp, task_models, workbook
 from .classroom import Classroom, Member, class_file, read_class, write_json
 from .enrolment import Enrolment

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from ..errors import InputError
-from ..files import write_file
-from ..tasks import get_task
-from ..tasks.inputs import Inputs, validate
-from ..tasks.task import Variant
+from workbook_builder.errors import InputError
+from workbook_builder.files import write_file
+from workbook_builder.tasks import get_task
+from workbook_builder.tasks.inputs import Inputs, validate
+from workbook_builder.tasks.task import Variant
+
 from .settings import FORMAT, Course, Language, Level, refuse_newer
 from .students import cipher_of, key_of
 

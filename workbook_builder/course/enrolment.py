@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..files import safe_name
-from ..tasks import get_task
-from ..tasks.inputs import Inputs, suggestion
-from ..tasks.task import TooLargeError, stored
+from workbook_builder.errors import InputError
+from workbook_builder.files import safe_name
+from workbook_builder.tasks import get_task
+from workbook_builder.tasks.inputs import Inputs, suggestion
+from workbook_builder.tasks.task import TooLargeError, stored
+
 from .classroom import Classroom, Member
 from .settings import Course
 from .students import MOST_STUDENTS, Student, key_of, seed_of

@@ -5,16 +5,17 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..sheets import Table, Wording
-from ..sheets.cells import Value, is_number
-from ..sheets.digits import CODE, Digits, show
-from ..sheets.listing import Column, width_for, write_listing
-from ..sheets.model import Model
-from ..sheets.notation import plain
-from ..sheets.quantity import Quantity
-from ..sheets.styles import Styles
-from ..sheets.writer import new_workbook
-from ..tasks import get_task
+from workbook_builder.sheets import Table, Wording
+from workbook_builder.sheets.cells import Value
+from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.quantity import Quantity
+from workbook_builder.tasks import get_task
+from workbook_builder.text.digits import CODE, Digits, is_number, show
+from workbook_builder.text.notation import plain
+from workbook_builder.xlsx.listing import Column, width_for, write_listing
+from workbook_builder.xlsx.styles import Styles
+from workbook_builder.xlsx.writer import new_workbook
+
 from .classroom import Classroom, Member
 
 

@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
-from ..errors import InputError
-from ..sheets.rows import Listing, Row, heading_key, read_listings
+from workbook_builder.errors import InputError
+from workbook_builder.xlsx.plain_tables import Listing, Row, heading_key, read_listings
+
 from .students import MOST_STUDENTS, Student, key_of
 
 _LONGEST_ID, _LONGEST_NAME = 40, 200

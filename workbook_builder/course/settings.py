@@ -5,12 +5,20 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..errors import InputError
-from ..files import read_toml
-from ..resources import TEMPLATES
-from ..sheets import Wording
-from ..tasks import get_task, read_model, task_names
-from ..tasks.inputs import Inputs, KeyedError, NonNegative, Number, must, suggestion, validate
+from workbook_builder.errors import InputError
+from workbook_builder.files import read_toml
+from workbook_builder.resources import TEMPLATES
+from workbook_builder.sheets import Wording
+from workbook_builder.tasks import get_task, read_model, task_names
+from workbook_builder.tasks.inputs import (
+    Inputs,
+    KeyedError,
+    NonNegative,
+    Number,
+    must,
+    suggestion,
+    validate,
+)
 
 FORMAT = 1
 Level = Literal["guided", "exam"]

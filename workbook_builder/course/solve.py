@@ -6,17 +6,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files import write_file
-from ..sheets.layout import lay_out
-from ..sheets.model import Model
-from ..sheets.notation import plain
-from ..sheets.quantity import Role
-from ..sheets.wording import LANGUAGES
-from ..sheets.writer import WorkbookWriter, bind_cells
-from ..tasks import example_file, get_task, read_model
-from ..tasks.caveats import with_caveats
-from ..tasks.task import TooLargeError, Variant, stored
+from workbook_builder.errors import InputError
+from workbook_builder.files import write_file
+from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.quantity import Role
+from workbook_builder.sheets.wording import LANGUAGES
+from workbook_builder.tasks import example_file, get_task, read_model
+from workbook_builder.tasks.caveats import with_caveats
+from workbook_builder.tasks.task import TooLargeError, Variant, stored
+from workbook_builder.text.notation import plain
+from workbook_builder.xlsx.layout import lay_out
+from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
+
 from .classroom import Member
 from .enrolment import resolve_for
 from .settings import Course, TaskSettings, course_file, read_course

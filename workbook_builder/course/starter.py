@@ -4,9 +4,10 @@ import codecs
 import secrets
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import write_file
-from ..resources import TEMPLATES
+from workbook_builder.errors import InputError
+from workbook_builder.files import write_file
+from workbook_builder.resources import TEMPLATES
+
 from .build import SAMPLE_ROSTER
 
 

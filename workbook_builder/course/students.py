@@ -5,7 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from ..errors import InputError
+from workbook_builder.errors import InputError
 
 MOST_STUDENTS = 10_000
 

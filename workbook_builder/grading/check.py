@@ -6,21 +6,22 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..course.build import choose_course
-from ..course.classroom import Classroom, class_file, read_class, write_json
-from ..course.enrolment import Enrolment
-from ..course.workers import Progress, run_all
-from ..errors import FileError, InputError
-from ..files import remove_drafts, remove_files, write_file
-from .feedback import feedback
-from .gradebook import gradebook
-from .marker import Job, Marker, Reading
-from .moodle import write_feedback_zip
+from workbook_builder.course.build import choose_course
+from workbook_builder.course.classroom import Classroom, class_file, read_class, write_json
+from workbook_builder.course.enrolment import Enrolment
+from workbook_builder.course.workers import Progress, run_all
+from workbook_builder.errors import FileError, InputError
+from workbook_builder.files import remove_drafts, remove_files, write_file
+
+from .intake.attempts import Reading, Settled, settle
+from .intake.submissions import Submission, find_submissions
+from .marking.marker import Job, Marker
 from .records import Flag, Marked, Results, kept_folder, note, read_results, results_file
-from .rulings import Rulings, read_rulings, rulings_file
-from .settle import Settled, settle
-from .standing import Standing, as_csv, report, standings
-from .submissions import Submission, find_submissions
+from .reports.feedback import feedback
+from .reports.gradebook import gradebook
+from .reports.moodle import write_feedback_zip
+from .reports.rulings import Rulings, read_rulings, rulings_file
+from .reports.totals import Standing, as_csv, report, standings
 
 
 def check(

@@ -3,15 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from ..course.build import SAMPLE_ROSTER, build
-from ..course.classroom import Classroom, Member, class_file, read_class
-from ..course.roster import read_roster
-from ..course.worked import Worked
-from ..course.workers import Progress
-from ..errors import InputError
-from ..files import read_toml, write_file
-from ..resources import TEMPLATES
-from ..sheets.cells import Value
+from workbook_builder.course.build import SAMPLE_ROSTER, build
+from workbook_builder.course.classroom import Classroom, Member, class_file, read_class
+from workbook_builder.course.filled_handout import Worked
+from workbook_builder.course.roster import read_roster
+from workbook_builder.course.workers import Progress
+from workbook_builder.errors import InputError
+from workbook_builder.files import read_toml, write_file
+from workbook_builder.resources import TEMPLATES
+from workbook_builder.sheets.cells import Value
+
 from .check import check
 
 

@@ -5,9 +5,9 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from ..course.classroom import read_json
-from ..course.settings import FORMAT
-from ..sheets import Wording
+from workbook_builder.course.classroom import read_json
+from workbook_builder.course.settings import FORMAT
+from workbook_builder.sheets import Wording
 
 Verdict = Literal["review", "wrong", "missing", "typed", "carried", "correct"]
 WORST_FIRST: tuple[Verdict, ...] = ("review", "wrong", "missing", "typed", "carried", "correct")
@@ -45,7 +45,7 @@ class Spot(BaseModel):
 
 
 class Item(BaseModel):
-    """Its words are in the notation of `sheets/notation.py`."""
+    """Its words are in the notation of `text/notation.py`."""
 
     task: str
     caption: str

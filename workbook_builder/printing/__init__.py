@@ -1,1 +1,1 @@
-"""PDF and terminal output, derived from the sheet model. Names no task."""
+"""PDFs, derived from the sheet model. Names no task."""

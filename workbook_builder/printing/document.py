@@ -5,16 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from ..sheets import blocks
-from ..sheets.cells import Fault, Grid, Value, is_number
-from ..sheets.digits import show
-from ..sheets.evaluate import Question, evaluate
-from ..sheets.figures import Picture
-from ..sheets.layout import column_notes, column_title
-from ..sheets.model import Model
-from ..sheets.notation import is_prose, literal, plain
-from ..sheets.quantity import Quantity, Role
-from .plots import Plot, plot_of
+from workbook_builder.pictures.plots import Chart, Plot
+from workbook_builder.pictures.svg import Picture
+from workbook_builder.sheets import blocks
+from workbook_builder.sheets.cells import Fault, Grid, Value
+from workbook_builder.sheets.evaluate import Question, evaluate
+from workbook_builder.sheets.formulas import region
+from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.quantity import Quantity, Role
+from workbook_builder.text.digits import is_number, show
+from workbook_builder.text.notation import is_prose, literal, plain
+from workbook_builder.xlsx.layout import column_notes, column_title
 
 LONGEST_WHOLE, FIRST_ROWS, LAST_ROWS = 32, 8, 4
 _HIGHLIGHT = "/highlight"
@@ -22,7 +23,7 @@ _HIGHLIGHT = "/highlight"
 
 @dataclass(frozen=True)
 class Words:
-    """All text here is in the notation of `sheets/notation.py`."""
+    """All text here is in the notation of `text/notation.py`."""
 
     style: Literal["title", "heading", "text", "method", "remark", "equation"]
     text: str
@@ -214,7 +215,7 @@ def _parts(model: Model, values: Mapping[str, Grid]) -> Iterator[Part]:
                 case blocks.Table():
                     yield _listing(model, block, values)
                 case blocks.Chart():
-                    yield Drawing(plot_of(model, block, values), block.title)
+                    yield Drawing(_plot(model, block, values), block.title)
                 case blocks.Figure():
                     yield Drawing(block.picture, block.caption)
                 case blocks.Essay():
@@ -261,3 +262,11 @@ def _listing(model: Model, table: blocks.Table, values: Mapping[str, Grid]) -> L
         steps_only=all(q.role in (Role.LABEL, Role.SCRATCH) for q, _ in columns)
         and any(q.role is Role.SCRATCH for q, _ in columns),
     )
+
+
+def _plot(model: Model, chart: Chart, values: Mapping[str, Grid]) -> Plot:
+    def cells(reference: str) -> list[Value]:
+        where = region(model, reference)
+        return [values[where.name][i][j] for i, j in where.cells()]
+
+    return Plot(chart, [list(zip(cells(c.x), cells(c.y))) for c in chart.curves], model.say.lang)

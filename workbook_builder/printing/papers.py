@@ -5,22 +5,23 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ..course.assignment import task_models
-from ..course.classroom import Classroom, Member, class_file, read_class
-from ..course.key import Finals, columns_of, finals
-from ..course.settings import Course
-from ..course.solve import workbook_of
-from ..course.workers import Progress, run_all
-from ..errors import InputError
-from ..files import remove_files, write_file
-from ..grading.check import current_standings
-from ..grading.standing import task_title
-from ..sheets import Wording
-from ..sheets.cells import Value, is_number
-from ..sheets.digits import Digits, show
-from ..sheets.notation import literal, plain
-from ..sheets.wording import LANGUAGES
-from ..tasks import get_task, tables
+from workbook_builder.course.assignment import task_models
+from workbook_builder.course.classroom import Classroom, Member, class_file, read_class
+from workbook_builder.course.key import Finals, columns_of, finals
+from workbook_builder.course.settings import Course
+from workbook_builder.course.solve import workbook_of
+from workbook_builder.course.workers import Progress, run_all
+from workbook_builder.errors import InputError
+from workbook_builder.files import remove_files, write_file
+from workbook_builder.grading.check import current_standings
+from workbook_builder.grading.reports.totals import task_title
+from workbook_builder.sheets import Wording
+from workbook_builder.sheets.cells import Value
+from workbook_builder.sheets.wording import LANGUAGES
+from workbook_builder.tasks import get_task, reference_tables
+from workbook_builder.text.digits import Digits, is_number, show
+from workbook_builder.text.notation import literal, plain
+
 from .document import Listing, Part, Words, in_sentence, solution_parts, statement_parts
 from .typeset import Chapter, batches, chapter_data, joined, typeset
 
@@ -186,8 +187,8 @@ def _grades(folder: Path, course: Course, members: list[Member]) -> Chapter:
 
 
 def _tables(folder: Path, lang: str) -> list[Path]:
-    model = tables.model(lang)
-    parts = solution_parts(model, tables.values())
+    model = reference_tables.model(lang)
+    parts = solution_parts(model, reference_tables.values())
     pdf, workbook = folder / "tables.pdf", folder / "tables.xlsx"
     write_file(
         pdf, typeset(plain(model.say("title")), lang, [chapter_data(Chapter("", "", parts))])

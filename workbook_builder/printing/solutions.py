@@ -1,23 +1,13 @@
-"""One solved task, on the terminal or as a PDF."""
+"""One solved task, as a PDF."""
 
 from pathlib import Path
 
-from ..course.solve import Solution, model_of
-from ..files import write_file
-from ..sheets.notation import plain
-from ..tasks import get_task
-from ..tasks.task import TooLargeError
+from workbook_builder.course.solve import Solution, model_of
+from workbook_builder.files import write_file
+from workbook_builder.text.notation import plain
+
 from .document import solution_parts
-from .terminal import Terminal, bare_parts
 from .typeset import Chapter, chapter_data, typeset
-
-
-def show_solution(solution: Solution) -> None:
-    try:
-        parts = solution_parts(model_of(solution), solution.values)
-    except TooLargeError:
-        parts = bare_parts(solution.values, get_task(solution.task).wording(solution.lang))
-    Terminal().show(parts)
 
 
 def write_solution(solution: Solution, path: Path) -> None:

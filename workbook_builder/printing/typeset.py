@@ -10,8 +10,9 @@ from itertools import pairwise
 from textwrap import shorten
 from typing import Any
 
-from ..resources import TEMPLATES
-from ..sheets.notation import Parts, is_prose, literal, parse, plain, runs
+from workbook_builder.resources import TEMPLATES
+from workbook_builder.text.notation import Parts, is_prose, literal, parse, plain, runs
+
 from .document import Drawing, Facts, Listing, Part, Words
 
 # Sizes are in points. A character of the table font is about half as wide as the font is high.

@@ -3,11 +3,14 @@
 The names below are the vocabulary of a task module; docs/adding-a-task.md shows them at work.
 """
 
+from workbook_builder.pictures.diagrams import Box, Diagram, Parallel, Series
+from workbook_builder.pictures.graphs import Edge, Graph, Node
+from workbook_builder.pictures.plots import Chart, Curve
+from workbook_builder.text.digits import CODE, GENERAL, LARGE, PERCENT, SCIENTIFIC, SMALL
+
 from .blocks import (
     Block,
-    Chart,
     Conclusions,
-    Curve,
     Equation,
     Essay,
     Figure,
@@ -19,8 +22,6 @@ from .blocks import (
     Text,
     Values,
 )
-from .digits import CODE, GENERAL, LARGE, PERCENT, SCIENTIFIC, SMALL
-from .figures import Box, Diagram, Edge, Graph, Node, Parallel, Series
 from .quantity import Quantity, answer, check, given, labels, numbering, scratch, working
 from .wording import Wording
 

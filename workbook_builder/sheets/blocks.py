@@ -1,10 +1,11 @@
-"""The blocks that a sheet is a list of. Their text is in the notation of `notation.py`."""
+"""The blocks that a sheet is a list of. Their text is in the notation of `text/notation.py`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-from .figures import Picture
+from workbook_builder.pictures.plots import Chart
+from workbook_builder.pictures.svg import Picture
+
 from .quantity import Quantity, Role
 
 
@@ -68,29 +69,6 @@ class Table:
             column.rows = self.rows
         if self.footer:
             self.footer.rows, self.footer.heads = 1, self.columns[-1].heads
-
-
-@dataclass
-class Curve:
-    """One series of a chart. `x` and `y` are references such as `t` or `p[:,2]`."""
-
-    label: str
-    x: str
-    y: str
-    style: Literal["line", "points", "both"] = "both"
-    """In a chart of bars, a "line" is drawn over them."""
-
-
-@dataclass
-class Chart:
-    title: str
-    x_label: str
-    y_label: str
-    curves: Sequence[Curve]
-    kind: Literal["scatter", "bars", "histogram"] = "scatter"
-    log_x: bool = False
-    log_y: bool = False
-    y_range: tuple[float | None, float | None] = (None, None)
 
 
 @dataclass

@@ -3,9 +3,11 @@
 import re
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import NamedTuple, TypeGuard
+from typing import NamedTuple
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
+
+from workbook_builder.text.digits import is_number
 
 
 @dataclass(frozen=True)
@@ -41,12 +43,7 @@ Grid = list[list[Value]]
 Position = tuple[int, int]
 SheetCells = dict[Position, Value | Formula]
 
-_NUMBERS = (float, int)
 column_name = cache(xl_col_to_name)
-
-
-def is_number(value: object) -> TypeGuard[float]:
-    return isinstance(value, _NUMBERS) and not isinstance(value, bool)
 
 
 def is_blank(value: object) -> bool:

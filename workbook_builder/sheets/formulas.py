@@ -15,9 +15,10 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from workbook_builder.text.notation import plain
+
 from .cells import Formula, Position, Value, column_name, quoted
 from .model import Model
-from .notation import plain
 from .quantity import Quantity, Rule
 from .wording import string_literal
 

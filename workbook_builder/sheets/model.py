@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from workbook_builder.text.notation import plain
+
 from .blocks import (
     Block,
     Conclusions,
@@ -18,7 +20,6 @@ from .blocks import (
     quantities_in,
 )
 from .cells import Grid, Value
-from .notation import plain
 from .quantity import Quantity, Role, numbering
 from .wording import Term, Wording
 

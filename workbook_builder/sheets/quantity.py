@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
+from workbook_builder.text.digits import GENERAL, Digits
+
 from .cells import Value
-from .digits import GENERAL, Digits
 
 Rule = str | Sequence[str | float] | Callable[[int, int], str | float]
 """One formula for every cell; one for each column (or each row, of a list); or a function of
@@ -49,7 +50,7 @@ class Quantity:
     span: int = 1
     """Its width in columns, for text."""
     notation: bool = False
-    """Its text values are in the notation of `notation.py`."""
+    """Its text values are in the notation of `text/notation.py`."""
     choices: Sequence[str] = ()
     """Wording keys for a drop-down list. Values and references give the key."""
     highlight: str = ""

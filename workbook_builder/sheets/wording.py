@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from ..resources import TEMPLATES
-from .cells import is_number
-from .digits import show
-from .notation import literal, plain
+from workbook_builder.resources import TEMPLATES
+from workbook_builder.text.digits import is_number, show
+from workbook_builder.text.notation import literal, plain
 
 LANGUAGES = ("ru", "en")
 _PLACEHOLDER = re.compile(r"\{([\w\[\],:-]+?)(?:\|(\w+))?\}")
@@ -18,7 +17,7 @@ _LONGEST_LITERAL = 250  # Excel refuses a string of more than 255 characters ins
 
 @dataclass(frozen=True)
 class Term:
-    """What a quantity is called. All parts are in the notation of `notation.py`."""
+    """What a quantity is called. All parts are in the notation of `text/notation.py`."""
 
     label: str
     symbol: str = ""

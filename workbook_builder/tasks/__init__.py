@@ -1,15 +1,19 @@
-"""One module for each task. A task exists when it has a module here and a wording file."""
+"""A task exists when it has a module in one of the courses' packages, and a wording file."""
 
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files import read_toml
-from ..resources import TEMPLATES
+from workbook_builder.errors import InputError
+from workbook_builder.files import read_toml
+from workbook_builder.resources import TEMPLATES
+
 from .inputs import suggestion
 from .task import Task
+
+_COURSES = ("manual", "practicum", "systems")
 
 
 def task_names() -> list[str]:
@@ -20,7 +24,8 @@ def task_names() -> list[str]:
 def get_task(name: str) -> Task[Any]:
     if name not in task_names():
         raise InputError(f"There is no task {name}{suggestion(name, task_names())}")
-    task: Task[Any] = import_module(f".{name}", __name__).TASK
+    modules = (f"{__name__}.{course}.{name}" for course in _COURSES)
+    task: Task[Any] = import_module(next(filter(find_spec, modules))).TASK
     return task
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..sheets import Remark
-from ..sheets.cells import Grid, is_number
-from ..sheets.digits import show
-from ..sheets.evaluate import work_out
-from ..sheets.model import Model
-from ..sheets.quantity import Quantity
+from workbook_builder.sheets import Remark
+from workbook_builder.sheets.cells import Grid
+from workbook_builder.sheets.evaluate import work_out
+from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.quantity import Quantity
+from workbook_builder.text.digits import is_number, show
 
 SIX_DIGITS = 1e-6
 _MOST_LISTED = 8

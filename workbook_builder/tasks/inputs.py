@@ -16,9 +16,9 @@ from pydantic import (
     ValidationInfo,
 )
 
-from ..errors import InputError
-from ..reliability.expressions import calculate
-from ..sheets.cells import is_number
+from workbook_builder.errors import InputError
+from workbook_builder.reliability.expressions import calculate
+from workbook_builder.text.digits import is_number
 
 
 class Inputs(BaseModel):

@@ -8,12 +8,13 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ..errors import InputError
-from ..reliability.stream import Stream
-from ..sheets import Sheet, Wording
-from ..sheets.model import Model
+from workbook_builder.errors import InputError
+from workbook_builder.reliability.random_stream import Stream
+from workbook_builder.sheets import Sheet, Wording
+from workbook_builder.sheets.model import Model
+
 from .inputs import Inputs, validate
-from .work import Slip, Work
+from .slips import Slip, Work
 
 I = TypeVar("I", bound=Inputs)  # noqa: E741
 Reference = Mapping[str, Any]

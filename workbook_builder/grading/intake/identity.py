@@ -1,0 +1,144 @@
+"""Whose file it is: by its stamp, then its cover, then its name."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from workbook_builder.course.assignment import Stamp
+from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.students import key_of
+from workbook_builder.files import safe_name
+from workbook_builder.grading.records import Flag, note
+from workbook_builder.sheets import Wording
+from workbook_builder.sheets.cells import Area
+from workbook_builder.sheets.wording import LANGUAGES
+from workbook_builder.text.digits import is_number
+from workbook_builder.xlsx.reader import Book
+
+MOODLE_FOLDER = re.compile(r"([^/_]*)_(\d+)_assignsubmission_[a-z]+_?")
+_TOKEN = re.compile(r"[^\W_]+")
+_LONGEST_SPAN = 8
+
+
+def _words(name: str) -> list[str]:
+    return _TOKEN.findall(name.casefold().replace("ё", "е"))
+
+
+class Directory:
+    """Finds students by what people write in file names."""
+
+    def __init__(self, room: Classroom) -> None:
+        self.room = room
+        self._by_id = {key_of(safe_name(m.id)): m for m in room.students} | room.by_key
+        self._by_name: dict[tuple[str, ...], list[Member]] = defaultdict(list)
+        self._by_surname: dict[str, list[Member]] = defaultdict(list)
+        for member in room.students:
+            words = _words(member.name)
+            # Moodle puts the first name first, and leaves the patronymic out.
+            for some in {tuple(sorted(words)), tuple(sorted(words[:2]))} - {()}:
+                self._by_name[some].append(member)
+            if words[1:] and len(words[0]) > 3:
+                self._by_surname[words[0]].append(member)
+
+    def named(self, name: str) -> Member | None:
+        """The one student who is called that, in any order of words."""
+        found = self._by_name.get(tuple(sorted(_words(name))), [])
+        return found[0] if len(found) == 1 else None
+
+    def in_path(self, path: str) -> tuple[Member | None, bool]:
+        """The student whom a path names, and whether it does so beyond doubt."""
+        if (moodle := MOODLE_FOLDER.search(path)) and (member := self.named(moodle[1])):
+            return member, True
+        bare = re.sub(r"\s*\(\d+\)|\.\w+(?=/|$)", "", MOODLE_FOLDER.sub(r"\1 ", path))
+        guess = None
+        for part in reversed(bare.split("/")):
+            sure, unsure = self._in_part(part)
+            if len(sure) == 1:
+                return sure[0], True
+            guess = guess or (unsure[0] if len(unsure) == 1 and not sure else None)
+        # In a folder's name a surname may as well be the teacher's.
+        namesakes = [
+            m for word in _words(bare.split("/")[-1]) for m in self._by_surname.get(word, [])
+        ]
+        return (namesakes[0], True) if len(namesakes) == 1 else (guess, False)
+
+    def _in_part(self, part: str) -> tuple[list[Member], list[Member]]:
+        matches: dict[tuple[int, int], Member] = {}
+        for start, end in _spans(part):
+            text = part[start:end]
+            if len(text) > 1 and (member := self._by_id.get(key_of(text)) or self.named(text)):
+                matches[start, end] = member
+        sure: dict[str, Member] = {}
+        unsure: dict[str, Member] = {}
+        for (start, end), member in matches.items():
+            if not any(a <= start and end <= b and (a, b) != (start, end) for a, b in matches):
+                # Two digits in the middle of a name are as likely to be a date or a group.
+                (sure if end - start > 2 or end - start == len(part.strip()) else unsure)[
+                    member.key
+                ] = member
+        return list(sure.values()), list(unsure.values())
+
+
+def _spans(text: str) -> Iterator[tuple[int, int]]:
+    tokens = list(_TOKEN.finditer(text))
+    for number, first in enumerate(tokens):
+        yield from ((first.start(), last.end()) for last in tokens[number : number + _LONGEST_SPAN])
+
+
+@dataclass(frozen=True)
+class Claims:
+    """What each kind of evidence says. The IDs need not be of this class."""
+
+    stamp: Stamp | None
+    cell: str
+    signed: Member | None
+    """Whose name is in the name cell."""
+    path: Member | None
+    path_is_sure: bool
+
+    def owners(self, room: Classroom) -> list[Member]:
+        """The likeliest first. More than one means that the evidence disagrees."""
+        stamped = room.find(self.stamp.id) if self.stamp else None
+        typed = room.find(self.cell) if self.cell else None
+        signed = self.signed
+        agreed = self.path is typed or self.path is signed
+        named = self.path if self.path_is_sure or agreed else None
+        # Whoever both signed the file and named it after themselves has handed it in.
+        order = [named if agreed else None, stamped, typed, signed, named]
+        if not any(order) and not self.stamp and not self.cell:
+            order = [self.path]
+        return list({member.key: member for member in order if member}.values())
+
+    def flags(self, owner: Member) -> list[Flag]:
+        evidence = {
+            "stamp_of": self.stamp.id if self.stamp else "",
+            "cell_of": self.cell,
+            "signed_by": self.signed.id if self.signed else "",
+            "named_for": self.path.id if self.path and self.path_is_sure else "",
+        }
+        return [
+            Flag(name="shared_origin", evidence=note(key, other=other), other=other)
+            for key, other in evidence.items()
+            if other and key_of(other) != owner.key
+        ]
+
+
+def claims_of(book: Book, name: str, directory: Directory) -> Claims:
+    signed = directory.named(_on_cover(book, "name"))
+    return Claims(Stamp.read(book.stamp), _on_cover(book, "id"), signed, *directory.in_path(name))
+
+
+def _on_cover(book: Book, field: str) -> str:
+    area = book.named(f"student_{field}")
+    labels = {Wording("class", lang)(field) for lang in LANGUAGES}
+    cover = {Wording("class", lang)("how_to") for lang in LANGUAGES}
+    for sheet in book.sheets if area is None else []:
+        texts = book.texts(sheet)
+        for (row, column), text in texts.items() if cover & set(texts.values()) else []:
+            area = Area(sheet, row, column + 1, 1, 10) if text in labels else area
+    for _, cell in sorted(book.cells(area).items()) if area else []:
+        return (
+            f"{cell.stored:.15g}" if is_number(cell.stored) else str(cell.stored or "").strip()[:60]
+        )
+    return ""

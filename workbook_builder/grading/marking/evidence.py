@@ -1,0 +1,144 @@
+"""Flags: what a teacher should know about a file. None of them costs a point."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.enrolment import resolve_for
+from workbook_builder.course.students import seed_of
+from workbook_builder.errors import InputError
+from workbook_builder.grading.intake.locate import Located
+from workbook_builder.grading.records import Flag, note
+from workbook_builder.sheets.cells import Grid, Unknown
+from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.quantity import Role
+from workbook_builder.tasks import get_task
+from workbook_builder.tasks.task import stored
+from workbook_builder.text.digits import is_number
+from workbook_builder.text.notation import plain
+from workbook_builder.xlsx.reader import Entry
+
+from .compare import Comparer, understood
+from .items import as_text
+
+_TELLING_SAMPLE = 8  # numbers in common that chance does not explain
+_TELLING_ANSWERS = 3
+
+
+def _where(entry: Entry) -> str:
+    return f"{entry.sheet}!{entry.address}"
+
+
+def reading_flags(model: Model, located: Located) -> Iterator[Flag]:
+    """How the values were come by, where that was not the plain way."""
+    lang = model.say.lang
+    marked = [q for q in model.marked() if q.name in located.entries]
+    entries = [entry for q in marked for line in located.entries[q.name] for entry in line]
+    if located.by_label:
+        names = ", ".join(f"{model.name}_{name}" for name in located.by_label[:3])
+        yield Flag(name="found_by_label", evidence=note("by_label", names=names))
+    for entry in entries:
+        if isinstance(entry.value, Unknown) and entry.value.circular:
+            yield Flag(name="not_calculated", evidence=note("circular", cell=_where(entry)))
+            break
+    for entry in entries:
+        if entry.engine is not None:
+            key = "engine_lacks" if isinstance(entry.engine, Unknown) else "engine_differs"
+            ours = entry.engine if key == "engine_lacks" else plain(as_text(entry.engine, lang))
+            value = plain(as_text(entry.value, lang))
+            yield Flag(
+                name="stored_values", evidence=note(key, cell=_where(entry), value=value, ours=ours)
+            )
+            break
+
+
+class Comparisons:
+    """Holds a file against the rest of the class. What it works out serves for the next file."""
+
+    def __init__(self, room: Classroom) -> None:
+        self.room = room
+        self._answers: dict[str, dict[int, dict[str, Any]]] = {}
+
+    def input_flags(
+        self, member: Member, model: Model, located: Located, right: Mapping[str, Grid]
+    ) -> Iterator[Flag]:
+        altered = [
+            (entry, expected)
+            for quantity in model.quantities.values()
+            if quantity.role is Role.GIVEN and quantity.name in located.entries
+            for comparer in [Comparer.of(quantity, 1e-9, right[quantity.name])]
+            for line, expected_line in zip(located.cut(quantity), right[quantity.name])
+            for entry, expected in zip(line, expected_line)
+            if expected not in (None, "") and not entry.doubt and not isinstance(entry.value,
+                                                                                 Unknown)
+            and not comparer.equal(understood(model, quantity, entry.value), expected)
+        ]  # fmt: skip
+        if not altered:
+            return
+        entry, expected = altered[0]
+        value, issued = (plain(as_text(x, model.say.lang)) or "—" for x in (entry.value, expected))
+        details = {"cell": _where(entry), "value": value, "issued": issued, "count": len(altered)}
+        yield Flag(name="altered_inputs", evidence=note("altered", **details))
+
+        sample = {entry.value for entry, _ in altered if is_number(entry.value)}
+        for other in self.room.students if len(sample) >= _TELLING_SAMPLE else []:
+            shared = len(sample & set(_numbers(other.inputs[model.name])))
+            if other.key != member.key and shared >= 0.95 * len(sample):
+                evidence = note("sample_of", other=other.id, count=shared)
+                yield Flag(name="shared_origin", evidence=evidence, other=other.id)
+                return
+
+    def variant_flags(
+        self, member: Member, model: Model, wrong: Mapping[str, Grid]
+    ) -> Iterator[Flag]:
+        """`wrong` holds the student's values for the items that are not right for them."""
+        finals = [q for q in model.marked() if q.final and q.name in wrong and not q.exact]
+        finals = [q for q in finals if all(is_number(x) for line in wrong[q.name] for x in line)]
+        if sum(q.shape[0] * q.shape[1] for q in finals) < _TELLING_ANSWERS:
+            return
+        answers = self._by_cipher(model.name)
+        for cipher, values in answers.items():
+            same = [
+                cell
+                for q in finals
+                if isinstance(values.get(q.name), list) == (q.rows is not None) and q.name in values
+                for grid in [model.grid(q, values[q.name])]
+                for comparer in [Comparer.of(q, 1e-4, grid)]
+                for line, their_line in zip(grid, wrong[q.name])
+                for cell, theirs in zip(line, their_line)
+                if comparer.equal(theirs, cell)
+            ]
+            whole = sum(q.shape[0] * q.shape[1] for q in finals)
+            if values != answers.get(member.cipher) and len(same) >= max(
+                _TELLING_ANSWERS, 0.9 * whole
+            ):
+                details = {"task": plain(model.say("title")), "cipher": f"{cipher:02d}"}
+                yield Flag(name="other_variant", evidence=note("answers_of", **details))
+                return
+
+    def _by_cipher(self, name: str) -> dict[int, dict[str, Any]]:
+        """Each cipher's answers; none for a task whose numbers depend on more than the cipher."""
+        if name not in self._answers:
+            self._answers[name] = answers = {}
+            course, task = self.room.course, get_task(name)
+            for cipher in range(100):
+                twins = [
+                    Member(id=student, seed=seed_of(course.seed, student), file="")
+                    for student in (f"{cipher:02d}", f"1{cipher:02d}")
+                ]
+                try:
+                    first, second = (resolve_for(twin, course, name) for twin in twins)
+                except InputError:  # the course need only suit the ciphers of its own class
+                    continue
+                if stored(first) != stored(second):
+                    break
+                answers[cipher] = task.values(first)
+        return self._answers[name]
+
+
+def _numbers(value: Any) -> Iterator[float]:
+    if isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from _numbers(part)
+    elif is_number(value):
+        yield value

@@ -1,0 +1,163 @@
+"""Moodle's assignment formats: zips of files for each participant, and the grading worksheet."""
+
+import codecs
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbook_builder.course.build import workbook_path
+from workbook_builder.course.classroom import Classroom, Member, read_class
+from workbook_builder.course.roster import fields_of
+from workbook_builder.errors import InputError
+from workbook_builder.files import decode_exactly, read_bytes, safe_name, write_file
+from workbook_builder.grading.intake.identity import Directory
+from workbook_builder.sheets.cells import read_number
+from workbook_builder.xlsx.plain_tables import heading_key
+
+from .feedback import feedback
+from .totals import Standing
+
+_HEADINGS = {
+    "identifier": ("identifier", "идентификатор"),
+    "grade": ("grade", "оценка"),
+    "maximum": ("maximumgrade", "максимальнаяоценка"),
+    "comment": ("feedbackcomments", "отзывввидекомментария"),
+}
+
+
+@dataclass(frozen=True)
+class Exported:
+    files: list[Path]
+    count: int
+    left_out: list[str]
+    """One sentence for each student or participant who got nothing."""
+
+
+class Worksheet:
+    """The teacher's own download. It says which participant each student is."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, text = path, decode_exactly(read_bytes(path), path)
+        first = text.partition("\n")[0]
+        self.delimiter = max(",;\t", key=first.count)
+        self.line_end = "\r\n" if first.endswith("\r") else "\n"
+        try:
+            self.rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=self.delimiter))
+        except csv.Error as error:
+            raise InputError(f"{path}: {error}. Download the grading worksheet again.") from None
+        header = self.rows[0] if self.rows else []
+        keys = [heading_key(title) for title in header]
+        self.columns = fields_of(header) | {
+            field: keys.index(key) for field in _HEADINGS for key in _HEADINGS[field] if key in keys
+        }
+        self.need("identifier")
+
+    def need(self, field: str) -> None:
+        if field not in self.columns:
+            title = {"identifier": "Identifier", "grade": "Grade", "maximum": "Maximum Grade"}[
+                field
+            ]
+            raise InputError(
+                f"{self.path}, row 1: there is no {title} column. Use the assignment's "
+                "'Download grading worksheet', in English or Russian, with grades in points."
+            )
+
+    def cell(self, row: Sequence[str], field: str) -> str:
+        return "".join(row[self.columns[field] :][:1]).strip() if field in self.columns else ""
+
+    def participants(
+        self, room: Classroom, known: Mapping[str, Member]
+    ) -> tuple[dict[str, tuple[int, str]], list[str]]:
+        """Each student's row and folder name, by key. `known` is by participant's number."""
+        directory, found, left_out = Directory(room), dict[str, list[tuple[int, str]]](), []
+        has_ids = self.columns.get("id") != self.columns["identifier"]
+        for number, row in enumerate(self.rows[1:], 1):
+            if participant := re.search(r"\d+$", self.cell(row, "identifier")):
+                name = self.cell(row, "name") or self.cell(row, "identifier")
+                student_id = self.cell(row, "id") if has_ids else ""
+                member = room.find(student_id) if student_id else None
+                member = member or known.get(participant[0]) or directory.named(name)
+                if member:
+                    found.setdefault(member.key, []).append((number, f"{name}_{participant[0]}"))
+                else:
+                    left_out.append(
+                        f"Row {number + 1}, {name}: matches no one student of the class."
+                    )
+        for key in [key for key, rows in found.items() if rows[1:]]:
+            numbers = " and ".join(str(number + 1) for number, _ in found.pop(key))
+            left_out.append(f"Rows {numbers} both match {room.by_key[key].label}.")
+        if not found:
+            raise InputError(
+                f"{self.path}: no row matches a student of the class, by ID or by name."
+            )
+        return {key: rows[0] for key, rows in found.items()}, left_out
+
+    def to_bytes(self) -> bytes:
+        text = io.StringIO()
+        csv.writer(text, delimiter=self.delimiter, lineterminator=self.line_end).writerows(
+            self.rows
+        )
+        return codecs.BOM_UTF8 + text.getvalue().encode()
+
+
+def _write_zip(path: Path, files: Iterable[tuple[str, str, bytes]]) -> Path:
+    """Every version of Moodle takes this form. It splits the folder's name at each underscore."""
+    target = io.BytesIO()
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
+        for participant, file, content in files:
+            name, number = participant.rsplit("_", 1)
+            name = safe_name(name.replace("_", " ")) or "Participant"
+            archive.writestr(f"{name}_{number}_assignsubmission_file_/{file.lstrip('~.')}", content)
+    write_file(path, target.getvalue())
+    return path
+
+
+def write_feedback_zip(folder: Path, participants: Mapping[str, Standing]) -> list[Path]:
+    files = [(name, f"{one.member.file}.html", feedback(one)) for name, one in participants.items()]
+    return [_write_zip(folder / "moodle" / "feedback.zip", files)] if files else []
+
+
+def export_handouts(worksheet: Path, folder: Path) -> Exported:
+    room = read_class(folder)
+    found, left_out = Worksheet(worksheet).participants(room, {})
+    paths = {key: workbook_path(folder, room.by_key[key], "handout") for key in found}
+    files = [(found[key][1], path.name, read_bytes(path)) for key, path in paths.items()]
+    left_out += [f"{m.label}: not in the worksheet." for m in room.students if m.key not in found]
+    return Exported([_write_zip(folder / "moodle" / "handouts.zip", files)], len(files), left_out)
+
+
+def export_grades(
+    worksheet: Path, folder: Path, room: Classroom, everyone: list[Standing]
+) -> Exported:
+    """Only the grade changes, and the comment where the teacher wrote one in the gradebook."""
+    sheet = Worksheet(worksheet)
+    sheet.need("grade")
+    sheet.need("maximum")
+    known = {one.marked.moodle.rsplit("_")[-1]: one.member for one in everyone if one.marked.moodle}
+    found, left_out = sheet.participants(room, known)
+    count = 0
+    for one in everyone:
+        if one.grade is None or one.key not in found:
+            cause = "awaits review" if one.grade is None else "not in the worksheet"
+            left_out += [f"{one.member.label}: {cause}."] * one.has_mark
+            continue
+        number = found[one.key][0]
+        row, maximum = sheet.rows[number], sheet.cell(sheet.rows[number], "maximum")
+        if not (most := read_number(maximum)):
+            raise InputError(
+                f'{worksheet}, row {number + 1}: the maximum "{maximum}" is not a number.'
+            )
+        row += [""] * (len(sheet.rows[0]) - len(row))
+        grade = f"{min(most, most * one.percent / 100):.2f}"
+        row[sheet.columns["grade"]] = grade.replace(".", ",") if "," in maximum else grade
+        if one.ruling().comment and "comment" in sheet.columns:
+            row[sheet.columns["comment"]] = re.sub(r"^(?=[=+\-@])", " ", one.ruling().comment)
+        count += 1
+    write_file(filled := folder / "moodle" / "grades.csv", sheet.to_bytes())
+    told = [one for one in everyone if one.key in found and one.marked.status != "missing"]
+    zips = write_feedback_zip(folder, {found[one.key][1]: one for one in told})
+    return Exported([filled, *zips], count, left_out)

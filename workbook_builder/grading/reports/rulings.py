@@ -1,0 +1,147 @@
+"""The teacher's overrides and comments: typed in the gradebook, and kept in overrides.json."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from workbook_builder.course.classroom import read_json
+from workbook_builder.course.settings import FORMAT
+from workbook_builder.course.students import key_of
+from workbook_builder.errors import FileError, InputError
+from workbook_builder.sheets import Wording
+from workbook_builder.sheets.cells import Area, Value, address, is_blank, read_number
+from workbook_builder.sheets.wording import LANGUAGES
+from workbook_builder.text.digits import is_number
+from workbook_builder.text.notation import visible
+from workbook_builder.xlsx.reader import Book
+
+WHOLE = ""
+"""The item under which a ruling on a student's total is kept."""
+
+_FIELDS = ("id", "item", "override", "comment", "status", "ruling", "total", "points", "grade")
+
+
+class Ruling(BaseModel):
+    points: float | None = None
+    comment: str = ""
+
+
+class Rulings(BaseModel):
+    format: int = FORMAT
+    students: dict[str, dict[str, Ruling]] = {}
+    """By the key of the ID, then by item."""
+
+    def of(self, student: str, item: str = WHOLE) -> Ruling:
+        return self.students.get(student, {}).get(item) or _NONE
+
+
+_NONE = Ruling()
+
+
+def rulings_file(folder: Path) -> Path:
+    return folder / "overrides.json"
+
+
+def read_rulings(folder: Path) -> Rulings:
+    """The gradebook has the last word on every row that it lists; the record keeps the rest."""
+    record, gradebook = rulings_file(folder), folder / "gradebook.xlsx"
+    rulings = read_json(Rulings, record) if record.exists() else Rulings()
+    for (student, item), ruling in _in_gradebook(gradebook).items() if gradebook.exists() else []:
+        if ruling != _NONE:
+            rulings.students.setdefault(student, {})[item] = ruling
+        elif item in rulings.students.get(student, {}):
+            del rulings.students[student][item]
+    return rulings
+
+
+def _in_gradebook(path: Path) -> dict[tuple[str, str], Ruling]:
+    remedy = "Mend it, or move it away to go on with the overrides as of the last check"
+    try:
+        book = Book(path.read_bytes(), most_cells=20_000_000)
+    except OSError:
+        raise FileError(f"{path}: cannot be read. If it is open in Excel, close it.") from None
+    except ValueError as error:
+        raise InputError(f"{path}: cannot be read ({error}). {remedy}.") from None
+    found: dict[tuple[str, str], Ruling] = {}
+    with closing(book):
+        sheets = {sheet: header for sheet in book.sheets if (header := _header(book, path, sheet))}
+        if not any("status" in columns for _, columns in sheets.values()):
+            raise InputError(f"{path}: the sheet of marks, or its header, is gone. {remedy}.")
+        for sheet, header in sheets.items():
+            for key, ruling in _rows(book, f"{path}, sheet {sheet}", sheet, *header):
+                earlier = found.setdefault(key, ruling)  # the items sheet, over the review queue
+                earlier.points = ruling.points if earlier.points is None else earlier.points
+                if ruling.comment not in earlier.comment:
+                    earlier.comment = f"{earlier.comment} {ruling.comment}".strip()
+    return found
+
+
+def _header(book: Book, path: Path, sheet: str) -> tuple[int, dict[str, int]] | None:
+    titles = {
+        visible(Wording("grading", lang)(f"head_{field}")): field
+        for lang in LANGUAGES
+        for field in _FIELDS
+    }
+    rows: dict[int, dict[str, int]] = {}
+    for (row, column), cell in book.cells(Area(sheet, 0, 0, 10, 100)).items():
+        if isinstance(cell.stored, str) and cell.stored.strip() in titles:
+            field = titles[cell.stored.strip()]
+            rows.setdefault(row, {}).setdefault("override" if field == "ruling" else field, column)
+    for row, columns in rows.items():
+        if columns.keys() >= {"id", "override", "comment"} and columns.keys() & {"item", "status"}:
+            return row, columns
+        if len(columns.keys() & {"id", "override", "comment", "item", "status"}) > 2:
+            raise InputError(
+                f"{path}, sheet {sheet}, row {row + 1}: a column's title was changed, so the "
+                "overrides there cannot be read. Put the title back."
+            )
+    return None
+
+
+def _rows(
+    book: Book, place: str, sheet: str, header: int, columns: dict[str, int]
+) -> Iterator[tuple[tuple[str, str], Ruling]]:
+    used = book.used(sheet)
+
+    def area(left: int, width: int = 1) -> Area:
+        return Area(sheet, header + 1, left, used.top + used.rows, width)
+
+    def column(field: str) -> dict[int, Value]:
+        cells = book.cells(area(columns[field])) if field in columns else {}
+        if any(cell.formula and cell.stored is None for cell in cells.values()):
+            book.calculate()
+            return {at[0]: entry.value for at, entry in book.entries(area(columns[field])).items()}
+        return {row: cell.stored for (row, _), cell in cells.items()}
+
+    # Whatever is typed over a formula would be lost without a word.
+    tasks = range(columns.get("status", columns["override"]) + 1, columns["override"])
+    for left in [
+        *tasks,
+        *(columns[name] for name in ("total", "points", "grade") if name in columns),
+    ]:
+        cells = book.cells(area(left))
+        for at, cell in cells.items() if any(cell.formula for cell in cells.values()) else []:
+            if not cell.formula and not is_blank(cell.stored):
+                raise InputError(
+                    f"{place}, cell {address(*at)}: a value is typed over a formula. Clear it, "
+                    f"and type the points in {address(at[0], columns['override'])}."
+                )
+
+    items, points, comments = column("item"), column("override"), column("comment")
+    for row, student in column("id").items():
+        value = points.get(row)
+        number = read_number(value) if isinstance(value, str) else value
+        if not is_blank(value) and not (is_number(number) and 0 <= number < 1e9):
+            where = address(row, columns["override"])
+            raise InputError(f'{place}, cell {where}: "{value}" is not a number of points.')
+        ruling = Ruling(
+            points=number if is_number(number) else None, comment=_text(comments.get(row))
+        )
+        if "item" not in columns or items.get(row):
+            yield (key_of(_text(student)), _text(items.get(row))), ruling
+
+
+def _text(value: Value) -> str:
+    return f"{value:.15g}" if is_number(value) else str(value or "").strip()

@@ -1,7 +1,0 @@
-"""The best reserve for the money: two methods by hand, against the exact optimum."""
-
-from ..task import Task
-from .inputs import AllocationInputs, draw, reference
-from .sheets import describe
-
-TASK = Task("allocation", AllocationInputs, describe, reference, draw=draw)

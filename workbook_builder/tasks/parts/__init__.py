@@ -1,0 +1,1 @@
+"""What several tasks share: blocks, inputs and ways to draw personal numbers."""

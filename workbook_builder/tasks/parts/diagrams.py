@@ -1,0 +1,225 @@
+"""A block diagram and its elements' laws as inputs, as formulas and as a picture."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Tag, model_validator
+
+from workbook_builder.pictures import diagrams
+from workbook_builder.reliability import laws, structure
+from workbook_builder.reliability.structure import Gate, Structure
+from workbook_builder.sheets import Box, Diagram, Parallel, Quantity, Series, Wording, given
+from workbook_builder.tasks.inputs import Inputs, KeyedError, Number, Size, sized, suggestion
+from workbook_builder.tasks.task import TooLargeError
+from workbook_builder.text.notation import literal
+
+from . import law_cells
+from .law_cells import at
+
+LONGEST_FORMULA = 3000  # with addresses in place of names it stays within Excel's 8192
+_PARAMETERS: dict[str, list[tuple[str, ...]]] = {
+    "exponential": [("rate",), ("mean",)],
+    "weibull": [("shape", "scale")],
+    "normal": [("mean", "sigma")],
+    "lognormal": [("mu", "sigma")],
+    "gamma": [("shape", "scale"), ("shape", "rate")],
+    "uniform": [("low", "high")],
+    "constant": [("value",)],
+}
+
+
+def _name(value: object) -> str:
+    if type(value) not in (str, int) or not 0 < len(str(value)) <= 60:
+        raise ValueError("must be a name of 1 to 60 characters")
+    return str(value)
+
+
+Name = Annotated[str, BeforeValidator(_name)]
+
+
+class LawInputs(Inputs):
+    law: Literal["exponential", "weibull", "normal", "lognormal", "gamma", "uniform", "constant"]
+    shape: Size | None = None
+    scale: Size | None = None
+    rate: Size | None = None
+    mean: Number | None = None
+    mu: Number | None = None
+    sigma: Size | None = None
+    low: Number | None = None
+    high: Number | None = None
+    value: Number | None = None
+
+    def parameters(self) -> dict[str, float]:
+        names = (name for name in LawInputs.model_fields if name != "law")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        given_, ways = self.parameters(), _PARAMETERS[self.law]
+        if set(given_) not in map(set, ways):
+            raise KeyedError(
+                "law", f"{self.law} takes {', or '.join(' and '.join(way) for way in ways)}"
+            )
+        faults = {
+            "mean": self.law == "exponential" and given_.get("mean", 1) <= 0,
+            "shape": not 0.1 <= given_.get("shape", 1) <= 1000,
+            "mu": abs(given_.get("mu", 0)) > 50,
+            "sigma": self.law == "lognormal" and given_["sigma"] > 5,
+            "high": given_.get("high", 1) <= given_.get("low", 0),
+        }
+        limits = ["above 0", "from 0.1 to 1000", "from -50 to 50", "at most 5", "above low"]
+        for (key, faulty), limit in zip(faults.items(), limits):
+            if faulty:
+                raise KeyedError(key, f"is {given_[key]:g}, but must be {limit}")
+        return self
+
+    def distribution(self) -> laws.Law:
+        x = self.parameters()
+        match self.law:
+            case "exponential":
+                return laws.exponential(x.get("rate") or 1 / x["mean"])
+            case "gamma":
+                return laws.Gamma(x["shape"], x.get("scale") or 1 / x["rate"])
+            case "constant":
+                return laws.Uniform(x["value"], x["value"])
+        kinds: Any = {"weibull": laws.Weibull, "normal": laws.Normal, "lognormal": laws.Lognormal}
+        law: laws.Law = kinds.get(self.law, laws.Uniform)(**x)
+        return law
+
+    def cells(self, prefix: str) -> law_cells.LawCells:
+        x = {name: f"{{{prefix}_{name}}}" for name in self.parameters()}
+        match self.law:
+            case "exponential":
+                return law_cells.exponential(x.get("rate") or f"(1/{x['mean']})")
+            case "gamma":
+                return law_cells.gamma(x["shape"], x.get("scale") or f"(1/{x['rate']})")
+            case "constant":
+                return law_cells.LawCells(f"IF(#<{x['value']},1,0)", "", "", x["value"], x["value"])
+        cells: law_cells.LawCells = getattr(law_cells, self.law)(**x)
+        if (
+            self.law == "weibull" and (self.shape or 0) > 20
+        ):  # far past the scale, the power overflows
+            return cells._replace(survives=at(cells.survives, f"MIN(#,2*{x['scale']})"))
+        return cells
+
+    def givens(self, prefix: str, owner: str, say: Wording) -> list[Quantity]:
+        start = f"{literal(owner)}: {say(f'law_{self.law}')}"
+        return [
+            given(
+                f"{prefix}_{name}",
+                value,
+                wording={"label": f"{start}, {term.label}", "symbol": term.symbol},
+            )
+            for name, value in self.parameters().items()
+            for term in [say.term(f"parameter_{name}")]
+        ]
+
+    def require_duration(self, key: str) -> None:
+        if self.distribution().expectation() <= 0 or (self.low or 0) < 0:
+            raise KeyedError(key, "a time must have a positive mean, and no negative limit")
+
+
+def number_or_law(number: Any) -> Any:
+    """The type of an entry that is either a number or a table with a law."""
+    either = Annotated[number, Tag("[number]")] | Annotated[LawInputs, Tag("[law]")]
+    tag = Discriminator(
+        lambda value: "[law]" if isinstance(value, Mapping | LawInputs) else "[number]"
+    )
+    return Annotated[either, tag]
+
+
+class Diagrammed(Inputs):
+    structure: str | None = None
+    """Such as series(a, parallel(b, c), atleast(2, d, e, f))."""
+    paths: Annotated[list[Annotated[list[Name], sized(1, 300)]], sized(1, 2000)] | None = None
+    """In place of a structure: the sets of elements that keep the system up."""
+
+    def gate(self) -> Structure:
+        if (self.structure is None) == (self.paths is None):
+            raise KeyedError("structure", "give either it or paths")
+        if self.structure is None:
+            return structure.parallel(*(structure.series(*path) for path in self.paths or []))
+        try:
+            return structure.parse(self.structure)
+        except ValueError as error:
+            raise KeyedError("structure", str(error)) from None
+
+    def require_elements(self, elements: Collection[str]) -> None:
+        used = dict.fromkeys(structure.leaves(self.gate()))
+        for name in [name for name in used if name not in elements]:
+            cause = f"unknown element {name}{suggestion(name, elements) if elements else ''}"
+            raise KeyedError("paths" if self.paths else "structure", cause)
+        for name in [name for name in elements if name not in used]:
+            raise KeyedError(f"elements.{name}", "it is not in the structure")
+
+
+def picture(gate: Structure) -> Diagram:
+    def part(inner: Structure) -> diagrams.Structure:
+        if isinstance(inner, str):
+            return Box(literal(inner))
+        parts, k = [part(each) for each in inner.parts], inner.needed
+        return (
+            Series(*parts)
+            if k == len(parts)
+            else Parallel(*parts, gate=f"{k}/{len(parts)}" * (k > 1))
+        )
+
+    return Diagram(part(gate))
+
+
+def given_that(gate: Structure, name: str, works: bool) -> Structure | bool:
+    """The structure that is left when one element's state is known."""
+    if isinstance(gate, str):
+        return works if gate == name else gate
+    parts = [given_that(part, name, works) for part in gate.parts]
+    return _gate(
+        gate.needed - parts.count(True), [part for part in parts if not isinstance(part, bool)]
+    )
+
+
+def _gate(needed: int, parts: list[Structure]) -> Structure | bool:
+    if needed <= 0 or needed > len(parts):
+        return needed <= 0
+    return parts[0] if len(parts) == 1 else Gate(needed, tuple(parts))
+
+
+def chance_formula(gate: Structure | bool, p: Mapping[str, str]) -> str:
+    """P of a structure, by the rules for series and parallel and by decomposition on an element."""
+    if not isinstance(gate, Gate):
+        return p[gate] if isinstance(gate, str) else str(int(gate))
+
+    def factor(part: Structure | bool) -> str:
+        text = chance_formula(part, p)
+        return f"({text})" if isinstance(part, Gate) else text
+
+    count = max(Counter(n for part in gate.parts for n in set(structure.leaves(part))).values())
+    if count == 1 and gate.needed == len(gate.parts):
+        text = "*".join(map(factor, gate.parts))
+    elif count == 1 and gate.needed == 1:
+        text = "1-" + "*".join(f"(1-{factor(part)})" for part in gate.parts)
+    elif count == 1:
+        pivot, rest = factor(gate.parts[0]), list(gate.parts[1:])
+        works, failed = (factor(_gate(gate.needed - k, rest)) for k in (1, 0))
+        text = f"{pivot}*{works}+(1-{pivot})*{failed}"
+    else:
+        name = max(p, key=list(structure.leaves(gate)).count)
+        works, failed = (factor(given_that(gate, name, state)) for state in (True, False))
+        text = f"{p[name]}*{works}+(1-{p[name]})*{failed}"
+    TooLargeError.past("structure", len(text), LONGEST_FORMULA, "characters in a formula")
+    return text
+
+
+def order_formula(gate: Structure, values: Mapping[str, str]) -> str:
+    """The system's life from its elements' lives, or its state (1 or 0) from theirs."""
+    if isinstance(gate, str):
+        return values[gate]
+    parts, k = [order_formula(part, values) for part in gate.parts], gate.needed
+    if k in (1, len(parts)):
+        text = f"{'MAX' if k == 1 else 'MIN'}({','.join(parts)})"
+    else:
+        # Padded so that the k-th largest is the median, since LARGE takes only a range.
+        surplus = len(parts) + 1 - 2 * k
+        text = f"MEDIAN({','.join(parts + ['1E+300' if surplus > 0 else '0'] * abs(surplus))})"
+    TooLargeError.past("structure", len(text), LONGEST_FORMULA, "characters in a formula")
+    return text

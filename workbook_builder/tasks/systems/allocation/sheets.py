@@ -1,0 +1,221 @@
+"""Steepest descent step by step, Lagrange's estimate, and the optimum to hold them against."""
+
+from itertools import accumulate, pairwise
+
+from workbook_builder.reliability.allocation import SLACK, steepest_descent
+from workbook_builder.sheets import (
+    PERCENT,
+    SMALL,
+    Block,
+    Chart,
+    Conclusions,
+    Curve,
+    Heading,
+    Quantity,
+    Sheet,
+    Statement,
+    Table,
+    Text,
+    Values,
+    Wording,
+    answer,
+    given,
+    labels,
+    numbering,
+    scratch,
+    working,
+)
+from workbook_builder.tasks.task import TooLargeError
+
+from .inputs import METHODS, AllocationInputs
+
+MOST_SUBSYSTEMS, MOST_RESOURCES = 10, 4
+
+
+def describe(inputs: AllocationInputs, say: Wording, exam: bool) -> list[Sheet]:
+    TooLargeError.past("subsystems", len(inputs.subsystems), MOST_SUBSYSTEMS, "subsystems")
+    TooLargeError.past("subsystems", len(inputs.resources()), MOST_RESOURCES, "resources")
+    page = _Page(inputs, say)
+    blocks = [*page.data(), *page.descent(), *page.lagrange(), *page.comparison()]
+    return [Sheet(say("tab"), say("title"), blocks)]
+
+
+class _Page:
+    def __init__(self, inputs: AllocationInputs, say: Wording) -> None:
+        self.inputs, self.say, self.n = inputs, say, len(inputs.subsystems)
+        self.resources = [say.either("resource_", name) for name in inputs.resources()]
+        self.limited = [r for r, name in enumerate(inputs.resources()) if name in inputs.limits]
+        self.rows = [f"{a}:{b}" for a, b in pairwise([0, *accumulate(map(len, inputs.subsystems))])]
+        self.heads = [str(i + 1) for i in range(self.n)]
+
+    def picked(self, column: str, choice: str, resource: bool = False) -> Quantity:
+        """For each subsystem, its chosen option's entry in a column of the table of options."""
+        if resource:
+            return scratch(f"{choice}_uses", lambda i,
+                           j: f"INDEX({{uses[{self.rows[i]},{j}]}},{{{choice}}})",
+                           term="uses", heads=self.resources)  # fmt: skip
+        formulas = [f"INDEX({{{column}[{rows}]}},{{{choice}}})" for rows in self.rows]
+        return scratch(f"{choice}_{column}", formulas, term=column, digits=5)
+
+    def data(self) -> list[Block]:
+        inputs, say = self.inputs, self.say
+        options = [
+            (i, o, x) for i, xs in enumerate(inputs.subsystems, 1) for o, x in enumerate(xs, 1)
+        ]
+        limits = [
+            given(
+                f"limit_{r}",
+                inputs.limits[name],
+                wording={"label": say("limit", name=self.resources[r])},
+            )
+            for r, name in enumerate(inputs.resources())
+            if r in self.limited
+        ]
+        price = "+".join(f"{{uses[i,{r}]}}/{{limit_{r}}}" for r in self.limited)
+        best = [f"MATCH(MAX({{merit[{rows}]}}),{{merit[{rows}]}},0)" for rows in self.rows]
+        goal = say("goal_target", name=self.resources[0]) if inputs.target else say("goal_limits")
+        return [
+            Statement(f"{say('statement')} {goal}"),
+            Values([*([given("target", inputs.target)] if inputs.target else []), *limits,
+                    given("max_units", inputs.max_units)]),
+            Table(len(options), [
+                labels("subsystem", [row[0] for row in options]),
+                labels("option", [row[1] for row in options]),
+                given("p", [row[2].reliability for row in options]),
+                given("uses",
+                      [row for table in inputs.problem.uses for row in table.tolist()],
+                      heads=self.resources),
+                scratch("price", "{uses[i,0]}" if inputs.target else price, digits=5),
+                scratch("merit", "-LN(1-{p})/{price}", digits=3),
+            ]),
+            Heading(say("step_options")),
+            Statement(say("ask_options")),
+            Table(self.n, [
+                numbering("chosen_of", term="subsystem"),
+                answer("chosen", best, exact=True, typed=True),
+                self.picked("p", "chosen"),
+                self.picked("price", "chosen"),
+                self.picked("uses", "chosen", resource=True),
+            ]),
+        ]  # fmt: skip
+
+    def outcome(self, method: str, units: str, choice: str = "chosen") -> list[Block]:
+        """The reliability and the resources of a plan."""
+        prefix, points = (f"{method}_", 1) if method else ("", 0)
+        product = f"EXP(SUMPRODUCT(LN(1-(1-{{{choice}_p}})^{{{units}}})))"
+        used = [
+            f"SUMPRODUCT({{{units}[:]}},{{{choice}_uses[:,{r}]}})"
+            for r in range(len(self.resources))
+        ]
+        return [
+            Values([answer(f"{prefix}reliability", product, points, digits=7, probability=True,
+                           final=True)]),
+            Table(len(used), [labels(f"{prefix}resource", self.resources, term="resource", span=2,
+                                     notation=True),
+                              answer(f"{prefix}used", used, points / 2)]),
+        ]  # fmt: skip
+
+    def descent(self) -> list[Block]:
+        inputs, say, n = self.inputs, self.say, self.n
+        # Spare rows let a changed input flow through, and do not tell how many steps there are.
+        taken = int(steepest_descent(inputs.problem).units.sum()) - n
+        steps = 1 + min(n * (inputs.max_units - 1), 10 * (taken // 10 + 2))
+
+        def gain(_: int, j: int) -> str:
+            fit = [
+                f"{{spent[i,{r}]}}+{{chosen_uses[{j},{r}]}}<={{limit_{r}}}*(1+{SLACK:G})"
+                for r in self.limited
+            ]
+            fit += [f"{{reached}}<{{target}}-{SLACK:G}"] if inputs.target else []
+            q = f"(1-{{chosen_p[{j}]}})^{{counts}}"
+            rise = f"{q}*{{chosen_p[{j}]}}/(1-{q})/{{chosen_price[{j}]}}"
+            return f"IF(AND({{counts}}<{{max_units}},{','.join(fit)}),{rise},0)"
+
+        # The first of the best, where gains that differ only by rounding are a tie.
+        tied = "({gains[i,:]}>=MAX({gains[i,:]})*(1-1E-9))"
+        countdown = "{" + ",".join(str(n - j) for j in range(n)) + "}"
+        first_best = f"{n + 1}-SUMPRODUCT(MAX({tied}*{countdown}))"
+        reached = "*".join(f"(1-(1-{{chosen_p[{j}]}})^{{counts[i,{j}]}})" for j in range(n))
+        return [
+            Heading(say("step_descent")),
+            Statement(say("ask_descent")),
+            Table(steps, [
+                numbering("step", start=0, term="step"),
+                scratch("counts", lambda i,
+                        j: f"{{counts[i-1,j]}}+({{next[i-1]}}={j + 1})" if i else 1,
+                        heads=self.heads),
+                scratch("spent", lambda _,
+                        r: f"SUMPRODUCT(MMULT({{counts[i,:]}},{{chosen_uses[:,{r}]}}))",
+                        term="descent_used", heads=self.resources),
+                scratch("reached", reached, digits=6),
+            ]),
+            Table(steps, [
+                numbering("gain_step", start=0, term="step"),
+                scratch("gains", gain, heads=self.heads, digits=SMALL),
+                scratch("next", f"IF(MAX({{gains[i,:]}})=0,0,{first_best})"),
+            ]),
+            Chart(say("chart"), self.resources[0], "P", [Curve("P", "spent[:,0]", "reached")],
+                  y_range=(None, 1)),
+            Table(n, [numbering("descent_of", term="subsystem"),
+                      answer("descent_units", [f"{{counts[-1,{j}]}}" for j in range(n)], 3,
+                             exact=True, typed=True,
+                             final=True)]),
+            *self.outcome("descent", "descent_units"),
+        ]  # fmt: skip
+
+    def lagrange(self) -> list[Block]:
+        say, mode = self.say, "target" if self.inputs.target else "limits"
+        if self.inputs.target:
+            real, rounding = "LN((1-{target})*{a}/SUM({a[:]}))/LN(1-{chosen_p})", "ROUNDUP"
+        else:
+            level = f"({len(self.limited)}+SUMPRODUCT({{a[:]}},LN({{a[:]}})))/SUM({{a[:]}})"
+            real, rounding = f"(LN({{a}})-{level})/LN(1-{{chosen_p}})", "ROUNDDOWN"
+        whole = f"MAX(1,MIN({{max_units}},{rounding}(ROUND({{lagrange_real}},9),0)))"
+        return [
+            Heading(say("step_lagrange")),
+            Statement(say(f"ask_lagrange_{mode}")),
+            Table(self.n, [
+                numbering("lagrange_of", term="subsystem"),
+                scratch("a", "-{chosen_price}/LN(1-{chosen_p})", digits=5),
+                answer("lagrange_real", real, 2, term=f"real_{mode}", digits=3),
+                answer("lagrange_units", whole, exact=True, typed=True, final=True),
+            ]),
+            *self.outcome("lagrange", "lagrange_units"),
+        ]  # fmt: skip
+
+    def comparison(self) -> list[Block]:
+        inputs, say, best = self.inputs, self.say, self.inputs.optimum
+        assert best is not None
+
+        breaks = {f"{m}_fault": f'IF(COUNT({{{m}_gap}})=0,{{@breaks}},"")' for m in METHODS}
+
+        def gap(method: str) -> Quantity:
+            allowed = [f"{{{method}_used[{r}]}}<={{limit_{r}}}*(1+{SLACK:G})" for r in self.limited]
+            allowed += [f"{{{method}_reliability}}>={{target}}-{SLACK:G}"] if inputs.target else []
+            size = (
+                f"{{{method}_used[0]}}/{{used[0]}}-1"
+                if inputs.target
+                else f"{{reliability}}-{{{method}_reliability}}"
+            )
+            words = {
+                "label": say("gap_cost" if inputs.target else "gap_chance", method=say(method))
+            }
+            return working(f"{method}_gap", f'IF(AND({",".join(allowed)}),ROUND({size},12),"—")',
+                           wording=words,
+                           digits=PERCENT if inputs.target else SMALL)  # fmt: skip
+
+        return [
+            Heading(say("step_optimum")),
+            Text(say("how_optimum")),
+            Table(self.n, [
+                numbering("optimum_of", term="subsystem"),
+                working("options", value=(best.options + 1).tolist(), final=True),
+                working("units", value=best.units.tolist(), final=True),
+                self.picked("p", "options"),
+                self.picked("uses", "options", resource=True),
+            ]),
+            *self.outcome("", "units", "options"),
+            Values([gap(method) for method in METHODS]),
+            Text(say("dash")),
+            Conclusions(say("conclusions"), say.live("on_methods", **breaks)),
+        ]  # fmt: skip

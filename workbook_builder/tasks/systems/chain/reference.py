@@ -1,0 +1,152 @@
+"""The reference values of a state graph."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbook_builder.errors import InputError
+from workbook_builder.reliability import graphs, markov
+from workbook_builder.reliability.transient import LARGEST_SQUARED, evolve
+from workbook_builder.sheets import Wording
+from workbook_builder.tasks.task import Reference
+from workbook_builder.text.notation import literal, plain
+
+from .inputs import ChainInputs, StateGraph
+
+STEADY = (
+    "availability",
+    "unavailability",
+    "failure_frequency",
+    "uptime_exact",
+    "repair_time_exact",
+    "mtbf",
+)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Which values exist. The masks are over the states."""
+
+    anchor: int | None
+    """A state of the steady state, if there is a single one in which anything moves."""
+    cycling: bool
+    """In the steady state the system keeps failing and coming back."""
+    before_failure: np.ndarray | None
+    """The states on the way to the first failure, if that is sure to come."""
+    absorbing: np.ndarray
+    unreachable: np.ndarray
+
+    @classmethod
+    def of(cls, graph: StateGraph) -> "Shape":
+        rates, down, states = graph.rates, graph.down, np.arange(len(graph.states))
+        start, closed = states == graph.start, graphs.closed_classes(rates)
+        steady = len(closed) == 1 and len(closed[0]) > 1
+        before = graphs.reachable(rates, start, ~down) & ~down
+        return cls(
+            anchor=None
+            if not steady
+            else graph.start
+            if graph.start in closed[0]
+            else int(closed[0][0]),
+            cycling=steady and len(set(down[closed[0]])) == 2,
+            before_failure=before if graphs.reachable(rates.T, down)[before].all() else None,
+            absorbing=np.isin(states, [] if steady else np.concatenate(closed)),
+            unreachable=~graphs.reachable(rates, start),
+        )
+
+    def note(self, states: list[str], say: Wording) -> str:
+        sentences = []
+        for key in ("absorbing", "unreachable"):
+            if names := [literal(states[k]) for k in np.flatnonzero(getattr(self, key))]:
+                sentences.append(say(key, states=", ".join(names[:20]) + ", …" * (len(names) > 20)))
+        return " ".join(sentences)
+
+
+def reference(inputs: ChainInputs) -> Reference:
+    graph, shape = inputs.graph, Shape.of(inputs.graph)
+    values: dict[str, Any] = {"states": graph.states, "rates": graph.values}
+    try:
+        values |= _long_run(graph, shape)
+        values |= _in_time(inputs, values) if inputs.times else {}
+    except ValueError as error:
+        raise InputError(f"chain: transitions: {error}.") from None
+    if len(graph.states) <= LARGEST_SQUARED:
+        values["generator"] = markov.kolmogorov_matrix(graph.rates.toarray()).T
+    if inputs.rewards or inputs.transition_rewards:
+        values |= _rewards(inputs, values)
+    if note := shape.note(graph.states, Wording("tasks/chain", "en")):
+        values["note"] = plain(note)
+    return values
+
+
+def _ratio(above: Any, below: Any) -> Any:
+    with np.errstate(all="ignore"):
+        return np.where(np.asarray(below) > 0, np.divide(above, below), np.nan)
+
+
+def _long_run(graph: StateGraph, shape: Shape) -> dict[str, Any]:
+    values: dict[str, Any] = dict.fromkeys(["p", *STEADY, "mttf", "ttf_variance"])
+    if shape.anchor is not None:
+        steady = markov.steady_state(graph.rates, graph.down, shape.anchor)
+        values |= vars(steady)
+        shares = [steady.availability, steady.unavailability, 1]
+        values |= dict(zip(STEADY[3:], _ratio(shares, steady.failure_frequency)))
+    if shape.before_failure is not None:
+        moments = markov.time_to_leave(graph.rates, shape.before_failure, graph.start)
+        values["mttf"], values["ttf_variance"] = moments
+    return values
+
+
+def _in_time(inputs: ChainInputs, long_run: dict[str, Any]) -> dict[str, Any]:
+    graph, times = inputs.graph, np.array(inputs.times)
+    up, start = ~graph.down, (np.arange(len(graph.states)) == graph.start).astype(float)
+    between_up, failing = markov.among(graph.rates, up)
+    p, spent = evolve(graph.rates, 0 * start, start, list(times))
+    alive = evolve(between_up, failing, start[up], list(times))[0]
+    values = {
+        "p_t": p,
+        "spent_t": spent,
+        "availability_t": np.minimum(p[:, up].sum(axis=1), 1),
+        "frequency_t": p[:, up] @ failing,
+        "failures_t": spent[:, up] @ failing,
+        "reliability_t": np.minimum(alive.sum(axis=1), 1),
+        "hazard_t": _ratio(alive @ failing, alive.sum(axis=1)),
+        "short_reliability_t": np.exp(-_ratio(times, long_run["uptime_exact"] or 0)),
+        "time_per_failure_t": np.full(len(times), np.nan),
+    }
+    if failing.any() and (working := graphs.without_down_time(graph.rates, graph.down)):
+        values["time_per_failure_t"] = _ratio(
+            times, evolve(*working, start[up], list(times))[1] @ failing
+        )
+    if inputs.mission:
+        values["operational_t"] = [
+            evolve(between_up, failing, row[up], [inputs.mission])[0].sum() for row in p
+        ]
+    return values
+
+
+def _rewards(inputs: ChainInputs, known: dict[str, Any]) -> dict[str, Any]:
+    graph, hourly = inputs.graph, inputs.state_rewards()
+    rates, moves = hourly.copy(), inputs.move_rewards()
+    for source, target, reward in moves:
+        rates[source] += graph.rates[source, target] * reward
+    values = {
+        "state_rewards": hourly,
+        "move_rewards": [move[2] for move in moves],
+        "reward_rates": rates,
+        "reward_rate": None if known["p"] is None else known["p"] @ rates,
+    }
+    if inputs.times:
+        mean = known["spent_t"] @ rates / inputs.times
+        values |= {
+            "reward_rate_t": known["p_t"] @ rates,
+            "reward_total_t": known["spent_t"] @ rates,
+            "reward_mean_t": mean,
+            "reward_ratio_t": _ratio(mean, hourly.max()),
+        }
+        if (n := len(rates)) <= LARGEST_SQUARED:
+            values["reward_by_start_t"] = (
+                evolve(graph.rates, np.zeros(n), np.eye(n), inputs.times)[1] @ rates
+            )
+    return values

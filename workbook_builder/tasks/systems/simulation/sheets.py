@@ -1,0 +1,169 @@
+"""A few hundred runs in cells, from given uniform numbers."""
+
+from workbook_builder.reliability import expressions
+from workbook_builder.sheets import (
+    LARGE,
+    Block,
+    Chart,
+    Conclusions,
+    Curve,
+    Figure,
+    Heading,
+    Quantity,
+    Remark,
+    Sheet,
+    Statement,
+    Table,
+    Values,
+    Wording,
+    answer,
+    given,
+    labels,
+    numbering,
+    scratch,
+)
+from workbook_builder.tasks.parts.diagrams import LawInputs, order_formula, picture
+from workbook_builder.tasks.parts.law_cells import at
+from workbook_builder.tasks.task import TooLargeError
+from workbook_builder.text.notation import literal
+
+from .inputs import SimulationInputs
+from .reference import ERRORS, in_full
+
+MOST_RANDOM, _CHECKPOINTS = 8, 10
+
+
+def describe(inputs: SimulationInputs, say: Wording, exam: bool) -> list[Sheet]:
+    random, key = inputs.random(), "parameters" if inputs.outputs else "elements"
+    TooLargeError.past(key, len(random), MOST_RANDOM, f"random {key}")
+    TooLargeError.past("outputs", len(inputs.outputs), 4, "outputs")
+    heads = [literal(name) for name in random]
+    drawn = [
+        at(law.cells(f"e{j + 1}").quantile, f"{{r[i,{j}]}}")
+        for j, law in enumerate(random.values())
+    ]
+    data = [
+        q for k, (name, law) in enumerate(random.items(), 1) for q in law.givens(f"e{k}", name, say)
+    ]
+    opening, columns = (_parametric if inputs.outputs else _diagram)(inputs, data, say)
+    return [
+        Sheet(say("tab"), say("title"), [*opening, *_estimates(inputs, say)]),
+        Sheet(say("tab_runs"), say("title_runs"), [Table(inputs.sheet_runs, [
+            numbering("run"),
+            given("r", inputs.uniforms.tolist(), heads=heads, digits=6),
+            scratch("drawn", drawn, term="drawn_value" if inputs.outputs else "drawn_life",
+                    heads=heads, digits=LARGE),
+            *columns,
+        ])]),
+    ]  # fmt: skip
+
+
+def _diagram(
+    inputs: SimulationInputs, data: list[Quantity], say: Wording
+) -> tuple[list[Block], list[Quantity]]:
+    life = order_formula(
+        inputs.gate(), {name: f"{{drawn[i,{j}]}}" for j, name in enumerate(inputs.elements)}
+    )
+    negative = any(element.law == "normal" for element in inputs.elements.values())
+    repaired = any(element.repair for element in inputs.elements.values())
+    opening: list[Block] = [
+        Statement(" ".join([say("ask_diagram"), say("statement"), *[say("no_repair")] * repaired])),
+        Figure(say("diagram"), picture(inputs.gate()), statement=True),
+        Values([*data, given("time", inputs.time)]),
+    ]
+    lives = answer("sample_lives", f"MAX(0,{life})" if negative else life, 3, digits=1)
+    return opening, [lives, scratch("success", "IF({sample_lives}>{time},1,0)")]
+
+
+def _parametric(
+    inputs: SimulationInputs, data: list[Quantity], say: Wording
+) -> tuple[list[Block], list[Quantity]]:
+    cells = {name: f"{{drawn[i,{j}]}}" for j, name in enumerate(inputs.random())}
+    for k, (name, value) in enumerate(inputs.parameters.items(), 1):
+        if not isinstance(value, LawInputs):
+            data.append(given(f"fixed_{k}", value, wording={"label": literal(name)}))
+            cells[name] = f"{{fixed_{k}}}"
+    tests = [f"COUNT({{outputs[i,:]}})={len(inputs.outputs)}"]
+    for k, output in enumerate(inputs.outputs):
+        for side, sign in (("low", ">="), ("high", "<=")):
+            if (limit := getattr(output, side)) is not None:
+                data.append(given(f"{side}_{k + 1}", limit, wording={"label": say(side, k=k + 1)}))
+                tests.append(f"{{outputs[i,{k}]}}{sign}{{{side}_{k + 1}}}")
+    written = [
+        f"y_{k} = {literal(output.expression)}" for k, output in enumerate(inputs.outputs, 1)
+    ]
+    formulas = [
+        expressions.parse(output.expression).formula(cells.__getitem__) for output in inputs.outputs
+    ]
+    opening: list[Block] = [
+        Statement("\n".join([f"{say('ask_parametric')} {say('statement')}", *written])),
+        Values(data),
+    ]
+    return opening, [
+        scratch(
+            "outputs",
+            [f'IFERROR({text},"—")' for text in formulas],
+            digits=LARGE,
+            heads=[f"y_{k + 1}" for k in range(len(formulas))],
+        ),
+        scratch("success", f"IF(AND({','.join(tests)}),1,0)"),
+    ]
+
+
+def _wilson(share: str, runs: str, sign: str) -> str:
+    w = f"{{z}}^2/{runs}"
+    return f"({share}+{w}/2{sign}SQRT({w}*{share}*(1-{share})+({w})^2/4))/(1+{w})"
+
+
+def _estimates(inputs: SimulationInputs, say: Wording) -> list[Block]:
+    p, n, sides = "{sample_reliability}", "{sheet_runs}", (("lower", "-"), ("upper", "+"))
+    results = [
+        answer("sample_reliability", "AVERAGE({success})", 2, digits=4, probability=True,
+               final=True),
+        *(answer(f"sample_reliability_{side}", _wilson(p, n, sign), digits=4, probability=True,
+                 accept=[f"{p}{sign}{{z}}*SQRT({p}*(1-{p})/{n})"]) for side, sign in sides),
+        *(answer(f"sample_{name}",
+                 f"ROUNDUP(ROUND(IF({p}*(1-{p})=0,{error},{p}*(1-{p}))*({{z}}/{error})^2,6),0)",
+                 0.5,
+                 final=True)
+          for name, error in ERRORS.items()),
+    ]  # fmt: skip
+    if not inputs.outputs:
+        reach = f"{{z}}*STDEV({{sample_lives}})/SQRT({n})"
+        results.append(
+            answer("sample_mean_life", "AVERAGE({sample_lives})", digits=LARGE, final=True)
+        )
+        results += [answer(f"sample_mean_life_{side}", f"{{sample_mean_life}}{sign}{reach}", 0.5,
+                           digits=LARGE)
+                    for side, sign in sides]  # fmt: skip
+    counts = [inputs.sheet_runs * k // _CHECKPOINTS for k in range(1, _CHECKPOINTS + 1)]
+    return [
+        Heading(say("step_estimates")),
+        Values([labels("sheet_runs", inputs.sheet_runs), given("confidence", inputs.confidence),
+                scratch("z", "NORMSINV((1+{confidence})/2)", digits=4), *results]),
+        Table(_CHECKPOINTS, [
+            labels("so_far", counts, term="sheet_runs"),
+            scratch("running", [f"AVERAGE({{success[:{count}]}})" for count in counts], digits=4),
+            *(scratch(f"running_{side}", _wilson("{running}", "{so_far}", sign), digits=4) for side,
+              sign in sides),
+        ]),
+        Chart(say("convergence"), say.term("sheet_runs").label, "P",
+              [Curve(say.term(name).label, "so_far", name) for name in ("running", "running_lower",
+                                                                        "running_upper")]),
+        Remark(_full_results(inputs, say)),
+        Conclusions(say("conclusions"), say.live("on_estimate")),
+    ]  # fmt: skip
+
+
+def _full_results(inputs: SimulationInputs, say: Wording) -> str:
+    values, lines = in_full(inputs), [say("in_full", runs=inputs.runs)]
+    for name in ("reliability", "mean_life", "availability", "mean_availability", "failures"):
+        if values.get(name) is not None:
+            figures = {
+                key: float(f"{values[name + end]:.6g}")
+                for key, end in (("x", ""), ("a", "_lower"), ("b", "_upper"))
+            }
+            lines.append(say("interval", label=say.term(name).with_unit(say(name)), **figures))
+    return "\n".join(
+        [*lines, say("needed", one=values["runs_for_1pct"], tenth=values["runs_for_01pct"])]
+    )

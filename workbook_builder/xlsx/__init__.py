@@ -1,0 +1,1 @@
+"""Spreadsheet files: laying a description out, writing it, and reading what people saved."""

@@ -1,0 +1,131 @@
+"""A plain table, such as a roster, from CSV, TSV or a workbook, with every cell as text."""
+
+import csv
+import io
+import re
+import tempfile
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from workbook_builder.errors import InputError
+from workbook_builder.files import decode, read_bytes
+from workbook_builder.sheets.engine import Cell
+from workbook_builder.text.digits import is_number
+
+from .office import convert, find_office
+from .package import CONVERTIBLE, kind_of
+from .reader import Book
+
+Row = tuple[int, list[str]]
+"""Its number as the user's editor shows it, and its cells."""
+
+_HEADER_WITHIN = 30
+_WIDEST = 200
+_END = "\uffff"
+_REFUSALS = {
+    "password": "the workbook is protected by a password. Save a copy without one",
+    "damaged": "the file is empty, damaged or cut short",
+    "too_large": "the file unpacks to more than the limit of 200 MB",
+}
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The rows under a header, and the column of each field that the header names."""
+
+    source: str
+    header: Row
+    columns: Mapping[str, int]
+    rows: list[Row]
+    delimiter: str = ""
+
+    def cell(self, row: Row, field: str) -> str:
+        column = self.columns.get(field)
+        return " ".join(row[1][column].split()) if column is not None and row[1][column:] else ""
+
+
+def heading_key(text: str) -> str:
+    """A column's title without what people vary: case, spaces, dots and ё."""
+    return re.sub(r"[\W_]", "", text.casefold().replace("ё", "е"))
+
+
+def read_listings(path: Path, fields_of: Callable[[list[str]], Mapping[str, int]]) -> list[Listing]:
+    """One listing for each sheet with a header; `fields_of` names the columns of a header row."""
+    listings = []
+    for source, delimiter, rows in _tables(path):
+        headers = [fields_of(cells) for _, cells in rows[:_HEADER_WITHIN]]
+        if any(headers):
+            at = max(range(len(headers)), key=lambda number: len(headers[number]))
+            listings.append(Listing(source, rows[at], headers[at], rows[at + 1 :], delimiter))
+    if listings and listings[0].delimiter:
+        return [_well_quoted(max(listings, key=lambda listing: len(listing.columns)))]
+    return listings
+
+
+def _well_quoted(listing: Listing) -> Listing:
+    """A quote that is left open swallows the rows after it, and the mark at the end."""
+    everything = [listing.header, *listing.rows]
+    for (above, _), (number, cells) in pairwise(everything):
+        read = [cell for k, cell in enumerate(cells) if k in listing.columns.values()]
+        swallowed = any("\n" in cell and listing.delimiter in cell for cell in read)
+        if swallowed or (_END in "".join(cells) and cells != [_END]):
+            rows = f"rows {above + 1} to {number - (_END in cells[-1])}"
+            raise InputError(f"{listing.source}, {rows}: a quote is opened and not closed.")
+    return replace(listing, rows=listing.rows[:-1])
+
+
+def _tables(path: Path) -> Iterator[tuple[str, str, list[Row]]]:
+    data = read_bytes(path)
+    kind = kind_of(data)
+    if kind == "other" and not data.startswith(b"PK"):
+        text = decode(data, path)
+        for delimiter in ";\t,":
+            yield str(path), delimiter, _split(path, text, delimiter)
+        return
+    if kind in CONVERTIBLE:
+        data = _converted(path, data, kind)
+    elif kind != "xlsx":
+        raise InputError(f"{path}: {_REFUSALS.get(kind, 'this is not a CSV file or a workbook')}.")
+    try:
+        book = Book(data)
+    except ValueError as error:
+        raise InputError(f"{path}: the workbook cannot be read ({error}).") from None
+    book.calculate()
+    for sheet in book.sheets:
+        lines: dict[int, list[str]] = {}
+        for (row, column), cell in sorted(book.cells(book.used(sheet)).items()):
+            if column < _WIDEST:
+                line = lines.setdefault(row + 1, [])
+                line += [""] * (column - len(line)) + [_shown(cell)]
+        place = f"{path}, sheet {sheet}" if book.sheets[1:] else str(path)
+        yield place, "", [row for row in lines.items() if "".join(row[1]).strip()]
+
+
+def _split(path: Path, text: str, delimiter: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
+    except csv.Error as error:
+        raise InputError(f"{path}, row {reader.line_num}: {error}. Is a quote left open?") from None
+
+
+def _converted(path: Path, data: bytes, kind: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder) / f"table.{kind}").write_bytes(data)
+        if result := convert([copy], Path(folder))[0]:
+            return result.read_bytes()
+    cause = "LibreOffice cannot open it" if find_office() else f"reading {kind} needs LibreOffice"
+    raise InputError(f"{path}: {cause}. Save it as xlsx or CSV.")
+
+
+def _shown(cell: Cell) -> str:
+    value = cell.calculated if cell.stored in (None, 0) and cell.is_calculated else cell.stored
+    if not is_number(value):
+        return "" if value is None else unicodedata.normalize("NFC", str(value))
+    if re.search(r"(?i)[dy]|mm", re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", cell.number_format)):
+        return "#DATE"  # Excel makes a date of 12-05, and its serial number would mislead
+    padded = len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 0
+    return f"{value:.15g}".zfill(padded)

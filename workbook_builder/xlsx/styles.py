@@ -1,0 +1,76 @@
+"""How cells look. Each kind differs in its border too, so the legend survives greyscale."""
+
+from typing import Any
+
+from workbook_builder.sheets.quantity import Quantity, Role
+from workbook_builder.text.digits import GENERAL, Digits, cell_format
+from workbook_builder.text.notation import runs
+
+INK = "#1F3A5F"
+_RULE = "#9AA5B1"
+_WRAPPED = {"text_wrap": True, "valign": "vcenter"}
+_CENTRED = {"align": "center", "valign": "vcenter"}
+_HEADER = {**_WRAPPED, **_CENTRED, "bold": True, "bg_color": "#DCE4EE", "border_color": _RULE}
+_UNDERLINED = {**_WRAPPED, "bottom": 1, "bottom_color": "#E1E5EA"}
+
+STYLES: dict[str, dict[str, Any]] = {
+    "title": {**_WRAPPED, "bold": True, "font_size": 15, "font_color": INK},
+    "heading": {**_WRAPPED, "bold": True, "font_size": 12, "font_color": INK, "bottom": 1},
+    "text": {"text_wrap": True, "valign": "top"},
+    "remark": {"text_wrap": True, "valign": "top", "italic": True},
+    "prompt": {**_WRAPPED, "bold": True},
+    "note": {**_WRAPPED, "indent": 1},
+    "equation": {**_WRAPPED, **_CENTRED, "font_size": 12},
+    "figure": {**_WRAPPED, **_CENTRED, "italic": True},
+    "label": _UNDERLINED,
+    "symbol": {**_UNDERLINED, **_CENTRED},
+    "formula": {**_UNDERLINED, "indent": 1, "font_color": "#3E4C59"},
+    "footer": {**_WRAPPED, "italic": True, "align": "right"},
+    "header": {**_HEADER, "border": 1},
+    "header_above": {**_HEADER, "left": 1, "right": 1, "top": 1},
+    "header_below": {**_HEADER, "left": 1, "right": 1, "bottom": 1},
+    "cell": {"valign": "vcenter", "border": 1, "border_color": _RULE},
+    "row_label": {**_CENTRED, "border": 1, "border_color": _RULE},
+    "given": {**_CENTRED, "border": 1, "border_color": _RULE, "bg_color": "#E6E6E6"},
+    "answer": {**_CENTRED, "border": 2, "border_color": "#52606D", "bg_color": "#FFF8D6"},
+    "working": {**_CENTRED, "border": 4, "border_color": "#52606D"},
+    "check": {**_CENTRED, "border": 6, "border_color": _RULE, "italic": True},
+    "essay": {"text_wrap": True, "valign": "top", "border": 1, "bg_color": "#FFF8D6"},
+}
+HIGHLIGHT = {"bold": True, "underline": 1, "bg_color": "#A9D8A9"}
+_BY_ROLE = {Role.GIVEN: "given", Role.LABEL: "row_label", Role.CHECK: "check", Role.ESSAY: "essay"}
+
+
+def style_of(quantity: Quantity) -> str:
+    return _BY_ROLE.get(quantity.role, "answer" if quantity.points else "working")
+
+
+class Styles:
+    """The formats of one workbook, each made once."""
+
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._made: dict[tuple[object, ...], Any] = {}
+
+    def get(self, style: str, digits: Digits = GENERAL, **more: object) -> Any:
+        key = (style, digits, *more.items())
+        if key not in self._made:
+            properties = {**STYLES[style.removeprefix("legend_")], **more}
+            if digits != GENERAL:
+                properties["num_format"] = cell_format(digits)
+            self._made[key] = self._book.add_format(properties)
+        return self._made[key]
+
+    def write(self, sheet: Any, row: int, column: int, text: str, style: str, look: Any) -> None:
+        """Write text in our notation, with real subscripts and superscripts."""
+        pieces = runs(text)
+        if len(pieces) > 1:
+            parts = [part for piece, level in pieces for part in (self._font(style, level), piece)]
+            sheet.write_rich_string(row, column, *parts, look)
+        elif pieces:
+            sheet.write_string(row, column, pieces[0][0], look)
+        else:
+            sheet.write_blank(row, column, None, look)
+
+    def _font(self, style: str, level: int) -> Any:
+        return self.get(style, font_script={0: 0, 1: 1, -1: 2}[level])
