@@ -15,7 +15,7 @@ from workbook_builder import check
 from workbook_builder.course.assignment import task_models, workbook
 from workbook_builder.course.classroom import class_file, write_json
 from workbook_builder.course.enrolment import Enrolment
-from workbook_builder.course.filled_handout import Worked
+from workbook_builder.course.filled_handout import FilledHandout
 from workbook_builder.course.settings import Course
 from workbook_builder.course.students import Student
 from workbook_builder.grading.intake.submissions import Submission
@@ -32,30 +32,30 @@ class Class:
     """A class on record, whose workbooks are made only when a test asks for one."""
 
     folder: Path
-    room: object
+    classroom: object
 
     @classmethod
     def of(cls, folder, tasks=MANUAL, students=("07",), **settings):
         tasks = tasks if isinstance(tasks, dict) else {task: {} for task in tasks}
         course = Course.model_validate({"tasks": tasks, "lang": "en", **settings})
         people = [Student(*s) if isinstance(s, tuple) else Student(s) for s in students]
-        room = Enrolment(course, "course.toml").enrol(people)
-        write_json(class_file(folder / "class"), room)
-        return cls(folder, room)
+        classroom = Enrolment(course, "course.toml").enrol(people)
+        write_json(class_file(folder / "class"), classroom)
+        return cls(folder, classroom)
 
     @property
     def out(self):
         return self.folder / "class"
 
     def member(self, student=None):
-        return self.room.find(student) if student else self.room.students[0]
+        return self.classroom.find(student) if student else self.classroom.students[0]
 
     def workbook(self, kind, student=None):
-        course, member = self.room.course, self.member(student)
+        course, member = self.classroom.course, self.member(student)
         return workbook(course, member, task_models(course, member), kind, "")
 
-    def worked(self, student=None):
-        return Worked(self.room.course, self.member(student))
+    def filled(self, student=None):
+        return FilledHandout(self.classroom.course, self.member(student))
 
     def hand_in(self, name, content):
         path = self.folder / "in" / name
@@ -65,7 +65,7 @@ class Class:
 
     def mark(self, content, name="work.xlsx"):
         """One file's result, with no gradebook written."""
-        reading = Marker(self.room)((Submission(name, self.hand_in(name, content)), ""))
+        reading = Marker(self.classroom)((Submission(name, self.hand_in(name, content)), ""))
         assert reading.problem is None, reading.problem
         return reading.marks[0]
 

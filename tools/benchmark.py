@@ -61,23 +61,23 @@ def report(what: str, cost: Cost, **others: Cost) -> None:
     print(f"{what:<50}{cost.seconds:7.1f} s{memory:>9}   {', '.join(ratios)}", flush=True)
 
 
-def _hand_in(room: Classroom, folder: Path, member: Member) -> None:
+def _hand_in(classroom: Classroom, folder: Path, member: Member) -> None:
     """The demo's mistakes, taken in turn; every student hands in a whole file of their own."""
     usable = [story for story in stories() if not story.keys() & {"absent", "cut_short", "copies"}]
-    content = handed_in(room, member, usable[member.cipher % len(usable)])
+    content = handed_in(classroom, member, usable[member.cipher % len(usable)])
     (folder / f"{member.file}.xlsx").write_bytes(content)
 
 
 def submissions(folder: Path) -> Path:
     (target := folder / "handed-in").mkdir()
-    room = read_class(folder)
-    run_all(partial(_hand_in, room, target), room.students, JOBS)
+    classroom = read_class(folder)
+    run_all(partial(_hand_in, classroom, target), classroom.students, JOBS)
     return target
 
 
-def _bare_writing(room: Classroom, member: Member) -> float:
+def _bare_writing(classroom: Classroom, member: Member) -> float:
     """XlsxWriter's time for a student's two workbooks: their cells, with no formats or charts."""
-    layout, seconds = lay_out(task_models(room.course, member)), 0.0
+    layout, seconds = lay_out(task_models(classroom.course, member)), 0.0
     for handout in (True, False):
         sheets, start = bind_cells(layout, handout=handout), time.perf_counter()
         with xlsxwriter.Workbook(io.BytesIO(), {"in_memory": True}) as book:
@@ -101,8 +101,8 @@ def a_class(scratch: Path) -> None:
     start = time.perf_counter()
     convert(sorted((out / "solutions").iterdir()), scratch / "recalculated", recalculate=True)
     baseline = Cost(time.perf_counter() - start)
-    room = read_class(out)
-    floor = Cost(sum(run_all(partial(_bare_writing, room), room.students, JOBS)) / JOBS)
+    classroom = read_class(out)
+    floor = Cost(sum(run_all(partial(_bare_writing, classroom), classroom.students, JOBS)) / JOBS)
     report("LibreOffice recalculates and saves 100 solutions", baseline)
     report("XlsxWriter alone writes 200 workbooks' cells", floor)
     report("build --all", building, LibreOffice=baseline, XlsxWriter=floor)

@@ -25,7 +25,7 @@ def group(tmp_path):
 
 def slipped(group, student):
     """One item a little wrong, and one that cannot be calculated."""
-    work = group.worked(student)
+    work = group.filled(student)
     work.write("markov_uptime", "1.004*{repair_time}*(1/{unavailability}-1)")
     return edited(
         work.to_bytes(),
@@ -70,7 +70,7 @@ def assert_ruled(students):
 
 def test_what_check_writes(group):
     group.hand_in("a.xlsx", slipped(group, "07"))
-    group.hand_in("b.xlsx", group.worked("12"))
+    group.hand_in("b.xlsx", group.filled("12"))
     students, _ = group.check()
     report = json.loads((group.out / "report.json").read_text(encoding="utf-8"))
     assert list(report) == ["format", "students", "unmatched"] and report["students"] == list(
@@ -96,7 +96,7 @@ def test_what_check_writes(group):
 
 def test_the_csv_of_a_russian_course_opens_in_russian_excel(tmp_path):
     group = Class.of(tmp_path, {"standby": {"points": 2.5}}, lang="ru")
-    group.hand_in("a.xlsx", group.worked())
+    group.hand_in("a.xlsx", group.filled())
     group.check()
     content = (group.out / "gradebook.csv").read_bytes()
     assert content.startswith(b"\xef\xbb\xbf") and b"\r\n" in content
@@ -125,7 +125,7 @@ def test_overrides_and_earlier_results_survive_every_later_check(group):
     group.check()
     type_in(group, *RULINGS)
     first.unlink()
-    group.hand_in("b.xlsx", group.worked("12"))
+    group.hand_in("b.xlsx", group.filled("12"))
     for _ in range(2):
         students, _ = group.check()
         assert_ruled(students)
@@ -157,7 +157,7 @@ def test_a_new_file_under_an_old_override_is_flagged(group):
     group.hand_in("a.xlsx", slipped(group, "07"))
     group.check()
     type_in(group, *RULINGS)
-    group.hand_in("a.xlsx", edited(group.worked("07").to_bytes(), lambda book: None))
+    group.hand_in("a.xlsx", edited(group.filled("07").to_bytes(), lambda book: None))
     assert group.check()[0]["07"]["flags"] == ["old_override"] == group.check()[0]["07"]["flags"]
 
 
@@ -171,7 +171,7 @@ def test_a_new_file_under_an_old_override_is_flagged(group):
     ],
 )
 def test_a_ruling_that_would_be_lost_stops_the_check(group, entry, message):
-    group.hand_in("a.xlsx", group.worked("07"))
+    group.hand_in("a.xlsx", group.filled("07"))
     group.check()
     type_in(group, entry)
     typed = (group.out / "gradebook.xlsx").read_bytes()
@@ -209,7 +209,7 @@ def test_a_check_killed_at_any_write_leaves_the_overrides_whole(group, monkeypat
     group.hand_in("a.xlsx", slipped(group, "07"))
     group.check()
     type_in(group, *RULINGS)
-    group.hand_in("b.xlsx", group.worked("12"))
+    group.hand_in("b.xlsx", group.filled("12"))
     replace, survived = os.replace, 0
     while True:
         moves = iter(range(survived))
@@ -238,7 +238,7 @@ def test_a_gradebook_open_in_excel_gets_a_message_and_the_rest_is_written(group,
             raise PermissionError
         replace(self, target)
 
-    group.hand_in("a.xlsx", group.worked("07"))
+    group.hand_in("a.xlsx", group.filled("07"))
     monkeypatch.setattr(files.Path, "replace", locked)
     with pytest.raises(FileError, match=r"gradebook\.xlsx: .* open in Excel"):
         group.check()
@@ -246,9 +246,9 @@ def test_a_gradebook_open_in_excel_gets_a_message_and_the_rest_is_written(group,
 
 
 def test_an_override_that_no_longer_fits_is_flagged(group, tmp_path):
-    group.check(group.hand_in("a.xlsx", group.worked("07")))
+    group.check(group.hand_in("a.xlsx", group.filled("07")))
     type_in(group, ("Marks", ["07"], "Override", 20), ("Marks", ["41"], "Override", 0))
-    assert group.check(group.hand_in("late.xlsx", group.worked("41")))[0]["41"]["flags"] == [
+    assert group.check(group.hand_in("late.xlsx", group.filled("41")))[0]["41"]["flags"] == [
         "old_override"
     ]
     (course := tmp_path / "c.toml").write_text(
@@ -261,7 +261,7 @@ def test_an_override_that_no_longer_fits_is_flagged(group, tmp_path):
 
 
 def test_a_renamed_column_of_overrides_stops_the_check(group):
-    group.check(group.hand_in("a.xlsx", group.worked("07")))
+    group.check(group.hand_in("a.xlsx", group.filled("07")))
     book = openpyxl.load_workbook(group.out / "gradebook.xlsx")
     book["Items"]["H1"] = "Mine"
     book.save(group.out / "gradebook.xlsx")

@@ -91,7 +91,7 @@ def test_each_statement_starts_a_page_and_headers_repeat(tmp_path):
 def test_names_print_as_typed_however_long(tmp_path):
     long = "Длинное-Имя " * 10 + "Я" * 70
     group = Class.of(tmp_path, ["standby"], [("07", MARKUP), ("08", long)], title=MARKUP)
-    group.hand_in("a.xlsx", group.worked())
+    group.hand_in("a.xlsx", group.filled())
     group.check()
     for kind in ("statements", "solutions", "key", "grades"):
         (path,) = print_pdf(kind, out=group.out)
@@ -103,7 +103,7 @@ def test_the_mark_sheet_has_overrides_typed_since_the_check(tmp_path):
     group = Class.of(tmp_path, {"standby": {"points": 20}}, ["07", "08", "09"])
     with pytest.raises(InputError, match="nothing is marked yet"):
         print_pdf("grades", out=group.out)
-    group.hand_in("a.xlsx", group.worked())
+    group.hand_in("a.xlsx", group.filled())
     group.check()
     book = openpyxl.load_workbook(group.out / "gradebook.xlsx")
     book.active["F3"] = 14.5

@@ -46,8 +46,8 @@ def stored_faults(content, models, references):
 
 
 def solutions_of(group):
-    for member in group.room.students:
-        models = task_models(group.room.course, member)
+    for member in group.classroom.students:
+        models = task_models(group.classroom.course, member)
         references = [get_task(m.name).values(member.inputs_of(m.name)) for m in models]
         yield (
             group.hand_in(f"{member.id}.xlsx", group.workbook("solution", member.id)),

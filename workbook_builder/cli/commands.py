@@ -157,13 +157,13 @@ def moodle(
     out: Out = Path("output"),
 ) -> None:
     """Pack the handouts, or the grades and feedback, for Moodle."""
-    from workbook_builder.grading.check import current_standings
+    from workbook_builder.grading.check import current_totals
     from workbook_builder.grading.reports.moodle import export_grades, export_handouts
 
     if what is Export.handouts:
         exported = export_handouts(worksheet, out)
     else:
-        exported = export_grades(worksheet, out, *current_standings(out))
+        exported = export_grades(worksheet, out, *current_totals(out))
     print(f"Students: {exported.count}", *exported.files, sep="\n")
     if exported.left_out:
         print("Left out:")

@@ -72,25 +72,28 @@ def build(
     chosen, source = choose_course(course, before, folder)
     changes = {name: value for name, value in (("level", level), ("lang", lang)) if value}
     chosen = validate(Course, chosen.model_dump() | changes, "--")
-    room = Enrolment(chosen, source, before, force).enrol(students, prune)
+    classroom = Enrolment(chosen, source, before, force).enrol(students, prune)
 
     # The numbers are on record before any handout with them exists.
-    write_json(class_file(folder), room)
+    write_json(class_file(folder), classroom)
     remove_drafts(folder)
     if before:
-        _remove_stale(folder, before, room)
+        _remove_stale(folder, before, classroom)
     # Neighbours in this order share their figures, which take long to draw.
-    order = sorted(room.students, key=lambda member: member.cipher % 50)
+    order = sorted(classroom.students, key=lambda member: member.cipher % 50)
     results = run_all(partial(_build_student, chosen, folder, force), order, jobs, progress)
     answers = {member.key: result.finals for member, result in zip(order, results)}
     problems = [problem for result in results for problem in result.problems]
     try:
-        write_file(folder / "key.xlsx", key_workbook(room, [answers[m.key] for m in room.students]))
+        write_file(
+            folder / "key.xlsx",
+            key_workbook(classroom, [answers[m.key] for m in classroom.students]),
+        )
     except FileError as error:
         problems.append(str(error))
     FileError.raise_for(problems)
     handouts, solutions = (
-        {member.id: workbook_path(folder, member, kind) for member in room.students}
+        {member.id: workbook_path(folder, member, kind) for member in classroom.students}
         for kind in FOLDERS
     )
     imprecise = dict.fromkeys(task for result in results for task in result.imprecise)
@@ -150,8 +153,8 @@ def _built_as(path: Path) -> tuple[str, str] | None:
     return (stamp.kind, stamp.build) if stamp else None
 
 
-def _remove_stale(folder: Path, before: Classroom, room: Classroom) -> None:
+def _remove_stale(folder: Path, before: Classroom, classroom: Classroom) -> None:
     """The workbooks of students who were renamed or pruned."""
-    current = {member.file for member in room.students}
+    current = {member.file for member in classroom.students}
     gone = [member for member in before.students if member.file not in current]
     remove_files(workbook_path(folder, member, kind) for member in gone for kind in FOLDERS)

@@ -16,7 +16,7 @@ from .classroom import Member
 from .settings import Course
 
 
-class Worked:
+class FilledHandout:
     """It starts with the solution's formulas in every answer cell. Items go by defined name."""
 
     def __init__(self, course: Course, member: Member, models: Sequence[Model] = ()) -> None:

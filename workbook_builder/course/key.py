@@ -82,16 +82,16 @@ def columns_of(everyone: Sequence[Finals], task: str) -> dict[str, Final]:
     return dict(sorted(columns.items(), key=lambda pair: names.index(pair[0].split("/")[0])))
 
 
-def key_workbook(room: Classroom, everyone: Sequence[Finals]) -> bytes:
+def key_workbook(classroom: Classroom, everyone: Sequence[Finals]) -> bytes:
     """A sheet for each task, a row for each student."""
-    say, target = Wording("class", room.course.lang), io.BytesIO()
+    say, target = Wording("class", classroom.course.lang), io.BytesIO()
     book = new_workbook(target, say("key_title"))
     styles = Styles(book)
     who = [
-        Column(say("id"), width_for((member.id for member in room.students), 10), CODE),
-        Column(say("name"), width_for(member.name for member in room.students), wrap=True),
+        Column(say("id"), width_for((member.id for member in classroom.students), 10), CODE),
+        Column(say("name"), width_for(member.name for member in classroom.students), wrap=True),
     ]
-    for task in room.course.tasks:
+    for task in classroom.course.tasks:
         answers = columns_of(everyone, task)
         columns = [
             Column(f"{final.label}\n{final.symbol}", 16, final.digits, wrap=True)
@@ -101,7 +101,7 @@ def key_workbook(room: Classroom, everyone: Sequence[Finals]) -> bytes:
         ]
         rows = (
             [member.id, member.name, *(one[task].get(cell, [None])[-1] for cell in answers)]
-            for member, one in zip(room.students, everyone)
+            for member, one in zip(classroom.students, everyone)
         )
         tab = plain(get_task(task).wording(say.lang)("tab"))[:31]
         sheet = write_listing(book, styles, tab, [*who, *columns], rows)

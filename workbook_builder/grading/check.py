@@ -13,7 +13,7 @@ from workbook_builder.course.workers import Progress, run_all
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import remove_drafts, remove_files, write_file
 
-from .intake.attempts import Reading, Settled, settle
+from .intake.attempts import Attempts, Reading, choose_attempts
 from .intake.submissions import Submission, find_submissions
 from .marking.marker import Job, Marker
 from .records import Flag, Marked, Results, kept_folder, note, read_results, results_file
@@ -21,7 +21,7 @@ from .reports.feedback import feedback
 from .reports.gradebook import gradebook
 from .reports.moodle import write_feedback_zip
 from .reports.rulings import Rulings, read_rulings, rulings_file
-from .reports.totals import Standing, as_csv, report, standings
+from .reports.totals import Total, as_csv, class_totals, report
 
 
 def check(
@@ -38,12 +38,12 @@ def check(
     `course` brings such changes in. With no paths, only that and the overrides are applied.
     """
     folder = Path(out)
-    room = before = read_class(folder)
+    classroom = before = read_class(folder)
     rulings, results = read_rulings(folder), read_results(folder)
     if course is not None:
         chosen, source = choose_course(course, before, folder)
         issued = {"level": before.course.level, "lang": before.course.lang}
-        room = Enrolment(chosen.model_copy(update=issued), source, before).enrol([])
+        classroom = Enrolment(chosen.model_copy(update=issued), source, before).enrol([])
         for task in chosen.tasks.keys() - before.course.tasks.keys():
             raise InputError(
                 f"{source}: tasks.{task}: this task was never issued. Run `build` first."
@@ -52,41 +52,43 @@ def check(
     given = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
 
     with tempfile.TemporaryDirectory() as scratch:
-        marker = Marker(room)
-        work: list[Job] = [(file, "") for file in find_submissions(given, folder, Path(scratch))]
-        settled = settle(run_all(marker, work, jobs, progress, marker.refused), results.students)
+        marker = Marker(classroom)
+        files: list[Job] = [(file, "") for file in find_submissions(given, folder, Path(scratch))]
+        attempts = choose_attempts(
+            run_all(marker, files, jobs, progress, marker.refused), results.students
+        )
         write_json(rulings_file(folder), rulings)
-        _take_in(folder, results, settled, rulings)
+        _take_in(folder, results, attempts, rulings)
     if given:
-        results.unmatched = settled.unmatched
+        results.unmatched = attempts.unmatched
     _bring_up_to_date(folder, marker, results, jobs, progress)
-    _note_unreadable(marker, results, settled)
+    _note_unreadable(marker, results, attempts)
     _note_old_overrides(earlier, results, rulings)
 
-    if room is not before:
-        write_json(class_file(folder), room)
+    if classroom is not before:
+        write_json(class_file(folder), classroom)
     write_json(results_file(folder), results)
     _drop_spare_copies(folder, results)
     remove_drafts(folder)
-    return _write_reports(folder, room, results, rulings)
+    return _write_reports(folder, classroom, results, rulings)
 
 
-def current_standings(folder: Path) -> tuple[Classroom, list[Standing]]:
+def current_totals(folder: Path) -> tuple[Classroom, list[Total]]:
     """The marks as they stand, with whatever was typed in the gradebook since the last check."""
-    room = read_class(folder)
+    classroom = read_class(folder)
     if not results_file(folder).exists():
         raise InputError(f"{folder}: nothing is marked yet. Run `workbook-builder check` first.")
     results = read_results(folder)
-    _bring_up_to_date(folder, Marker(room), results, jobs=1)
-    return room, standings(room, results, read_rulings(folder))
+    _bring_up_to_date(folder, Marker(classroom), results, jobs=1)
+    return classroom, class_totals(classroom, results, read_rulings(folder))
 
 
 def _copy_of(folder: Path, mark: Marked) -> Path:
     return kept_folder(folder) / f"{mark.digest}.xlsx"
 
 
-def _take_in(folder: Path, results: Results, settled: Settled, rulings: Rulings) -> None:
-    for key, (mark, submission) in settled.marks.items():
+def _take_in(folder: Path, results: Results, attempts: Attempts, rulings: Rulings) -> None:
+    for key, (mark, submission) in attempts.marks.items():
         if submission.path and not _copy_of(folder, mark).exists():
             write_file(_copy_of(folder, mark), submission.path.read_bytes())
         old = results.students.get(key)
@@ -119,20 +121,22 @@ def _bring_up_to_date(
     folder: Path, marker: Marker, results: Results, jobs: int, progress: Progress | None = None
 ) -> None:
     """Mark again, from the kept copies, whatever was marked under other settings."""
-    work: list[Job] = []
-    for member in marker.room.students:
+    files: list[Job] = []
+    for member in marker.classroom.students:
         old = results.students.get(member.key) or Marked(id=member.id, status="missing")
         if old.basis == marker.basis(member):
             continue
         if old.status == "graded":
-            work.append((Submission(old.file, _copy_of(folder, old)), member.key))
+            files.append((Submission(old.file, _copy_of(folder, old)), member.key))
         else:
             blank = marker.absent(member)
             results.students[member.key] = old.model_copy(
                 update={"basis": blank.basis, "items": blank.items}
             )
-    readings: list[Reading] = run_all(marker, work, jobs, progress, marker.refused) if work else []
-    for (_, key), reading in zip(work, readings):
+    readings: list[Reading] = (
+        run_all(marker, files, jobs, progress, marker.refused) if files else []
+    )
+    for (_, key), reading in zip(files, readings):
         old = results.students[key]
         if reading.marks:
             results.students[key] = reading.marks[0].model_copy(
@@ -143,9 +147,9 @@ def _bring_up_to_date(
             old.flags = [*(flag for flag in old.flags if flag != stale), stale]
 
 
-def _note_unreadable(marker: Marker, results: Results, settled: Settled) -> None:
+def _note_unreadable(marker: Marker, results: Results, attempts: Attempts) -> None:
     """A file that cannot be read never takes away a mark that the student has."""
-    for key, files in settled.unreadable.items():
+    for key, files in attempts.unreadable.items():
         mark, lang = results.students[key], marker.course.lang
         flags = [
             Flag(
@@ -165,9 +169,9 @@ def _drop_spare_copies(folder: Path, results: Results) -> None:
 
 
 def _write_reports(
-    folder: Path, room: Classroom, results: Results, rulings: Rulings
+    folder: Path, classroom: Classroom, results: Results, rulings: Rulings
 ) -> dict[str, Any]:
-    everyone = standings(room, results, rulings)
+    everyone = class_totals(classroom, results, rulings)
     summary = report(everyone, results)
     problems: list[str] = []
 
@@ -179,20 +183,21 @@ def _write_reports(
 
     if (book := folder / "gradebook.xlsx").exists():  # it may have columns of the teacher's own
         write(kept_folder(folder) / "previous-gradebook.xlsx", book.read_bytes())
-    write(book, gradebook(room.course, everyone, results.unmatched))
-    write(folder / "gradebook.csv", as_csv(everyone, room.course))
+    write(book, gradebook(classroom.course, everyone, results.unmatched))
+    write(folder / "gradebook.csv", as_csv(everyone, classroom.course))
     write(folder / "report.json", json.dumps(summary, ensure_ascii=False, indent=1).encode())
     pages = {
-        folder / "feedback" / f"{one.member.file}.html": one
-        for one in everyone
-        if one.has_mark or one.marked.status == "unreadable"
+        folder / "feedback" / f"{student.member.file}.html": student
+        for student in everyone
+        if student.has_mark or student.marked.status == "unreadable"
     }
-    for path, one in pages.items():
-        write(path, feedback(one))
+    for path, student in pages.items():
+        write(path, feedback(student))
     remove_files(set((folder / "feedback").glob("*.html")) - pages.keys())
     try:
         write_feedback_zip(
-            folder, {one.marked.moodle: one for one in everyone if one.marked.moodle}
+            folder,
+            {student.marked.moodle: student for student in everyone if student.marked.moodle},
         )
     except FileError as error:
         problems.append(str(error))

@@ -5,7 +5,7 @@ from typing import Any
 
 from workbook_builder.course.build import SAMPLE_ROSTER, build
 from workbook_builder.course.classroom import Classroom, Member, class_file, read_class
-from workbook_builder.course.filled_handout import Worked
+from workbook_builder.course.filled_handout import FilledHandout
 from workbook_builder.course.roster import read_roster
 from workbook_builder.course.workers import Progress
 from workbook_builder.errors import InputError
@@ -25,30 +25,32 @@ def run_demo(folder: Path, lang: str, jobs: int, progress: Progress | None) -> d
     if class_file(folder).exists() and {m.id for m in read_class(folder).students} != sample:
         raise InputError(f"{folder}: a real class is here. Give the demo another --out.")
     build(SAMPLE_ROSTER, course="manual", lang=lang, out=folder, jobs=jobs, progress=progress)
-    room = read_class(folder)
-    for member, story in zip(room.students, stories()):
+    classroom = read_class(folder)
+    for member, story in zip(classroom.students, stories()):
         if not story.get("absent"):
-            content = handed_in(room, member, story)
+            content = handed_in(classroom, member, story)
             write_file(folder / "handed-in" / f"{member.file}.xlsx", content)
     return check(folder / "handed-in", out=folder, jobs=jobs, progress=progress)
 
 
-def handed_in(room: Classroom, member: Member, story: dict[str, Any]) -> bytes:
-    work = Worked(room.course, room.students[story["copies"] - 1] if "copies" in story else member)
-    work.put("student_id", [[member.id]])
-    work.put("student_name", [[member.name]])
-    values = work.values()
+def handed_in(classroom: Classroom, member: Member, story: dict[str, Any]) -> bytes:
+    handout = FilledHandout(
+        classroom.course, classroom.students[story["copies"] - 1] if "copies" in story else member
+    )
+    handout.put("student_id", [[member.id]])
+    handout.put("student_name", [[member.name]])
+    values = handout.values()
     for item, rule in story.get("formulas", {}).items():
-        work.write(item, rule)
+        handout.write(item, rule)
     for item in story.get("pasted", []):
-        work.put(item, values[item])
+        handout.put(item, values[item])
     for item in story.get("transposed", []):
         turned: list[list[Value]] = [list(column) for column in zip(*values[item])]
-        work.put(item, turned)
+        handout.put(item, turned)
     for item in story.get("empty", []):
-        work.put(item, [])
-    for item, grid in work.values().items():
+        handout.put(item, [])
+    for item, grid in handout.values().items():
         if item.endswith("_conclusions"):
-            work.put(item, [[grid[0][0] if isinstance(grid[0][0], str) else None]])
-    content = work.to_bytes()
+            handout.put(item, [[grid[0][0] if isinstance(grid[0][0], str) else None]])
+    content = handout.to_bytes()
     return content[: len(content) // 2] if story.get("cut_short") else content

@@ -69,11 +69,11 @@ class Listing:
             strong=frozenset((i, place[j]) for i, j in self.strong if j in place),
         )
 
-    def split(self, room: float, gap: float, wrapped: int = 14) -> list["Listing"]:
-        """Parts of about equal width, none wider than `room` characters."""
+    def split(self, line_width: float, gap: float, wrapped: int = 14) -> list["Listing"]:
+        """Parts of about equal width, none wider than `line_width` characters."""
         soft = self.prose | self.formulas
         widths = [gap + (min(w, wrapped) if j in soft else w) for j, w in enumerate(self.widths())]
-        left = max(room - sum(widths[: self.frozen]), 1)
+        left = max(line_width - sum(widths[: self.frozen]), 1)
         rest = widths[self.frozen :]
         even = sum(rest) / math.ceil(sum(rest) / left) + max(rest) if rest else left
         groups: list[list[int]] = [[]]
@@ -84,9 +84,9 @@ class Listing:
         parts = [self.only([*range(self.frozen), *group]) for group in groups]
         return [parts[0], *(replace(part, notes=[], caption="") for part in parts[1:])]
 
-    def folded(self, room: float, gap: float) -> "Listing":
+    def folded(self, line_width: float, gap: float) -> "Listing":
         """A long, narrow table cut into lengths that stand side by side."""
-        lengths = min(int(room // sum(w + gap for w in self.widths())), len(self.rows) // 2)
+        lengths = min(int(line_width // sum(w + gap for w in self.widths())), len(self.rows) // 2)
         long = len(self.rows) > (10 if len(self.head) <= 2 else LONGEST_WHOLE)
         if lengths < 2 or self.prose or self.formulas or self.strong or not long:
             return self
@@ -153,7 +153,7 @@ def _asking(model: Model, block: blocks.Block) -> Iterator[blocks.Block]:
         )
     elif isinstance(block, blocks.Table):
         if block.statement or any(_is_news(model, quantity) for quantity in supplied):
-            yield replace(block, columns=supplied, room=0)
+            yield replace(block, columns=supplied, exam_rows=0)
     elif supplied or not quantities:
         yield blocks.Values(supplied) if quantities else block
     if names := [_wanted(model, quantity) for quantity in quantities if quantity.points]:

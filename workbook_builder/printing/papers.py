@@ -13,7 +13,7 @@ from workbook_builder.course.solve import workbook_of
 from workbook_builder.course.workers import Progress, run_all
 from workbook_builder.errors import InputError
 from workbook_builder.files import remove_files, write_file
-from workbook_builder.grading.check import current_standings
+from workbook_builder.grading.check import current_totals
 from workbook_builder.grading.reports.totals import task_title
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Value
@@ -51,9 +51,9 @@ def print_pdf(
     if kind == "tables":
         usual = read_class(folder).course.lang if class_file(folder).exists() else "ru"
         return _tables(folder / "print", lang or usual)
-    room = read_class(folder)
-    members = [_member(room, student) for student in students] or room.students
-    course = room.course.model_copy(update={"lang": lang or room.course.lang})
+    classroom = read_class(folder)
+    members = [_member(classroom, student) for student in students] or classroom.students
+    course = classroom.course.model_copy(update={"lang": lang or classroom.course.lang})
     say = Wording("class", course.lang)
     title = f"{course.heading()}: {say(f'{kind}_title')}"
     size = (
@@ -94,8 +94,8 @@ def _paged(chapter: Chapter) -> list[str]:
     return pieces
 
 
-def _member(room: Classroom, student: str) -> Member:
-    if not (member := room.find(student)):
+def _member(classroom: Classroom, student: str) -> Member:
+    if not (member := classroom.find(student)):
         raise InputError(f"--student {student}: there is no such ID in the class.")
     return member
 
@@ -133,10 +133,10 @@ def _key(course: Course, members: list[Member], everyone: list[Finals], task: st
     rows = [
         [literal(member.id), *[literal(member.name)] * named]
         + [
-            _cell(one[task].get(at, [None])[-1], final.digits, say.lang)
+            _cell(student[task].get(at, [None])[-1], final.digits, say.lang)
             for at, final in columns.items()
         ]
-        for member, one in zip(members, everyone)
+        for member, student in zip(members, everyone)
     ]
     head = [say("id"), *[say("name")] * named, *(final.symbol for final in columns.values())]
     meanings = {final.bare: final.label for final in columns.values() if final.bare != final.label}
@@ -160,19 +160,25 @@ def _key(course: Course, members: list[Member], everyone: list[Finals], task: st
 def _grades(folder: Path, course: Course, members: list[Member]) -> Chapter:
     say, words = Wording("grading", course.lang), Wording("class", course.lang)
     chosen = {member.key for member in members}
-    everyone = [one for one in current_standings(folder)[1] if one.key in chosen]
+    everyone = [student for student in current_totals(folder)[1] if student.key in chosen]
     head = ["№", say("head_id"), say("head_name"), *(task_title(t, say.lang) for t in course.tasks)]
     head += [say(f"head_{field}") for field in ("total", "max", "grade")]
     rows = []
-    for number, one in enumerate(everyone, 1):
+    for number, student in enumerate(everyone, 1):
         points = [
-            one.in_task(t)[0] if one.marked.status == "graded" else None for t in course.tasks
+            student.in_task(t)[0] if student.marked.status == "graded" else None
+            for t in course.tasks
         ]
-        points += [one.score if one.has_mark else None, one.max_score]
+        points += [student.score if student.has_mark else None, student.max_score]
         figures = [_cell(x and round(x, 2), "general", say.lang) for x in points]
-        grade = one.grade_text(say) or say(f"status_{one.marked.status}")
+        grade = student.grade_text(say) or say(f"status_{student.marked.status}")
         rows.append(
-            [str(number), *map(literal, (one.member.id, one.member.name)), *figures, literal(grade)]
+            [
+                str(number),
+                *map(literal, (student.member.id, student.member.name)),
+                *figures,
+                literal(grade),
+            ]
         )
     scale = sorted(course.grades.items(), key=lambda pair: -pair[1])
     parts: list[Part] = [

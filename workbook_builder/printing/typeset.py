@@ -120,13 +120,13 @@ def _table(listing: Listing, line: float) -> dict[str, Any]:
     # Letters are wider than figures.
     titles = [1.15 * max(map(len, plain(title).split(" "))) for title in listing.head]
     widths = list(map(max, titles, listing.widths()))
-    room = line - _PADDING * len(widths)
+    classroom = line - _PADDING * len(widths)
     least = sum(min(width, 16) if j in soft else width for j, width in enumerate(widths))
-    size = max(_SMALLEST, min(_TABLE_SIZE, room / least / _CHARACTER))
+    size = max(_SMALLEST, min(_TABLE_SIZE, classroom / least / _CHARACTER))
     unwrapped = sum(max(width, len(plain(title))) for width, title in zip(widths, listing.head))
-    tight = unwrapped * size * _CHARACTER * 1.1 > room
+    tight = unwrapped * size * _CHARACTER * 1.1 > classroom
     # Columns of figures take what they need, and those of words share the rest.
-    spare = max(room / size / _CHARACTER - least, 0) / max(len(soft), 1)
+    spare = max(classroom / size / _CHARACTER - least, 0) / max(len(soft), 1)
     needs = [min(w, 16) + min(spare, w) if j in soft else w for j, w in enumerate(widths)]
 
     def cell(text: str, i: int, j: int) -> Any:

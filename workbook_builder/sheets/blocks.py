@@ -57,10 +57,10 @@ class Table:
     columns: Sequence[Quantity]
     footer: Quantity | None = None
     """One more row, under the last group of columns."""
-    room: int = 0
+    exam_rows: int = 0
     """The rows that an exam handout leaves, where their number is part of the problem."""
     square: bool = False
-    """With `room`: groups of columns get the same room."""
+    """With `exam_rows`: a group of columns gets as many columns."""
     statement: bool = False
     """It holds only labels, yet is part of what is asked."""
 

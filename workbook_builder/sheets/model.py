@@ -31,7 +31,7 @@ class Model:
     say: Wording
     sheets: Sequence[Sheet]
     exam: bool = False
-    """It is an exam handout: tables get their `room`, and no formula is shown."""
+    """It is an exam handout: tables get their `exam_rows`, and no formula is shown."""
     quantities: dict[str, Quantity] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -80,14 +80,17 @@ class Model:
         rows = value if quantity.heads else [[cell] for cell in value]
         return [[self.worded(quantity, cell) for cell in row] for row in rows]
 
-    def room(self) -> dict[str, tuple[int, int]]:
+    def shapes(self) -> dict[str, tuple[int, int]]:
         """The rows and columns that each quantity takes on its sheet."""
         shapes = {name: quantity.shape for name, quantity in self.quantities.items()}
         for table in self.blocks():
-            if self.exam and isinstance(table, Table) and table.room:
+            if self.exam and isinstance(table, Table) and table.exam_rows:
                 for column in table.columns:
                     wide = table.square and column.heads
-                    shapes[column.name] = (table.room, table.room if wide else column.shape[1])
+                    shapes[column.name] = (
+                        table.exam_rows,
+                        table.exam_rows if wide else column.shape[1],
+                    )
         return shapes
 
     def for_exam(self) -> "Model":
@@ -114,7 +117,7 @@ def _exam_part(block: Block) -> Block | None:
         case Values() if kept:
             return Values(kept)
         case Table() if block.statement or any(q.role is not Role.LABEL for q in kept):
-            if block.room:  # its row headings would tell what the rows are
+            if block.exam_rows:  # its row headings would tell what the rows are
                 kept = [numbering(q.name) if q.role is Role.LABEL else q for q in kept]
             return replace(block, columns=kept, footer=None)
         case Essay() if kept:

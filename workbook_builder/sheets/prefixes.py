@@ -7,7 +7,7 @@ from .blocks import Block, Chart, quantities_in
 from .formulas import renamed
 
 
-def scope(blocks: Sequence[Block], prefix: str, context: str) -> None:
+def add_prefix(blocks: Sequence[Block], prefix: str, context: str) -> None:
     """Put the prefix on the blocks' quantities, and on every reference to them.
 
     `context` tells them from their namesakes in the key, the gradebook and the feedback.

@@ -19,7 +19,7 @@ class Slip:
 
 
 @dataclass(frozen=True)
-class Work:
+class Answers:
     cells: Mapping[str, Grid]
 
     def numbers(self, name: str) -> np.ndarray:

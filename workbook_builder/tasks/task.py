@@ -14,7 +14,7 @@ from workbook_builder.sheets import Sheet, Wording
 from workbook_builder.sheets.model import Model
 
 from .inputs import Inputs, validate
-from .slips import Slip, Work
+from .slips import Answers, Slip
 
 I = TypeVar("I", bound=Inputs)  # noqa: E741
 Reference = Mapping[str, Any]
@@ -68,9 +68,9 @@ class Task(Generic[I]):
     """A student's inputs that are constants or expressions in s1 and s2."""
     draw: Callable[[Variant, Mapping[str, Any]], Mapping[str, Any]] | None = None
     """Their other inputs, given those that the course sets."""
-    slips: Callable[[I, Work, Work], Iterable[Slip]] | None = None
+    slips: Callable[[I, Answers, Answers], Iterable[Slip]] | None = None
     """The usual mistakes, found by comparing the right work with the student's."""
-    adapt: Callable[[I, Work], I] | None = None
+    adapt: Callable[[I, Answers], I] | None = None
     """The inputs with the student's free choices, such as their order of states."""
     read_table: Callable[[Path], Mapping[str, Any]] | None = None
     """Inputs from a CSV or xlsx file, for a task that takes one."""

@@ -89,13 +89,13 @@ class Layout:
 def lay_out(models: Sequence[Model]) -> Layout:
     layout = Layout([], {})
     for model in models:
-        room = model.room()
+        shapes = model.shapes()
         places = layout.places.setdefault(model.name, {})
         for sheet in model.sheets:
             name = plain(sheet.tab)[:31]
             if any(page.name.lower() == name.lower() for page in layout.pages):
                 name = f"{name[:26]} ({len(layout.pages)})"
-            page = _Setter(name, model, sheet, room).page
+            page = _Setter(name, model, sheet, shapes).page
             layout.pages.append(page)
             places.update({quantity.name: place for quantity, place, _ in page.quantities})
     return layout
@@ -131,9 +131,9 @@ class _Setter:
     """Sets the blocks of one sheet, top to bottom."""
 
     def __init__(
-        self, name: str, model: Model, sheet: Sheet, room: dict[str, tuple[int, int]]
+        self, name: str, model: Model, sheet: Sheet, shapes: dict[str, tuple[int, int]]
     ) -> None:
-        self.model, self.room = model, room
+        self.model, self.shapes = model, shapes
         tables = [block for block in sheet.blocks if isinstance(block, Table)]
         width = max([NARROWEST, *(sum(map(self.width_of, table.columns)) for table in tables)])
         self.page = Page(name, model, width)
@@ -151,7 +151,7 @@ class _Setter:
         self.paginate(starts, sections)
 
     def width_of(self, column: Quantity) -> int:
-        return self.room[column.name][1] * column.span
+        return self.shapes[column.name][1] * column.span
 
     def row(self, height: int = ROW_HEIGHT) -> int:
         self.page.heights.append(height)
@@ -230,7 +230,7 @@ class _Setter:
         top = self.row()
         head = self.row() if grouped else top
         self.header = (top, head)
-        for _ in range(self.room[table.columns[0].name][0]):
+        for _ in range(self.shapes[table.columns[0].name][0]):
             self.row()
         at = 0
         for column in table.columns:

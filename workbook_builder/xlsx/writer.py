@@ -106,9 +106,9 @@ class WorkbookWriter:
                 sheet.merge_range(row, column, row, column + span - 1, "", look)
             hidden = self.handout and style == "remark"
             self._styles.write(sheet, row, column, "" if hidden else text, style, look)
-        room = page.model.room()
+        shapes = page.model.shapes()
         for quantity, place, span in page.quantities:
-            self._write_quantity(sheet, page, quantity, place, span, room[quantity.name])
+            self._write_quantity(sheet, page, quantity, place, span, shapes[quantity.name])
         for drawing, row in page.drawings:
             self._draw(sheet, page, drawing, row)
 
@@ -144,7 +144,9 @@ class WorkbookWriter:
                 elif content is None and array.holds(row, column):
                     content = values[row][column]  # its formula is in the array's first cell
                 elif content is None and quantity.role is Role.LABEL and callable(quantity.formula):
-                    content = quantity.formula(row - top, 0)  # numbering goes on through the room
+                    content = quantity.formula(
+                        row - top, 0
+                    )  # numbering goes on through the spare rows
                 if isinstance(content, Formula):
                     _write_formula(sheet, row, column, content, values[row][column], look)
                 elif quantity.notation and isinstance(content, str):

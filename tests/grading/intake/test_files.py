@@ -38,7 +38,7 @@ def group(tmp_path):
 
 
 def flawed(group, student=None):
-    work = group.worked(student)
+    work = group.filled(student)
     work.write("standby_q", lambda i, j: "1-{p}" + "^2" * (j == 1))
     work.put("markov_gain", work.values()["markov_gain"])
     work.put("markov_uptime", [])

@@ -14,14 +14,14 @@ def group(tmp_path):
 
 
 def renamed(group, owner, copier):
-    work = group.worked(owner)
+    work = group.filled(owner)
     work.put("student_id", [[copier]])
     return work.to_bytes()
 
 
 @pytest.mark.parametrize("name", ["41 work.xlsx", "work.xlsx"])
 def test_another_students_file_with_the_name_changed_is_flagged_on_both(group, name):
-    group.hand_in("own.xlsx", group.worked("07"))
+    group.hand_in("own.xlsx", group.filled("07"))
     group.hand_in(name, renamed(group, "07", "41"))
     students, _ = group.check()
     assert (students["07"]["score"], students["07"]["flags"]) == (25, ["shared_origin"])
@@ -31,8 +31,8 @@ def test_another_students_file_with_the_name_changed_is_flagged_on_both(group, n
 
 
 def test_a_copy_in_a_later_check_leaves_the_original_its_mark(group):
-    group.check(group.hand_in("own.xlsx", group.worked("07")))
-    work = group.worked("07")
+    group.check(group.hand_in("own.xlsx", group.filled("07")))
+    work = group.filled("07")
     work.put("student_name", [["<b>Student C</b>"]])
     work.put("markov_gain", [])
     students, _ = group.check(group.hand_in("later.xlsx", work))
@@ -42,13 +42,13 @@ def test_a_copy_in_a_later_check_leaves_the_original_its_mark(group):
 
 def test_one_students_file_from_two_moodle_participants_is_flagged_and_sent_to_neither(group):
     for who in ("Someone_11", "Another_12"):
-        group.hand_in(f"{who}_assignsubmission_file/a.xlsx", group.worked("07"))
+        group.hand_in(f"{who}_assignsubmission_file/a.xlsx", group.filled("07"))
     assert group.check()[0]["07"]["flags"] == ["duplicate", "shared_origin"]
     assert not (group.out / "moodle").exists()
 
 
 def test_an_older_file_in_a_later_check_undoes_no_mark(group):
-    group.check(group.hand_in("a.xlsx", edited(group.worked().to_bytes(), lambda book: None)))
+    group.check(group.hand_in("a.xlsx", edited(group.filled().to_bytes(), lambda book: None)))
     student = group.check(group.hand_in("a.xlsx", group.workbook("handout")))[0]["07"]
     assert (student["score"], student["flags"]) == (25, ["duplicate"])
 
@@ -86,7 +86,7 @@ def test_of_several_files_the_newest_by_its_own_time_is_marked(group):
             lambda _, text: re.sub(r"(<dcterms:modified[^>]*>)[^<]*", rf"\g<1>{time}", text),
         )
 
-    group.hand_in("a (1).xlsx", saved_at(group.worked().to_bytes(), "2026-03-01T11:00:00+03:00"))
+    group.hand_in("a (1).xlsx", saved_at(group.filled().to_bytes(), "2026-03-01T11:00:00+03:00"))
     group.hand_in("a.xlsx", saved_at(group.workbook("handout"), "2026-03-01T09:00:00Z"))
     student = group.check()[0]["07"]
     assert (student["file"], student["score"], student["flags"]) == ("in/a.xlsx", 0, ["duplicate"])
@@ -94,7 +94,7 @@ def test_of_several_files_the_newest_by_its_own_time_is_marked(group):
 
 
 def test_an_unreadable_resubmission_takes_no_mark_away(group):
-    group.hand_in("07.xlsx", group.worked())
+    group.hand_in("07.xlsx", group.filled())
     group.check()
     group.hand_in("07.xlsx", b"")
     student = group.check()[0]["07"]

@@ -13,12 +13,12 @@ every_level = pytest.mark.parametrize("level", ["guided", "exam"])
 
 
 def assert_full_and_zero(group, student):
-    worked, untouched = (
-        group.mark(x) for x in (group.worked(student), group.workbook("handout", student))
+    filled, untouched = (
+        group.mark(x) for x in (group.filled(student), group.workbook("handout", student))
     )
-    assert (verdicts(worked), flags(worked)) == ({}, set()), student
-    assert sum(item.score for item in worked.items.values()) == approx(
-        10 * len(group.room.course.tasks)
+    assert (verdicts(filled), flags(filled)) == ({}, set()), student
+    assert sum(item.score for item in filled.items.values()) == approx(
+        10 * len(group.classroom.course.tasks)
     )
     assert {(item.verdict, item.score) for item in untouched.items.values()} == {("missing", 0)}, (
         student
@@ -48,7 +48,7 @@ def test_the_solutions_formulas_score_full_marks_and_an_untouched_handout_none(
 @every_task
 def test_zeros_everywhere_earn_nothing(name, tmp_path):
     group = Class.of(tmp_path, [name])
-    work = group.worked()
+    work = group.filled()
     for quantity in work.models[1].results():
         rows, columns = quantity.shape
         work.put(f"{name}_{quantity.name}", [[0] * columns] * rows)
@@ -58,7 +58,7 @@ def test_zeros_everywhere_earn_nothing(name, tmp_path):
 @every_task
 def test_pasted_values_earn_only_where_typing_is_the_method(name, tmp_path):
     group = Class.of(tmp_path, [name])
-    work = group.worked()
+    work = group.filled()
     values, marked = work.values(), {f"{name}_{q.name}": q for q in work.models[1].marked()}
     for item in marked:
         work.put(item, values[item])
@@ -70,7 +70,7 @@ def test_pasted_values_earn_only_where_typing_is_the_method(name, tmp_path):
 @every_level
 def test_with_its_names_lost_a_file_is_marked_by_its_labels(name, level, tmp_path):
     group = Class.of(tmp_path, [name], level=level)
-    mark = group.mark(edited(group.worked().to_bytes(), lambda book: book.defined_names.clear()))
+    mark = group.mark(edited(group.filled().to_bytes(), lambda book: book.defined_names.clear()))
     assert (verdicts(mark), flags(mark)) == ({}, {"found_by_label"})
 
 
@@ -108,7 +108,7 @@ def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
     name, level, tmp_path, record_property
 ):
     group = Class.of(tmp_path, [name], ["37"], level=level)
-    work = group.worked()
+    work = group.filled()
     model, right = work.models[1], work.values()
     items = {model.defined_name(quantity): quantity for quantity in model.marked()}
     false_passes, false_failures, carried = [], [], 0

@@ -113,7 +113,7 @@ WAYS = [other_functions, failure_probabilities_first, another_equation_replaced,
 def spilled(group):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Worksheet, "write_array_formula", Worksheet.write_dynamic_array_formula)
-        content = group.worked().to_bytes()
+        content = group.filled().to_bytes()
     assert "xl/metadata.xml" in parts(content)
     return content
 
@@ -121,11 +121,11 @@ def spilled(group):
 def test_fourteen_other_methods(office, tmp_path):
     group, files = Class.of(tmp_path, students=["49"], lang="ru"), {}
     for way in WAYS:
-        way(work := group.worked())
+        way(work := group.filled())
         files[way.__name__] = work.to_bytes()
     files["spilled"] = spilled(group)
     for edit in (helper_cells_on_another_sheet, row_of_a_range):
-        files[edit.__name__] = edited(group.worked().to_bytes(), edit)
+        files[edit.__name__] = edited(group.filled().to_bytes(), edit)
     paths = [group.hand_in(f"{name}.xlsx", content) for name, content in files.items()]
     saved = convert(paths, tmp_path / "saved", recalculate=True)
     assert {path.stem: verdicts(group.mark(path.read_bytes())) for path in saved} == {

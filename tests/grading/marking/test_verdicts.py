@@ -8,7 +8,7 @@ from pytest import approx
 from tests.support import Class, edited, flags, lost, named_cells, rewritten, verdicts
 from workbook_builder import build
 from workbook_builder.course.assignment import task_model
-from workbook_builder.course.filled_handout import Worked
+from workbook_builder.course.filled_handout import FilledHandout
 from workbook_builder.xlsx import reader
 
 
@@ -19,10 +19,10 @@ def markov(tmp_path):
 
 def with_cell(group, item, content):
     def change(book):
-        book.active["J1"] = group.worked().values()[item][0][0]
+        book.active["J1"] = group.filled().values()[item][0][0]
         named_cells(book, item)[0][0].value = content
 
-    return group.mark(edited(group.worked().to_bytes(), change))
+    return group.mark(edited(group.filled().to_bytes(), change))
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_a_probability_over_a_half_is_judged_by_its_complement(markov):
 
 def test_a_table_earns_the_share_of_its_cells(tmp_path):
     group = Class.of(tmp_path, ["standby"])
-    work = group.worked()
+    work = group.filled()
     work.write("standby_w", lambda i, j: "{q[i,0]}/{q[i,j+1]}" + "*2" * (j == 3))
     item = group.mark(work).items["standby_w"]
     assert (item.verdict, item.score) == ("wrong", approx(0.75 * item.max_score))
@@ -63,7 +63,7 @@ def test_a_table_earns_the_share_of_its_cells(tmp_path):
 
 def test_the_course_sets_the_credit_for_carried_and_typed(tmp_path):
     group = Class.of(tmp_path, ["markov"], marking={"carried": 0.5, "typed": 0.25})
-    work = group.worked()
+    work = group.filled()
     work.put("markov_availability", work.values()["markov_availability"])
     work.write("markov_repair_time", "2/{mu_repair}")
     scores = {
@@ -77,7 +77,7 @@ def test_the_course_sets_the_credit_for_carried_and_typed(tmp_path):
 @pytest.mark.parametrize("filler", [None, 0, 0.3, "?"])
 def test_nothing_is_carried_from_blanks_zeros_or_filler(tmp_path, filler):
     group = Class.of(tmp_path, ["standby", "markov"])
-    work = group.worked()
+    work = group.filled()
     for item in ("standby_p", "markov_matrix"):
         work.put(item, [[filler] * 14] * 14)
     assert {name for name, item in group.mark(work).items.items() if item.score} == {
@@ -87,7 +87,7 @@ def test_nothing_is_carried_from_blanks_zeros_or_filler(tmp_path, filler):
 
 def test_nothing_is_carried_from_invented_tables_or_one_number_for_every_answer(tmp_path):
     group = Class.of(tmp_path, ["standby", "markov", "lifetest", "fit"])
-    work = group.worked()
+    work = group.filled()
     for item in ("standby_p", "markov_matrix", "lifetest_t"):
         work.put(
             item, [[5 + (i * i + 3 * j * j * (i + 1)) % 31 for j in range(14)] for i in range(200)]
@@ -120,7 +120,7 @@ def test_nothing_is_carried_from_invented_tables_or_one_number_for_every_answer(
 )  # fmt: skip
 def test_the_solution_of_a_teachers_own_model_scores_full_marks(tmp_path, task, model):
     group = Class.of(tmp_path, {task: {"model": "own.toml", "inputs": model}})
-    mark = group.mark(group.worked())
+    mark = group.mark(group.filled())
     assert (verdicts(mark), flags(mark)) == ({}, set())
 
 
@@ -131,7 +131,7 @@ def test_what_a_spreadsheet_cannot_reach_is_announced_and_goes_to_review(tmp_pat
     }
     group = Class.of(tmp_path, {"blocks": {"model": "own.toml", "inputs": sure}})
     assert build(out=group.out).imprecise == ("blocks",)
-    assert set(verdicts(group.mark(group.worked())).values()) == {"review"}
+    assert set(verdicts(group.mark(group.filled())).values()) == {"review"}
 
 
 def test_work_on_a_copy_of_a_sheet_goes_to_review(tmp_path):
@@ -144,7 +144,7 @@ def test_work_on_a_copy_of_a_sheet_goes_to_review(tmp_path):
 
 def test_any_score_in_the_band_and_any_time_in_the_range_is_right(tmp_path):
     group = Class.of(tmp_path, ["fmeca", "testplan"], numbers="book")
-    work = group.worked()
+    work = group.filled()
     work.put("fmeca_b2", [[8], [10], [3], [5], [10], [8]])
     work.write("testplan_total_time", "{total_time_min}")
     assert work.values()["fmeca_criticality"][0] == [32]
@@ -170,17 +170,17 @@ def test_any_score_in_the_band_and_any_time_in_the_range_is_right(tmp_path):
 )
 def test_the_usual_slips_are_named(tmp_path, item, rule, words):
     group = Class.of(tmp_path, [item.split("_")[0]])
-    work = group.worked()
+    work = group.filled()
     work.write(item, rule)
     assert words in " ".join(group.mark(work).items[item].slips)
 
 
 def test_slips_in_the_matrix_are_named(markov):
     def slips_with(matrix):
-        (work := markov.worked()).put("markov_matrix", matrix)
+        (work := markov.filled()).put("markov_matrix", matrix)
         return " ".join(markov.mark(work).items["markov_matrix"].slips)
 
-    matrix = markov.worked().values()["markov_matrix"]
+    matrix = markov.filled().values()["markov_matrix"]
     assert (
         slips_with(list(zip(*matrix)))
         == "The matrix is transposed: its rows and columns are swapped."
@@ -192,11 +192,11 @@ def test_slips_in_the_matrix_are_named(markov):
 
 def at_exam(group, states):
     """The exam answered over the student's own list of states."""
-    course, member = group.room.course, group.member()
+    course, member = group.classroom.course, group.member()
     model = task_model(
         course, "markov", member.inputs_of("markov").arranged(states, 2), "en", "exam"
     )
-    work = Worked(course, member, [model])
+    work = FilledHandout(course, member, [model])
     work.put(
         "markov_states", [[int(state) if state.isdigit() else state.upper()] for state in states]
     )
@@ -245,16 +245,16 @@ def saved_by_a_program(content, change=lambda text: text):
 
 def test_a_stored_value_counts_where_the_engine_lacks_the_function(markov):
     content = saved_by_a_program(
-        markov.worked().to_bytes(), lambda text: text.replace("MINVERSE", "INVERT")
+        markov.filled().to_bytes(), lambda text: text.replace("MINVERSE", "INVERT")
     )
     mark = markov.mark(content)
     assert (verdicts(mark), flags(mark)) == ({}, {"stored_values"})
 
 
 def test_a_stored_value_that_differs_is_what_the_student_saw(markov):
-    gain = f"<v>{markov.worked().values()['markov_gain'][0][0]!r}</v>"
+    gain = f"<v>{markov.filled().values()['markov_gain'][0][0]!r}</v>"
     mark = markov.mark(
-        saved_by_a_program(markov.worked().to_bytes(), lambda text: text.replace(gain, "<v>9</v>"))
+        saved_by_a_program(markov.filled().to_bytes(), lambda text: text.replace(gain, "<v>9</v>"))
     )
     assert (verdicts(mark), flags(mark)) == ({"markov_gain": "wrong"}, {"stored_values"})
 
@@ -271,6 +271,6 @@ def test_an_endless_workbook_is_stopped_with_its_cause(markov, monkeypatch):
             book.active.cell(row, 12, f"=SUMPRODUCT(SIN(_xlfn.SEQUENCE(900,1000)+{row}))")
 
     monkeypatch.setattr(reader, "LONGEST_CALCULATION", 0.5)
-    mark = markov.mark(edited(markov.worked().to_bytes(), endless))
+    mark = markov.mark(edited(markov.filled().to_bytes(), endless))
     assert "takes over 0.5 s" in mark.flags[0].evidence.text("en")
     assert set(verdicts(mark).values()) == {"review"}

@@ -50,10 +50,10 @@ def test_each_participant_is_handed_their_own_workbook(group):
 
 @pytest.mark.parametrize(("lang", "form"), [("en", "/"), ("ru", "_/"), ("ru", "_")])
 def test_submissions_go_in_and_feedback_and_grades_come_out(group, lang, form):
-    half = group.worked("1012")
+    half = group.filled("1012")
     half.put("standby_mean_life", [])
     files = {
-        "Альфа Студент_501": group.worked("1007").to_bytes(),
+        "Альфа Студент_501": group.filled("1007").to_bytes(),
         "Студент Бета_12": half.to_bytes(),
     }
     archive = zipped(

@@ -22,24 +22,24 @@ class Reading:
 
 
 @dataclass
-class Settled:
+class Attempts:
     marks: dict[str, tuple[Marked, Submission]] = field(default_factory=dict)
     unreadable: dict[str, list[Unmatched]] = field(default_factory=lambda: defaultdict(list))
     unmatched: list[Unmatched] = field(default_factory=list)
 
 
-def settle(readings: Sequence[Reading], earlier: Mapping[str, Marked]) -> Settled:
-    settled = Settled()
+def choose_attempts(readings: Sequence[Reading], earlier: Mapping[str, Marked]) -> Attempts:
+    attempts = Attempts()
     undisputed = {reading.marks[0].id for reading in readings if len(reading.marks) == 1}
-    undisputed |= {m.id for m in earlier.values() if m.status == "graded" and _standing(m)[0]}
+    undisputed |= {m.id for m in earlier.values() if m.status == "graded" and _precedence(m)[0]}
     files: dict[str, list[tuple[Marked, Submission]]] = defaultdict(list)
     for reading in readings:
         if reading.problem:
-            settled.unmatched.append(
+            attempts.unmatched.append(
                 Unmatched(file=reading.submission.name, reason=reading.problem)
             )
             if reading.suspect:
-                settled.unreadable[reading.suspect].append(settled.unmatched[-1])
+                attempts.unreadable[reading.suspect].append(attempts.unmatched[-1])
         else:
             # A copy must not displace the own work of the student whom it was copied from.
             free = [mark for mark in reading.marks if mark.id not in undisputed]
@@ -58,12 +58,17 @@ def settle(readings: Sequence[Reading], earlier: Mapping[str, Marked]) -> Settle
             )
         chosen.moodle = next(iter(uploads)) if len(uploads) == 1 else ""
         old = earlier.get(key)
-        if old and old.status == "graded" and chosen.saved and _standing(old) > _standing(chosen):
+        if (
+            old
+            and old.status == "graded"
+            and chosen.saved
+            and _precedence(old) > _precedence(chosen)
+        ):
             # An older file, given to a later check, must not undo a mark.
             _set_aside(chosen, old)
         else:
-            settled.marks[key] = several[0]
-    return settled
+            attempts.marks[key] = several[0]
+    return attempts
 
 
 def _set_aside(other: Marked, chosen: Marked) -> None:
@@ -74,11 +79,11 @@ def _set_aside(other: Marked, chosen: Marked) -> None:
     chosen.origin += [flag for flag in found if flag not in chosen.origin]
 
 
-def _standing(mark: Marked) -> tuple[bool, str]:
+def _precedence(mark: Marked) -> tuple[bool, str]:
     """A file that is beyond dispute comes first, and then the newest."""
     return not mark.disputed, mark.saved
 
 
 def _rank(mark: Marked) -> tuple[tuple[bool, str], float]:
     """Where times tie, the better file."""
-    return _standing(mark), sum(item.score for item in mark.items.values())
+    return _precedence(mark), sum(item.score for item in mark.items.values())

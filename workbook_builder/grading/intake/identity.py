@@ -28,12 +28,12 @@ def _words(name: str) -> list[str]:
 class Directory:
     """Finds students by what people write in file names."""
 
-    def __init__(self, room: Classroom) -> None:
-        self.room = room
-        self._by_id = {key_of(safe_name(m.id)): m for m in room.students} | room.by_key
+    def __init__(self, classroom: Classroom) -> None:
+        self.classroom = classroom
+        self._by_id = {key_of(safe_name(m.id)): m for m in classroom.students} | classroom.by_key
         self._by_name: dict[tuple[str, ...], list[Member]] = defaultdict(list)
         self._by_surname: dict[str, list[Member]] = defaultdict(list)
-        for member in room.students:
+        for member in classroom.students:
             words = _words(member.name)
             # Moodle puts the first name first, and leaves the patronymic out.
             for some in {tuple(sorted(words)), tuple(sorted(words[:2]))} - {()}:
@@ -97,10 +97,10 @@ class Claims:
     path: Member | None
     path_is_sure: bool
 
-    def owners(self, room: Classroom) -> list[Member]:
+    def owners(self, classroom: Classroom) -> list[Member]:
         """The likeliest first. More than one means that the evidence disagrees."""
-        stamped = room.find(self.stamp.id) if self.stamp else None
-        typed = room.find(self.cell) if self.cell else None
+        stamped = classroom.find(self.stamp.id) if self.stamp else None
+        typed = classroom.find(self.cell) if self.cell else None
         signed = self.signed
         agreed = self.path is typed or self.path is signed
         named = self.path if self.path_is_sure or agreed else None

@@ -34,10 +34,10 @@ class Located:
 
 def locate(book: Book, model: Model, shown: Model) -> Located:
     """`shown` is the form in which the student got the model."""
-    located, room, labels = Located(), shown.room(), _Labels(book, shown)
+    located, shapes, labels = Located(), shown.shapes(), _Labels(book, shown)
     wanted = [quantity for quantity in model.quantities.values() if quantity.named]
-    for quantity in filter(lambda quantity: quantity.name in room, wanted):
-        shape = room[quantity.name]
+    for quantity in filter(lambda quantity: quantity.name in shapes, wanted):
+        shape = shapes[quantity.name]
         area = book.named(model.defined_name(quantity))
         entries = _within(book, area, shape, spare=shape != quantity.shape) if area else None
         if entries is None and (entries := labels.find(quantity, shape)):

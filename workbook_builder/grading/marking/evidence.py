@@ -55,8 +55,8 @@ def reading_flags(model: Model, located: Located) -> Iterator[Flag]:
 class Comparisons:
     """Holds a file against the rest of the class. What it works out serves for the next file."""
 
-    def __init__(self, room: Classroom) -> None:
-        self.room = room
+    def __init__(self, classroom: Classroom) -> None:
+        self.classroom = classroom
         self._answers: dict[str, dict[int, dict[str, Any]]] = {}
 
     def input_flags(
@@ -81,7 +81,7 @@ class Comparisons:
         yield Flag(name="altered_inputs", evidence=note("altered", **details))
 
         sample = {entry.value for entry, _ in altered if is_number(entry.value)}
-        for other in self.room.students if len(sample) >= _TELLING_SAMPLE else []:
+        for other in self.classroom.students if len(sample) >= _TELLING_SAMPLE else []:
             shared = len(sample & set(_numbers(other.inputs[model.name])))
             if other.key != member.key and shared >= 0.95 * len(sample):
                 evidence = note("sample_of", other=other.id, count=shared)
@@ -120,7 +120,7 @@ class Comparisons:
         """Each cipher's answers; none for a task whose numbers depend on more than the cipher."""
         if name not in self._answers:
             self._answers[name] = answers = {}
-            course, task = self.room.course, get_task(name)
+            course, task = self.classroom.course, get_task(name)
             for cipher in range(100):
                 twins = [
                     Member(id=student, seed=seed_of(course.seed, student), file="")

@@ -12,7 +12,7 @@ from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Grid, Position, Unknown, Value, address, is_blank
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity
-from workbook_builder.tasks.slips import Work, alike
+from workbook_builder.tasks.slips import Answers, alike
 from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.notation import literal
 from workbook_builder.xlsx.reader import Entry
@@ -103,7 +103,7 @@ def ranges(cells: Sequence[Position]) -> str:
     return ", ".join(first if first == last else f"{first}:{last}" for first, last in corners)
 
 
-def common_slips(quantity: Quantity, right: Work, theirs: Work) -> list[str]:
+def common_slips(quantity: Quantity, right: Answers, theirs: Answers) -> list[str]:
     """The slips that can be made in any task, as keys of the grading wording."""
     expected, found = right.numbers(quantity.name), theirs.numbers(quantity.name)
     found = np.nan_to_num(found) if quantity.sparse else found

@@ -20,7 +20,7 @@ from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Role
 from workbook_builder.sheets.wording import LANGUAGES
 from workbook_builder.tasks import get_task
-from workbook_builder.tasks.slips import Work
+from workbook_builder.tasks.slips import Answers
 from workbook_builder.text.notation import plain, visible
 from workbook_builder.xlsx.reader import Book
 
@@ -30,20 +30,20 @@ from .items import blank_item, common_slips, scored_item
 from .verdicts import judge
 
 Job = tuple[Submission, str]
-"""A file, and the key of its student where that is settled already."""
+"""A file, and the key of its student where that is known already."""
 
 
 class Marker:
-    def __init__(self, room: Classroom) -> None:
-        self.room, self.course = room, room.course
+    def __init__(self, classroom: Classroom) -> None:
+        self.classroom, self.course = classroom, classroom.course
 
     @cached_property
     def directory(self) -> Directory:
-        return Directory(self.room)
+        return Directory(self.classroom)
 
     @cached_property
     def comparisons(self) -> Comparisons:
-        return Comparisons(self.room)
+        return Comparisons(self.classroom)
 
     def basis(self, member: Member) -> str:
         return digest_with_release(self.course.model_dump_json(), member.model_dump_json())
@@ -76,9 +76,11 @@ class Marker:
             return self.refused(job, note("file_failed", cause=f"{type(error).__name__}: {error}"))
 
     def _read(self, job: Job, book: Book, digest: str) -> Reading:
-        submission, settled = job
+        submission, known_owner = job
         claims = claims_of(book, submission.name, self.directory)
-        owners = [self.room.by_key[settled]] if settled else claims.owners(self.room)
+        owners = (
+            [self.classroom.by_key[known_owner]] if known_owner else claims.owners(self.classroom)
+        )
         if not owners:
             stranger = claims.stamp.id if claims.stamp else claims.cell
             problem = note("file_stranger", id=stranger) if stranger else note("file_nobody")
@@ -137,7 +139,7 @@ class Marker:
         if task.adapt:
             answers = [q for q in model.results() if q.name in located.entries]
             cells = {q.name: _understood(model, q.name, located.entries[q.name]) for q in answers}
-            inputs = task.adapt(inputs, Work(cells))
+            inputs = task.adapt(inputs, Answers(cells))
             model = task_model(self.course, model.name, inputs, lang, level)
         values = task.values(inputs)
         right = {
@@ -163,16 +165,20 @@ class Marker:
 
         if all(item.verdict == "correct" for item in items.values()):
             return
-        work = Work({name: _understood(model, name, entries) for name, entries in theirs.items()})
+        answered = Answers(
+            {name: _understood(model, name, entries) for name, entries in theirs.items()}
+        )
         for name in (name for name, item in items.items() if item.verdict == "wrong"):
-            keys = common_slips(model.quantities[name], Work(right), work)
+            keys = common_slips(model.quantities[name], Answers(right), answered)
             items[name].slips += map(Wording("grading", lang), keys)
-        for slip in task.slips(inputs, Work(right), work) if task.slips else []:
+        for slip in task.slips(inputs, Answers(right), answered) if task.slips else []:
             item = items.get(slip.item)
             if item and item.verdict in ("wrong", "missing"):
                 item.slips.append(model.say(f"slip_{slip.key}", **slip.details))
         off = {
-            name: work.cells[name] for name in items if items[name].verdict in ("wrong", "carried")
+            name: answered.cells[name]
+            for name in items
+            if items[name].verdict in ("wrong", "carried")
         }
         mark.flags += self.comparisons.variant_flags(member, model, off)
 

@@ -9,7 +9,7 @@ from workbook_builder.sheets.quantity import Quantity, Rule
 Cell = tuple[str, int, int]
 
 
-class Upstream:
+class Precedents:
     """Unmarked steps are always taken from our own formulas, so it looks through them."""
 
     def __init__(self, model: Model) -> None:

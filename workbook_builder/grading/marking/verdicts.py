@@ -15,7 +15,7 @@ from workbook_builder.xlsx.reader import Entry
 
 from .compare import Comparer, understood
 from .nonsense import Answer, fillers, invented, usable
-from .precedents import Cell, Upstream
+from .precedents import Cell, Precedents
 
 Way = Sequence[Rule | None]
 """One way to be right: a formula (None for the item's own), or the two ends of a range."""
@@ -141,14 +141,14 @@ class _Judge:
                 self.verdict[name, i, j] = "review"
 
     def _carry_forward(self) -> None:
-        upstream = Upstream(self.model)
+        precedents = Precedents(self.model)
         following = {
-            cell: upstream.of(self.items[cell[0]], way, *cell[1:])
+            cell: precedents.of(self.items[cell[0]], way, *cell[1:])
             for cell, way in self._matches(self.values, own=True)
         }
         undecided = {cell for cell, verdict in self.verdict.items() if verdict == "review"}
         for cell in [cell for cell, verdict in self.verdict.items() if verdict == "wrong"]:
-            if undecided and undecided & upstream.of(self.items[cell[0]], [None], *cell[1:]):
+            if undecided and undecided & precedents.of(self.items[cell[0]], [None], *cell[1:]):
                 self.verdict[cell] = "review"
                 following.pop(cell, None)
         if not following:

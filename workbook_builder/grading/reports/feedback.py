@@ -11,7 +11,7 @@ from workbook_builder.tasks import get_task
 from workbook_builder.text.digits import show
 from workbook_builder.text.notation import runs
 
-from .totals import Standing
+from .totals import Total
 
 _TOLD = ("altered_inputs", "duplicate", "not_calculated", "unreadable_file")
 """The flags that a student can act on. The others are suspicions, for the teacher alone."""
@@ -27,24 +27,26 @@ def _html(notation: str) -> str:
     return "".join(tags[level].format(escape(text)) for text, level in runs(notation))
 
 
-def feedback(one: Standing) -> bytes:
-    course, say = one.course, Wording("grading", one.course.lang)
-    parts = [f"<p class=quiet>{escape(one.marked.file)}</p>"]
-    if one.has_mark:
-        total = f"{say('head_total')}: {_points(say, one.score, one.max_score)}"
+def feedback(student: Total) -> bytes:
+    course, say = student.course, Wording("grading", student.course.lang)
+    parts = [f"<p class=quiet>{escape(student.marked.file)}</p>"]
+    if student.has_mark:
+        total = f"{say('head_total')}: {_points(say, student.score, student.max_score)}"
         parts.append(
-            f"<p class=total>{total}. {say('head_grade')}: {escape(one.grade_text(say))}</p>"
+            f"<p class=total>{total}. {say('head_grade')}: {escape(student.grade_text(say))}</p>"
         )
-    if one.ruling().comment:
-        parts.append(f"<p class=comment>{escape(one.ruling().comment)}</p>")
-    told = [flag.evidence.text(course.lang) for flag in one.flags if flag.name in _TOLD]
+    if student.ruling().comment:
+        parts.append(f"<p class=comment>{escape(student.ruling().comment)}</p>")
+    told = [flag.evidence.text(course.lang) for flag in student.flags if flag.name in _TOLD]
     parts += [f"<p class=notice>{escape(text)}</p>" for text in told]
-    for task in course.tasks if one.marked.status == "graded" else []:
+    for task in course.tasks if student.marked.status == "graded" else []:
         title = _html(get_task(task).wording(course.lang)("title"))
-        parts.append(f"<h2>{title}<span>{_points(say, *one.in_task(task))}</span></h2>\n<table>")
-        names = [name for name, item in one.marked.items.items() if item.task == task]
-        parts += [*(_row(one, name, say) for name in names), "</table>"]
-    fields = {"title": course.heading(), "student": one.member.label, "lang": course.lang}
+        parts.append(
+            f"<h2>{title}<span>{_points(say, *student.in_task(task))}</span></h2>\n<table>"
+        )
+        names = [name for name, item in student.marked.items.items() if item.task == task]
+        parts += [*(_row(student, name, say) for name in names), "</table>"]
+    fields = {"title": course.heading(), "student": student.member.label, "lang": course.lang}
     fields = {name: escape(text) for name, text in fields.items()}
     return _page().substitute(fields, body="\n".join(parts)).encode()
 
@@ -53,17 +55,19 @@ def _points(say: Wording, score: float, most: float) -> str:
     return say("out_of", score=show(round(score, 2), lang=say.lang), most=round(most, 2))
 
 
-def _row(one: Standing, name: str, say: Wording) -> str:
-    item, ruling = one.marked.items[name], one.ruling(name)
+def _row(student: Total, name: str, say: Wording) -> str:
+    item, ruling = student.marked.items[name], student.ruling(name)
     verdict = say("ruled" if ruling.points is not None else f"verdict_{item.verdict}")
     details = (
-        _details(item, say, one.course.marking.show_answers) if item.verdict != "correct" else []
+        _details(item, say, student.course.marking.show_answers)
+        if item.verdict != "correct"
+        else []
     )
     details += [f"<span class=comment>{escape(ruling.comment)}</span>"] if ruling.comment else []
     cells = [
         _html(item.caption) + "".join(f"<div>{line}</div>" for line in details),
         verdict,
-        _points(say, one.points(name), item.max_score),
+        _points(say, student.points(name), item.max_score),
     ]
     return f"<tr class={item.verdict}>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
 

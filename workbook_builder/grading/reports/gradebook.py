@@ -16,7 +16,7 @@ from workbook_builder.xlsx.listing import Column, Live, width_for, write_listing
 from workbook_builder.xlsx.styles import Styles
 from workbook_builder.xlsx.writer import new_workbook
 
-from .totals import Standing, task_title
+from .totals import Total, task_title
 
 Row = list[Value | Live]
 MOST_ITEM_ROWS = 60_000
@@ -27,22 +27,26 @@ _ITEM_POINTS, _ITEM_TASK = "I", "L"
 _REVIEW_POINTS, _REVIEW_ITEM, _REVIEW_STUDENT = "H", "K", "L"
 
 
-def gradebook(course: Course, everyone: list[Standing], unmatched: Sequence[Unmatched]) -> bytes:
+def gradebook(course: Course, everyone: list[Total], unmatched: Sequence[Unmatched]) -> bytes:
     return _Gradebook(course, everyone).write(unmatched)
 
 
 class _Gradebook:
-    def __init__(self, course: Course, everyone: list[Standing]) -> None:
+    def __init__(self, course: Course, everyone: list[Total]) -> None:
         self.course, self.everyone, self.say = course, everyone, Wording("grading", course.lang)
         self.graded = [
-            (n, one) for n, one in enumerate(everyone, 1) if one.marked.status == "graded"
+            (n, student)
+            for n, student in enumerate(everyone, 1)
+            if student.marked.status == "graded"
         ]
         self.titles = {task: task_title(task, course.lang) for task in course.tasks}
-        self.complete = sum(len(one.marked.items) for _, one in self.graded) <= MOST_ITEM_ROWS
+        self.complete = (
+            sum(len(student.marked.items) for _, student in self.graded) <= MOST_ITEM_ROWS
+        )
         self.who = [
-            self.column("id", width_for((one.member.id for one in everyone), 10), CODE),
+            self.column("id", width_for((student.member.id for student in everyone), 10), CODE),
             self.column(
-                "name", width_for((one.member.name for one in everyone), 12, 32), wrap=True
+                "name", width_for((student.member.name for student in everyone), 12, 32), wrap=True
             ),
         ]
 
@@ -81,6 +85,7 @@ class _Gradebook:
         tasks = [
             Column(title, max(11, len(title.split()[0]) + 3), 2) for title in self.titles.values()
         ]
+        rows = (self.mark_row(number, student) for number, student in enumerate(self.everyone, 1))
         self.sheet("marks", [
             *self.who, self.column("group", 10, wrap=True), self.column("status", 13), *tasks,
             self.column("override", 11, style="answer"), self.column("total", 9, 2),
@@ -88,63 +93,65 @@ class _Gradebook:
             self.column("grade", 13, style="row_label"),
             self.column("undecided", 11, style="row_label"),
             self.column("flags", 26, wrap=True), self.comment(),
-        ], (self.mark_row(number, one) for number, one in enumerate(self.everyone, 1)))  # fmt: skip
+        ], rows)  # fmt: skip
 
-    def mark_row(self, number: int, one: Standing) -> Row:
-        say, member, count = self.say, one.member, len(self.titles)
+    def mark_row(self, number: int, student: Total) -> Row:
+        say, member, count = self.say, student.member, len(self.titles)
         first, override, total, most, share, _, waiting = (
             f"{column_name(column)}{number + 1}" for column in (4, *range(4 + count, 10 + count))
         )
         points: Row = [None] * count
-        for place, task in enumerate(self.titles) if one.marked.status == "graded" else []:
-            items = {name: item for name, item in one.marked.items.items() if item.task == task}
-            unlisted = sum(item.score for name, item in items.items() if not self.lists(one, name))
+        for place, task in enumerate(self.titles) if student.marked.status == "graded" else []:
+            items = {name: item for name, item in student.marked.items.items() if item.task == task}
+            unlisted = sum(
+                item.score for name, item in items.items() if not self.lists(student, name)
+            )
             formula = f"SUMIF({self.on('items', _ITEM_TASK)},{number * 100 + place},"
             formula += f"{self.on('items', _ITEM_POINTS)})" + (
                 f"+{unlisted:.9f}" if unlisted else ""
             )
-            points[place] = Live(formula, one.in_task(task)[0])
+            points[place] = Live(formula, student.in_task(task)[0])
         students = f"{self.on('review', _REVIEW_STUDENT)},{number}"
         scale = f"{quoted(say('tab_scale'))}!$B$2:$B${len(self.course.grades) + 1}"
         grade = f"LOOKUP(ROUND(100*{share},6),{scale},{scale.replace('$B', '$A')})"
         grade = f'IF(AND({waiting}>0,COUNT({override})=0),"{say("pending")}",{grade})'
         tasks = f"{first}:{column_name(3 + count)}{number + 1}"
         return [
-            member.id, member.name, member.group, say(f"status_{one.marked.status}"), *points,
-            one.ruling().points,
+            member.id, member.name, member.group, say(f"status_{student.marked.status}"), *points,
+            student.ruling().points,
             Live(f'IF(ISNUMBER({override}),{override},IF(COUNT({tasks})=0,"",ROUND(SUM({tasks}),6)))',
-                 one.score if one.has_mark else ""),
-            one.max_score,
+                 student.score if student.has_mark else ""),
+            student.max_score,
             Live(f'IF({total}="","",IF({most}>0,{total}/{most},0))',
-                 one.percent / 100 if one.has_mark else ""),
-            Live(f'IF({total}="","",{grade})', one.grade_text(say)),
-            Live(f"COUNTIF({students})", len(one.undecided)),
-            ", ".join(say(f"flag_{name}") for name in one.flag_names()),
-            one.ruling().comment,
+                 student.percent / 100 if student.has_mark else ""),
+            Live(f'IF({total}="","",{grade})', student.grade_text(say)),
+            Live(f"COUNTIF({students})", len(student.undecided)),
+            ", ".join(say(f"flag_{name}") for name in student.flag_names()),
+            student.ruling().comment,
         ]  # fmt: skip
 
-    def lists(self, one: Standing, name: str) -> bool:
-        ruled = name in one.rulings.students.get(one.key, {})
-        return self.complete or ruled or one.marked.items[name].verdict != "correct"
+    def lists(self, student: Total, name: str) -> bool:
+        ruled = name in student.rulings.students.get(student.key, {})
+        return self.complete or ruled or student.marked.items[name].verdict != "correct"
 
-    def listed(self) -> Iterator[tuple[int, Standing, str, Item]]:
-        for number, one in self.graded:
-            for name, item in one.marked.items.items():
-                if self.lists(one, name):
-                    yield number, one, name, item
+    def listed(self) -> Iterator[tuple[int, Total, str, Item]]:
+        for number, student in self.graded:
+            for name, item in student.marked.items.items():
+                if self.lists(student, name):
+                    yield number, student, name, item
 
     def items(self) -> None:
-        def row(line: int, number: int, one: Standing, name: str, item: Item) -> Row:
-            ruling, queued, own = one.ruling(name), item.verdict == "review", f"G{line}"
+        def row(line: int, number: int, student: Total, name: str, item: Item) -> Row:
+            ruling, queued, own = student.ruling(name), item.verdict == "review", f"G{line}"
             if queued:
                 key = f"{self.on('review', _REVIEW_ITEM)},{line}"
                 points = self.on("review", _REVIEW_POINTS)
                 own = f'IF(COUNTIFS({key},{points},">=0")>0,SUMIF({key},{points}),{own})'
             return [
-                one.member.id, one.member.name, self.titles[item.task], plain(item.caption),
+                student.member.id, student.member.name, self.titles[item.task], plain(item.caption),
                 self.say(f"verdict_{item.verdict}"), item.max_score, item.score,
                 None if queued else ruling.points,
-                Live(f"IF(ISNUMBER(H{line}),H{line},{own})", one.points(name)),
+                Live(f"IF(ISNUMBER(H{line}),H{line},{own})", student.points(name)),
                 "" if queued else ruling.comment,
                 name, number * 100 + list(self.titles).index(item.task), line if queued else None,
             ]  # fmt: skip
@@ -162,14 +169,14 @@ class _Gradebook:
             (line, *e) for line, e in enumerate(self.listed(), 2) if e[3].verdict == "review"
         ]
         rows: list[Row] = []
-        for own_line, (line, number, one, name, item) in enumerate(waiting, 2):
-            ruling, spot = one.ruling(name), item.spots[0]
+        for own_line, (line, number, student, name, item) in enumerate(waiting, 2):
+            ruling, spot, file = student.ruling(name), item.spots[0], student.marked.file
             in_items = (
                 f'COUNTIFS({self.on("items", "M")},K{own_line},{self.on("items", "H")},">=0")'
             )
             rows.append([
-                one.member.id, one.member.name, plain(item.caption),
-                f"{one.marked.file}\n{item.sheet}!{spot.cell}" if spot.cell else one.marked.file,
+                student.member.id, student.member.name, plain(item.caption),
+                f"{file}\n{item.sheet}!{spot.cell}" if spot.cell else file,
                 item.cause.text(self.course.lang) if item.cause else "", plain(spot.right),
                 item.max_score, ruling.points, ruling.comment, name, line,
                 Live(f"IF(COUNT(H{own_line})+{in_items}>0,0,{number})",
@@ -186,14 +193,14 @@ class _Gradebook:
         say, lang = self.say, self.course.lang
         rows = [
             [
-                one.member.id,
-                one.member.name,
+                student.member.id,
+                student.member.name,
                 say(f"flag_{flag.name}"),
                 flag.evidence.text(lang),
-                one.marked.file,
+                student.marked.file,
             ]
-            for one in self.everyone
-            for flag in one.flags
+            for student in self.everyone
+            for flag in student.flags
         ]
         rows += [
             ["", "", say("unmatched"), file.reason.text(lang), file.file] for file in unmatched
@@ -254,10 +261,10 @@ class _Gradebook:
 
     def writings(self) -> None:
         rows = (
-            [one.member.id, one.member.name, self.titles[w.task], w.prompt, w.text or "—",
-             None if place else one.marked.charts]
-            for _, one in self.graded
-            for place, w in enumerate(one.marked.writings)
+            [student.member.id, student.member.name, self.titles[w.task], w.prompt, w.text or "—",
+             None if place else student.marked.charts]
+            for _, student in self.graded
+            for place, w in enumerate(student.marked.writings)
         )  # fmt: skip
         texts = [
             self.column(f, width, wrap=True)

@@ -19,7 +19,7 @@ from workbook_builder.sheets.cells import read_number
 from workbook_builder.xlsx.plain_tables import heading_key
 
 from .feedback import feedback
-from .totals import Standing
+from .totals import Total
 
 _HEADINGS = {
     "identifier": ("identifier", "идентификатор"),
@@ -70,16 +70,16 @@ class Worksheet:
         return "".join(row[self.columns[field] :][:1]).strip() if field in self.columns else ""
 
     def participants(
-        self, room: Classroom, known: Mapping[str, Member]
+        self, classroom: Classroom, known: Mapping[str, Member]
     ) -> tuple[dict[str, tuple[int, str]], list[str]]:
         """Each student's row and folder name, by key. `known` is by participant's number."""
-        directory, found, left_out = Directory(room), dict[str, list[tuple[int, str]]](), []
+        directory, found, left_out = Directory(classroom), dict[str, list[tuple[int, str]]](), []
         has_ids = self.columns.get("id") != self.columns["identifier"]
         for number, row in enumerate(self.rows[1:], 1):
             if participant := re.search(r"\d+$", self.cell(row, "identifier")):
                 name = self.cell(row, "name") or self.cell(row, "identifier")
                 student_id = self.cell(row, "id") if has_ids else ""
-                member = room.find(student_id) if student_id else None
+                member = classroom.find(student_id) if student_id else None
                 member = member or known.get(participant[0]) or directory.named(name)
                 if member:
                     found.setdefault(member.key, []).append((number, f"{name}_{participant[0]}"))
@@ -89,7 +89,7 @@ class Worksheet:
                     )
         for key in [key for key, rows in found.items() if rows[1:]]:
             numbers = " and ".join(str(number + 1) for number, _ in found.pop(key))
-            left_out.append(f"Rows {numbers} both match {room.by_key[key].label}.")
+            left_out.append(f"Rows {numbers} both match {classroom.by_key[key].label}.")
         if not found:
             raise InputError(
                 f"{self.path}: no row matches a student of the class, by ID or by name."
@@ -116,48 +116,61 @@ def _write_zip(path: Path, files: Iterable[tuple[str, str, bytes]]) -> Path:
     return path
 
 
-def write_feedback_zip(folder: Path, participants: Mapping[str, Standing]) -> list[Path]:
-    files = [(name, f"{one.member.file}.html", feedback(one)) for name, one in participants.items()]
+def write_feedback_zip(folder: Path, participants: Mapping[str, Total]) -> list[Path]:
+    files = [
+        (name, f"{student.member.file}.html", feedback(student))
+        for name, student in participants.items()
+    ]
     return [_write_zip(folder / "moodle" / "feedback.zip", files)] if files else []
 
 
 def export_handouts(worksheet: Path, folder: Path) -> Exported:
-    room = read_class(folder)
-    found, left_out = Worksheet(worksheet).participants(room, {})
-    paths = {key: workbook_path(folder, room.by_key[key], "handout") for key in found}
+    classroom = read_class(folder)
+    found, left_out = Worksheet(worksheet).participants(classroom, {})
+    paths = {key: workbook_path(folder, classroom.by_key[key], "handout") for key in found}
     files = [(found[key][1], path.name, read_bytes(path)) for key, path in paths.items()]
-    left_out += [f"{m.label}: not in the worksheet." for m in room.students if m.key not in found]
+    left_out += [
+        f"{m.label}: not in the worksheet." for m in classroom.students if m.key not in found
+    ]
     return Exported([_write_zip(folder / "moodle" / "handouts.zip", files)], len(files), left_out)
 
 
 def export_grades(
-    worksheet: Path, folder: Path, room: Classroom, everyone: list[Standing]
+    worksheet: Path, folder: Path, classroom: Classroom, everyone: list[Total]
 ) -> Exported:
     """Only the grade changes, and the comment where the teacher wrote one in the gradebook."""
     sheet = Worksheet(worksheet)
     sheet.need("grade")
     sheet.need("maximum")
-    known = {one.marked.moodle.rsplit("_")[-1]: one.member for one in everyone if one.marked.moodle}
-    found, left_out = sheet.participants(room, known)
+    known = {
+        student.marked.moodle.rsplit("_")[-1]: student.member
+        for student in everyone
+        if student.marked.moodle
+    }
+    found, left_out = sheet.participants(classroom, known)
     count = 0
-    for one in everyone:
-        if one.grade is None or one.key not in found:
-            cause = "awaits review" if one.grade is None else "not in the worksheet"
-            left_out += [f"{one.member.label}: {cause}."] * one.has_mark
+    for student in everyone:
+        if student.grade is None or student.key not in found:
+            cause = "awaits review" if student.grade is None else "not in the worksheet"
+            left_out += [f"{student.member.label}: {cause}."] * student.has_mark
             continue
-        number = found[one.key][0]
+        number = found[student.key][0]
         row, maximum = sheet.rows[number], sheet.cell(sheet.rows[number], "maximum")
         if not (most := read_number(maximum)):
             raise InputError(
                 f'{worksheet}, row {number + 1}: the maximum "{maximum}" is not a number.'
             )
         row += [""] * (len(sheet.rows[0]) - len(row))
-        grade = f"{min(most, most * one.percent / 100):.2f}"
+        grade = f"{min(most, most * student.percent / 100):.2f}"
         row[sheet.columns["grade"]] = grade.replace(".", ",") if "," in maximum else grade
-        if one.ruling().comment and "comment" in sheet.columns:
-            row[sheet.columns["comment"]] = re.sub(r"^(?=[=+\-@])", " ", one.ruling().comment)
+        if student.ruling().comment and "comment" in sheet.columns:
+            row[sheet.columns["comment"]] = re.sub(r"^(?=[=+\-@])", " ", student.ruling().comment)
         count += 1
     write_file(filled := folder / "moodle" / "grades.csv", sheet.to_bytes())
-    told = [one for one in everyone if one.key in found and one.marked.status != "missing"]
-    zips = write_feedback_zip(folder, {found[one.key][1]: one for one in told})
+    told = [
+        student
+        for student in everyone
+        if student.key in found and student.marked.status != "missing"
+    ]
+    zips = write_feedback_zip(folder, {found[student.key][1]: student for student in told})
     return Exported([filled, *zips], count, left_out)

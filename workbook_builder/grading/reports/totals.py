@@ -1,4 +1,4 @@
-"""Where each student stands once the teacher's rulings are applied, and report.json and the CSV."""
+"""Each student's total once the teacher's rulings are applied, and report.json and the CSV."""
 
 import codecs
 import csv
@@ -21,7 +21,7 @@ from .rulings import WHOLE, Ruling, Rulings
 
 
 @dataclass(frozen=True)
-class Standing:
+class Total:
     course: Course
     member: Member
     marked: Marked
@@ -80,9 +80,9 @@ class Standing:
         return list(dict.fromkeys(flag.name for flag in self.flags))
 
 
-def standings(room: Classroom, results: Results, rulings: Rulings) -> list[Standing]:
+def class_totals(classroom: Classroom, results: Results, rulings: Rulings) -> list[Total]:
     flags: dict[str, list[Flag]] = defaultdict(list)
-    for member in room.students:
+    for member in classroom.students:
         marked = results.students[member.key]
         flags[member.key] += [*marked.origin, *marked.flags]
         for item, ruling in rulings.students.get(member.key, {}).items():
@@ -93,8 +93,8 @@ def standings(room: Classroom, results: Results, rulings: Rulings) -> list[Stand
             evidence = note("traced_to", file=marked.file, other=member.id)
             flags[other].append(Flag(name="shared_origin", evidence=evidence))
     return [
-        Standing(room.course, member, results.students[member.key], rulings, flags[member.key])
-        for member in room.students
+        Total(classroom.course, member, results.students[member.key], rulings, flags[member.key])
+        for member in classroom.students
     ]
 
 
@@ -102,41 +102,41 @@ def task_title(task: str, lang: str) -> str:
     return plain(get_task(task).wording(lang)("tab"))
 
 
-def report(everyone: list[Standing], results: Results) -> dict[str, Any]:
+def report(everyone: list[Total], results: Results) -> dict[str, Any]:
     """What report.json holds. Its sentences are in English."""
     return {
         "format": FORMAT,
-        "students": [_student(standing) for standing in everyone],
+        "students": [_student(total) for total in everyone],
         "unmatched": [{"file": u.file, "reason": u.reason.text("en")} for u in results.unmatched],
     }
 
 
-def _student(standing: Standing) -> dict[str, Any]:
+def _student(total: Total) -> dict[str, Any]:
     def ruled(ruling: Ruling) -> dict[str, Any]:
         told = {"override": ruling.points, "comment": ruling.comment or None}
         return {key: value for key, value in told.items() if value is not None}
 
     items = {
-        name: {"verdict": item.verdict, "score": standing.points(name), "max_score": item.max_score}
-        | ruled(standing.ruling(name))
-        for name, item in standing.marked.items.items()
+        name: {"verdict": item.verdict, "score": total.points(name), "max_score": item.max_score}
+        | ruled(total.ruling(name))
+        for name, item in total.marked.items.items()
     }
     return {
-        "id": standing.member.id,
-        "name": standing.member.name,
-        "status": standing.marked.status,
-        "file": standing.marked.file or None,
-        "score": standing.score,
-        "max_score": standing.max_score,
-        "grade": standing.grade,
-        **ruled(standing.ruling()),
-        "flags": standing.flag_names(),
-        "evidence": [{"flag": f.name, "text": f.evidence.text("en")} for f in standing.flags],
+        "id": total.member.id,
+        "name": total.member.name,
+        "status": total.marked.status,
+        "file": total.marked.file or None,
+        "score": total.score,
+        "max_score": total.max_score,
+        "grade": total.grade,
+        **ruled(total.ruling()),
+        "flags": total.flag_names(),
+        "evidence": [{"flag": f.name, "text": f.evidence.text("en")} for f in total.flags],
         "items": items,
     }
 
 
-def as_csv(everyone: list[Standing], course: Course) -> bytes:
+def as_csv(everyone: list[Total], course: Course) -> bytes:
     """For Excel in the course's language: Russian has semicolons and decimal commas."""
     say, russian, text = Wording("grading", course.lang), course.lang == "ru", io.StringIO()
 
@@ -150,12 +150,12 @@ def as_csv(everyone: list[Standing], course: Course) -> bytes:
     before = [say(f"head_{field}") for field in ("id", "name", "group", "status")]
     after = [say(f"head_{field}") for field in ("total", "max", "grade", "flags", "comment")]
     writer.writerow([*before, *(task_title(task, course.lang) for task in course.tasks), *after])
-    for one in everyone:
-        member, graded = one.member, one.marked.status == "graded"
-        words = [member.id, member.name, member.group, say(f"status_{one.marked.status}")]
-        points = [number(one.in_task(task)[0]) if graded else "" for task in course.tasks]
-        points += [number(one.score) if one.has_mark else "", number(one.max_score)]
-        flags = ", ".join(say(f"flag_{name}") for name in one.flag_names())
-        remarks = [one.grade_text(say), flags, one.ruling().comment]
+    for student in everyone:
+        member, graded = student.member, student.marked.status == "graded"
+        words = [member.id, member.name, member.group, say(f"status_{student.marked.status}")]
+        points = [number(student.in_task(task)[0]) if graded else "" for task in course.tasks]
+        points += [number(student.score) if student.has_mark else "", number(student.max_score)]
+        flags = ", ".join(say(f"flag_{name}") for name in student.flag_names())
+        remarks = [student.grade_text(say), flags, student.ruling().comment]
         writer.writerow([*map(inert, words), *points, *map(inert, remarks)])
     return codecs.BOM_UTF8 + text.getvalue().encode()

@@ -40,7 +40,7 @@ from workbook_builder.tasks.parts.weibull_blocks import (
     shape_by_likelihood,
     shape_by_moments,
 )
-from workbook_builder.tasks.slips import Slip, Work, alike
+from workbook_builder.tasks.slips import Answers, Slip, alike
 from workbook_builder.tasks.task import Reference, Task
 
 LEVELS = [0.2, 0.1, 0.05, 0.02]
@@ -277,7 +277,7 @@ def _shortened(ordered: np.ndarray, r: int) -> dict[str, float]:
     }
 
 
-def slips(inputs: LifetestInputs, right: Work, theirs: Work) -> Iterator[Slip]:
+def slips(inputs: LifetestInputs, right: Answers, theirs: Answers) -> Iterator[Slip]:
     shrunk = 1 - 1 / inputs.units
     for name, factor in (("variance", shrunk), ("std", math.sqrt(shrunk))):
         if alike(theirs.numbers(name), right.numbers(name) * factor, 0.0005):

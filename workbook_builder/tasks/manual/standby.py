@@ -32,7 +32,7 @@ from workbook_builder.sheets import (
     working,
 )
 from workbook_builder.tasks.inputs import Inputs, Number, Probability, must
-from workbook_builder.tasks.slips import Slip, Work, alike
+from workbook_builder.tasks.slips import Answers, Slip, alike
 from workbook_builder.tasks.task import Reference, Task
 
 TIMES = 14
@@ -148,7 +148,7 @@ def reference(inputs: StandbyInputs) -> Reference:
     }
 
 
-def slips(inputs: StandbyInputs, right: Work, theirs: Work) -> Iterator[Slip]:
+def slips(inputs: StandbyInputs, right: Answers, theirs: Answers) -> Iterator[Slip]:
     p, their_p = right.numbers("p"), theirs.numbers("p")
     if any(alike(their_p[:, k], p[:, other]) for k, other in ((1, 2), (2, 1), (3, 4), (4, 3))):
         yield Slip("p", "hot_and_cold")

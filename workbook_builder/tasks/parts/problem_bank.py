@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from workbook_builder.sheets import Block, Essay, Heading, Remark, Sheet, Statement, Wording
 from workbook_builder.sheets.blocks import quantities_in
-from workbook_builder.sheets.prefixes import scope
+from workbook_builder.sheets.prefixes import add_prefix
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.tasks.inputs import Count, Inputs, KeyedError
 from workbook_builder.tasks.task import Reference, Task, Variant, stored
@@ -73,7 +73,7 @@ def problem_blocks(bank: Bank, say: Wording) -> list[Block]:
         for quantity in (quantity for block in blocks for quantity in quantities_in(block)):
             few = quantity.shape[0] * quantity.shape[1] <= _MOST_IN_KEY
             quantity.final |= quantity.points > 0 and few and not quantity.choices
-        scope(blocks, f"p{number}_", say("problem_short", number=number))
+        add_prefix(blocks, f"p{number}_", say("problem_short", number=number))
         page += [Heading(say("problem", number=number)), *blocks, *remark(problem.note, say)]
     return page
 

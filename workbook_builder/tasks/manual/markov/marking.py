@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbook_builder.sheets.cells import as_code, is_blank
-from workbook_builder.tasks.slips import Slip, Work, alike
+from workbook_builder.tasks.slips import Answers, Slip, alike
 from workbook_builder.text.notation import literal
 
 from .inputs import MarkovInputs
 
 
-def _written(inputs: MarkovInputs, theirs: Work) -> list[str]:
+def _written(inputs: MarkovInputs, theirs: Answers) -> list[str]:
     """The codes that they listed. A gap, or a code that they repeated, is `?` and its row."""
     known = {as_code(state): state for state in inputs.system().states()}
     cells = [row[0] for row in theirs.cells.get("states", [])]
@@ -24,7 +24,7 @@ def _written(inputs: MarkovInputs, theirs: Work) -> list[str]:
     return written
 
 
-def adapt(inputs: MarkovInputs, theirs: Work) -> MarkovInputs:
+def adapt(inputs: MarkovInputs, theirs: Answers) -> MarkovInputs:
     """Their own order of states, and whichever equation they replaced."""
     states, written = inputs.system().states(), _written(inputs, theirs)
     # A row with a wrong code stands for a missing state, so that a misprint costs only once.
@@ -39,7 +39,7 @@ def adapt(inputs: MarkovInputs, theirs: Work) -> MarkovInputs:
     return inputs.arranged(listed, int(ones[-1]) if ones.size else -1)
 
 
-def slips(inputs: MarkovInputs, right: Work, theirs: Work) -> Iterator[Slip]:
+def slips(inputs: MarkovInputs, right: Answers, theirs: Answers) -> Iterator[Slip]:
     listed, states = inputs.listed(), inputs.system().states()
     written = _written(inputs, theirs) or states
     if missing := [state for state in states if state not in written]:

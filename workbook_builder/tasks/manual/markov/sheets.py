@@ -35,7 +35,7 @@ from workbook_builder.sheets import (
 from .inputs import MarkovInputs
 from .reference import expected_states
 
-ROOM = 12
+EXAM_STATES = 12
 """The states that an exam handout has room for."""
 Spelling = Callable[[Iterable[Transition]], str]
 
@@ -140,7 +140,7 @@ def _model(inputs: MarkovInputs, say: Wording, exam: bool) -> list[Block]:
         Statement(say("coding")),
         Statement(_rules(inputs, say)),
         *([Statement(say("ask_states"))] if exam else []),
-        Table(len(expected), room=ROOM if exam else 0, columns=[
+        Table(len(expected), exam_rows=EXAM_STATES if exam else 0, columns=[
             numbering("state_number"),
             ours("states", value=expected, digits=CODE, typed=True),
             (scratch if exam else labels)(
@@ -180,7 +180,9 @@ def _solution(inputs: MarkovInputs, say: Wording) -> list[Block]:
 
     def square(quantity: Quantity, footer: Quantity | None = None) -> Table:
         quantity.heads = states
-        return Table(n, [rows_of(quantity.name), quantity], footer, room=ROOM, square=True)
+        return Table(
+            n, [rows_of(quantity.name), quantity], footer, exam_rows=EXAM_STATES, square=True
+        )
 
     def coefficient(i: int, j: int) -> str | float:
         return _coefficient(steps, states[i], states[j], _in_cells) or 0
@@ -210,7 +212,7 @@ def _solution(inputs: MarkovInputs, say: Wording) -> list[Block]:
         Text(say("how_inverse")),
         square(answer("inverse", "MINVERSE({system})", 2, array=True, digits=4)),
         Heading(say("step_p")),
-        Table(n, room=ROOM, columns=[
+        Table(n, exam_rows=EXAM_STATES, columns=[
             rows_of("p"),
             working("b", lambda i, _: int(i == replaced), typed=True, sparse=True),
             answer("p", "MMULT({inverse},{b})", 3, array=True, digits=SMALL, probability=True),
