@@ -11,7 +11,7 @@ class FileError(InputError):
     """A file that cannot be written, most often because it is open in Excel."""
 
     @classmethod
-    def raise_for(cls, problems: Sequence[str]) -> None:
+    def raise_for(cls, problems: Sequence["FileError"]) -> None:
         """One message, once everything that could be written has been."""
         if problems:
             others = f" So it is with {len(problems) - 1} more." if problems[1:] else ""

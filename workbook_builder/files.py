@@ -104,6 +104,17 @@ def write_file(path: Path, data: bytes) -> None:
         raise FileError(f"{path}: cannot be written ({error.strerror}).") from None
 
 
+def write_files(files: Iterable[tuple[Path, bytes]]) -> list[FileError]:
+    """A file that cannot be written does not stop the rest. Returns what went wrong."""
+    problems = []
+    for path, data in files:
+        try:
+            write_file(path, data)
+        except FileError as error:
+            problems.append(error)
+    return problems
+
+
 def remove_files(paths: Iterable[Path]) -> None:
     """Tidying up never stops a command: a file that is open elsewhere stays."""
     for path in paths:

@@ -73,6 +73,11 @@ def task_models(course: Course, member: Member) -> list[Model]:
     ]
 
 
+def task_references(course: Course, member: Member) -> dict[str, dict[str, Any]]:
+    """The right values, by task and then by quantity."""
+    return {name: get_task(name).values(member.inputs_of(name)) for name in course.tasks}
+
+
 def points_of(model: Model) -> float:
     return round(sum(quantity.points for quantity in model.marked()), 6)
 

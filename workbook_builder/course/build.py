@@ -8,15 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from workbook_builder.errors import FileError, InputError
-from workbook_builder.files import remove_drafts, remove_files, write_file
+from workbook_builder.files import remove_drafts, remove_files, write_files
 from workbook_builder.resources import TEMPLATES, digest_with_release
-from workbook_builder.sheets.model import Model
-from workbook_builder.tasks import get_task
 from workbook_builder.tasks.caveats import with_caveats
 from workbook_builder.tasks.inputs import validate
 from workbook_builder.xlsx.package import ZIP_ERRORS, stamp_in
 
-from .assignment import Stamp, task_models, workbook
+from .assignment import Stamp, task_models, task_references, workbook
 from .classroom import Classroom, Member, class_file, read_class, write_json
 from .enrolment import Enrolment
 from .key import Finals, finals, key_workbook
@@ -84,13 +82,8 @@ def build(
     results = run_all(partial(_build_student, chosen, folder, force), order, jobs, progress)
     answers = {member.key: result.finals for member, result in zip(order, results)}
     problems = [problem for result in results for problem in result.problems]
-    try:
-        write_file(
-            folder / "key.xlsx",
-            key_workbook(classroom, [answers[m.key] for m in classroom.students]),
-        )
-    except FileError as error:
-        problems.append(str(error))
+    key = key_workbook(classroom, [answers[member.key] for member in classroom.students])
+    problems += write_files([(folder / "key.xlsx", key)])
     FileError.raise_for(problems)
     handouts, solutions = (
         {member.id: workbook_path(folder, member, kind) for member in classroom.students}
@@ -115,33 +108,27 @@ def workbook_path(folder: Path, member: Member, kind: str) -> Path:
 
 class _Outcome(NamedTuple):
     finals: Finals
-    problems: list[str]
+    problems: list[FileError]
     imprecise: list[str]
 
 
 def _build_student(course: Course, folder: Path, force: bool, member: Member) -> _Outcome:
-    models, problems = task_models(course, member), []
-    cautioned = [_cautioned(course, member, model) for model in models]
+    models, references = task_models(course, member), task_references(course, member)
+    # Only a teacher's own numbers can be past a spreadsheet's precision: ours are tested.
+    cautioned = [
+        with_caveats(model, references[model.name]) if course.tasks[model.name].inputs else model
+        for model in models
+    ]
     digest = digest_with_release(
         course.model_dump_json(), member.model_dump_json(exclude={"editions"})
     )
-    for kind in FOLDERS:
-        path = workbook_path(folder, member, kind)
-        try:
-            if force or _built_as(path) != (kind, digest):
-                shown = cautioned if kind == "solution" else models
-                write_file(path, workbook(course, member, shown, kind, digest))
-        except FileError as error:
-            problems.append(str(error))
+    problems = write_files(
+        (workbook_path(folder, member, kind), workbook(course, member, shown, kind, digest))
+        for kind, shown in (("handout", models), ("solution", cautioned))
+        if force or _built_as(workbook_path(folder, member, kind)) != (kind, digest)
+    )
     imprecise = [model.name for model, other in zip(models, cautioned) if model is not other]
-    return _Outcome(finals(member, models), problems, imprecise)
-
-
-def _cautioned(course: Course, member: Member, model: Model) -> Model:
-    """Only a teacher's own numbers can be past a spreadsheet's precision: ours are tested."""
-    if not course.tasks[model.name].inputs:
-        return model
-    return with_caveats(model, get_task(model.name).values(member.inputs_of(model.name)))
+    return _Outcome(finals(models, references), problems, imprecise)
 
 
 def _built_as(path: Path) -> tuple[str, str] | None:

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from workbook_builder.sheets import Table, Wording
@@ -16,7 +16,7 @@ from workbook_builder.xlsx.listing import Column, width_for, write_listing
 from workbook_builder.xlsx.styles import Styles
 from workbook_builder.xlsx.writer import new_workbook
 
-from .classroom import Classroom, Member
+from .classroom import Classroom
 
 
 class Final(NamedTuple):
@@ -33,11 +33,8 @@ Finals = dict[str, dict[str, Final]]
 """By task, then by cell."""
 
 
-def finals(member: Member, models: Sequence[Model]) -> Finals:
-    return {
-        model.name: _finals(model, get_task(model.name).values(member.inputs_of(model.name)))
-        for model in models
-    }
+def finals(models: Sequence[Model], references: Mapping[str, dict[str, Any]]) -> Finals:
+    return {model.name: _finals(model, references[model.name]) for model in models}
 
 
 def _finals(model: Model, values: dict[str, Any]) -> dict[str, Final]:

@@ -41,12 +41,10 @@ def fields_of(header: list[str]) -> dict[str, int]:
 
 
 def read_roster(path: Path) -> list[Student]:
-    listings = [listing for listing in read_listings(path, fields_of) if "id" in listing.columns]
+    headed = read_listings(path, fields_of)
+    listings = [listing for listing in headed if "id" in listing.columns]
     if not listings:
-        headless = read_listings(path, fields_of)
-        place = (
-            f"{headless[0].source}, row {headless[0].header[0]}" if headless else f"{path}, row 1"
-        )
+        place = f"{headed[0].source}, row {headed[0].header[0]}" if headed else f"{path}, row 1"
         raise InputError(f"{place}: there is no ID column. Head one ID, Шифр or № зачётки.")
     students: dict[str, tuple[Student, str]] = {}
     for listing in listings:

@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from workbook_builder.course.classroom import Classroom, class_file, read_class,
 from workbook_builder.course.enrolment import Enrolment
 from workbook_builder.course.workers import Progress, run_all
 from workbook_builder.errors import FileError, InputError
-from workbook_builder.files import remove_drafts, remove_files, write_file
+from workbook_builder.files import remove_drafts, remove_files, write_file, write_files
 
 from .intake.attempts import Attempts, Reading, choose_attempts
 from .intake.submissions import Submission, find_submissions
@@ -19,7 +19,7 @@ from .marking.marker import Job, Marker
 from .records import Flag, Marked, Results, kept_folder, note, read_results, results_file
 from .reports.feedback import feedback
 from .reports.gradebook import gradebook
-from .reports.moodle import write_feedback_zip
+from .reports.moodle import feedback_zip
 from .reports.rulings import Rulings, read_rulings, rulings_file
 from .reports.totals import Total, as_csv, class_totals, report
 
@@ -173,33 +173,25 @@ def _write_reports(
 ) -> dict[str, Any]:
     everyone = class_totals(classroom, results, rulings)
     summary = report(everyone, results)
-    problems: list[str] = []
-
-    def write(path: Path, content: bytes) -> None:
-        try:
-            write_file(path, content)
-        except FileError as error:
-            problems.append(str(error))
-
-    if (book := folder / "gradebook.xlsx").exists():  # it may have columns of the teacher's own
-        write(kept_folder(folder) / "previous-gradebook.xlsx", book.read_bytes())
-    write(book, gradebook(classroom.course, everyone, results.unmatched))
-    write(folder / "gradebook.csv", as_csv(everyone, classroom.course))
-    write(folder / "report.json", json.dumps(summary, ensure_ascii=False, indent=1).encode())
     pages = {
         folder / "feedback" / f"{student.member.file}.html": student
         for student in everyone
         if student.has_mark or student.marked.status == "unreadable"
     }
-    for path, student in pages.items():
-        write(path, feedback(student))
+    uploads = {student.marked.moodle: student for student in everyone if student.marked.moodle}
+
+    def reports() -> Iterator[tuple[Path, bytes]]:
+        book = folder / "gradebook.xlsx"
+        if book.exists():  # it may have columns of the teacher's own
+            yield kept_folder(folder) / "previous-gradebook.xlsx", book.read_bytes()
+        yield book, gradebook(classroom.course, everyone, results.unmatched)
+        yield folder / "gradebook.csv", as_csv(everyone, classroom.course)
+        yield folder / "report.json", json.dumps(summary, ensure_ascii=False, indent=1).encode()
+        for path, student in pages.items():
+            yield path, feedback(student)
+        yield from feedback_zip(folder, uploads).items()
+
+    problems = write_files(reports())
     remove_files(set((folder / "feedback").glob("*.html")) - pages.keys())
-    try:
-        write_feedback_zip(
-            folder,
-            {student.marked.moodle: student for student in everyone if student.marked.moodle},
-        )
-    except FileError as error:
-        problems.append(str(error))
     FileError.raise_for(problems)
     return summary

@@ -8,7 +8,7 @@ from typing import Literal
 from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.notation import literal, visible
 
-from .svg import svg_document, svg_label, svg_line
+from .svg import svg_document, svg_label, svg_line, tick_step
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 620, 78, 600, 10, 220
 _DASHES = ("", "7 4", "2 3", "9 3 2 3", "14 4", "9 3 2 3 2 3", "4 6", "1 5")
@@ -66,8 +66,7 @@ class _Axis:
             return cls([10.0**power for power in powers], True, start, end)
         low = 0 if 0 < low < high / 3 else low
         span = high - low if high - low > 1e-9 * abs(high) else abs(high) or 1
-        unit = 10 ** math.floor(math.log10(span / 6))
-        step = next(unit * k for k in (1, 2, 5, 10) if unit * k * 6.001 >= span)
+        step = tick_step(span)
         first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
         return cls([k * step for k in range(first, max(last, first + 1) + 1)], False, start, end)
 

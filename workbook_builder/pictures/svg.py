@@ -1,6 +1,7 @@
 """What every picture is drawn with. Labels are in the notation of `text/notation.py`."""
 
 import html
+import math
 from typing import Protocol
 
 from workbook_builder.text.notation import runs
@@ -42,3 +43,9 @@ def svg_document(width: float, height: float, elements: list[str]) -> str:
 
 def svg_line(x1: float, y1: float, x2: float, y2: float, more: str = 'stroke="black"') -> str:
     return f'<path d="M{x1:.1f} {y1:.1f}L{x2:.1f} {y2:.1f}" fill="none" {more}/>'
+
+
+def tick_step(span: float) -> float:
+    """The least round step, 1, 2 or 5 times a power of ten, that crosses a span in six steps."""
+    unit = 10 ** math.floor(math.log10(span / 6))
+    return next(unit * k for k in (1, 2, 5, 10) if unit * k * 6.001 >= span)

@@ -1,12 +1,11 @@
 """A diagram of realisations: a line for each test stand, with its failures and its end."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from workbook_builder.text.digits import show
 
-from .svg import svg_document, svg_label, svg_line
+from .svg import svg_document, svg_label, svg_line, tick_step
 
 _WIDTH, _LEFT, _RIGHT, _PITCH = 600, 34, 575, 13
 
@@ -31,8 +30,7 @@ class Timelines:
     def svg(self) -> str:
         longest = max(sum(span.length for span in line) for line in self.lines)
         scale, bottom = (_RIGHT - _LEFT) / longest, _PITCH * len(self.lines) + 10
-        unit = 10 ** math.floor(math.log10(longest / 6))
-        step = next(unit * k for k in (1, 2, 5, 10) if unit * k * 7 > longest)
+        step = tick_step(longest)
         drawn = [
             svg_line(_LEFT, bottom, _RIGHT, bottom),
             svg_label(_WIDTH / 2, bottom + 36, self.axis, 13),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from workbook_builder.course.assignment import task_models
+from workbook_builder.course.assignment import task_models, task_references
 from workbook_builder.course.classroom import Classroom, Member, class_file, read_class
 from workbook_builder.course.key import Finals, columns_of, finals
 from workbook_builder.course.settings import Course
@@ -120,7 +120,7 @@ def _chapter(course: Course, kind: str, member: Member) -> str:
 
 
 def _finals(course: Course, member: Member) -> Finals:
-    return finals(member, task_models(course, member))
+    return finals(task_models(course, member), task_references(course, member))
 
 
 def _cell(value: Value, digits: Digits, lang: str) -> str:

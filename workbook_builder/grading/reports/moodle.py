@@ -12,8 +12,8 @@ from pathlib import Path
 from workbook_builder.course.build import workbook_path
 from workbook_builder.course.classroom import Classroom, Member, read_class
 from workbook_builder.course.roster import fields_of
-from workbook_builder.errors import InputError
-from workbook_builder.files import decode_exactly, read_bytes, safe_name, write_file
+from workbook_builder.errors import FileError, InputError
+from workbook_builder.files import decode_exactly, read_bytes, safe_name, write_file, write_files
 from workbook_builder.grading.intake.identity import Directory
 from workbook_builder.sheets.cells import read_number
 from workbook_builder.xlsx.plain_tables import heading_key
@@ -104,7 +104,7 @@ class Worksheet:
         return codecs.BOM_UTF8 + text.getvalue().encode()
 
 
-def _write_zip(path: Path, files: Iterable[tuple[str, str, bytes]]) -> Path:
+def _zipped(files: Iterable[tuple[str, str, bytes]]) -> bytes:
     """Every version of Moodle takes this form. It splits the folder's name at each underscore."""
     target = io.BytesIO()
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -112,16 +112,16 @@ def _write_zip(path: Path, files: Iterable[tuple[str, str, bytes]]) -> Path:
             name, number = participant.rsplit("_", 1)
             name = safe_name(name.replace("_", " ")) or "Participant"
             archive.writestr(f"{name}_{number}_assignsubmission_file_/{file.lstrip('~.')}", content)
-    write_file(path, target.getvalue())
-    return path
+    return target.getvalue()
 
 
-def write_feedback_zip(folder: Path, participants: Mapping[str, Total]) -> list[Path]:
+def feedback_zip(folder: Path, participants: Mapping[str, Total]) -> dict[Path, bytes]:
+    """The file to write, or none where nobody has feedback."""
     files = [
         (name, f"{student.member.file}.html", feedback(student))
         for name, student in participants.items()
     ]
-    return [_write_zip(folder / "moodle" / "feedback.zip", files)] if files else []
+    return {folder / "moodle" / "feedback.zip": _zipped(files)} if files else {}
 
 
 def export_handouts(worksheet: Path, folder: Path) -> Exported:
@@ -132,7 +132,8 @@ def export_handouts(worksheet: Path, folder: Path) -> Exported:
     left_out += [
         f"{m.label}: not in the worksheet." for m in classroom.students if m.key not in found
     ]
-    return Exported([_write_zip(folder / "moodle" / "handouts.zip", files)], len(files), left_out)
+    write_file(archive := folder / "moodle" / "handouts.zip", _zipped(files))
+    return Exported([archive], len(files), left_out)
 
 
 def export_grades(
@@ -166,11 +167,12 @@ def export_grades(
         if student.ruling().comment and "comment" in sheet.columns:
             row[sheet.columns["comment"]] = re.sub(r"^(?=[=+\-@])", " ", student.ruling().comment)
         count += 1
-    write_file(filled := folder / "moodle" / "grades.csv", sheet.to_bytes())
     told = [
         student
         for student in everyone
         if student.key in found and student.marked.status != "missing"
     ]
-    zips = write_feedback_zip(folder, {found[student.key][1]: student for student in told})
-    return Exported([filled, *zips], count, left_out)
+    files = {folder / "moodle" / "grades.csv": sheet.to_bytes()}
+    files |= feedback_zip(folder, {found[student.key][1]: student for student in told})
+    FileError.raise_for(write_files(files.items()))
+    return Exported(list(files), count, left_out)
