@@ -60,9 +60,10 @@ def task_model(course: Course, name: str, inputs: Any, lang: str, level: str) ->
         quantity.points = settings.item_points.get(quantity.name, quantity.points)
     marked = model.marked()
     weight = sum(quantity.points for quantity in marked)
-    for quantity in marked if settings.points is not None else []:
+    if settings.points is not None:
         # A task worth nothing keeps a trace, so that its answers are still asked for and checked.
-        quantity.points *= max(settings.points or 0, 1e-12) / weight
+        for quantity in marked:
+            quantity.points *= max(settings.points, 1e-12) / weight
     return model
 
 
@@ -90,7 +91,9 @@ def cover(course: Course, member: Member, models: Sequence[Model]) -> Model:
         *([labels("group", member.group, span=4)] if member.group else []),
         labels("cipher", f"{member.cipher:02d}", span=4, digits=CODE),
     ]
-    rules = [f"rules_{course.level}", "rules_keep", *(["rules_typed"] * (course.marking.typed < 1))]
+    rules = [f"rules_{course.level}", "rules_keep"]
+    if course.marking.typed < 1:
+        rules.append("rules_typed")
     blocks: list[Block] = [
         Remark(say("teacher_copy")),
         Values(who),

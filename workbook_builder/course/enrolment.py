@@ -33,9 +33,10 @@ class Enrolment:
             everyone[key] = listed.get(key, student) if bare else student
         if len(everyone) > MOST_STUDENTS:
             raise InputError(f"A class has at most {MOST_STUDENTS} students. Use a second --out.")
-        for task in self.before.course.tasks if self.before else ():
-            if task not in self.course.tasks:
-                self._refuse_change(f"tasks.{task}: this task was issued and would be dropped")
+        if self.before:
+            for task in self.before.course.tasks:
+                if task not in self.course.tasks:
+                    self._refuse_change(f"tasks.{task}: this task was issued and would be dropped")
         files: set[str] = set()
         members = [
             self._member(student, earlier.get(key), files) for key, student in everyone.items()

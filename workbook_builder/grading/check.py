@@ -110,7 +110,9 @@ def _note_old_overrides(before: Mapping[str, Marked], results: Results, rulings:
     for key, mark in results.students.items():
         if not _overridden(rulings, key):
             mark.origin = [flag for flag in mark.origin if flag.name != "old_override"]
-        for item, ruling in rulings.students.get(key, {}).items() if key in before else []:
+        if key not in before:
+            continue
+        for item, ruling in rulings.students.get(key, {}).items():
             old, new = before[key].out_of(item), mark.out_of(item)
             if ruling.points is not None and old != new:
                 evidence = note("ruled_out_of", before=f"{old:g}", after=f"{new:g}")

@@ -67,9 +67,10 @@ def failure_states(
         following: dict[tuple[str, ...], None] = {}
         for failed, up in zip(level, order_statistic(structure, works)):
             yield failed, not up
-            for name in elements if up and len(following) <= most else []:
+            if not up or len(following) > most:
+                continue
+            for name in elements:
                 if name not in failed:
-                    following[
-                        tuple(other for other in elements if other == name or other in failed)
-                    ] = None
+                    state = tuple(other for other in elements if other == name or other in failed)
+                    following[state] = None
         level = list(following)

@@ -35,8 +35,9 @@ def convert(
         command += ["--convert-to", to, "--outdir", str(folder)]
         for start in range(0, len(files) if office else 0, _BATCH):
             batch = list(zip(files, results))[start : start + _BATCH]
-            if not _run(command + [str(file) for file, _ in batch], 30 + 5 * len(batch)):
-                for file, result in batch if batch[1:] else []:  # find the one that stopped it
+            finished = _run(command + [str(file) for file, _ in batch], 30 + 5 * len(batch))
+            if not finished and len(batch) > 1:
+                for file, result in batch:  # find the one that stopped it
                     if not result.exists():
                         _run([*command, str(file)], 30)
     return [result if result.exists() else None for result in results]

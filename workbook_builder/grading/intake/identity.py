@@ -130,15 +130,22 @@ def claims_of(book: Book, name: str, directory: Directory) -> Claims:
 
 
 def _on_cover(book: Book, field: str) -> str:
-    area = book.named(f"student_{field}")
+    area = book.named(f"student_{field}") or _beside_label(book, field)
+    cells = book.cells(area) if area else {}
+    if not cells:
+        return ""
+    value = cells[min(cells)].stored
+    return f"{value:.15g}" if is_number(value) else str(value or "").strip()[:60]
+
+
+def _beside_label(book: Book, field: str) -> Area | None:
     labels = {Wording("class", lang)(field) for lang in LANGUAGES}
     cover = {Wording("class", lang)("how_to") for lang in LANGUAGES}
-    for sheet in book.sheets if area is None else []:
-        texts = book.texts(sheet)
-        for (row, column), text in texts.items() if cover & set(texts.values()) else []:
-            area = Area(sheet, row, column + 1, 1, 10) if text in labels else area
-    for _, cell in sorted(book.cells(area).items()) if area else []:
-        return (
-            f"{cell.stored:.15g}" if is_number(cell.stored) else str(cell.stored or "").strip()[:60]
-        )
-    return ""
+    areas = [
+        Area(sheet, row, column + 1, 1, 10)
+        for sheet in book.sheets
+        if cover & set(book.texts(sheet).values())
+        for (row, column), text in book.texts(sheet).items()
+        if text in labels
+    ]
+    return areas[-1] if areas else None

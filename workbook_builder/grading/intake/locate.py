@@ -69,8 +69,9 @@ def _doubt_copied_sheets(book: Book, shown: Model, located: Located) -> None:
         lines = [line for name in marked for line in located.entries.get(name, [])]
         if lines and all(is_blank(entry.value) for line in lines for entry in line):
             titles = [c.stored for tab in book.sheets for c in book.cells(Area(tab, 0, 0)).values()]
-            for line in lines if titles.count(visible(sheet.title)) > 1 else []:
-                line[:] = [replace(entry, doubt="copy") for entry in line]
+            if titles.count(visible(sheet.title)) > 1:
+                for line in lines:
+                    line[:] = [replace(entry, doubt="copy") for entry in line]
 
 
 def _read(book: Book, sheet: str, rows: list[int], columns: list[int], doubt: str = "") -> Entries:

@@ -81,7 +81,9 @@ class Comparisons:
         yield Flag(name="altered_inputs", evidence=note("altered", **details))
 
         sample = {entry.value for entry, _ in altered if is_number(entry.value)}
-        for other in self.classroom.students if len(sample) >= _TELLING_SAMPLE else []:
+        if len(sample) < _TELLING_SAMPLE:
+            return
+        for other in self.classroom.students:
             shared = len(sample & set(_numbers(other.inputs[model.name])))
             if other.key != member.key and shared >= 0.95 * len(sample):
                 evidence = note("sample_of", other=other.id, count=shared)

@@ -171,10 +171,11 @@ class Marker:
         for name in (name for name, item in items.items() if item.verdict == "wrong"):
             keys = common_slips(model.quantities[name], Answers(right), answered)
             items[name].slips += map(Wording("grading", lang), keys)
-        for slip in task.slips(inputs, Answers(right), answered) if task.slips else []:
-            item = items.get(slip.item)
-            if item and item.verdict in ("wrong", "missing"):
-                item.slips.append(model.say(f"slip_{slip.key}", **slip.details))
+        if task.slips:
+            for slip in task.slips(inputs, Answers(right), answered):
+                item = items.get(slip.item)
+                if item and item.verdict in ("wrong", "missing"):
+                    item.slips.append(model.say(f"slip_{slip.key}", **slip.details))
         off = {
             name: answered.cells[name]
             for name in items

@@ -39,13 +39,14 @@ def feedback(student: Total) -> bytes:
         parts.append(f"<p class=comment>{escape(student.ruling().comment)}</p>")
     told = [flag.evidence.text(course.lang) for flag in student.flags if flag.name in _TOLD]
     parts += [f"<p class=notice>{escape(text)}</p>" for text in told]
-    for task in course.tasks if student.marked.status == "graded" else []:
-        title = _html(get_task(task).wording(course.lang)("title"))
-        parts.append(
-            f"<h2>{title}<span>{_points(say, *student.in_task(task))}</span></h2>\n<table>"
-        )
-        names = [name for name, item in student.marked.items.items() if item.task == task]
-        parts += [*(_row(student, name, say) for name in names), "</table>"]
+    if student.marked.status == "graded":
+        for task in course.tasks:
+            title = _html(get_task(task).wording(course.lang)("title"))
+            parts.append(
+                f"<h2>{title}<span>{_points(say, *student.in_task(task))}</span></h2>\n<table>"
+            )
+            names = [name for name, item in student.marked.items.items() if item.task == task]
+            parts += [*(_row(student, name, say) for name in names), "</table>"]
     fields = {"title": course.heading(), "student": student.member.label, "lang": course.lang}
     fields = {name: escape(text) for name, text in fields.items()}
     return _page().substitute(fields, body="\n".join(parts)).encode()

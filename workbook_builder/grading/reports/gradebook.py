@@ -101,16 +101,19 @@ class _Gradebook:
             f"{column_name(column)}{number + 1}" for column in (4, *range(4 + count, 10 + count))
         )
         points: Row = [None] * count
-        for place, task in enumerate(self.titles) if student.marked.status == "graded" else []:
-            items = {name: item for name, item in student.marked.items.items() if item.task == task}
-            unlisted = sum(
-                item.score for name, item in items.items() if not self.lists(student, name)
-            )
-            formula = f"SUMIF({self.on('items', _ITEM_TASK)},{number * 100 + place},"
-            formula += f"{self.on('items', _ITEM_POINTS)})" + (
-                f"+{unlisted:.9f}" if unlisted else ""
-            )
-            points[place] = Live(formula, student.in_task(task)[0])
+        if student.marked.status == "graded":
+            for place, task in enumerate(self.titles):
+                items = {
+                    name: item for name, item in student.marked.items.items() if item.task == task
+                }
+                unlisted = sum(
+                    item.score for name, item in items.items() if not self.lists(student, name)
+                )
+                formula = f"SUMIF({self.on('items', _ITEM_TASK)},{number * 100 + place},"
+                formula += f"{self.on('items', _ITEM_POINTS)})" + (
+                    f"+{unlisted:.9f}" if unlisted else ""
+                )
+                points[place] = Live(formula, student.in_task(task)[0])
         students = f"{self.on('review', _REVIEW_STUDENT)},{number}"
         scale = f"{quoted(say('tab_scale'))}!$B$2:$B${len(self.course.grades) + 1}"
         grade = f"LOOKUP(ROUND(100*{share},6),{scale},{scale.replace('$B', '$A')})"

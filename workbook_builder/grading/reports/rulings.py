@@ -48,11 +48,12 @@ def read_rulings(folder: Path) -> Rulings:
     """The gradebook has the last word on every row that it lists; the record keeps the rest."""
     record, gradebook = rulings_file(folder), folder / "gradebook.xlsx"
     rulings = read_json(Rulings, record) if record.exists() else Rulings()
-    for (student, item), ruling in _in_gradebook(gradebook).items() if gradebook.exists() else []:
-        if ruling != _NONE:
-            rulings.students.setdefault(student, {})[item] = ruling
-        elif item in rulings.students.get(student, {}):
-            del rulings.students[student][item]
+    if gradebook.exists():
+        for (student, item), ruling in _in_gradebook(gradebook).items():
+            if ruling != _NONE:
+                rulings.students.setdefault(student, {})[item] = ruling
+            elif item in rulings.students.get(student, {}):
+                del rulings.students[student][item]
     return rulings
 
 
@@ -122,7 +123,9 @@ def _rows(
         *(columns[name] for name in ("total", "points", "grade") if name in columns),
     ]:
         cells = book.cells(area(left))
-        for at, cell in cells.items() if any(cell.formula for cell in cells.values()) else []:
+        if not any(cell.formula for cell in cells.values()):
+            continue
+        for at, cell in cells.items():
             if not cell.formula and not is_blank(cell.stored):
                 raise InputError(
                     f"{place}, cell {address(*at)}: a value is typed over a formula. Clear it, "

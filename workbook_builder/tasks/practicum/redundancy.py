@@ -144,10 +144,10 @@ class Schemes(Problem):
         }
         short = (np.expm1(-exposures) ** 2).sum()
         values |= {"short_q": short, "short_error": short / (1 - values["each"]) - 1}
-        for name in SCHEMES[1:] if self.lives and self.time else []:
-            values[f"life_{name}"] = (self.time or 1) * structure.System(systems[name]).mean_life(
-                laws
-            )
+        if self.lives and self.time:
+            for name in SCHEMES[1:]:
+                life = structure.System(systems[name]).mean_life(laws)
+                values[f"life_{name}"] = self.time * life
         return values
 
     def varied(self, near: Near) -> Mapping[str, Any]:
