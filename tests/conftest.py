@@ -5,6 +5,41 @@ import pytest
 from workbook_builder.xlsx.office import find_office
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["WORKBOOK_BUILDER_LANG"] = "en"
+os.environ.pop("WORKBOOK_BUILDER_COMMAND", None)
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--exhaustive",
+        action="store_true",
+        help="sweep every cipher, item and form of a file, where the usual run takes a sample",
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("exhaustive"):
+        for item in items:
+            if item.get_closest_marker("exhaustive"):
+                item.add_marker(pytest.mark.skip(reason="it runs with --exhaustive"))
+
+
+@pytest.fixture
+def sweep(request):
+    """`sweep(cases, 3)` is all the cases with --exhaustive, and otherwise three, evenly spread."""
+
+    def chosen(cases, count):
+        cases = list(cases)
+        if request.config.getoption("exhaustive") or len(cases) <= count:
+            return cases
+        return [cases[(2 * k + 1) * len(cases) // (2 * count)] for k in range(count)]
+
+    return chosen
+
+
+@pytest.fixture
+def russian(monkeypatch):
+    monkeypatch.setenv("WORKBOOK_BUILDER_LANG", "ru")
 
 
 @pytest.fixture(scope="session")

@@ -5,13 +5,15 @@ import os
 import subprocess
 import sys
 import zipfile
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
 import openpyxl
+import pytest
 from pypdf import PdfReader
 
-from workbook_builder import check
+from workbook_builder import check, cli
 from workbook_builder.course.assignment import task_models, workbook
 from workbook_builder.course.classroom import class_file, write_json
 from workbook_builder.course.enrolment import Enrolment
@@ -21,6 +23,7 @@ from workbook_builder.course.students import Student
 from workbook_builder.grading.intake.submissions import Submission
 from workbook_builder.grading.marking.marker import Marker
 from workbook_builder.resources import TEMPLATES
+from workbook_builder.tasks import task_names
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = TEMPLATES / "examples"
@@ -138,3 +141,23 @@ def run(*arguments, cwd=None, env=None, **options):
     return subprocess.run(
         command(*arguments), cwd=cwd, env=environment, capture_output=True, timeout=240, **options
     )
+
+
+def invoke(*arguments, cwd="."):
+    """As `run`, but in this process, which saves over a second of start-up."""
+    out, err = io.StringIO(), io.StringIO()
+    with chdir(cwd), redirect_stdout(out), redirect_stderr(err):
+        code = cli.run([str(argument) for argument in arguments])
+    return subprocess.CompletedProcess(arguments, code, out.getvalue(), err.getvalue())
+
+
+def exhaustive(*values):
+    """A case of a parametrised test that runs only with --exhaustive."""
+    return pytest.param(*values, marks=pytest.mark.exhaustive)
+
+
+every_task = pytest.mark.parametrize("name", task_names())
+# For slow tests of what all tasks share. Without --exhaustive it is one task of each course.
+quick_tasks = pytest.mark.parametrize(
+    "name", [n if n in ("markov", "series", "blocks") else exhaustive(n) for n in task_names()]
+)

@@ -112,5 +112,5 @@ def test_the_public_api():
 def test_help_loads_neither_scipy_nor_pandas():
     arguments = [sys.executable, "-X", "importtime", "-m", "workbook_builder", "--help"]
     result = subprocess.run(arguments, cwd=ROOT, capture_output=True, text=True, check=True)
-    assert "typer" in result.stderr
+    assert "click" in result.stderr
     assert not re.search(r"\b(scipy|pandas|numpy)\b", result.stderr)

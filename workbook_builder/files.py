@@ -1,16 +1,17 @@
 """Reading what people saved, and writing so that a crash or an open file loses nothing."""
 
 import codecs
+import difflib
+import errno
 import os
 import re
-import tomllib
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from .errors import FileError, InputError
+from .text.messages import Message, Phrase
 
 LARGEST_FILE = 20 * 2**20
 LARGEST_UNPACKED = 200 * 2**20
@@ -23,27 +24,60 @@ _MARKS = {
 # Almost any bytes decode as cp1251, so what would not be there in Russian shows another code page.
 _NOT_RUSSIAN = re.compile(r"[^\x00-\x7fА-яЁёІіЇїЄєҐґЎў\xa0«»№–—“”„’…°·±]|[a-z][бгджзийлпфц-я]")
 _LONGEST_NAME = 60  # Windows allows a whole path 260 characters, and Linux a name 255 bytes
+_SYSTEM_CAUSES: dict[int | None, Message] = {
+    errno.EACCES: Message("system_no_access"),
+    errno.EPERM: Message("system_no_access"),
+    errno.ENOSPC: Message("system_disk_full"),
+    errno.EDQUOT: Message("system_disk_full"),
+    errno.EROFS: Message("system_read_only"),
+    errno.ENAMETOOLONG: Message("system_long_name"),
+    errno.EINVAL: Message("system_bad_name"),
+    errno.ENOENT: Message("system_no_path"),
+    errno.ENOTDIR: Message("system_file_for_folder"),
+    errno.EEXIST: Message("system_file_for_folder"),
+    errno.EISDIR: Message("system_folder_for_file"),
+    errno.EIO: Message("system_disk_fault"),
+}
 
 
 def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Name a file.")
+            raise InputError.at(path, Message("is_a_folder"))
         if path.stat().st_size > LARGEST_FILE:
-            raise InputError(f"{path}: the file is over the limit of {LARGEST_FILE >> 20} MB.")
+            raise InputError.at(path, Message("file_too_long", megabytes=LARGEST_FILE >> 20))
         return path.read_bytes()
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file.") from None
+        raise InputError.at(path, with_namesake(Message("no_such_file"), path)) from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        raise InputError.at(path, Message("cannot_read", cause=system_cause(error))) from None
 
 
-def decode(data: bytes, source: object) -> str:
+def with_namesake(cause: Message, missing: Path) -> Message:
+    """Adds the file that was probably meant: Windows hides the `.txt` of `roster.csv.txt`."""
+    try:
+        names = sorted(path.name for path in missing.parent.iterdir())
+    except OSError:
+        return cause
+    longer = [name for name in names if name.casefold().startswith(f"{missing.name.casefold()}.")]
+    close = longer or difflib.get_close_matches(missing.name, names, n=1, cutoff=0.7)
+    if not close:
+        return cause
+    hint = Message("did_you_mean", word=missing.parent / close[0])
+    return Message("with_hint", cause=cause, hint=hint)
+
+
+def system_cause(error: OSError) -> Phrase:
+    """The system's own words are in English on Linux, whatever its language."""
+    return _SYSTEM_CAUSES.get(error.errno) or error.strerror or str(error)
+
+
+def decode(data: bytes, source: Path) -> str:
     """Text with plain line ends, and with й as one character however it was saved."""
     return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", decode_exactly(data, source)))
 
 
-def decode_exactly(data: bytes, source: object) -> str:
+def decode_exactly(data: bytes, source: Path) -> str:
     """Text in UTF-8, UTF-16 or cp1251, which is what Notepad and Excel save."""
     encodings = [name for mark, name in _MARKS.items() if data.startswith(mark)]
     if not encodings and b"\0" in data:
@@ -56,34 +90,7 @@ def decode_exactly(data: bytes, source: object) -> str:
         misread = encoding == "cp1251" and _NOT_RUSSIAN.search(text)
         if not misread and not re.search(r"[\x00-\x08\x0e-\x1f]", text):
             return text
-    raise InputError(f"{source}: this is not text in UTF-8, UTF-16 or cp1251. Save it as UTF-8.")
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path), path)
-    # A decimal comma is unambiguous when the number is the whole of a value.
-    text = re.sub(
-        r"(?m)^([ \t]*[\w.]+[ \t]*=[ \t]*[-+]?\d+),(\d[\deE+-]*[ \t]*(#.*)?)$", r"\1.\2", text
-    )
-    _refuse_commas_in_lists(path, text)
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: {error}. Text and expressions go in straight quotes; decimals take a point."
-        ) from None
-
-
-def _refuse_commas_in_lists(path: Path, text: str) -> None:
-    """`[1,5, 2,5]` is valid TOML for four numbers, where its author meant two."""
-    bare = re.sub(r'"[^"\n]*"|\'[^\'\n]*\'|#.*', "", text)
-    for found in re.finditer(r"\[[^\[\]]*\]", bare):
-        if re.search(r"\d,\d", found[0]) and re.search(r"\d,\s+[-\d]", found[0].replace("\n", "#")):
-            line = bare.count("\n", 0, found.start()) + 1
-            raise InputError(
-                f"{path}, line {line}: this list seems to have decimal commas. "
-                "Write decimals with a point, and a space after every comma."
-            )
+    raise InputError.at(source, Message("unknown_encoding"))
 
 
 def write_file(path: Path, data: bytes) -> None:
@@ -96,12 +103,14 @@ def write_file(path: Path, data: bytes) -> None:
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
-    except PermissionError:
-        raise FileError(
-            f"{path}: cannot be written. If it is open in Excel, close it and try again."
-        ) from None
     except OSError as error:
-        raise FileError(f"{path}: cannot be written ({error.strerror}).") from None
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: OSError) -> FileError:
+    if isinstance(error, PermissionError):
+        return FileError.at(path, Message("open_in_excel"))
+    return FileError.at(path, Message("cannot_write", cause=system_cause(error)))
 
 
 def write_files(files: Iterable[tuple[Path, bytes]]) -> list[FileError]:

@@ -7,11 +7,11 @@ import sys
 import pytest
 from pytest import approx
 
-from tests.support import ROOT, command, run
+from tests.support import ROOT, command, invoke
 
 
 def test_solve_prints_json_and_writes_files(tmp_path):
-    result = run(
+    result = invoke(
         "solve", "markov", "--example", "--json", "--xlsx", "a.xlsx", "--pdf", "a.pdf", cwd=tmp_path
     )
     printed = json.loads(result.stdout)
@@ -25,12 +25,12 @@ def test_solve_shows_a_model_too_large_for_a_sheet(tmp_path):
     (tmp_path / "m.toml").write_text(
         "elements = 500\nthreshold = 1\nfailure_rate = 1e-3\nrepair_rate = 1", "ascii"
     )
-    result = run("solve", "birthdeath", "--input", "m.toml", "--lang", "en", cwd=tmp_path)
+    result = invoke("solve", "birthdeath", "--input", "m.toml", "--lang", "en", cwd=tmp_path)
     assert f"{1.001**-500:.7g}" in result.stdout and len(result.stdout.splitlines()) < 60
 
 
 def test_init_gives_files_that_build_and_never_overwrites(tmp_path):
-    assert run("init", "term", cwd=tmp_path).returncode == 0
+    assert invoke("init", "term", cwd=tmp_path).returncode == 0
     (tmp_path / "term" / "roster.csv").write_text("ID\n12", encoding="ascii")
     arguments = [
         "roster.csv",
@@ -42,9 +42,11 @@ def test_init_gives_files_that_build_and_never_overwrites(tmp_path):
         "exam",
         "--lang",
         "en",
+        "--jobs",
+        1,
     ]
-    assert "Students:  2" in run("build", *arguments, cwd=tmp_path / "term").stdout
-    assert "exists already" in run("init", "term", cwd=tmp_path).stderr
+    assert "Students:  2" in invoke("build", *arguments, cwd=tmp_path / "term").stdout
+    assert "exists already" in invoke("init", "term", cwd=tmp_path).stderr
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,7 @@ def test_init_gives_files_that_build_and_never_overwrites(tmp_path):
     ],
 )
 def test_refused_input_gets_one_line_and_exit_2(tmp_path, arguments, message):
-    result = run(*arguments, cwd=tmp_path)
+    result = invoke(*arguments, cwd=tmp_path)
     assert (result.returncode, result.stdout, len(result.stderr.splitlines())) == (2, "", 1)
     assert message in result.stderr and not list(tmp_path.iterdir())
 
@@ -67,10 +69,13 @@ def test_refused_input_gets_one_line_and_exit_2(tmp_path, arguments, message):
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_a_terminal_gets_a_progress_bar(tmp_path, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
+    (course := tmp_path / "course.toml").write_text("[tasks.series]", encoding="ascii")
     screen, terminal = os.openpty()
     shown = b""
     with subprocess.Popen(
-        command("build", "--cipher", "07", "--out", tmp_path), cwd=ROOT, stderr=terminal
+        command("build", "--cipher", "07", "--course", course, "--out", tmp_path),
+        cwd=ROOT,
+        stderr=terminal,
     ):
         os.close(terminal)
         with contextlib.suppress(OSError):

@@ -4,13 +4,13 @@ import re
 import pytest
 from rich.console import Console
 
-from tests.support import run
+from tests.support import every_task, exhaustive, run
 from workbook_builder import solve
 from workbook_builder.cli.catalogue import details
 from workbook_builder.cli.terminal import Terminal
 from workbook_builder.course.solve import model_of
 from workbook_builder.printing.document import solution_parts
-from workbook_builder.tasks import get_task, task_names
+from workbook_builder.tasks import get_task
 from workbook_builder.text.digits import show
 from workbook_builder.text.notation import plain
 
@@ -21,7 +21,7 @@ def at_80_columns(parts):
     return text.getvalue()
 
 
-@pytest.mark.parametrize("name", task_names())
+@every_task
 def test_every_task_fits_80_columns_with_no_figure_cut(name):
     solution = solve(name, cipher=50)
     model = model_of(solution)
@@ -35,7 +35,7 @@ def test_every_task_fits_80_columns_with_no_figure_cut(name):
     assert all(key in catalogue for key in get_task(name).inputs.model_fields)
 
 
-@pytest.mark.parametrize("encoding", ["cp1251", "cp866", "cp1252", "ascii"])
+@pytest.mark.parametrize("encoding", ["cp1251", *map(exhaustive, ["cp866", "cp1252", "ascii"])])
 def test_a_narrow_code_page_gets_its_symbols_spelled_out(encoding):
     result = run(
         "solve", "markov", "--cipher", "01", env={"PYTHONIOENCODING": encoding}, encoding=encoding

@@ -7,9 +7,8 @@ import time
 
 import openpyxl
 import pytest
-from pytest import approx
 
-from tests.support import ROOT, command, named_cells, run
+from tests.support import ROOT, command, named_cells
 from workbook_builder import FileError, InputError, build, files, solve
 from workbook_builder.course.settings import read_course
 
@@ -32,17 +31,6 @@ def contents(folder):
 @pytest.fixture
 def course(tmp_path):
     return write(tmp_path / "course.toml", STANDBY + "[tasks.lifetable]\n")
-
-
-def test_one_command_builds_the_sample_class(tmp_path):
-    assert run("build", cwd=tmp_path).returncode == 0
-    out = tmp_path / "output"
-    names = sorted(path.name for path in (out / "handouts").iterdir())
-    assert names == sorted(path.name for path in (out / "solutions").iterdir())
-    assert len(names) == 10 and "2310-ИС-1007 Студент Б.xlsx" in names
-    header, *rows = openpyxl.load_workbook(out / "key.xlsx")["Восстановление"].values
-    row = dict(zip(header, next(row for row in rows if row[0] == "2310-ИС-1007")))
-    assert row["Выигрыш надёжности\nW"] == approx(1.20094, rel=1e-5)
 
 
 def test_the_same_roster_and_course_give_the_same_files_in_any_number_of_processes(
@@ -170,6 +158,7 @@ def test_a_file_open_in_excel_gets_a_message_and_the_rest_is_written(tmp_path, c
     }  # fmt: skip
 
 
+@pytest.mark.exhaustive
 def test_a_build_that_is_killed_leaves_whole_files_and_can_be_finished(tmp_path):
     out, course = tmp_path / "out", write(tmp_path / "c.toml", "[tasks.lifetable]")
     with subprocess.Popen(

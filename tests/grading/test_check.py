@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from tests.support import Class, edited, named_cells
+from tests.support import Class, edited, exhaustive, named_cells
 from workbook_builder import FileError, InputError, build, check, files
 from workbook_builder.course.workers import run_all
 from workbook_builder.grading.demo import run_demo
@@ -180,7 +180,7 @@ def test_a_ruling_that_would_be_lost_stops_the_check(group, entry, message):
     assert (group.out / "gradebook.xlsx").read_bytes() == typed
 
 
-@pytest.mark.parametrize("most_rows", [60_000, 5])
+@pytest.mark.parametrize("most_rows", [60_000, exhaustive(5)])
 def test_the_gradebooks_formulas_follow_an_override_as_the_next_check_does(
     office, group, monkeypatch, most_rows
 ):
@@ -285,8 +285,9 @@ def test_a_worker_that_dies_costs_only_its_own_item():
     ]
 
 
+@pytest.mark.exhaustive
 def test_the_demo_shows_each_kind_of_result(tmp_path):
-    students = run_demo(tmp_path, "en", jobs=1, progress=None)["students"]
+    students = run_demo(tmp_path, "en", jobs=1, progress=None).report["students"]
     assert [s["score"] for s in students if not s["flags"]].count(100) == 1
     assert {s["status"] for s in students} == {"graded", "missing", "unreadable"}
     assert {i["verdict"] for s in students for i in s["items"].values()} == {

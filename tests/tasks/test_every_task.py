@@ -9,13 +9,13 @@ import tomllib
 import openpyxl
 import pytest
 
-from tests.support import EXAMPLES, Class, named_cells, parts
+from tests.support import EXAMPLES, Class, every_task, exhaustive, named_cells, parts, quick_tasks
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import GENERAL, Remark
 from workbook_builder.sheets.cells import Fault, Formula, Unknown
 from workbook_builder.sheets.evaluate import evaluate, work_out
 from workbook_builder.sheets.quantity import Role
-from workbook_builder.tasks import get_task, read_model, task_names
+from workbook_builder.tasks import get_task, read_model
 from workbook_builder.tasks.caveats import disagreements
 from workbook_builder.tasks.task import Variant, stored
 from workbook_builder.text.digits import is_number, show
@@ -23,7 +23,6 @@ from workbook_builder.text.notation import plain, visible
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.writer import bind_cells
 
-every_task = pytest.mark.parametrize("name", task_names())
 EXCEL_2010 = """ABS AND AVERAGE BETADIST
 BINOMDIST CHIDIST CHIINV COUNT COUNTIF EXP FACT FIXED GAMMADIST
 GAMMAINV GAMMALN IF IFERROR INDEX INT LARGE LN LOG10 MATCH MAX MEDIAN MIN MINVERSE MMULT NORMDIST
@@ -73,9 +72,11 @@ def variant_of(name, cipher=37, personal=True):
 
 
 @every_task
-def test_formulas_agree_with_the_reference_for_all_ciphers_and_no_cell_holds_an_error(name):
+def test_formulas_agree_with_the_reference_for_all_ciphers_and_no_cell_holds_an_error(name, sweep):
     task = get_task(name)
-    for cipher, personal in [*((c, True) for c in range(100)), *((c, False) for c in range(1, 8))]:
+    own = [(cipher, True) for cipher in sweep(range(100), 3)]
+    books = [(cipher, False) for cipher in sweep(range(1, 8), 1)]
+    for cipher, personal in [*own, *books]:
         inputs = variant_of(name, cipher, personal)
         model = task.model(inputs, "ru" if cipher % 2 else "en", exam=cipher % 3 == 0)
         assert faults(model, work_out(model), task.values(inputs)) == [], cipher
@@ -123,8 +124,8 @@ def test_a_changed_input_flows_through_to_the_final_answers(name):
 
 
 @every_task
-def test_stored_inputs_read_back_the_same(name):
-    for cipher in range(0, 100, 9):
+def test_stored_inputs_read_back_the_same(name, sweep):
+    for cipher in sweep(range(0, 100, 9), 2):
         inputs = stored(variant_of(name, cipher))
         assert (
             stored(get_task(name).resolve(inputs, "")) == inputs == stored(variant_of(name, cipher))
@@ -151,8 +152,8 @@ def test_formulas_use_only_functions_of_excel_2010_and_fit_its_limits(name):
 
 
 @every_task
-def test_numbers_fit_their_columns(name):
-    for cipher in (0, 4, 99):
+def test_numbers_fit_their_columns(name, sweep):
+    for cipher in sweep((0, 4, 99), 1):
         model = get_task(name).model(variant_of(name, cipher), "en")
         for key, grid in work_out(model).items():
             digits = model.quantities[key].digits
@@ -160,7 +161,7 @@ def test_numbers_fit_their_columns(name):
             assert digits == GENERAL or max(map(len, shown), default=0) <= 12, key
 
 
-@every_task
+@quick_tasks
 def test_names_are_the_same_in_both_languages_and_in_handout_and_solution(name, tmp_path):
     books = [
         openpyxl.load_workbook(io.BytesIO(Class.of(tmp_path, [name], lang=lang).workbook(kind)))
@@ -172,7 +173,7 @@ def test_names_are_the_same_in_both_languages_and_in_handout_and_solution(name, 
 
 
 @every_task
-@pytest.mark.parametrize("level", ["guided", "exam"])
+@pytest.mark.parametrize("level", ["guided", exhaustive("exam")])
 def test_no_part_of_a_handout_holds_an_answer(name, level, tmp_path):
     group, task = Class.of(tmp_path, [name], ["50"], level=level), get_task(name)
     inputs = group.member().inputs_of(name)

@@ -1,5 +1,38 @@
 """The command line: a thin face on the functions of the packages below it."""
 
-from .commands import main
+import os
+import sys
+from concurrent.futures import BrokenExecutor
 
-__all__ = ["main"]
+import click
+
+from workbook_builder.errors import InputError
+from workbook_builder.text.language import LANGUAGES, VARIABLE, known_language
+from workbook_builder.text.messages import Message, any_of, cause_of, program
+
+from .commands import app
+from .quoting import with_quoting_hint
+from .streams import prepare_streams
+
+
+def main() -> None:
+    prepare_streams()
+    # Our matrices are small, and idle threads of the maths library would crowd out the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.exit(run())
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Returns the exit code. Left to read sys.argv itself, click expands `*.xlsx` on Windows."""
+    try:
+        chosen = os.environ.get(VARIABLE, "").strip()
+        if chosen and not known_language(chosen):
+            raise InputError.at(VARIABLE, Message("expected", value=any_of(LANGUAGES)))
+        return app.main(arguments, program(), standalone_mode=False) or 0
+    except (InputError, BrokenExecutor) as error:
+        cause = with_quoting_hint(cause_of(error), arguments or sys.argv[1:])
+        print(Message("error", cause=cause), file=sys.stderr)
+        return 2
+    except click.Abort:
+        print(Message("interrupted"), file=sys.stderr)
+        return 130

@@ -1,192 +1,196 @@
-"""The command line. Each command imports what it needs, so that `--help` is quick."""
+"""The commands and their flags. Each imports what it needs, so that `--help` is quick."""
 
 import json
 import os
-import sys
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
-from typer import Argument, Option
+import click
 
 from workbook_builder.errors import InputError
+from workbook_builder.text.language import LANGUAGES, language
+from workbook_builder.text.messages import Message
 
-from .console import prepare_streams, progress_bar, say_checked, say_some
+from . import summaries
+from .parsing import Argument, Option, Program
+from .progress import progress_bar
 
-app = typer.Typer(
-    help="Personal Excel coursework in reliability engineering: build it, mark it, print it.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-Level = StrEnum("Level", ["guided", "exam"])
-Language = StrEnum("Language", ["ru", "en"])
-Paper = StrEnum("Paper", ["statements", "solutions", "key", "tables", "grades"])
-Export = StrEnum("Export", ["handouts", "grades"])
+app = Program()
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-JOBS = min(CORES, 8)
-Out = Annotated[Path, Option(metavar="DIR", help="The class folder.")]
-Jobs = Annotated[int, Option(min=1, metavar="N", help="Processes to work in.")]
-Lang = Annotated[Language | None, Option(help="The language, in place of the course's.")]
-CourseName = Annotated[
-    str | None, Option(metavar="NAME|FILE", help="manual, practicum, systems or a course file.")
-]
+PATH, LANGUAGE = click.Path(path_type=Path, readable=False), click.Choice(LANGUAGES)
+FILE, FOLDER = Message("word_file"), Message("word_folder")
+OUT = Option("--out", Message("help_out"), FOLDER, type=PATH, default=summaries.USUAL_OUT)
+JOBS = Option("--jobs", Message("help_jobs"), "N", type=click.IntRange(1), default=min(CORES, 8))
+LANG = Option("--lang", Message("help_lang"), type=LANGUAGE)
 
 
-@app.command()
-def build(
-    roster: Annotated[Path | None, Argument(help="CSV or xlsx. Default: the sample class.")] = None,
-    cipher: Annotated[
-        list[str] | None, Option(metavar="NN", help="A student with this ID.")
-    ] = None,
-    everyone: Annotated[bool, Option("--all", help="The hundred students 00 to 99.")] = False,
-    course: CourseName = None,
-    level: Annotated[Level | None, Option(help="The level, in place of the course's.")] = None,
-    lang: Lang = None,
-    out: Out = Path("output"),
-    jobs: Jobs = JOBS,
-    force: Annotated[bool, Option("--force", help="Change numbers already issued.")] = False,
-    prune: Annotated[bool, Option("--prune", help="Drop students who are not listed.")] = False,
-) -> None:
-    """Write each student's handout and solution, and the answer key."""
+@app.command(
+    about=Message("help_build"),
+    params=[
+        Argument(
+            "roster", Message("word_roster"), Message("help_roster"), type=PATH, required=False
+        ),
+        Option("--course", Message("help_course"), Message("word_course")),
+        Option("--cipher", Message("help_cipher"), "NN", multiple=True),
+        Option("--all everyone", Message("help_all"), is_flag=True),
+        Option("--level", Message("help_level"), type=click.Choice(["guided", "exam"])),
+        LANG,
+        OUT,
+        JOBS,
+        Option("--force", Message("help_force"), is_flag=True),
+        Option("--prune", Message("help_prune"), is_flag=True),
+    ],
+)
+def build(roster: Path | None, cipher: tuple[str, ...], everyone: bool, **options: Any) -> None:
     from workbook_builder.course.build import build
 
-    ciphers = [*(cipher or []), *map(str, range(100 if everyone else 0))]
-    with progress_bar("Building") as progress:
-        built = build(roster, ciphers=ciphers, course=course, level=level and level.value,
-                      lang=lang and lang.value, out=out, force=force, prune=prune, jobs=jobs,
-                      progress=progress)  # fmt: skip
-    print(f"Students:  {len(built.handouts)}")
-    print(f"Handouts:  {out / 'handouts'}\nSolutions: {out / 'solutions'}\nKey:       {built.key}")
-    for task in built.imprecise:
-        print(f"Caution: some numbers in {task} are past a spreadsheet's precision. The solutions")
-        print("say which, and answers that miss them will go to review.")
+    ciphers = [*cipher, *map(str, range(100 if everyone else 0))]
+    with progress_bar(Message("building")) as progress:
+        built = build(roster, ciphers=ciphers, progress=progress, **options)
+    summaries.after_build(built, roster)
 
 
-@app.command()
-def check(
-    paths: Annotated[list[Path] | None, Argument(help="Workbooks, folders or zips.")] = None,
-    course: Annotated[
-        str | None, Option(metavar="FILE", help="The course again, with new points or tolerances.")
-    ] = None,
-    out: Out = Path("output"),
-    jobs: Jobs = JOBS,
-) -> None:
-    """Mark what was handed in. Earlier results and your overrides stay."""
-    from workbook_builder.grading.check import check
+@app.command(
+    about=Message("help_check"),
+    params=[
+        Argument("paths", Message("word_path"), Message("help_paths"), type=PATH, nargs=-1),
+        Option("--course", Message("help_course_again"), FILE),
+        OUT,
+        JOBS,
+    ],
+)
+def check(paths: tuple[Path, ...], course: str | None, out: Path, jobs: int) -> None:
+    from workbook_builder.grading.check import check_class
 
-    with progress_bar("Checking") as progress:
-        report = check(paths or [], out=out, course=course, jobs=jobs, progress=progress)
-    say_checked(report, out)
+    with progress_bar(Message("checking")) as progress:
+        checked = check_class(paths, out, course, jobs, progress)
+    summaries.after_check(checked, out)
 
 
-@app.command("print")
-def print_(
-    paper: Paper,
-    student: Annotated[list[str] | None, Option(metavar="ID", help="Only this student.")] = None,
-    lang: Lang = None,
-    out: Out = Path("output"),
-    jobs: Jobs = JOBS,
-) -> None:
-    """Write A4 PDFs: statements, solutions, key, tables or grades."""
+@app.command(
+    "print",
+    about=Message("help_print"),
+    params=[
+        Argument(
+            "paper",
+            Message("word_paper"),
+            Message("help_paper"),
+            type=click.Choice(["statements", "solutions", "key", "tables", "grades"]),
+        ),
+        Option("--student students", Message("help_student"), Message("word_id"), multiple=True),
+        LANG,
+        OUT,
+        JOBS,
+    ],
+)
+def print_(paper: str, **options: Any) -> None:
     from workbook_builder.printing.papers import print_pdf
 
-    with progress_bar("Printing") as progress:
-        files = print_pdf(paper.value, out=out, students=student or [], lang=lang and lang.value,
-                          jobs=jobs, progress=progress)  # fmt: skip
-    print(*files, sep="\n")
+    with progress_bar(Message("printing")) as progress:
+        files = print_pdf(paper, progress=progress, **options)
+    summaries.after_print(paper, files, options["out"])
 
 
-@app.command()
+@app.command(
+    about=Message("help_solve"),
+    params=[
+        Argument("task", Message("word_task"), Message("help_task")),
+        Option("--cipher", Message("help_variant"), "NN"),
+        Option("--example", Message("help_example"), is_flag=True),
+        Option("--input inputs", Message("help_input"), FILE, type=PATH),
+        Option("--course", Message("help_variants_course"), Message("word_course")),
+        LANG,
+        Option("--json as_json", Message("help_json"), is_flag=True),
+        Option("--xlsx", Message("help_xlsx"), FILE, type=PATH),
+        Option("--pdf", Message("help_pdf"), FILE, type=PATH),
+    ],
+)
 def solve(
-    task: str,
-    cipher: Annotated[str | None, Option(metavar="NN", help="This cipher's variant.")] = None,
-    example: Annotated[bool, Option("--example", help="The worked example (default).")] = False,
-    file: Annotated[Path | None, Option("--input", metavar="FILE", help="Your own model.")] = None,
-    course: CourseName = None,
-    lang: Lang = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON in place of tables.")] = False,
-    xlsx: Annotated[Path | None, Option(metavar="FILE", help="Write a live workbook.")] = None,
-    pdf: Annotated[Path | None, Option(metavar="FILE", help="Write a worked solution.")] = None,
+    task: str, example: bool, as_json: bool, xlsx: Path | None, pdf: Path | None, **options: Any
 ) -> None:
-    """Solve a cipher's variant, the worked example or your own model."""
     from workbook_builder.course.solve import solve
     from workbook_builder.printing.solutions import write_solution
 
     from .solution import show_solution
 
-    if example and (cipher or file):
-        raise InputError("--example has its own inputs: leave out --cipher and --input.")
-    solution = solve(task, cipher=cipher, inputs=file, course=course, lang=lang and lang.value)
+    if example and (options["cipher"] or options["inputs"]):
+        raise InputError(Message("example_has_inputs"))
+    solution = solve(task, **options)
     if xlsx:
         solution.write_xlsx(xlsx)
     if pdf:
         write_solution(solution, pdf)
-    if as_json:
+    if as_json:  # a program reads this, so nothing follows it
         print(json.dumps({"task": task, "inputs": solution.inputs, "values": solution.values}))
     elif xlsx or pdf:
         print(*filter(None, (xlsx, pdf)), sep="\n")
+        summaries.say_next(Message("next_after_solution_file", task=task))
     else:
         show_solution(solution)
 
 
-@app.command()
-def tasks(task: Annotated[str | None, Argument()] = None, lang: Language = Language.en) -> None:
-    """List what can be set, or one task's inputs and items."""
-    from .catalogue import details, overview
-    from .terminal import Terminal
+@app.command(
+    about=Message("help_tasks"),
+    params=[
+        Argument("task", Message("word_task"), Message("help_task"), required=False),
+        Option("--lang", Message("help_catalogue_lang"), type=LANGUAGE, default=language),
+    ],
+)
+def tasks(task: str | None, lang: str) -> None:
+    from .catalogue import show_task, show_tasks
 
-    Terminal().show(details(task, lang.value) if task else overview(lang.value))
+    if task:
+        show_task(task, lang)
+    else:
+        show_tasks(lang)
 
 
-@app.command()
-def init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
-    """Write a commented course file and a roster to edit."""
+@app.command(
+    about=Message("help_init"),
+    params=[Argument("folder", FOLDER, Message("help_init_folder"), type=PATH)],
+)
+def init(folder: Path) -> None:
     from workbook_builder.course.starter import write_starter
 
-    print(*write_starter(folder), sep="\n")
+    summaries.after_init(*write_starter(folder))
 
 
-@app.command()
-def moodle(
-    what: Export,
-    worksheet: Annotated[Path, Argument(help="The assignment's grading worksheet (CSV).")],
-    out: Out = Path("output"),
-) -> None:
-    """Pack the handouts, or the grades and feedback, for Moodle."""
+@app.command(
+    about=Message("help_moodle"),
+    params=[
+        Argument(
+            "what",
+            Message("word_what"),
+            Message("help_what"),
+            type=click.Choice(["handouts", "grades"]),
+        ),
+        Argument("worksheet", Message("word_worksheet"), Message("help_worksheet"), type=PATH),
+        OUT,
+    ],
+)
+def moodle(what: str, worksheet: Path, out: Path) -> None:
     from workbook_builder.grading.check import current_totals
     from workbook_builder.grading.reports.moodle import export_grades, export_handouts
 
-    if what is Export.handouts:
+    if what == "handouts":
         exported = export_handouts(worksheet, out)
     else:
         exported = export_grades(worksheet, out, *current_totals(out))
-    print(f"Students: {exported.count}", *exported.files, sep="\n")
-    if exported.left_out:
-        print("Left out:")
-        say_some(exported.left_out)
+    summaries.after_moodle(what, exported, out)
 
 
-@app.command()
-def demo(out: Out = Path("output/demo"), lang: Language = Language.ru, jobs: Jobs = JOBS) -> None:
-    """Build and check a sample class that makes the usual mistakes."""
+@app.command(
+    about=Message("help_demo"),
+    params=[
+        Option("--out", Message("help_demo_out"), FOLDER, type=PATH, default="output/demo"),
+        Option("--lang", Message("help_demo_lang"), type=LANGUAGE, default="ru"),
+        JOBS,
+    ],
+)
+def demo(out: Path, lang: str, jobs: int) -> None:
     from workbook_builder.grading.demo import run_demo
 
-    with progress_bar("Demo") as progress:
-        report = run_demo(out, lang.value, jobs, progress)
-    print(f"Handed in: {out / 'handed-in'}")
-    say_checked(report, out)
-
-
-def main() -> None:
-    prepare_streams()
-    # Our matrices are small, and idle threads of the maths library would crowd out the workers.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    try:
-        app(prog_name="workbook-builder")
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
+    with progress_bar(Message("demonstrating")) as progress:
+        checked = run_demo(out, lang, jobs, progress)
+    summaries.after_demo(checked, out)

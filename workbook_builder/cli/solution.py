@@ -9,17 +9,21 @@ from workbook_builder.sheets import Wording
 from workbook_builder.tasks import get_task
 from workbook_builder.tasks.task import TooLargeError
 from workbook_builder.text.digits import is_number, show
+from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import literal
 
 from .terminal import Terminal
 
 
 def show_solution(solution: Solution) -> None:
+    step = Message("next_after_solution")
     try:
         parts = solution_parts(model_of(solution), solution.values)
     except TooLargeError:
         parts = _bare_parts(solution.values, get_task(solution.task).wording(solution.lang))
+        step = Message("next_after_large_solution")
     Terminal().show(parts)
+    print(Message("next", step=step))
 
 
 def _bare_parts(values: Mapping[str, Any], say: Wording) -> list[Part]:

@@ -1,6 +1,5 @@
 """Parts as text for a terminal, a pipe or a file."""
 
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -11,40 +10,9 @@ from rich.text import Text
 from workbook_builder.printing.document import Facts, Listing, Part, Words
 from workbook_builder.text.notation import literal, plain
 
+from .streams import spelled
+
 _STYLES = {"title": "bold underline", "heading": "bold", "text": "", "remark": "italic"}
-_SIGNS = {"−": "-", "—": "-", "–": "-", "·": "*", "×": "x", "→": "->", "←": "<-", "≥": ">=",
-          "≤": "<=",
-          "≈": "~", "√": "sqrt", "′": "'", "…": "...", "«": '"', "»": '"', "“": '"', "”": '"',
-          "Σ": "Sum", "Π": "Prod", "λ": "lambda", "№": "No.", "∞": "inf", "₋": "-"}  # fmt: skip
-_LATIN = "a b v g d e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya".split()  # noqa: SIM905
-
-
-def spelled(text: str, encoding: str) -> str:
-    """The text, with whatever a narrow code page lacks spelled out."""
-    if encoding.lower().startswith("utf"):
-        return text
-    result, raised = "", False
-    for character in text:
-        name = unicodedata.name(character, "?")
-        result += "^" * ("SUPERSCRIPT" in name and not raised)
-        raised = "SUPERSCRIPT" in name
-        result += (
-            character
-            if character.encode(encoding, "ignore") and not raised
-            else _spell(character, name)
-        )
-    return result
-
-
-def _spell(character: str, name: str) -> str:
-    simple = unicodedata.normalize("NFKD", character)[0]
-    if character in _SIGNS or simple in _SIGNS:
-        return _SIGNS.get(character) or _SIGNS[simple]
-    if "а" <= simple.lower() <= "я":
-        word = _LATIN[ord(simple.lower()) - ord("а")]
-    else:
-        word = name.split()[-1].lower() if "GREEK" in name else simple if simple.isascii() else "?"
-    return word.capitalize() if character.isupper() else word
 
 
 class Terminal:
@@ -53,10 +21,6 @@ class Terminal:
 
     def text(self, notation: str, style: str = "") -> Text:
         return Text(spelled(plain(notation), self.console.encoding), style)
-
-    def line(self, words: str = "", style: str = "") -> None:
-        """Plain words. They are not wrapped, so that a path in them can be copied."""
-        self.console.print(self.text(literal(words), style), soft_wrap=True)
 
     def show(self, parts: Iterable[Part]) -> None:
         """Results, without the pictures and the steps of method that a page would have."""
@@ -113,7 +77,10 @@ class Terminal:
                 )
             for i, row in enumerate(part.rows):
                 table.add_row(
-                    *(self.text(x, "reverse" * ((i, j) in part.strong)) for j, x in enumerate(row))
+                    *(
+                        self.text(x, "reverse" if (i, j) in part.strong else "")
+                        for j, x in enumerate(row)
+                    )
                 )
             self.console.print(table)
             self.console.print()

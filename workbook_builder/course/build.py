@@ -1,7 +1,7 @@
 """`build`: from a roster to handouts, solutions and the key."""
 
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,22 +9,29 @@ from typing import NamedTuple
 
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import remove_drafts, remove_files, write_files
-from workbook_builder.resources import TEMPLATES, digest_with_release
+from workbook_builder.resources import digest_with_release
 from workbook_builder.tasks.caveats import with_caveats
-from workbook_builder.tasks.inputs import validate
+from workbook_builder.tasks.validation import validate
+from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.package import ZIP_ERRORS, stamp_in
 
 from .assignment import Stamp, task_models, task_references, workbook
-from .classroom import Classroom, Member, class_file, read_class, write_json
+from .classroom import (
+    WORKBOOK_FOLDERS,
+    Classroom,
+    Member,
+    class_file,
+    read_class,
+    workbook_path,
+    write_json,
+)
 from .enrolment import Enrolment
 from .key import Finals, finals, key_workbook
 from .roster import read_roster
+from .sample import clear_away, gives_way, is_placeholder, sample_students
 from .settings import Course, course_file, read_course
 from .students import by_cipher
 from .workers import Progress, run_all
-
-SAMPLE_ROSTER = TEMPLATES / "data" / "roster.csv"
-FOLDERS = {"handout": "handouts", "solution": "solutions"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,8 @@ class Built:
     key: Path
     imprecise: tuple[str, ...] = ()
     """Tasks whose numbers are past a spreadsheet's precision; their solutions say where."""
+    notices: tuple[str, ...] = ()
+    """Sentences for the teacher, on what became of the sample students."""
 
 
 def build(
@@ -57,20 +66,25 @@ def build(
 
     With no roster and no ciphers, an existing class is built again and a new one is the sample.
     With no course, an existing class keeps its own and a new one gets `manual`.
+    Sample students give way to real ones.
     """
     folder = Path(out)
     before = read_class(folder) if class_file(folder).is_file() else None
     students = read_roster(Path(roster)) if roster else []
     students = [*map(by_cipher, ciphers), *students]
     if prune and not students:
-        raise InputError("--prune keeps only the students of a roster, so it needs one.")
-    if not students and not before:
-        students = read_roster(SAMPLE_ROSTER)
+        raise InputError(Message("prune_needs_roster"))
 
     chosen, source = choose_course(course, before, folder)
     changes = {name: value for name, value in (("level", level), ("lang", lang)) if value}
-    chosen = validate(Course, chosen.model_dump() | changes, "--")
+    chosen = validate(Course, chosen.model_dump() | changes, "build")
+    sample = None
+    if before and gives_way(before, students, chosen):
+        sample, before = before, None
+    if not students and not before:
+        students = list(sample_students())
     classroom = Enrolment(chosen, source, before, force).enrol(students, prune)
+    archive = clear_away(sample, folder) if sample else None
 
     # The numbers are on record before any handout with them exists.
     write_json(class_file(folder), classroom)
@@ -87,10 +101,26 @@ def build(
     FileError.raise_for(problems)
     handouts, solutions = (
         {member.id: workbook_path(folder, member, kind) for member in classroom.students}
-        for kind in FOLDERS
+        for kind in WORKBOOK_FOLDERS
     )
     imprecise = dict.fromkeys(task for result in results for task in result.imprecise)
-    return Built(folder, handouts, solutions, folder / "key.xlsx", tuple(imprecise))
+    notices = map(str, _on_placeholders(sample or before, classroom, archive))
+    return Built(folder, handouts, solutions, folder / "key.xlsx", tuple(imprecise), tuple(notices))
+
+
+def _on_placeholders(
+    before: Classroom | None, classroom: Classroom, archive: Path | None
+) -> Iterator[Message]:
+    staying = {member.key for member in classroom.students if is_placeholder(member)}
+    earlier = (
+        {member.key for member in filter(is_placeholder, before.students)} if before else set()
+    )
+    if gone := earlier - staying:
+        yield Message("placeholders_gone", count=len(gone))
+    if archive:
+        yield Message("sample_kept", folder=archive)
+    if 0 < len(staying) < len(classroom.students):
+        yield Message("placeholders_stay", count=len(staying))
 
 
 def choose_course(
@@ -100,10 +130,6 @@ def choose_course(
     if course is None and before:
         return before.course, str(class_file(folder))
     return read_course(course_file(course or "manual")), str(course or "manual")
-
-
-def workbook_path(folder: Path, member: Member, kind: str) -> Path:
-    return folder / FOLDERS[kind] / f"{member.file}.xlsx"
 
 
 class _Outcome(NamedTuple):
@@ -144,4 +170,6 @@ def _remove_stale(folder: Path, before: Classroom, classroom: Classroom) -> None
     """The workbooks of students who were renamed or pruned."""
     current = {member.file for member in classroom.students}
     gone = [member for member in before.students if member.file not in current]
-    remove_files(workbook_path(folder, member, kind) for member in gone for kind in FOLDERS)
+    remove_files(
+        workbook_path(folder, member, kind) for member in gone for kind in WORKBOOK_FOLDERS
+    )

@@ -8,15 +8,32 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from workbook_builder.errors import InputError
-from workbook_builder.files import write_file
+from workbook_builder.files import system_cause, write_file
 from workbook_builder.tasks import get_task
-from workbook_builder.tasks.inputs import Inputs, validate
+from workbook_builder.tasks.inputs import Inputs
 from workbook_builder.tasks.task import Variant
+from workbook_builder.tasks.validation import validate
+from workbook_builder.text.messages import Message
 
 from .settings import FORMAT, Course, Language, Level, refuse_newer
 from .students import cipher_of, key_of
 
 Stored = TypeVar("Stored", bound=BaseModel)
+PARTS = (
+    "gradebook.xlsx",
+    "overrides.json",
+    "marked",
+    "handouts",
+    "solutions",
+    "key.xlsx",
+    "gradebook.csv",
+    "report.json",
+    "feedback",
+    "print",
+    "moodle",
+)
+"""All that we write in a class folder, beside class.json."""
+WORKBOOK_FOLDERS = {"handout": "handouts", "solution": "solutions"}
 
 
 class Member(Inputs):
@@ -49,7 +66,8 @@ class Member(Inputs):
         return Variant(self.cipher, self.seed, course.numbers == "personal")
 
     def inputs_of(self, task: str) -> Any:
-        return get_task(task).resolve(self.inputs[task], f"class.json: student {self.id}: {task}.")
+        source = Message("for_student", file="class.json", student=self.id)
+        return get_task(task).resolve(self.inputs[task], source, table=task)
 
 
 class Classroom(Inputs):
@@ -69,12 +87,13 @@ def class_file(folder: Path) -> Path:
     return folder / "class.json"
 
 
+def workbook_path(folder: Path, member: Member, kind: str) -> Path:
+    return folder / WORKBOOK_FOLDERS[kind] / f"{member.file}.xlsx"
+
+
 def read_class(folder: Path) -> Classroom:
     if not class_file(folder).is_file():
-        raise InputError(
-            f"{class_file(folder)}: there is no class here. "
-            "Run `workbook-builder build` first, or name the class folder with --out."
-        )
+        raise InputError.at(class_file(folder), Message("no_class"))
     return read_json(Classroom, class_file(folder))
 
 
@@ -82,10 +101,13 @@ def read_json(kind: type[Stored], path: Path) -> Stored:
     """One of our own records."""
     try:
         stored = json.loads(path.read_bytes())
-    except (ValueError, OSError) as error:
-        raise InputError(f"{path}: cannot be read ({error}). Restore it from a copy.") from None
+    except OSError as error:
+        raise InputError.at(path, Message("cannot_read", cause=system_cause(error))) from None
+    except ValueError as error:
+        line = getattr(error, "lineno", 1)
+        raise InputError.at(path, Message("record_damaged", line=line)) from None
     refuse_newer(path, stored)
-    return validate(kind, stored, f"{path}: ")
+    return validate(kind, stored, str(path))
 
 
 def write_json(path: Path, record: BaseModel) -> None:

@@ -1,15 +1,17 @@
 """Gives each student their numbers, and keeps the numbers of those who already have them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workbook_builder.errors import InputError
 from workbook_builder.files import safe_name
 from workbook_builder.tasks import get_task
-from workbook_builder.tasks.inputs import Inputs, suggestion
+from workbook_builder.tasks.inputs import Inputs
 from workbook_builder.tasks.task import TooLargeError, stored
+from workbook_builder.text.messages import Message, cause_of, suggestion
 
 from .classroom import Classroom, Member
+from .sample import is_placeholder, is_sample
 from .settings import Course
 from .students import MOST_STUDENTS, Student, key_of, seed_of
 
@@ -22,21 +24,26 @@ class Enrolment:
     before: Classroom | None = None
     force: bool = False
 
-    def enrol(self, students: Iterable[Student], prune: bool = False) -> Classroom:
-        """The class with these students added or, with `prune`, with only these."""
+    def enrol(self, students: Sequence[Student], prune: bool = False) -> Classroom:
+        """The class with these students added or, with `prune`, with only these.
+
+        Once real students come, sample ones stay only if they are listed again.
+        """
         earlier = self.before.by_key if self.before else {}
         listed = {key: Student(old.id, old.name, old.group) for key, old in earlier.items()}
         everyone = {} if prune else dict(listed)
+        if not is_sample(students):
+            everyone = {key: old for key, old in everyone.items() if not is_placeholder(old)}
         for student in students:
             key = key_of(student.id)
             bare = not student.name and not student.group
             everyone[key] = listed.get(key, student) if bare else student
         if len(everyone) > MOST_STUDENTS:
-            raise InputError(f"A class has at most {MOST_STUDENTS} students. Use a second --out.")
+            raise InputError(Message("class_too_large", most=MOST_STUDENTS))
         if self.before:
             for task in self.before.course.tasks:
                 if task not in self.course.tasks:
-                    self._refuse_change(f"tasks.{task}: this task was issued and would be dropped")
+                    self._refuse_change(task, Message("task_would_go"))
         files: set[str] = set()
         members = [
             self._member(student, earlier.get(key), files) for key, student in everyone.items()
@@ -69,15 +76,13 @@ class Enrolment:
         inputs = stored(resolve_for(member, self.course, name, self.source))
         if issued is not None and issued != inputs:
             key = next(key for key in (*inputs, *issued) if inputs.get(key) != issued.get(key))
-            self._refuse_change(f"tasks.{name}: {key} would change for student {member.id}")
+            self._refuse_change(name, Message("input_would_change", key=key, student=member.id))
         return inputs
 
-    def _refuse_change(self, what: str) -> None:
+    def _refuse_change(self, task: str, change: Message) -> None:
         if not self.force:
-            raise InputError(
-                f"{self.source}: {what}, and the handouts may be with the students. "
-                "Use another --out for a new assignment, or --force to replace this one."
-            )
+            place = f"{self.source}: tasks.{task}"
+            raise InputError.at(place, Message("already_issued", change=change))
 
     def _try_sheets(self, members: list[Member]) -> None:
         """Refuse, before any file is written, what only the sheets can show to be wrong."""
@@ -89,17 +94,19 @@ class Enrolment:
                 try:
                     model = get_task(name).model(member.inputs_of(name), self.course.lang, True)
                 except TooLargeError as error:
-                    raise InputError(f"{self.source}: tasks.{name}: {error}") from None
+                    raise InputError.at(f"{self.source}: tasks.{name}", cause_of(error)) from None
                 known |= dict.fromkeys(quantity.name for quantity in model.results())
                 if wanted.keys() <= known.keys() and not settings.inputs:
                     break
             for item in wanted.keys() - known.keys():
                 place = f"{self.source}: tasks.{name}.{wanted[item]}.{item}"
-                raise InputError(f"{place}: unknown item{suggestion(item, known)}")
+                raise InputError.at(place, Message("unknown_item", hint=suggestion(item, known)))
 
 
 def resolve_for(member: Member, course: Course, name: str, source: str = "class.json") -> Inputs:
     settings = course.tasks[name]
     model = f" ({settings.model})" if settings.model else ""
-    place = f"{source}{model}, cipher {member.cipher:02d}: tasks.{name}.inputs."
-    return get_task(name).resolve(settings.inputs, place, member.variant(course), bool(model))
+    place = Message("for_cipher", course=source + model, cipher=f"{member.cipher:02d}")
+    return get_task(name).resolve(
+        settings.inputs, place, member.variant(course), bool(model), f"tasks.{name}.inputs"
+    )

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from workbook_builder.errors import InputError
+from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.plain_tables import Listing, Row, heading_key, read_listings
 
 from .students import MOST_STUDENTS, Student, key_of
@@ -41,30 +42,32 @@ def fields_of(header: list[str]) -> dict[str, int]:
 
 
 def read_roster(path: Path) -> list[Student]:
+    if path.suffix.lower() == ".toml":
+        raise InputError.at(path, Message("roster_is_a_course"))
     headed = read_listings(path, fields_of)
     listings = [listing for listing in headed if "id" in listing.columns]
     if not listings:
-        place = f"{headed[0].source}, row {headed[0].header[0]}" if headed else f"{path}, row 1"
-        raise InputError(f"{place}: there is no ID column. Head one ID, Шифр or № зачётки.")
-    students: dict[str, tuple[Student, str]] = {}
+        top = Message("in_row", table=path, row=1)
+        place = headed[0].place(headed[0].header) if headed else top
+        raise InputError.at(place, Message("no_id_column"))
+    students: dict[str, tuple[Student, Listing, Row]] = {}
     for listing in listings:
         for row in listing.rows:
             if row[1] == listing.header[1] or _is_remark(listing, row):
                 continue
-            student, place = _student(listing, row), f"{listing.source}, row {row[0]}"
-            first, where = students.setdefault(key_of(student.id), (student, place))
+            student = _student(listing, row)
+            first, sheet, above = students.setdefault(key_of(student.id), (student, listing, row))
             if first is not student:
-                raise InputError(
-                    f"{place}: the ID {student.id} repeats {first.id} of "
-                    f"{where.removeprefix(f'{path}, ')}. Give each student their own."
+                where = (
+                    Message("row_above", row=above[0]) if sheet is listing else sheet.place(above)
                 )
+                cause = Message("id_repeats", id=student.id, first=first.id, where=where)
+                raise listing.refusal(row, cause)
             if len(students) > MOST_STUDENTS:
-                raise InputError(
-                    f"{place}: a class has at most {MOST_STUDENTS} students. Split it."
-                )
+                raise listing.refusal(row, Message("roster_too_long", most=MOST_STUDENTS))
     if not students:
-        raise InputError(f"{path}: there are no students under the header.")
-    return [student for student, _ in students.values()]
+        raise InputError.at(path, Message("no_students"))
+    return [student for student, _, _ in students.values()]
 
 
 def _is_remark(listing: Listing, row: Row) -> bool:
@@ -81,24 +84,18 @@ def name_in(listing: Listing, row: Row) -> str:
 
 
 def _student(listing: Listing, row: Row) -> Student:
-    def refuse(cause: str) -> InputError:
-        return InputError(f"{listing.source}, row {row[0]}: {cause}.")
-
     if listing.delimiter and "".join(row[1][len(listing.header[1]) :]).strip():
-        raise refuse(
-            f"more cells than the header has. Put quotes round text with {listing.delimiter!r}"
-        )
+        raise listing.refusal(row, Message("roster_extra_cells", delimiter=repr(listing.delimiter)))
     text = re.sub(r'^=?"(.*)"$|^\'', r"\1", listing.cell(row, "id"))  # ways to keep leading zeros
     text, name = re.sub(r"^(\d+)[.,]0+$", r"\1", text), name_in(listing, row)
     if PARTICIPANT.fullmatch(text):
-        raise refuse(f'"{text}" is Moodle\'s number in one assignment. Add a column of student IDs')
+        raise listing.refusal(row, Message("id_of_moodle", id=text))
     if text == "#DATE" or re.fullmatch(r"\d+([.,]\d+)?[eE]\+\d+", text):
-        raise refuse(
-            "the spreadsheet turned this ID into a date or a rounded number. Type it as text"
-        )
+        raise listing.refusal(row, Message("id_mangled"))
+    if not text:
+        raise listing.refusal(row, Message("id_missing", name=name or Message("the_student")))
     if not re.search("[0-9]", text):
-        found = f'the ID "{text}" has no digit' if text else f"{name or 'the student'} has no ID"
-        raise refuse(f"{found}. The cipher is an ID's last two digits")
+        raise listing.refusal(row, Message("id_without_digit", id=text))
     if len(text) > _LONGEST_ID or len(name) > _LONGEST_NAME:
-        raise refuse(f"an ID has at most {_LONGEST_ID} characters, and a name {_LONGEST_NAME}")
+        raise listing.refusal(row, Message("id_too_long", id=_LONGEST_ID, name=_LONGEST_NAME))
     return Student(text, name, listing.cell(row, "group")[:_LONGEST_NAME])

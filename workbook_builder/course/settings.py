@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from workbook_builder.errors import InputError
-from workbook_builder.files import read_toml
+from workbook_builder.files import with_namesake
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import Wording
 from workbook_builder.tasks import get_task, read_model, task_names
@@ -16,18 +16,17 @@ from workbook_builder.tasks.inputs import (
     NonNegative,
     Number,
     must,
-    suggestion,
-    validate,
 )
+from workbook_builder.tasks.validation import validate
+from workbook_builder.text.messages import Message, suggestion
+from workbook_builder.toml_files import read_toml
 
 FORMAT = 1
 Level = Literal["guided", "exam"]
 Language = Literal["ru", "en"]
-Tolerance = Annotated[
-    Number, must(lambda x: 0 < x <= 0.5, "be above 0 and at most 0.5 (0.01 is 1%)")
-]
-Share = Annotated[Number, must(lambda x: 0 <= x <= 1, "be a share of the points, from 0 to 1")]
-Percent = Annotated[Number, must(lambda x: 0 <= x <= 100, "be a percentage, from 0 to 100")]
+Tolerance = Annotated[Number, must(lambda x: 0 < x <= 0.5, Message("be_tolerance"))]
+Share = Annotated[Number, must(lambda x: 0 <= x <= 1, Message("be_share"))]
+Percent = Annotated[Number, must(lambda x: 0 <= x <= 100, Message("be_percent"))]
 
 
 class Marking(Inputs):
@@ -61,12 +60,14 @@ class Course(Inputs):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.tasks:
-            raise KeyedError("tasks", "set at least one, with a line such as [tasks.standby]")
+            raise KeyedError("tasks", Message("no_task_set"))
         for name in self.tasks:
             if name not in task_names():
-                raise KeyedError(f"tasks.{name}", "unknown task" + suggestion(name, task_names()))
+                raise KeyedError(
+                    f"tasks.{name}", Message("unknown_task", hint=suggestion(name, task_names()))
+                )
         if 0 not in self.grades.values() or len(set(self.grades.values())) < len(self.grades):
-            raise KeyedError("grades", "each grade needs its own least percentage, and one needs 0")
+            raise KeyedError("grades", Message("bad_grades"))
         return self
 
     def heading(self) -> str:
@@ -91,30 +92,57 @@ def course_file(name: str | Path) -> Path:
     if str(name) in course_names() and not Path(name).is_file():
         return TEMPLATES / "courses" / f"{name}.toml"
     if not Path(name).exists():
-        built_in = ", ".join(course_names())
-        raise InputError(f"{name}: there is no such course file. The built-in courses: {built_in}.")
+        cause = Message("no_such_course", names=course_names())
+        raise InputError.at(name, with_namesake(cause, Path(name)))
+    if Path(name).suffix.lower() in (".csv", ".xlsx", ".xls"):
+        raise InputError.at(name, Message("course_is_a_roster"))
     return Path(name)
 
 
 def refuse_newer(source: Path, stored: object) -> None:
     if isinstance(stored, dict) and stored.get("format", FORMAT) != FORMAT:
-        raise InputError(
-            f"{source}: format: this release reads format {FORMAT}, not {stored['format']}. "
-            "Upgrade workbook-builder."
-        )
+        raise InputError.at(source, Message("other_format", ours=FORMAT, theirs=stored["format"]))
 
 
 def read_course(path: Path) -> Course:
     raw = read_toml(path)
     refuse_newer(path, raw)
-    course = validate(Course, raw, f"{path}: ")
+    _refuse_misplaced_keys(path, raw)
+    course = validate(Course, raw, str(path))
     for name, settings in course.tasks.items():
         if settings.model:
             model = path.parent / settings.model.replace("\\", "/")
             if not model.is_file():
-                raise InputError(f"{path}: tasks.{name}.model: there is no file {model}.")
+                cause = with_namesake(Message("no_model_file", file=model), model)
+                raise InputError.at(f"{path}: tasks.{name}.model", cause)
             settings.inputs = merged(read_model(get_task(name), model), settings.inputs)
     return course
+
+
+def _refuse_misplaced_keys(path: Path, raw: dict[str, Any]) -> None:
+    """A line added at the end of the file falls under the last heading, whatever it is about."""
+
+    def table_at(name: str) -> dict[str, Any]:
+        table: Any = raw
+        for key in filter(None, name.split(".")):
+            table = table.get(key) if isinstance(table, dict) else None
+        return table if isinstance(table, dict) else {}
+
+    general: dict[str, type[Inputs]] = {"": Course, "marking": Marking}
+    groups = [general]
+    for task in filter(task_names().__contains__, table_at("tasks")):
+        inputs = get_task(task).inputs
+        groups.append({f"tasks.{task}": TaskSettings, f"tasks.{task}.inputs": inputs, **general})
+    for kinds in groups:
+        for name, kind in kinds.items():
+            for key in table_at(name):
+                homes = [home for home, other in kinds.items() if key in other.model_fields]
+                if homes and key not in kind.model_fields:
+                    under = Message("key_belongs_under", table=homes[0])
+                    cause = under if homes[0] else Message("key_belongs_on_top")
+                    raise InputError.at(
+                        f"{path}: {name}.{key}" if name else f"{path}: {key}", cause
+                    )
 
 
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

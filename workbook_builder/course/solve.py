@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from workbook_builder.errors import InputError
+from workbook_builder.errors import InputError, require_one_of
 from workbook_builder.files import write_file
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Role
-from workbook_builder.sheets.wording import LANGUAGES
 from workbook_builder.tasks import example_file, get_task, read_model
 from workbook_builder.tasks.caveats import with_caveats
 from workbook_builder.tasks.task import TooLargeError, Variant, stored
+from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.messages import Message, cause_of
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
@@ -46,8 +47,9 @@ def workbook_of(model: Model) -> bytes:
 
 
 def model_of(solution: Solution) -> Model:
-    if not isinstance(solution._model, Model):
-        raise TooLargeError(f"{solution._model} Without --xlsx and --pdf it can still be solved.")
+    if isinstance(solution._model, TooLargeError):
+        raise TooLargeError(Message("solve_without_files", cause=cause_of(solution._model)))
+    assert solution._model, "only `solve` makes a solution"
     return solution._model
 
 
@@ -66,10 +68,9 @@ def solve(
     chosen = get_task(task)
     settings = read_course(course_file(course)) if course else Course(tasks={task: TaskSettings()})
     lang = lang or settings.lang
-    if lang not in LANGUAGES:
-        raise InputError(f"--lang {lang}: choose from {', '.join(LANGUAGES)}.")
+    require_one_of(LANGUAGES, lang, "lang")
     if course and (cipher is None or task not in settings.tasks):
-        raise InputError(f"{course}: --course needs --cipher, and a course that sets {task}.")
+        raise InputError.at(course, Message("course_needs_cipher", task=task))
     member = None
     if cipher is not None:
         student = by_cipher(cipher)
@@ -80,10 +81,10 @@ def solve(
     else:
         variant = Variant(member.cipher, member.seed) if member else None
         if isinstance(inputs, Mapping):
-            resolved = chosen.resolve(inputs, f"{task}: ", variant, own=True)
+            resolved = chosen.resolve(inputs, task, variant, own=True)
         else:
             path = Path(inputs) if inputs else example_file(chosen)
-            resolved = chosen.resolve(read_model(chosen, path), f"{path}: ", variant, own=True)
+            resolved = chosen.resolve(read_model(chosen, path), str(path), variant, own=True)
 
     values = chosen.values(resolved)
     try:

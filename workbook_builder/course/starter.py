@@ -1,18 +1,20 @@
-"""`init`: a course file and a roster to edit."""
+"""`init`: a course file and a roster to edit, and a folder for what students hand in."""
 
 import codecs
 import secrets
 from pathlib import Path
 
 from workbook_builder.errors import InputError
-from workbook_builder.files import write_file
+from workbook_builder.files import unwritable, write_file
 from workbook_builder.resources import TEMPLATES
+from workbook_builder.text.language import language
+from workbook_builder.text.messages import Message
 
-from .build import SAMPLE_ROSTER
+from .sample import SAMPLE_ROSTER
 
 
 def write_starter(folder: Path) -> list[Path]:
-    course = (TEMPLATES / "data" / "course.toml").read_text(encoding="utf-8")
+    course = (TEMPLATES / "data" / f"course.{language()}.toml").read_text(encoding="utf-8")
     files = {
         folder / "course.toml": course.replace("CHOOSE-A-SEED", secrets.token_hex(6)).encode(),
         # Without the mark, Excel takes UTF-8 for the local code page.
@@ -20,7 +22,11 @@ def write_starter(folder: Path) -> list[Path]:
     }
     for path in files:
         if path.exists():
-            raise InputError(f"{path}: this file exists already. Name another folder.")
+            raise InputError.at(path, Message("exists_already"))
     for path, content in files.items():
         write_file(path, content)
-    return list(files)
+    try:
+        (inbox := folder / "handed-in").mkdir(exist_ok=True)
+    except OSError as error:
+        raise unwritable(inbox, error) from None
+    return [*files, inbox]

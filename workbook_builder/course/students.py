@@ -6,6 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from workbook_builder.errors import InputError
+from workbook_builder.text.messages import Message
 
 MOST_STUDENTS = 10_000
 
@@ -37,5 +38,5 @@ class Student:
 def by_cipher(cipher: str | int) -> Student:
     """The student whose whole ID is a cipher."""
     if not re.fullmatch(r"[0-9]{1,2}", str(cipher).strip()):
-        raise InputError(f"--cipher {cipher}: a cipher is two digits, from 00 to 99.")
+        raise InputError.at(f"--cipher {cipher}", Message("bad_cipher"))
     return Student(f"{int(cipher):02d}")

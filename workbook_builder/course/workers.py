@@ -9,6 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
+from workbook_builder.text.messages import Message
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
@@ -44,7 +46,7 @@ def run_all(
             suspect = items[len(results)]
             if not _run_in_pool(job, [suspect], 1, done):
                 if crashed is None:
-                    raise BrokenProcessPool("A worker process died. Try again with --jobs 1.")
+                    raise BrokenProcessPool(Message("worker_died"))
                 done(crashed(suspect))
     return results
 

@@ -2,26 +2,39 @@
 
 import json
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from workbook_builder.course.build import choose_course
 from workbook_builder.course.classroom import Classroom, class_file, read_class, write_json
 from workbook_builder.course.enrolment import Enrolment
+from workbook_builder.course.settings import Course
 from workbook_builder.course.workers import Progress, run_all
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import remove_drafts, remove_files, write_file, write_files
+from workbook_builder.text.messages import Message
 
 from .intake.attempts import Attempts, Reading, choose_attempts
 from .intake.submissions import Submission, find_submissions
 from .marking.marker import Job, Marker
-from .records import Flag, Marked, Results, kept_folder, note, read_results, results_file
+from .records import Flag, Marked, Results, Unmatched, kept_folder, note, read_results, results_file
 from .reports.feedback import feedback
 from .reports.gradebook import gradebook
 from .reports.moodle import feedback_zip
 from .reports.rulings import Rulings, read_rulings, rulings_file
 from .reports.totals import Total, as_csv, class_totals, report
+
+
+@dataclass(frozen=True)
+class Checked:
+    """All that a check found, for a face to show in its own language."""
+
+    course: Course
+    everyone: list[Total]
+    unmatched: list[Unmatched]
+    report: dict[str, Any]
 
 
 def check(
@@ -37,7 +50,17 @@ def check(
     Earlier results stay, and are marked again if the course's points or tolerances have changed.
     `course` brings such changes in. With no paths, only that and the overrides are applied.
     """
-    folder = Path(out)
+    given = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
+    return check_class(given, Path(out), course, jobs, progress).report
+
+
+def check_class(
+    given: Sequence[Path],
+    folder: Path,
+    course: str | Path | None = None,
+    jobs: int = 1,
+    progress: Progress | None = None,
+) -> Checked:
     classroom = before = read_class(folder)
     rulings, results = read_rulings(folder), read_results(folder)
     if course is not None:
@@ -45,11 +68,8 @@ def check(
         issued = {"level": before.course.level, "lang": before.course.lang}
         classroom = Enrolment(chosen.model_copy(update=issued), source, before).enrol([])
         for task in chosen.tasks.keys() - before.course.tasks.keys():
-            raise InputError(
-                f"{source}: tasks.{task}: this task was never issued. Run `build` first."
-            )
+            raise InputError.at(f"{source}: tasks.{task}", Message("never_issued"))
     earlier = dict(results.students)
-    given = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
 
     with tempfile.TemporaryDirectory() as scratch:
         marker = Marker(classroom)
@@ -62,7 +82,7 @@ def check(
     if given:
         results.unmatched = attempts.unmatched
     _bring_up_to_date(folder, marker, results, jobs, progress)
-    _note_unreadable(marker, results, attempts)
+    _note_unreadable(results, attempts)
     _note_old_overrides(earlier, results, rulings)
 
     if classroom is not before:
@@ -77,7 +97,7 @@ def current_totals(folder: Path) -> tuple[Classroom, list[Total]]:
     """The marks as they stand, with whatever was typed in the gradebook since the last check."""
     classroom = read_class(folder)
     if not results_file(folder).exists():
-        raise InputError(f"{folder}: nothing is marked yet. Run `workbook-builder check` first.")
+        raise InputError.at(folder, Message("nothing_marked"))
     results = read_results(folder)
     _bring_up_to_date(folder, Marker(classroom), results, jobs=1)
     return classroom, class_totals(classroom, results, read_rulings(folder))
@@ -149,14 +169,14 @@ def _bring_up_to_date(
             old.flags = [*(flag for flag in old.flags if flag != stale), stale]
 
 
-def _note_unreadable(marker: Marker, results: Results, attempts: Attempts) -> None:
+def _note_unreadable(results: Results, attempts: Attempts) -> None:
     """A file that cannot be read never takes away a mark that the student has."""
     for key, files in attempts.unreadable.items():
-        mark, lang = results.students[key], marker.course.lang
+        mark = results.students[key]
         flags = [
             Flag(
                 name="unreadable_file",
-                evidence=note("not_marked", file=f.file, reason=f.reason.text(lang)),
+                evidence=note("not_marked", file=f.file, reason=f.reason),
             )
             for f in files
         ]
@@ -172,7 +192,7 @@ def _drop_spare_copies(folder: Path, results: Results) -> None:
 
 def _write_reports(
     folder: Path, classroom: Classroom, results: Results, rulings: Rulings
-) -> dict[str, Any]:
+) -> Checked:
     everyone = class_totals(classroom, results, rulings)
     summary = report(everyone, results)
     pages = {
@@ -196,4 +216,4 @@ def _write_reports(
     problems = write_files(reports())
     remove_files(set((folder / "feedback").glob("*.html")) - pages.keys())
     FileError.raise_for(problems)
-    return summary
+    return Checked(classroom.course, everyone, results.unmatched, summary)

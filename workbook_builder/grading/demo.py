@@ -3,34 +3,35 @@
 from pathlib import Path
 from typing import Any
 
-from workbook_builder.course.build import SAMPLE_ROSTER, build
-from workbook_builder.course.classroom import Classroom, Member, class_file, read_class
+from workbook_builder.course.build import build
+from workbook_builder.course.classroom import Classroom, Member, read_class
 from workbook_builder.course.filled_handout import FilledHandout
-from workbook_builder.course.roster import read_roster
+from workbook_builder.course.sample import SAMPLE_ROSTER, holds_real_class
 from workbook_builder.course.workers import Progress
 from workbook_builder.errors import InputError
-from workbook_builder.files import read_toml, write_file
+from workbook_builder.files import write_file
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets.cells import Value
+from workbook_builder.text.messages import Message
+from workbook_builder.toml_files import read_toml
 
-from .check import check
+from .check import Checked, check_class
 
 
 def stories() -> list[dict[str, Any]]:
     return list(read_toml(TEMPLATES / "data" / "demo.toml")["student"])
 
 
-def run_demo(folder: Path, lang: str, jobs: int, progress: Progress | None) -> dict[str, Any]:
-    sample = {student.id for student in read_roster(SAMPLE_ROSTER)}
-    if class_file(folder).exists() and {m.id for m in read_class(folder).students} != sample:
-        raise InputError(f"{folder}: a real class is here. Give the demo another --out.")
+def run_demo(folder: Path, lang: str, jobs: int, progress: Progress | None) -> Checked:
+    if holds_real_class(folder):
+        raise InputError.at(folder, Message("real_class_here"))
     build(SAMPLE_ROSTER, course="manual", lang=lang, out=folder, jobs=jobs, progress=progress)
     classroom = read_class(folder)
     for member, story in zip(classroom.students, stories()):
         if not story.get("absent"):
             content = handed_in(classroom, member, story)
             write_file(folder / "handed-in" / f"{member.file}.xlsx", content)
-    return check(folder / "handed-in", out=folder, jobs=jobs, progress=progress)
+    return check_class([folder / "handed-in"], folder, jobs=jobs, progress=progress)
 
 
 def handed_in(classroom: Classroom, member: Member, story: dict[str, Any]) -> bytes:

@@ -8,6 +8,8 @@ from pydantic import BaseModel
 from workbook_builder.course.classroom import read_json
 from workbook_builder.course.settings import FORMAT
 from workbook_builder.sheets import Wording
+from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.messages import Message
 
 Verdict = Literal["review", "wrong", "missing", "typed", "carried", "correct"]
 WORST_FIRST: tuple[Verdict, ...] = ("review", "wrong", "missing", "typed", "carried", "correct")
@@ -17,15 +19,25 @@ class Note(BaseModel):
     """A sentence of the grading wording, to be said in either language."""
 
     key: str
-    details: dict[str, str] = {}
+    details: dict[str, str | dict[str, str]] = {}
+    """A detail that is itself a sentence is kept by language."""
 
     def text(self, lang: str) -> str:
         say = Wording("grading", lang)
-        return say(self.key, **self.details) if say.has(self.key) else self.key
+        details = {
+            name: detail[lang] if isinstance(detail, dict) else detail
+            for name, detail in self.details.items()
+        }
+        return say(self.key, **details) if say.has(self.key) else self.key
 
 
 def note(key: str, **details: object) -> Note:
-    return Note(key=key, details={name: str(value) for name, value in details.items()})
+    def kept(detail: object) -> str | dict[str, str]:
+        if isinstance(detail, Note | Message):
+            return {lang: detail.text(lang) for lang in LANGUAGES}
+        return str(detail)
+
+    return Note(key=key, details={name: kept(detail) for name, detail in details.items()})
 
 
 class Flag(BaseModel):

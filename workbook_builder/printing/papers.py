@@ -11,15 +11,16 @@ from workbook_builder.course.key import Finals, columns_of, finals
 from workbook_builder.course.settings import Course
 from workbook_builder.course.solve import workbook_of
 from workbook_builder.course.workers import Progress, run_all
-from workbook_builder.errors import InputError
+from workbook_builder.errors import InputError, require_one_of
 from workbook_builder.files import remove_files, write_file
 from workbook_builder.grading.check import current_totals
 from workbook_builder.grading.reports.totals import task_title
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Value
-from workbook_builder.sheets.wording import LANGUAGES
 from workbook_builder.tasks import get_task, reference_tables
 from workbook_builder.text.digits import Digits, is_number, show
+from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import literal, plain
 
 from .document import Listing, Part, Words, in_sentence, solution_parts, statement_parts
@@ -45,9 +46,9 @@ def print_pdf(
     `students` limits it to those IDs. `lang` replaces the course's language.
     """
     folder = Path(out)
-    if kind not in KINDS or (lang and lang not in LANGUAGES):
-        wrong, known = (kind, KINDS) if kind not in KINDS else (lang, LANGUAGES)
-        raise InputError(f"print: {wrong} is unknown. Choose from: {', '.join(known)}.")
+    require_one_of(KINDS, kind, "print")
+    if lang:
+        require_one_of(LANGUAGES, lang, "lang")
     if kind == "tables":
         usual = read_class(folder).course.lang if class_file(folder).exists() else "ru"
         return _tables(folder / "print", lang or usual)
@@ -96,7 +97,7 @@ def _paged(chapter: Chapter) -> list[str]:
 
 def _member(classroom: Classroom, student: str) -> Member:
     if not (member := classroom.find(student)):
-        raise InputError(f"--student {student}: there is no such ID in the class.")
+        raise InputError.at(f"--student {student}", Message("no_such_student"))
     return member
 
 

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import optimize, sparse
 
+from workbook_builder.text.messages import Message
+
 SLACK = 1e-11
 """A limit or a target that is met to within rounding is met."""
 _SECONDS = 60
@@ -113,9 +115,7 @@ class _Search:
             if (amounts[open_[taken]].sum(axis=0) <= bounds).all():
                 return plan_of(self.problem, *self.choices[open_[taken], 1:].T)
             rules.append(optimize.LinearConstraint(taken, ub=taken.sum() - 1))  # over by a hair
-        raise ValueError(
-            f"no optimum was proved within {_SECONDS} s; use fewer options or resources"
-        )
+        raise ValueError(Message("no_optimum", seconds=_SECONDS))
 
 
 @contextmanager

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from workbook_builder.text.messages import Message
+
 LONGEST = 300
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "exp": math.exp,
@@ -31,7 +33,6 @@ _OPERATORS: dict[type, tuple[str, Callable[[Any, Any], Any]]] = {
 _RANK = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 3}
 _WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*", "^": "**", ";": ","})
-_ALLOWED = f"Use numbers, names, + - * / ^, brackets and {', '.join(FUNCTIONS)}"
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Expression:
 def parse(text: str) -> Expression:
     """Raises ValueError, with the cause, for anything but arithmetic."""
     if len(text) > LONGEST:
-        raise ValueError(f"the expression is longer than {LONGEST} characters")
+        raise ValueError(Message("long_expression", most=LONGEST))
     source = text if re.search(r"\b(min|max)\b", text) else re.sub(r"(?<=\d),(?=\d)", ".", text)
     # Python's parser would take `lambda` for a keyword, so it sees stand-ins for all words.
     words = _WORD.findall(source := " ".join(source.translate(_TYPOGRAPHY).split()))
@@ -85,7 +86,7 @@ def parse(text: str) -> Expression:
             raise SyntaxError
         return _convert(ast.parse(source, mode="eval").body, words)
     except (SyntaxError, RecursionError, MemoryError, OverflowError):
-        raise ValueError(f'"{text}" is not arithmetic. {_ALLOWED}') from None
+        raise ValueError(Message("not_arithmetic", text=text, functions=list(FUNCTIONS))) from None
 
 
 def _convert(node: ast.expr, words: list[str]) -> Expression:
@@ -112,14 +113,14 @@ def calculate(text: str, names: Mapping[str, float]) -> float:
     """The value, to the 15 digits that a cell keeps. Raises ValueError with the cause."""
     expression = parse(text)
     if unknown := sorted(expression.names() - names.keys()):
-        known = f"Known names: {', '.join(list(names)[:20])}" if names else "Give a number"
-        raise ValueError(f'"{text}" uses the unknown name {unknown[0]}. {known}')
+        hint = Message("known_names", names=list(names)[:20]) if names else Message("give_a_number")
+        raise ValueError(Message("unknown_name", text=text, name=unknown[0], hint=hint))
     try:
         value = float(expression.value({name: float(names[name]) for name in expression.names()}))
     except ZeroDivisionError:
-        raise ValueError(f'"{text}" divides by zero') from None
+        raise ValueError(Message("divides_by_zero", text=text)) from None
     except (OverflowError, ValueError, TypeError):
         value = math.nan
     if not math.isfinite(value):
-        raise ValueError(f'"{text}" is enormous or has no real value')
+        raise ValueError(Message("no_real_value", text=text))
     return float(f"{value:.15g}")

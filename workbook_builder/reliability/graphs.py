@@ -6,6 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from workbook_builder.text.messages import Message
+
 from .markov import among
 from .reduction import Matrix, Reduction
 from .structure import Structure, order_statistic
@@ -60,14 +62,15 @@ def failure_states(
 ) -> Iterator[tuple[tuple[str, ...], bool]]:
     """Sets of failed elements, and whether the system is down; they grow until it is."""
     level: list[tuple[str, ...]] = [()]
+    left = most
     while level:
-        if (most := most - len(level)) < 0:
-            raise ValueError("too many states")
+        if (left := left - len(level)) < 0:
+            raise ValueError(Message("structure_states", most=most))
         works = {name: np.array([name not in failed for failed in level]) for name in elements}
         following: dict[tuple[str, ...], None] = {}
         for failed, up in zip(level, order_statistic(structure, works)):
             yield failed, not up
-            if not up or len(following) > most:
+            if not up or len(following) > left:
                 continue
             for name in elements:
                 if name not in failed:

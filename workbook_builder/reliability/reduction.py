@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbook_builder.text.messages import Message
+
 Matrix = Any
 """Rates from row to column, dense or scipy.sparse. The diagonal is ignored."""
 
@@ -61,9 +63,7 @@ class Reduction:
             if len(folded) < n / 200:
                 break
         if len(exits) > LARGEST_DENSE:
-            raise ValueError(
-                f"the graph is too densely knit: over {LARGEST_DENSE} states interlock"
-            )
+            raise ValueError(Message("graph_too_dense", most=LARGEST_DENSE))
         return rates.toarray(), exits
 
     def _finish(self, rates: np.ndarray, exits: np.ndarray) -> None:

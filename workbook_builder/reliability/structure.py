@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from workbook_builder.text.messages import Message, any_of
+
 from .laws import Array, Law
 
 MOST_ELEMENTS, MOST_NODES, MOST_SETS, DEEPEST = 300, 100_000, 10_000, 40
@@ -47,16 +49,15 @@ def leaves(structure: Structure) -> Iterator[str]:
 def parse(text: str) -> Structure:
     """From `series(a, parallel(b, c), atleast(2, d, e, f))`. Raises ValueError with the place."""
     if len(text) > 50_000:
-        raise ValueError("the structure is longer than 50000 characters")
+        raise ValueError(Message("structure_too_long"))
     tokens = list(_TOKEN.finditer(text))[::-1]
 
     def take(*allowed: str) -> str:
         token = tokens.pop() if tokens[1:] else tokens[0]
         if (token[1] not in allowed) if allowed else not re.match(r"[^(),;]", token[1]):
-            expected = (
-                " or ".join(repr(word) if word else "the end" for word in allowed) or "a name"
-            )
-            raise ValueError(f"at character {token.start(1) + 1}: expected {expected}")
+            words = [repr(word) if word else Message("structure_end") for word in allowed]
+            what = any_of(words or [Message("structure_name")])
+            raise ValueError(Message("structure_expected", position=token.start(1) + 1, what=what))
         return token[1]
 
     def part(depth: int) -> Structure:
@@ -64,7 +65,7 @@ def parse(text: str) -> Structure:
         if tokens[-1][1] != "(":
             return word
         if word not in ("series", "parallel", "atleast") or depth > DEEPEST:
-            raise ValueError(f"{word}(…): use series, parallel and atleast, at most {DEEPEST} deep")
+            raise ValueError(Message("structure_gate", word=word, deepest=DEEPEST))
         take("(")
         parts = [part(depth + 1)]
         while take(",", ";", ")") != ")":
@@ -72,7 +73,7 @@ def parse(text: str) -> Structure:
         if word != "atleast":
             return series(*parts) if word == "series" else parallel(*parts)
         if parts[0] not in [str(k) for k in range(1, len(parts))]:
-            raise ValueError("atleast(k, …) needs a k from 1 to the number of its parts")
+            raise ValueError(Message("structure_atleast"))
         return Gate(int(str(parts[0])), tuple(parts[1:]))
 
     structure = part(0)
@@ -97,7 +98,7 @@ class System:
         self.elements = list(dict.fromkeys(leaves(structure)))
         if len(self.elements) > MOST_ELEMENTS:
             raise ValueError(
-                f"it has {len(self.elements)} elements, and the limit is {MOST_ELEMENTS}"
+                Message("structure_elements", count=len(self.elements), most=MOST_ELEMENTS)
             )
         # A node is an element, the node that follows if it has failed, and the one if it works.
         self._nodes = [(len(self.elements), end, end) for end in (_DOWN, _UP)]
@@ -122,7 +123,7 @@ class System:
             return if_up if test else if_down
         if (key := (test, if_down, if_up)) not in self._choices:
             if len(self._choices) > 3 * MOST_NODES or len(self._nodes) > MOST_NODES:
-                raise ValueError("its elements are too entangled to be evaluated exactly")
+                raise ValueError(Message("structure_entangled"))
             first = min(self._nodes[node][0] for node in key)
             sides = [self._nodes[n][1:] if self._nodes[n][0] == first else (n, n) for n in key]
             failed, works = zip(*sides)

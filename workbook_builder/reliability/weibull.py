@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from workbook_builder.text.messages import Message
+
 
 def gamma1(shape: float) -> float:
     """The mean over the scale."""
@@ -68,7 +70,7 @@ def fit(failures: ArrayLike, censored: ArrayLike = (), counts: ArrayLike = 1) ->
     longest, r = times.max(), len(failed)
     logs = np.log(times / longest)  # never above 0, so no power overflows
     if logs[:r].min() == 0:
-        raise ValueError("every failure is at the longest time, so the sample has no finite fit")
+        raise ValueError(Message("failures_at_the_end"))
 
     def score(shape: float) -> float:
         powers = weights * np.exp(shape * logs)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
 
 from workbook_builder.text.digits import is_number
+from workbook_builder.text.messages import Phrase
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,11 @@ class Fault:
 class Unknown:
     """What the engine gives for a formula that it cannot calculate."""
 
-    cause: str
+    cause: Phrase
     circular: bool = False
 
     def __str__(self) -> str:
-        return self.cause
+        return str(self.cause)
 
 
 class Formula(NamedTuple):

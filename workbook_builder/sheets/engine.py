@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import cellrune
 
+from workbook_builder.text.messages import Message, Phrase
+
 from .cells import Area, Fault, Formula, Grid, SheetCells, Unknown, Value, address, area
 
 _MOST_CELLS_A_READ = 10_000
@@ -79,7 +81,7 @@ class Document:
     def close(self) -> None:
         self._book.close()
 
-    def calculate(self, seconds: float) -> str:
+    def calculate(self, seconds: float) -> Phrase:
         """Returns what stopped it, if anything did."""
         alarm = threading.Timer(seconds, self._book.cancel_calculation)
         alarm.start()
@@ -87,7 +89,7 @@ class Document:
             self._book.calculate()
         except cellrune.CellRuneError as error:
             late = error.code == "session.cancelled"
-            return f"the calculation takes over {seconds:g} s" if late else str(error)
+            return Message("calculation_too_long", seconds=seconds) if late else str(error)
         finally:
             alarm.cancel()
         return ""
@@ -139,5 +141,5 @@ def _from_engine(value: Any) -> Value:
         cause = ": ".join(filter(None, (value["message"], value["detail"])))
         return Unknown(cause, circular="circular" in value["code"])
     if kind == "unsupported":
-        return Unknown("a kind of value that cannot be read")
+        return Unknown(Message("value_unreadable"))
     return value.get("value")

@@ -10,7 +10,6 @@ from workbook_builder.resources import TEMPLATES
 from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.notation import literal, plain
 
-LANGUAGES = ("ru", "en")
 _PLACEHOLDER = re.compile(r"\{([\w\[\],:-]+?)(?:\|(\w+))?\}")
 _LONGEST_LITERAL = 250  # Excel refuses a string of more than 255 characters inside a formula
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from workbook_builder.errors import InputError
-from workbook_builder.files import read_toml
 from workbook_builder.resources import TEMPLATES
+from workbook_builder.text.messages import Message, suggestion
+from workbook_builder.toml_files import read_toml
 
-from .inputs import suggestion
 from .task import Task
 
 _COURSES = ("manual", "practicum", "systems")
@@ -23,7 +23,7 @@ def task_names() -> list[str]:
 @cache
 def get_task(name: str) -> Task[Any]:
     if name not in task_names():
-        raise InputError(f"There is no task {name}{suggestion(name, task_names())}")
+        raise InputError(Message("no_such_task", name=name, hint=suggestion(name, task_names())))
     modules = (f"{__name__}.{course}.{name}" for course in _COURSES)
     task: Task[Any] = import_module(next(filter(find_spec, modules))).TASK
     return task

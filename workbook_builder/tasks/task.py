@@ -12,9 +12,11 @@ from workbook_builder.errors import InputError
 from workbook_builder.reliability.random_stream import Stream
 from workbook_builder.sheets import Sheet, Wording
 from workbook_builder.sheets.model import Model
+from workbook_builder.text.messages import Message, Phrase
 
-from .inputs import Inputs, validate
+from .inputs import Inputs
 from .slips import Answers, Slip
+from .validation import validate
 
 I = TypeVar("I", bound=Inputs)  # noqa: E741
 Reference = Mapping[str, Any]
@@ -26,9 +28,9 @@ class TooLargeError(InputError):
     """The model is past what a workbook takes. Its reference values can still be had."""
 
     @classmethod
-    def past(cls, key: str, count: int, most: int, what: str) -> None:
+    def past(cls, key: str, count: int, most: int, what: Message) -> None:
         if count > most:
-            raise cls(f"{key}: a workbook takes at most {most} {what}, and this model has {count}.")
+            raise cls.at(key, Message("too_large", most=most, what=what, count=count))
 
 
 @dataclass(frozen=True)
@@ -76,15 +78,24 @@ class Task(Generic[I]):
     """Inputs from a CSV or xlsx file, for a task that takes one."""
 
     def resolve(
-        self, raw: Mapping[str, Any], place: str, variant: Variant | None = None, own: bool = False
+        self,
+        raw: Mapping[str, Any],
+        source: Phrase,
+        variant: Variant | None = None,
+        own: bool = False,
+        table: str = "",
     ) -> I:
-        """Validated inputs. Someone's `own` model is complete: nothing is drawn for it."""
+        """Validated inputs. Someone's `own` model is complete: nothing is drawn for it.
+
+        `source` and `table` say where the keys stand, for a message.
+        """
         if variant is None:
-            return validate(self.inputs, raw, place)
+            return validate(self.inputs, raw, source, table)
         drawn = {"seed": variant.seed} if "seed" in self.inputs.model_fields else {}
         if not own:
             drawn = {**drawn, **self.defaults, **(self.draw(variant, raw) if self.draw else {})}
-        return validate(self.inputs, {**drawn, **raw}, place, {"s1": variant.s1, "s2": variant.s2})
+        digits = {"s1": variant.s1, "s2": variant.s2}
+        return validate(self.inputs, {**drawn, **raw}, source, table, digits)
 
     def wording(self, lang: str) -> Wording:
         return Wording(f"tasks/{self.name}", lang)

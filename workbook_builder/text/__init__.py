@@ -1,1 +1,1 @@
-"""Words and numbers as people read them: the notation of formulas, and digits."""
+"""Words and numbers as people read them: languages, messages, notation and digits."""

@@ -14,6 +14,7 @@ from workbook_builder.errors import InputError
 from workbook_builder.files import decode, read_bytes
 from workbook_builder.sheets.engine import Cell
 from workbook_builder.text.digits import is_number
+from workbook_builder.text.messages import Message, Phrase
 
 from .office import convert, find_office
 from .package import CONVERTIBLE, kind_of
@@ -26,9 +27,9 @@ _HEADER_WITHIN = 30
 _WIDEST = 200
 _END = "\uffff"
 _REFUSALS = {
-    "password": "the workbook is protected by a password. Save a copy without one",
-    "damaged": "the file is empty, damaged or cut short",
-    "too_large": "the file unpacks to more than the limit of 200 MB",
+    "password": Message("table_password"),
+    "damaged": Message("table_damaged"),
+    "too_large": Message("table_too_large"),
 }
 
 
@@ -36,7 +37,7 @@ _REFUSALS = {
 class Listing:
     """The rows under a header, and the column of each field that the header names."""
 
-    source: str
+    source: Phrase
     header: Row
     columns: Mapping[str, int]
     rows: list[Row]
@@ -45,6 +46,12 @@ class Listing:
     def cell(self, row: Row, field: str) -> str:
         column = self.columns.get(field)
         return " ".join(row[1][column].split()) if column is not None and row[1][column:] else ""
+
+    def place(self, row: Row) -> Message:
+        return Message("in_row", table=self.source, row=row[0])
+
+    def refusal(self, row: Row, cause: Phrase) -> InputError:
+        return InputError.at(self.place(row), cause)
 
 
 def heading_key(text: str) -> str:
@@ -72,12 +79,13 @@ def _well_quoted(listing: Listing) -> Listing:
         read = [cell for k, cell in enumerate(cells) if k in listing.columns.values()]
         swallowed = any("\n" in cell and listing.delimiter in cell for cell in read)
         if swallowed or (_END in "".join(cells) and cells != [_END]):
-            rows = f"rows {above + 1} to {number - (_END in cells[-1])}"
-            raise InputError(f"{listing.source}, {rows}: a quote is opened and not closed.")
+            last = number - (_END in cells[-1])
+            place = Message("in_rows", table=listing.source, first=above + 1, last=last)
+            raise InputError.at(place, Message("table_open_quote"))
     return replace(listing, rows=listing.rows[:-1])
 
 
-def _tables(path: Path) -> Iterator[tuple[str, str, list[Row]]]:
+def _tables(path: Path) -> Iterator[tuple[Phrase, str, list[Row]]]:
     data = read_bytes(path)
     kind = kind_of(data)
     if kind == "other" and not data.startswith(b"PK"):
@@ -88,11 +96,11 @@ def _tables(path: Path) -> Iterator[tuple[str, str, list[Row]]]:
     if kind in CONVERTIBLE:
         data = _converted(path, data, kind)
     elif kind != "xlsx":
-        raise InputError(f"{path}: {_REFUSALS.get(kind, 'this is not a CSV file or a workbook')}.")
+        raise InputError.at(path, _REFUSALS.get(kind, Message("not_a_table")))
     try:
         book = Book(data)
     except ValueError as error:
-        raise InputError(f"{path}: the workbook cannot be read ({error}).") from None
+        raise InputError.at(path, Message("table_unreadable", words=error)) from None
     book.calculate()
     for sheet in book.sheets:
         lines: dict[int, list[str]] = {}
@@ -100,7 +108,7 @@ def _tables(path: Path) -> Iterator[tuple[str, str, list[Row]]]:
             if column < _WIDEST:
                 line = lines.setdefault(row + 1, [])
                 line += [""] * (column - len(line)) + [_shown(cell)]
-        place = f"{path}, sheet {sheet}" if book.sheets[1:] else str(path)
+        place = Message("in_sheet", file=path, sheet=sheet) if book.sheets[1:] else str(path)
         yield place, "", [row for row in lines.items() if "".join(row[1]).strip()]
 
 
@@ -108,8 +116,9 @@ def _split(path: Path, text: str, delimiter: str) -> list[Row]:
     reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
     try:
         return [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
-    except csv.Error as error:
-        raise InputError(f"{path}, row {reader.line_num}: {error}. Is a quote left open?") from None
+    except csv.Error:
+        place = Message("in_row", table=path, row=reader.line_num)
+        raise InputError.at(place, Message("table_long_cell")) from None
 
 
 def _converted(path: Path, data: bytes, kind: str) -> bytes:
@@ -117,8 +126,9 @@ def _converted(path: Path, data: bytes, kind: str) -> bytes:
         (copy := Path(folder) / f"table.{kind}").write_bytes(data)
         if result := convert([copy], Path(folder))[0]:
             return result.read_bytes()
-    cause = "LibreOffice cannot open it" if find_office() else f"reading {kind} needs LibreOffice"
-    raise InputError(f"{path}: {cause}. Save it as xlsx or CSV.")
+    if find_office():
+        raise InputError.at(path, Message("table_not_converted"))
+    raise InputError.at(path, Message("table_needs_office", kind=kind))
 
 
 def _shown(cell: Cell) -> str:

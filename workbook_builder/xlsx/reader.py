@@ -20,6 +20,7 @@ from workbook_builder.sheets.cells import (
 )
 from workbook_builder.sheets.engine import Cell, Document
 from workbook_builder.text.digits import is_number
+from workbook_builder.text.messages import Phrase
 
 from . import package
 
@@ -68,7 +69,7 @@ class Book:
         except package.ZIP_ERRORS as error:
             raise ValueError(str(error)) from None
         self.sheets = list(self._document.sheets)
-        self.stopped = ""
+        self.stopped: Phrase = ""
         """Why the calculation did not finish."""
         self._texts: dict[str, dict[Position, str]] = {}
         self._corners: dict[tuple[str, int, int], Cell | None] = {}

@@ -32,12 +32,12 @@ from .package import STAMP_PROPERTY
 from .styles import HIGHLIGHT, Styles, style_of
 
 _A4 = 9
-_CREATED = datetime(2026, 1, 1)  # fixed, so that building again gives the same bytes
+CREATED = datetime(2026, 1, 1)  # fixed, so that building again gives the same bytes
 
 
 def new_workbook(target: io.BytesIO, title: str) -> Any:
     book = xlsxwriter.Workbook(target, {"in_memory": True})
-    book.set_properties({"title": title, "created": _CREATED})
+    book.set_properties({"title": title, "created": CREATED})
     return book
 
 

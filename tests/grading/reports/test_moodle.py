@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from tests.support import Class, parts, run, zipped
+from tests.support import Class, invoke, parts, zipped
 from workbook_builder import build
 
 STUDENTS = [("1007", "Студент Альфа Первый"), ("1012", "Студент_Бета"), ("1041", "Студент Гамма")]
@@ -34,7 +34,7 @@ def group(tmp_path):
 
 def test_each_participant_is_handed_their_own_workbook(group):
     built = build(out=group.out)
-    result = run("moodle", "handouts", worksheet(group, "en"), "--out", group.out)
+    result = invoke("moodle", "handouts", worksheet(group, "en"), "--out", group.out)
     assert "Кто-то Другой: matches no one" in result.stdout
     assert parts((group.out / "moodle" / "handouts.zip").read_bytes()) == {
         f"{folder}_assignsubmission_file_/{built.handouts[student].name}": built.handouts[
@@ -69,7 +69,7 @@ def test_submissions_go_in_and_feedback_and_grades_come_out(group, lang, form):
     assert folders == [f"{who}_assignsubmission_file_" for who in files]
 
     source = worksheet(group, lang)
-    assert run("moodle", "grades", source, "--out", group.out).returncode == 0
+    assert invoke("moodle", "grades", source, "--out", group.out).returncode == 0
     filled = (group.out / "moodle" / "grades.csv").read_bytes()
     before, after = (
         list(csv.reader(io.StringIO(x.decode("utf-8-sig")))) for x in (source.read_bytes(), filled)
@@ -82,5 +82,5 @@ def test_another_kind_of_csv_is_refused(group):
     (path := group.folder / "export.csv").write_text(
         "First name,ID number\nA,1007\n", encoding="utf-8"
     )
-    result = run("moodle", "handouts", path, "--out", group.out)
+    result = invoke("moodle", "handouts", path, "--out", group.out)
     assert result.returncode == 2 and "row 1: there is no Identifier column" in result.stderr

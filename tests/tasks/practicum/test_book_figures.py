@@ -165,9 +165,9 @@ def test_a_plan_holds_both_risks_and_one_failure_fewer_cannot():
 
 
 @pytest.mark.parametrize("name", [*EXAMPLES, "lifetable", "fmeca"])
-def test_personal_data_are_valid_for_all_ciphers(name):
+def test_personal_data_are_valid_for_all_ciphers(name, sweep):
     task = get_task(name)
-    for cipher in range(100):
+    for cipher in sweep(range(100), 4):
         inputs = task.resolve({}, "", Variant(cipher, f"another seed {cipher}"))
         model, values = task.model(inputs, "en"), task.values(inputs)
         for quantity in model.results():

@@ -92,7 +92,7 @@ def rate(text):
         (
             "simulation",
             {"structure": "a", "elements": {"a": LIFE}, "time": 1, "runs": 1e12},
-            "runs: is 1e",
+            "runs: is 1000000000000, but must be from 100",
         ),
         (
             "simulation",
@@ -109,7 +109,11 @@ def rate(text):
             {"problems": [{"kind": "equal", "elements": 2, "chance": 2}]},
             r"problems\[1\].chance: is 2",
         ),
-        ("series", {"problems": [{"kind": "odd"}]}, r"problems\[1\].kind: must be one of"),
+        (
+            "series",
+            {"problems": [{"kind": "odd"}]},
+            r"problems\[1\].kind: must be 'chances', 'lives'",
+        ),
     ],
 )
 def test_a_faulty_model_is_refused_with_its_key(task, inputs, message):
@@ -195,8 +199,8 @@ def random_sample(chance):
         ("lifedata", random_sample),
     ],
 )
-def test_the_sheet_agrees_with_the_reference_on_random_models(task, make):
-    for seed in range(60):
+def test_the_sheet_agrees_with_the_reference_on_random_models(task, make, sweep):
+    for seed in sweep(range(60), 6):
         solution = solve(task, inputs=make(random.Random(seed)))
         model = model_of(solution)
         cells = work_out(model)

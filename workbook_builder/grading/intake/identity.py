@@ -12,8 +12,8 @@ from workbook_builder.files import safe_name
 from workbook_builder.grading.records import Flag, note
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Area
-from workbook_builder.sheets.wording import LANGUAGES
 from workbook_builder.text.digits import is_number
+from workbook_builder.text.language import LANGUAGES
 from workbook_builder.xlsx.reader import Book
 
 MOODLE_FOLDER = re.compile(r"([^/_]*)_(\d+)_assignsubmission_[a-z]+_?")

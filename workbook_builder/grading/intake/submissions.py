@@ -8,9 +8,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from workbook_builder.course.classroom import PARTS
+from workbook_builder.course.sample import OLD_SAMPLE
 from workbook_builder.errors import InputError
-from workbook_builder.files import LARGEST_FILE, LARGEST_UNPACKED
+from workbook_builder.files import LARGEST_FILE, LARGEST_UNPACKED, system_cause, with_namesake
 from workbook_builder.grading.records import Note, note
+from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.office import convert, find_office
 from workbook_builder.xlsx.package import CONVERTIBLE, ZIP_ERRORS, kind_of, kind_of_zip
 
@@ -18,8 +21,7 @@ DEEPEST_ARCHIVE = 2
 MOST_FILES = 50_000
 _JUNK = re.compile(r"(?i)(^|/)(__MACOSX/|~\$|\.(?!\.?/)|thumbs\.db$|desktop\.ini$)")
 _OURS = re.compile(
-    r"(handouts|solutions|feedback|marked|print|moodle)/.*|(key|gradebook)\.(xlsx|csv)"
-    r"|(class|report|overrides)\.json|README\.md"
+    "|".join([*map(re.escape, [*PARTS, "class.json", "README.md"]), rf"{OLD_SAMPLE}(-\d+)?"])
 )
 _UTF8_FLAG = 0x800
 
@@ -45,7 +47,7 @@ def find_submissions(paths: Iterable[Path], class_folder: Path, scratch: Path) -
 
 def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path]]:
     if not given.exists():
-        raise InputError(f"{given}: there is no such file or folder.")
+        raise InputError.at(given, with_namesake(Message("no_such_path"), given))
     if not given.is_dir():
         if not _JUNK.search(given.name):
             yield _printable(given.name), given
@@ -55,7 +57,7 @@ def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path]]:
         inside = path.relative_to(root).as_posix()
         # A folder that holds the class folder must not hand in our own solutions.
         holds_class = class_folder.is_relative_to(root) and path.is_relative_to(class_folder)
-        ours = holds_class and _OURS.fullmatch(path.relative_to(class_folder).as_posix())
+        ours = holds_class and _OURS.fullmatch(path.relative_to(class_folder).parts[0])
         if not ours and not _JUNK.search(inside) and path.is_file():
             yield _printable(f"{root.name}/{inside}"), path
 
@@ -99,7 +101,7 @@ class _Finder:
             else:
                 self.refuse(name, kind)
         except OSError as error:
-            self.refuse(name, "unreadable", cause=error.strerror)
+            self.refuse(name, "unreadable", cause=system_cause(error))
         except ZIP_ERRORS:
             self.refuse(name, "damaged")
 

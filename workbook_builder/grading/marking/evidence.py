@@ -43,8 +43,10 @@ def reading_flags(model: Model, located: Located) -> Iterator[Flag]:
             break
     for entry in entries:
         if entry.engine is not None:
-            key = "engine_lacks" if isinstance(entry.engine, Unknown) else "engine_differs"
-            ours = entry.engine if key == "engine_lacks" else plain(as_text(entry.engine, lang))
+            if isinstance(entry.engine, Unknown):
+                key, ours = "engine_lacks", entry.engine.cause
+            else:
+                key, ours = "engine_differs", plain(as_text(entry.engine, lang))
             value = plain(as_text(entry.value, lang))
             yield Flag(
                 name="stored_values", evidence=note(key, cell=_where(entry), value=value, ours=ours)

@@ -74,7 +74,8 @@ def _cause(entry: Entry) -> Note:
         return note(f"cause_{entry.doubt}")
     if not isinstance(entry.value, Unknown):
         return note("cause_upstream")
-    return note("cause_circular" if entry.value.circular else "cause_unknown", cause=entry.value)
+    key = "cause_circular" if entry.value.circular else "cause_unknown"
+    return note(key, cause=entry.value.cause)
 
 
 def as_text(value: Value, lang: str) -> str:

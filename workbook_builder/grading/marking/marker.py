@@ -18,9 +18,9 @@ from workbook_builder.sheets import Chart, Essay, Wording
 from workbook_builder.sheets.cells import Grid, is_blank
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Role
-from workbook_builder.sheets.wording import LANGUAGES
 from workbook_builder.tasks import get_task
 from workbook_builder.tasks.slips import Answers
+from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.notation import plain, visible
 from workbook_builder.xlsx.reader import Book
 

@@ -9,13 +9,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from workbook_builder.course.build import workbook_path
-from workbook_builder.course.classroom import Classroom, Member, read_class
+from workbook_builder.course.classroom import Classroom, Member, read_class, workbook_path
 from workbook_builder.course.roster import fields_of
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import decode_exactly, read_bytes, safe_name, write_file, write_files
 from workbook_builder.grading.intake.identity import Directory
 from workbook_builder.sheets.cells import read_number
+from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.plain_tables import heading_key
 
 from .feedback import feedback
@@ -33,7 +33,7 @@ _HEADINGS = {
 class Exported:
     files: list[Path]
     count: int
-    left_out: list[str]
+    left_out: list[Message]
     """One sentence for each student or participant who got nothing."""
 
 
@@ -47,31 +47,26 @@ class Worksheet:
         self.line_end = "\r\n" if first.endswith("\r") else "\n"
         try:
             self.rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=self.delimiter))
-        except csv.Error as error:
-            raise InputError(f"{path}: {error}. Download the grading worksheet again.") from None
+        except csv.Error:
+            raise InputError.at(path, Message("worksheet_damaged")) from None
         header = self.rows[0] if self.rows else []
         keys = [heading_key(title) for title in header]
         self.columns = fields_of(header) | {
             field: keys.index(key) for field in _HEADINGS for key in _HEADINGS[field] if key in keys
         }
-        self.need("identifier")
+        self.need("identifier", Message("column_identifier"))
 
-    def need(self, field: str) -> None:
+    def need(self, field: str, title: Message) -> None:
         if field not in self.columns:
-            title = {"identifier": "Identifier", "grade": "Grade", "maximum": "Maximum Grade"}[
-                field
-            ]
-            raise InputError(
-                f"{self.path}, row 1: there is no {title} column. Use the assignment's "
-                "'Download grading worksheet', in English or Russian, with grades in points."
-            )
+            place = Message("in_row", table=self.path, row=1)
+            raise InputError.at(place, Message("worksheet_lacks", title=title))
 
     def cell(self, row: Sequence[str], field: str) -> str:
         return "".join(row[self.columns[field] :][:1]).strip() if field in self.columns else ""
 
     def participants(
         self, classroom: Classroom, known: Mapping[str, Member]
-    ) -> tuple[dict[str, tuple[int, str]], list[str]]:
+    ) -> tuple[dict[str, tuple[int, str]], list[Message]]:
         """Each student's row and folder name, by key. `known` is by participant's number."""
         directory, found, left_out = Directory(classroom), dict[str, list[tuple[int, str]]](), []
         has_ids = self.columns.get("id") != self.columns["identifier"]
@@ -84,16 +79,13 @@ class Worksheet:
                 if member:
                     found.setdefault(member.key, []).append((number, f"{name}_{participant[0]}"))
                 else:
-                    left_out.append(
-                        f"Row {number + 1}, {name}: matches no one student of the class."
-                    )
+                    left_out.append(Message("row_unmatched", row=number + 1, name=name))
         for key in [key for key, rows in found.items() if rows[1:]]:
-            numbers = " and ".join(str(number + 1) for number, _ in found.pop(key))
-            left_out.append(f"Rows {numbers} both match {classroom.by_key[key].label}.")
+            *numbers, last = (number + 1 for number, _ in found.pop(key))
+            student = classroom.by_key[key].label
+            left_out.append(Message("rows_match_one", rows=numbers, last=last, student=student))
         if not found:
-            raise InputError(
-                f"{self.path}: no row matches a student of the class, by ID or by name."
-            )
+            raise InputError.at(self.path, Message("no_row_matches"))
         return {key: rows[0] for key, rows in found.items()}, left_out
 
     def to_bytes(self) -> bytes:
@@ -130,7 +122,9 @@ def export_handouts(worksheet: Path, folder: Path) -> Exported:
     paths = {key: workbook_path(folder, classroom.by_key[key], "handout") for key in found}
     files = [(found[key][1], path.name, read_bytes(path)) for key, path in paths.items()]
     left_out += [
-        f"{m.label}: not in the worksheet." for m in classroom.students if m.key not in found
+        Message("not_in_worksheet", student=m.label)
+        for m in classroom.students
+        if m.key not in found
     ]
     write_file(archive := folder / "moodle" / "handouts.zip", _zipped(files))
     return Exported([archive], len(files), left_out)
@@ -141,8 +135,8 @@ def export_grades(
 ) -> Exported:
     """Only the grade changes, and the comment where the teacher wrote one in the gradebook."""
     sheet = Worksheet(worksheet)
-    sheet.need("grade")
-    sheet.need("maximum")
+    sheet.need("grade", Message("column_grade"))
+    sheet.need("maximum", Message("column_maximum"))
     known = {
         student.marked.moodle.rsplit("_")[-1]: student.member
         for student in everyone
@@ -151,16 +145,19 @@ def export_grades(
     found, left_out = sheet.participants(classroom, known)
     count = 0
     for student in everyone:
-        if student.grade is None or student.key not in found:
-            cause = "awaits review" if student.grade is None else "not in the worksheet"
-            left_out += [f"{student.member.label}: {cause}."] * student.has_mark
+        if not student.has_mark:
+            continue
+        if student.grade is None:
+            left_out.append(Message("awaits_review", student=student.member.label))
+            continue
+        if student.key not in found:
+            left_out.append(Message("not_in_worksheet", student=student.member.label))
             continue
         number = found[student.key][0]
         row, maximum = sheet.rows[number], sheet.cell(sheet.rows[number], "maximum")
         if not (most := read_number(maximum)):
-            raise InputError(
-                f'{worksheet}, row {number + 1}: the maximum "{maximum}" is not a number.'
-            )
+            place = Message("in_row", table=worksheet, row=number + 1)
+            raise InputError.at(place, Message("bad_maximum", value=maximum))
         row += [""] * (len(sheet.rows[0]) - len(row))
         grade = f"{min(most, most * student.percent / 100):.2f}"
         row[sheet.columns["grade"]] = grade.replace(".", ",") if "," in maximum else grade

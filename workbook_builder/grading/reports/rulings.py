@@ -12,8 +12,9 @@ from workbook_builder.course.students import key_of
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Area, Value, address, is_blank, read_number
-from workbook_builder.sheets.wording import LANGUAGES
 from workbook_builder.text.digits import is_number
+from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import visible
 from workbook_builder.xlsx.reader import Book
 
@@ -58,20 +59,23 @@ def read_rulings(folder: Path) -> Rulings:
 
 
 def _in_gradebook(path: Path) -> dict[tuple[str, str], Ruling]:
-    remedy = "Mend it, or move it away to go on with the overrides as of the last check"
+    def refusal(cause: Message) -> InputError:
+        hint = Message("gradebook_remedy")
+        return InputError.at(path, Message("with_hint", cause=cause, hint=hint))
+
     try:
         book = Book(path.read_bytes(), most_cells=20_000_000)
     except OSError:
-        raise FileError(f"{path}: cannot be read. If it is open in Excel, close it.") from None
-    except ValueError as error:
-        raise InputError(f"{path}: cannot be read ({error}). {remedy}.") from None
+        raise FileError.at(path, Message("gradebook_open")) from None
+    except ValueError:
+        raise refusal(Message("gradebook_damaged")) from None
     found: dict[tuple[str, str], Ruling] = {}
     with closing(book):
         sheets = {sheet: header for sheet in book.sheets if (header := _header(book, path, sheet))}
         if not any("status" in columns for _, columns in sheets.values()):
-            raise InputError(f"{path}: the sheet of marks, or its header, is gone. {remedy}.")
+            raise refusal(Message("gradebook_without_marks"))
         for sheet, header in sheets.items():
-            for key, ruling in _rows(book, f"{path}, sheet {sheet}", sheet, *header):
+            for key, ruling in _rows(book, path, sheet, *header):
                 earlier = found.setdefault(key, ruling)  # the items sheet, over the review queue
                 earlier.points = ruling.points if earlier.points is None else earlier.points
                 if ruling.comment not in earlier.comment:
@@ -94,17 +98,20 @@ def _header(book: Book, path: Path, sheet: str) -> tuple[int, dict[str, int]] | 
         if columns.keys() >= {"id", "override", "comment"} and columns.keys() & {"item", "status"}:
             return row, columns
         if len(columns.keys() & {"id", "override", "comment", "item", "status"}) > 2:
-            raise InputError(
-                f"{path}, sheet {sheet}, row {row + 1}: a column's title was changed, so the "
-                "overrides there cannot be read. Put the title back."
-            )
+            where = Message("in_sheet", file=path, sheet=sheet)
+            place = Message("in_row", table=where, row=row + 1)
+            raise InputError.at(place, Message("title_changed"))
     return None
 
 
 def _rows(
-    book: Book, place: str, sheet: str, header: int, columns: dict[str, int]
+    book: Book, path: Path, sheet: str, header: int, columns: dict[str, int]
 ) -> Iterator[tuple[tuple[str, str], Ruling]]:
     used = book.used(sheet)
+
+    def refusal(row: int, column: int, cause: Message) -> InputError:
+        where = Message("in_sheet", file=path, sheet=sheet)
+        return InputError.at(Message("in_cell", sheet=where, cell=address(row, column)), cause)
 
     def area(left: int, width: int = 1) -> Area:
         return Area(sheet, header + 1, left, used.top + used.rows, width)
@@ -127,18 +134,15 @@ def _rows(
             continue
         for at, cell in cells.items():
             if not cell.formula and not is_blank(cell.stored):
-                raise InputError(
-                    f"{place}, cell {address(*at)}: a value is typed over a formula. Clear it, "
-                    f"and type the points in {address(at[0], columns['override'])}."
-                )
+                proper = address(at[0], columns["override"])
+                raise refusal(*at, Message("typed_over_formula", cell=proper))
 
     items, points, comments = column("item"), column("override"), column("comment")
     for row, student in column("id").items():
         value = points.get(row)
         number = read_number(value) if isinstance(value, str) else value
         if not is_blank(value) and not (is_number(number) and 0 <= number < 1e9):
-            where = address(row, columns["override"])
-            raise InputError(f'{place}, cell {where}: "{value}" is not a number of points.')
+            raise refusal(row, columns["override"], Message("not_points", value=value))
         ruling = Ruling(
             points=number if is_number(number) else None, comment=_text(comments.get(row))
         )

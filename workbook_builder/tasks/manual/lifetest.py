@@ -33,7 +33,15 @@ from workbook_builder.sheets import (
     scratch,
     working,
 )
-from workbook_builder.tasks.inputs import Count, Fraction, Inputs, KeyedError, Number, must
+from workbook_builder.tasks.inputs import (
+    Count,
+    Fraction,
+    Inputs,
+    KeyedError,
+    Number,
+    at_least,
+    between,
+)
 from workbook_builder.tasks.parts.weibull_blocks import (
     gamma1,
     goal_seek_range,
@@ -42,6 +50,7 @@ from workbook_builder.tasks.parts.weibull_blocks import (
 )
 from workbook_builder.tasks.slips import Answers, Slip, alike
 from workbook_builder.tasks.task import Reference, Task
+from workbook_builder.text.messages import Message
 
 LEVELS = [0.2, 0.1, 0.05, 0.02]
 EXACT_QUANTILES = [float(kolmogi(level)) for level in LEVELS]
@@ -52,29 +61,23 @@ NEWTON_STEPS = 8
 
 
 class LifetestInputs(Inputs):
-    scale: Annotated[Number, must(lambda a: 0.01 <= a <= 1e7, "be from 0.01 to 1e7")]
-    """Weibull scale a, in hours."""
-    shape: Annotated[Number, must(lambda b: 0.5 <= b <= 10, "be from 0.5 to 10")]
-    """Weibull shape b."""
-    units: Annotated[Count, must(lambda n: 10 <= n <= 1000, "be from 10 to 1000")] = 200
-    """N, the number of units tested."""
-    plans: list[Annotated[Count, must(lambda r: r >= 5, "be at least 5")]] = [150, 100, 50, 20]
-    """The number of failures at which each shortened test stops."""
+    scale: Annotated[Number, between(0.01, 1e7)]
+    shape: Annotated[Number, between(0.5, 10)]
+    units: Annotated[Count, between(10, 1000)] = 200
+    plans: list[Annotated[Count, at_least(5)]] = [150, 100, 50, 20]
     seed: str = ""
-    """Chooses the uniform numbers. A student's comes from the course's seed and their ID."""
     r: list[Fraction] = []
-    """N uniform numbers of your own, in place of the seeded ones."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         stream = Stream(f"{self.seed}/lifetest")
         self.r = self.r or [stream.fraction() for _ in range(self.units)]
         if len(self.r) != self.units:
-            raise KeyedError("r", f"has {len(self.r)} numbers, but units is {self.units}")
+            raise KeyedError("r", Message("numbers_and_units", count=len(self.r), units=self.units))
         if not 1 <= len(self.plans) <= 8 or max(self.plans) > self.units:
-            raise KeyedError("plans", f"must list 1 to 8 numbers, none above {self.units} (units)")
+            raise KeyedError("plans", Message("bad_plans", units=self.units))
         if len(set(sorted(self.r)[: min(self.plans)])) < 3:
-            raise KeyedError("r", "the smallest numbers are equal, so there is no fit")
+            raise KeyedError("r", Message("equal_numbers"))
         return self
 
 

@@ -31,7 +31,12 @@ from workbook_builder.sheets import (
     numbering,
     working,
 )
-from workbook_builder.tasks.inputs import Inputs, Number, Probability, must
+from workbook_builder.tasks.inputs import (
+    Inputs,
+    Number,
+    Probability,
+    between,
+)
 from workbook_builder.tasks.slips import Answers, Slip, alike
 from workbook_builder.tasks.task import Reference, Task
 
@@ -41,10 +46,8 @@ LEAST_GAIN = 2
 
 
 class StandbyInputs(Inputs):
-    lambda0: Annotated[Number, must(lambda rate: 1e-6 <= rate <= 0.1, "be from 1e-6 to 0.1")]
-    """Failure rate of an element, per hour."""
+    lambda0: Annotated[Number, between(1e-6, 0.1)]
     alpha: Probability
-    """Chance that the switch works."""
 
 
 def describe(inputs: StandbyInputs, say: Wording, exam: bool) -> list[Sheet]:

@@ -10,8 +10,9 @@ from workbook_builder.pictures import diagrams
 from workbook_builder.reliability import laws, structure
 from workbook_builder.reliability.structure import Gate, Structure
 from workbook_builder.sheets import Box, Diagram, Parallel, Quantity, Series, Wording, given
-from workbook_builder.tasks.inputs import Inputs, KeyedError, Number, Size, sized, suggestion
+from workbook_builder.tasks.inputs import Inputs, KeyedError, Number, Size, sized
 from workbook_builder.tasks.task import TooLargeError
+from workbook_builder.text.messages import Message, any_of, cause_of, suggestion
 from workbook_builder.text.notation import literal
 
 from . import law_cells
@@ -31,7 +32,7 @@ _PARAMETERS: dict[str, list[tuple[str, ...]]] = {
 
 def _name(value: object) -> str:
     if type(value) not in (str, int) or not 0 < len(str(value)) <= 60:
-        raise ValueError("must be a name of 1 to 60 characters")
+        raise ValueError(Message("name_length"))
     return str(value)
 
 
@@ -58,9 +59,8 @@ class LawInputs(Inputs):
     def _complete(self) -> Self:
         given_, ways = self.parameters(), _PARAMETERS[self.law]
         if set(given_) not in map(set, ways):
-            raise KeyedError(
-                "law", f"{self.law} takes {', or '.join(' and '.join(way) for way in ways)}"
-            )
+            keys = any_of([Message("both", first=a, second=b) if b else a for a, *b in ways])
+            raise KeyedError("law", Message("law_takes", law=self.law, keys=keys))
         faults = {
             "mean": self.law == "exponential" and given_.get("mean", 1) <= 0,
             "shape": not 0.1 <= given_.get("shape", 1) <= 1000,
@@ -68,10 +68,16 @@ class LawInputs(Inputs):
             "sigma": self.law == "lognormal" and given_["sigma"] > 5,
             "high": given_.get("high", 1) <= given_.get("low", 0),
         }
-        limits = ["above 0", "from 0.1 to 1000", "from -50 to 50", "at most 5", "above low"]
-        for (key, faulty), limit in zip(faults.items(), limits):
+        rules = [
+            Message("be_above", least=0),
+            Message("be_between", least=0.1, most=1000),
+            Message("be_between", least=-50, most=50),
+            Message("be_at_most", most=5),
+            Message("be_above", least="low"),
+        ]
+        for (key, faulty), rule in zip(faults.items(), rules):
             if faulty:
-                raise KeyedError(key, f"is {given_[key]:g}, but must be {limit}")
+                raise KeyedError(key, Message("is_but_must", value=given_[key], rule=rule))
         return self
 
     def distribution(self) -> laws.Law:
@@ -117,7 +123,7 @@ class LawInputs(Inputs):
 
     def require_duration(self, key: str) -> None:
         if self.distribution().expectation() <= 0 or (self.low or 0) < 0:
-            raise KeyedError(key, "a time must have a positive mean, and no negative limit")
+            raise KeyedError(key, Message("duration_positive"))
 
 
 def number_or_law(number: Any) -> Any:
@@ -131,27 +137,25 @@ def number_or_law(number: Any) -> Any:
 
 class Diagrammed(Inputs):
     structure: str | None = None
-    """Such as series(a, parallel(b, c), atleast(2, d, e, f))."""
     paths: Annotated[list[Annotated[list[Name], sized(1, 300)]], sized(1, 2000)] | None = None
-    """In place of a structure: the sets of elements that keep the system up."""
 
     def gate(self) -> Structure:
         if (self.structure is None) == (self.paths is None):
-            raise KeyedError("structure", "give either it or paths")
+            raise KeyedError("structure", Message("structure_or_paths"))
         if self.structure is None:
             return structure.parallel(*(structure.series(*path) for path in self.paths or []))
         try:
             return structure.parse(self.structure)
         except ValueError as error:
-            raise KeyedError("structure", str(error)) from None
+            raise KeyedError("structure", cause_of(error)) from None
 
     def require_elements(self, elements: Collection[str]) -> None:
         used = dict.fromkeys(structure.leaves(self.gate()))
         for name in [name for name in used if name not in elements]:
-            cause = f"unknown element {name}{suggestion(name, elements) if elements else ''}"
+            cause = Message("unknown_element", name=name, hint=suggestion(name, elements))
             raise KeyedError("paths" if self.paths else "structure", cause)
         for name in [name for name in elements if name not in used]:
-            raise KeyedError(f"elements.{name}", "it is not in the structure")
+            raise KeyedError(f"elements.{name}", Message("element_unused"))
 
 
 def picture(gate: Structure) -> Diagram:
@@ -206,7 +210,7 @@ def chance_formula(gate: Structure | bool, p: Mapping[str, str]) -> str:
         name = max(p, key=list(structure.leaves(gate)).count)
         works, failed = (factor(given_that(gate, name, state)) for state in (True, False))
         text = f"{p[name]}*{works}+(1-{p[name]})*{failed}"
-    TooLargeError.past("structure", len(text), LONGEST_FORMULA, "characters in a formula")
+    TooLargeError.past("structure", len(text), LONGEST_FORMULA, Message("counted_characters"))
     return text
 
 
@@ -221,5 +225,5 @@ def order_formula(gate: Structure, values: Mapping[str, str]) -> str:
         # Padded so that the k-th largest is the median, since LARGE takes only a range.
         surplus = len(parts) + 1 - 2 * k
         text = f"MEDIAN({','.join(parts + ['1E+300' if surplus > 0 else '0'] * abs(surplus))})"
-    TooLargeError.past("structure", len(text), LONGEST_FORMULA, "characters in a formula")
+    TooLargeError.past("structure", len(text), LONGEST_FORMULA, Message("counted_characters"))
     return text

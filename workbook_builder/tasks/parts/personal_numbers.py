@@ -5,10 +5,10 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from workbook_builder.files import read_toml
 from workbook_builder.reliability.random_stream import Stream
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.tasks.task import Variant
+from workbook_builder.toml_files import read_toml
 
 _TRIES = 200
 

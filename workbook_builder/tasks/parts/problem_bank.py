@@ -12,6 +12,7 @@ from workbook_builder.sheets.prefixes import add_prefix
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.tasks.inputs import Count, Inputs, KeyedError
 from workbook_builder.tasks.task import Reference, Task, Variant, stored
+from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import plain
 
 from .personal_numbers import Near, book, first_valid
@@ -23,7 +24,6 @@ class Problem(Inputs):
     """Its quantities get the prefix p1_, p2_ and so on, by its place in the bank."""
 
     note: str = ""
-    """A remark for the solution only."""
 
     @abstractmethod
     def blocks(self, say: Wording) -> list[Block]: ...
@@ -50,13 +50,12 @@ class Problem(Inputs):
 class Bank(Inputs):
     problems: Sequence[Problem]
     only: list[Count] = []
-    """The numbers of the problems to set; all of them by default."""
 
     @model_validator(mode="after")
     def _within_the_bank(self) -> Self:
         if max(self.only, default=0) > len(self.problems):
             raise KeyedError(
-                "only", f"there are {len(self.problems)} problems, not {max(self.only)}"
+                "only", Message("no_such_problem", count=len(self.problems), number=max(self.only))
             )
         return self
 

@@ -26,6 +26,7 @@ from workbook_builder.tasks.parts.classified_problems import Classified
 from workbook_builder.tasks.parts.personal_numbers import Near
 from workbook_builder.tasks.parts.problem_bank import Bank, bank_task
 from workbook_builder.tasks.task import Reference
+from workbook_builder.text.messages import Message
 
 Indicator = Literal["r1", "q1", "r2", "q2", "density", "rate"]
 _FORMULAS = {
@@ -54,11 +55,11 @@ class Counts(Classified):
         possible = get_args(Indicator)[: 6 if self.t2 else 2]
         self.ask = [name for name in get_args(Indicator) if name in (self.ask or possible)]
         if (self.t2 is None) != (self.more is None) or not set(self.ask) <= set(possible):
-            raise KeyedError("t2", "t2 and more go together, and all but r1 and q1 need them")
+            raise KeyedError("t2", Message("t2_with_more"))
         if self.t2 and self.t2 <= self.t1:
-            raise KeyedError("t2", "must be later than t1")
+            raise KeyedError("t2", Message("t2_after_t1"))
         if self.failed + (self.more or 0) >= self.units:
-            raise KeyedError("units", "must be above the number of failures")
+            raise KeyedError("units", Message("units_above_failures"))
         return self
 
     def calculation(self, say: Wording) -> list[Block]:
@@ -99,15 +100,13 @@ class Lives(Classified):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.units is None) != (self.duration is None):
-            raise KeyedError("duration", "units and duration go together")
+            raise KeyedError("duration", Message("units_with_duration"))
         if (
             self.units
             and self.duration
             and (self.units < len(self.lives) or self.duration < max(self.lives))
         ):
-            raise KeyedError(
-                "lives", "there are more of them than units, or one is past the duration"
-            )
+            raise KeyedError("lives", Message("lives_do_not_fit"))
         return self
 
     def calculation(self, say: Wording) -> list[Block]:
@@ -149,7 +148,6 @@ class Lives(Classified):
 
 class EstimatesInputs(Bank):
     problems: Annotated[list[Annotated[Counts | Lives, Field(discriminator="kind")]], sized(1, 40)]
-    """Tables with kind = counts or lives."""
 
 
 TASK = bank_task("estimates", EstimatesInputs)

@@ -35,6 +35,7 @@ from workbook_builder.tasks.parts.personal_numbers import book, first_valid
 from workbook_builder.tasks.parts.problem_bank import remark, review_questions
 from workbook_builder.tasks.parts.weibull_blocks import gamma1, shape_by_moments
 from workbook_builder.tasks.task import Reference, Task, Variant
+from workbook_builder.text.messages import Message
 
 WEIBULL_ABOVE = 0.5
 _LOST_DEGREES = 3  # the total, and two fitted parameters
@@ -42,11 +43,8 @@ _LOST_DEGREES = 3  # the total, and two fitted parameters
 
 class FitInputs(Inputs):
     objects: Annotated[list[Annotated[list[Size], sized(1, 200)]], sized(1, 100)]
-    """For each object, the moments at which it failed, in hours from its start."""
     significance: Fraction = 0.05
-    """The level of the χ² test."""
     note: str = ""
-    """A remark for the solution only."""
 
     def times(self) -> np.ndarray:
         return np.concatenate([np.diff([0, *moments]) for moments in self.objects])
@@ -55,13 +53,11 @@ class FitInputs(Inputs):
     def _testable(self) -> Self:
         for number, moments in enumerate(self.objects, 1):
             if any(later <= earlier for earlier, later in pairwise(moments)):
-                raise KeyedError(
-                    f"objects[{number}]", "each moment must be later than the one before"
-                )
+                raise KeyedError(f"objects[{number}]", Message("moments_in_order"))
         times = self.times()
         spread = (np.histogram(times, pearson.edges_for(times))[0] > 0).sum()
         if len(times) > 400 or spread < 4 or reference(self)["degrees"] < 1:
-            cause = "χ² needs four groups that each expect 5 failures; give 30 to 400 of them"
+            cause = Message("too_few_for_pearson")
             raise KeyedError("objects", cause)
         return self
 

@@ -24,10 +24,18 @@ from workbook_builder.sheets import (
     scratch,
     working,
 )
-from workbook_builder.tasks.inputs import Count, Inputs, KeyedError, Probability, must, sized
+from workbook_builder.tasks.inputs import (
+    Count,
+    Inputs,
+    KeyedError,
+    Probability,
+    at_most,
+    sized,
+)
 from workbook_builder.tasks.parts.personal_numbers import book
 from workbook_builder.tasks.parts.problem_bank import review_questions
 from workbook_builder.tasks.task import Reference, Task, Variant
+from workbook_builder.text.messages import Message
 
 Severity = Literal["IV", "III", "II", "I"]
 Frequency = Literal["frequent", "probable", "possible", "rare", "improbable"]
@@ -58,13 +66,13 @@ class Mode(Inputs):
     severity: Severity
     consequence: Consequence
     frequency: Frequency
-    b1: Annotated[Count, must(lambda score: score <= 10, "be a score from 1 to 10")]
+    b1: Annotated[Count, at_most(10)]
     detection_chance: Probability
 
     @model_validator(mode="after")
     def _described(self) -> Self:
         if not self.preset and not self.mode:
-            raise KeyedError("mode", "describe the mode, or name a preset")
+            raise KeyedError("mode", Message("mode_or_preset"))
         return self
 
     def text(self, field: str, say: Wording) -> str:
@@ -83,8 +91,6 @@ class Mode(Inputs):
 
 class FmecaInputs(Inputs):
     modes: Annotated[list[Mode], sized(1, 30)]
-    """A table for each failure mode: its texts, severity, consequence, frequency, b1 and
-    detection_chance."""
 
 
 def describe(inputs: FmecaInputs, say: Wording, exam: bool) -> list[Sheet]:

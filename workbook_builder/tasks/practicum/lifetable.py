@@ -23,27 +23,22 @@ from workbook_builder.tasks.inputs import Count, Inputs, KeyedError, Size, Whole
 from workbook_builder.tasks.parts.personal_numbers import Near, book, first_valid
 from workbook_builder.tasks.parts.problem_bank import review_questions
 from workbook_builder.tasks.task import Reference, Task, Variant
+from workbook_builder.text.messages import Message
 
 
 class LifetableInputs(Inputs):
     units: Count
-    """N, the number of items tested."""
     interval: Size = 100
-    """The length of an interval, in hours."""
     failures: Annotated[list[Whole], sized(2, 50)]
-    """The failures in each interval."""
     misprinted_units: Count | None = None
-    """An N in the book that is below its failures. The statement then says that N is their sum."""
 
     @model_validator(mode="after")
     def _within_units(self) -> Self:
         if sum(self.failures) > self.units:
-            cause = f"they add up to {sum(self.failures)}, more than the {self.units} units tested"
+            cause = Message("failures_above_units", failures=sum(self.failures), units=self.units)
             raise KeyedError("failures", cause)
         if not any(self.failures) or self.failures[0] == self.units:
-            raise KeyedError(
-                "failures", "some units must fail, and some outlive the first interval"
-            )
+            raise KeyedError("failures", Message("some_fail_some_survive"))
         return self
 
 

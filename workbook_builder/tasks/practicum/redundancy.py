@@ -38,6 +38,7 @@ from workbook_builder.tasks.inputs import Fraction, KeyedError, Size, sized
 from workbook_builder.tasks.parts.personal_numbers import Near
 from workbook_builder.tasks.parts.problem_bank import Bank, Problem, bank_task
 from workbook_builder.tasks.task import Reference
+from workbook_builder.text.messages import Message
 
 SCHEMES = ("none", "whole", "each")
 
@@ -54,13 +55,13 @@ class Schemes(Problem):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.chances is None) == (self.rates is None):
-            raise KeyedError("chances", "give either these or rates")
+            raise KeyedError("chances", Message("chances_or_rates"))
         if not self.time and (self.rates or self.lives):
-            raise KeyedError("time", "rates and lives need it")
+            raise KeyedError("time", Message("time_needed"))
         if not 1e-6 < self._exposures().min() <= self._exposures().max() < 50:
             raise KeyedError(
                 "rates" if self.rates else "chances",
-                "an element is too nearly sure to work or to fail",
+                Message("element_too_sure"),
             )
         return self
 
@@ -168,7 +169,7 @@ class Spares(Problem):
     @model_validator(mode="after")
     def _within_reach(self) -> Self:
         if not 1 < math.log1p(-self.required) / math.log1p(-self.chance) < 1000:
-            raise KeyedError("required", "must be above chance, and within reach of 1000 reserves")
+            raise KeyedError("required", Message("required_out_of_reach"))
         return self
 
     def blocks(self, say: Wording) -> list[Block]:
@@ -228,7 +229,6 @@ class RedundancyInputs(Bank):
     problems: Annotated[
         list[Annotated[Schemes | Spares | Pair, Field(discriminator="kind")]], sized(1, 40)
     ]
-    """Tables with kind = schemes, spares or pair."""
 
 
 TASK = bank_task("redundancy", RedundancyInputs)

@@ -209,7 +209,6 @@ Kind = Chances | Lives | Rates | Equal | Required
 
 class SeriesInputs(Bank):
     problems: Annotated[list[Annotated[Kind, Field(discriminator="kind")]], sized(1, 40)]
-    """Tables with kind = chances, lives, rates, equal or required."""
 
 
 TASK = bank_task("series", SeriesInputs)

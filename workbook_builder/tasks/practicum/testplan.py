@@ -28,7 +28,13 @@ from workbook_builder.sheets import (
     scratch,
     working,
 )
-from workbook_builder.tasks.inputs import KeyedError, Number, Size, must, sized
+from workbook_builder.tasks.inputs import (
+    KeyedError,
+    Number,
+    Size,
+    must,
+    sized,
+)
 from workbook_builder.tasks.parts.personal_numbers import Near, book
 from workbook_builder.tasks.parts.problem_bank import (
     Bank,
@@ -39,12 +45,16 @@ from workbook_builder.tasks.parts.problem_bank import (
     review_questions,
 )
 from workbook_builder.tasks.task import Reference, Task, Variant
+from workbook_builder.text.messages import Message
 
 HALVINGS = 10
 MOST_FAILURES = 2**HALVINGS
 CURVE = np.linspace(-0.5, 1.5, 9)
 """Where the operating characteristic is drawn: 0 at T₁, 1 at T₀, on a logarithmic scale."""
-Risk = Annotated[Number, must(lambda risk: 0.001 <= risk < 0.5, "be from 0.001 to below 0.5")]
+Risk = Annotated[
+    Number,
+    must(lambda risk: 0.001 <= risk < 0.5, Message("be_from_to_below", least=0.001, most=0.5)),
+]
 _RISKS = (0.05, 0.1, 0.15, 0.2)
 _PLAN = ("producer_risk", "consumer_risk", "mtbf_good", "mtbf_bad")
 
@@ -52,13 +62,9 @@ _PLAN = ("producer_risk", "consumer_risk", "mtbf_good", "mtbf_bad")
 class Plan(Problem):
     kind: Literal["plan"] = "plan"
     producer_risk: Risk
-    """α, the chance of rejecting items whose mean is mtbf_good."""
     consumer_risk: Risk
-    """β, the chance of accepting items whose mean is mtbf_bad."""
     mtbf_good: Size
-    """T₀, in hours."""
     mtbf_bad: Size
-    """T₁, in hours."""
 
     def _times(self, failures: Any) -> tuple[Any, Any]:
         """The least total time that holds β, and the greatest that holds α."""
@@ -72,7 +78,7 @@ class Plan(Problem):
     def _distinguishable(self) -> Self:
         least, most = self._times(MOST_FAILURES)
         if least > most:
-            cause = f"must be so far below mtbf_good that {MOST_FAILURES} failures tell them apart"
+            cause = Message("means_too_close", most=MOST_FAILURES)
             raise KeyedError("mtbf_bad", cause)
         return self
 
@@ -152,7 +158,7 @@ class NoFailure(Problem):
     @model_validator(mode="after")
     def _possible(self) -> Self:
         if self.reference()["units"] < 1:
-            raise KeyedError("unit_time", "is too long for even one unit to hold the risk")
+            raise KeyedError("unit_time", Message("unit_time_too_long"))
         return self
 
     def blocks(self, say: Wording) -> list[Block]:
@@ -186,7 +192,6 @@ class PlanInputs(Bank, Plan):
     problems: Annotated[
         list[Annotated[Plan | NoFailure, Field(discriminator="kind")]], sized(0, 20)
     ] = []
-    """Further tables, with kind = plan or no_failure."""
 
 
 def describe(inputs: PlanInputs, say: Wording, exam: bool) -> list[Sheet]:

@@ -35,7 +35,15 @@ from workbook_builder.sheets import (
     scratch,
     working,
 )
-from workbook_builder.tasks.inputs import Count, Inputs, KeyedError, NonNegative, Size, must, sized
+from workbook_builder.tasks.inputs import (
+    Count,
+    Inputs,
+    KeyedError,
+    NonNegative,
+    Size,
+    at_most,
+    sized,
+)
 from workbook_builder.tasks.parts.chain_blocks import (
     MOST_STATES,
     MOST_TIMES,
@@ -45,50 +53,39 @@ from workbook_builder.tasks.parts.chain_blocks import (
 )
 from workbook_builder.tasks.parts.personal_numbers import book_variant
 from workbook_builder.tasks.task import Reference, Task, TooLargeError, Variant
+from workbook_builder.text.messages import Message
 
 MOST_ELEMENTS = 100_000
 _MEANS = ("mttf", "uptime", "repair_time", "recovery_time")
 
 
 class BirthDeathInputs(Inputs):
-    elements: Annotated[Count, must(lambda n: n <= MOST_ELEMENTS, f"be at most {MOST_ELEMENTS}")]
-    """n, the number of elements."""
+    elements: Annotated[Count, at_most(MOST_ELEMENTS)]
     threshold: Count
-    """The system is down with this many failed."""
     failure_rate: Size | None = None
-    """Of one element, per hour."""
     repair_rate: Size | None = None
-    """Of one crew, per hour."""
     loaded: Count | None = None
-    """At most this many can be failing at once; all by default."""
     crews: Count | None = None
-    """Unlimited by default."""
     shutdown: bool = False
-    """Nothing fails once the system is down."""
     load_sharing: bool = False
-    """The total failure rate stays n·λ."""
     restart_rate: NonNegative | None = None
-    """The rate out of the shut-down state; 0 means that the failure is final."""
     failure_rates: list[Size] | None = None
-    """λ₀ … λₙ₋₁, in place of failure_rate and its rules."""
     repair_rates: list[Size] | None = None
-    """μ₁ … μₙ, in place of repair_rate and its rules."""
     times: Annotated[list[Size], sized(0, 50)] | None = None
-    """When to give the probabilities of the states, starting with no failure."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.threshold > self.elements:
-            raise KeyedError("threshold", f"cannot be above the {self.elements} elements")
+            raise KeyedError("threshold", Message("threshold_too_high", count=self.elements))
         for name in ("failure_rate", "repair_rate"):
             listed = getattr(self, name + "s")
             if listed is None and getattr(self, name) is None:
-                raise KeyedError(name, f"this key is needed, or else {name}s")
+                raise KeyedError(name, Message("rate_or_rates", key=name))
             if listed is not None and len(listed) != self.elements:
-                raise KeyedError(name + "s", f"needs {self.elements} rates, one for each element")
+                raise KeyedError(name + "s", Message("rate_for_each", count=self.elements))
         if self.restart_rate is not None:
             if "shutdown" in self.model_fields_set and not self.shutdown:
-                raise KeyedError("restart_rate", "it needs shutdown = true")
+                raise KeyedError("restart_rate", Message("needs_shutdown"))
             self.shutdown = True
         if self.times is None:
             unit = 1 / (self.repair_rates or [self.repair_rate or 1])[0]
@@ -113,8 +110,8 @@ class BirthDeathInputs(Inputs):
 
 def describe(inputs: BirthDeathInputs, say: Wording, exam: bool) -> list[Sheet]:
     last, times = inputs.last(), inputs.times or []
-    TooLargeError.past("elements", last + 1, MOST_STATES, "states")
-    TooLargeError.past("times", len(times), MOST_TIMES, "times")
+    TooLargeError.past("elements", last + 1, MOST_STATES, Message("counted_states"))
+    TooLargeError.past("times", len(times), MOST_TIMES, Message("counted_times"))
     heads = [str(k) for k in range(last + 1)]
     squaring = Squaring(
         "powers",

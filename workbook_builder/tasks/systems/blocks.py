@@ -50,6 +50,7 @@ from workbook_builder.tasks.parts.diagrams import (
 from workbook_builder.tasks.parts.law_cells import at
 from workbook_builder.tasks.parts.personal_numbers import book_variant
 from workbook_builder.tasks.task import Reference, Task, TooLargeError, Variant
+from workbook_builder.text.messages import Message, cause_of
 from workbook_builder.text.notation import literal
 
 MOST_IN_SHEET, MOST_ENUMERATED, _MOST_SETS_SHOWN = 20, 8, 40
@@ -58,11 +59,8 @@ Element: Any = number_or_law(Probability)
 
 class BlocksInputs(Diagrammed):
     elements: Annotated[dict[Name, Element], sized(1, MOST_ELEMENTS)]
-    """Each one's probability of working, or a table with a law and its parameters."""
     time: Size | None = None
-    """With laws: the length of the mission; by default the first of the times."""
     times: Annotated[list[Size], sized(1, 50)] | None = None
-    """With laws: when to give P(t)."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -70,11 +68,11 @@ class BlocksInputs(Diagrammed):
         for name, element in self.with_laws().items():
             element.require_duration(f"elements.{name}")
             if element.law == "constant":
-                raise KeyedError(f"elements.{name}.law", "a life cannot be constant")
+                raise KeyedError(f"elements.{name}.law", Message("constant_life"))
         try:
             self.system  # noqa: B018 (it refuses what is past the limits)
         except ValueError as error:
-            raise KeyedError("paths" if self.paths else "structure", str(error)) from None
+            raise KeyedError("paths" if self.paths else "structure", cause_of(error)) from None
         if laws := self.laws():
             unit = self.time or min(law.expectation() for law in laws.values()) / 4
             self.times = self.times or [float(f"{unit * k:.3g}") for k in (1, 2, 4, 6, 8)]
@@ -109,7 +107,7 @@ def _survives(inputs: BlocksInputs, t: str) -> list[str]:
 
 def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
     gate, names, timed = inputs.gate(), list(inputs.elements), bool(inputs.laws())
-    TooLargeError.past("elements", len(names), MOST_IN_SHEET, "elements")
+    TooLargeError.past("elements", len(names), MOST_IN_SHEET, Message("counted_elements"))
     data: list[Quantity] = [given("time", inputs.time)] if timed else []
     for k, (name, element) in enumerate(inputs.elements.items(), 1):
         if isinstance(element, LawInputs):

@@ -40,51 +40,45 @@ from workbook_builder.tasks.inputs import (
     KeyedError,
     Probability,
     Size,
+    at_most,
+    between,
     must,
     sized,
 )
 from workbook_builder.tasks.task import Reference, Task, TooLargeError
+from workbook_builder.text.messages import Message
 
 KINDS = ("hot", "cold", "warm", "hot_switch", "cold_switch", "sliding_hot", "sliding_cold")
 SHORT_CUTS = ("short_hot", "short_cold", "short_warm", "short_sum")
 EULER = 0.577216
 _MOST_IN_SHEET, _SEARCHED = 20, 12
-Several = Annotated[Count, must(lambda n: n <= 1000, "be at most 1000")]
+Several = Annotated[Count, at_most(1000)]
 
 
 class ReserveInputs(Inputs):
-    units: Annotated[Count, must(lambda m: 2 <= m <= 100, "be from 2 to 100")]
-    """m, the main unit and its reserves."""
+    units: Annotated[Count, between(2, 100)]
     failure_rate: Size
-    """λ of a working unit, per hour."""
     time: Size
-    """The length of the mission, in hours."""
     idle_rate: Size | None = None
-    """λ₀ of a warm reserve; half of λ by default."""
-    alpha: Annotated[Probability, must(lambda alpha: alpha > 0, "be above 0")] = 1
-    """The chance that the switch works, at each try."""
+    alpha: Annotated[Probability, must(lambda alpha: alpha > 0, Message("be_above", least=0))] = 1
     working: Several = 1
-    """n, the working units that sliding spares stand in for."""
     spares: Several | None = None
-    """r, the sliding spares; m − 1 by default."""
     required: Fraction = 0.999
-    """The reliability for which to find the least m and the least p."""
     lives: Annotated[list[Size], sized(2, 10)] | None = None
-    """The mean lives of unequal units, to be compared hot and cold."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         self.idle_rate = self.idle_rate or self.failure_rate / 2
         self.spares = self.spares or self.units - 1
         if not 1e-12 <= self.failure_rate * self.time <= 20:
-            raise KeyedError("time", "its product with failure_rate must be from 1e-12 to 20")
+            raise KeyedError("time", Message("mission_out_of_range"))
         return self
 
 
 def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
     m, r = inputs.units, inputs.spares or 1
-    TooLargeError.past("units", m, _MOST_IN_SHEET, "units")
-    TooLargeError.past("spares", r, _MOST_IN_SHEET, "spares")
+    TooLargeError.past("units", m, _MOST_IN_SHEET, Message("counted_units"))
+    TooLargeError.past("spares", r, _MOST_IN_SHEET, Message("counted_spares"))
     k, j = "{k[:]}", "{j[:]}"
     x, p = "{failure_rate}*#", "EXP(-{failure_rate}*#)"
     # In these, # is the time.

@@ -10,8 +10,15 @@ from pydantic import PrivateAttr, model_validator
 
 from workbook_builder.reliability.duplex import Duplex
 from workbook_builder.resources import TEMPLATES
-from workbook_builder.tasks.inputs import Inputs, KeyedError, Positive, Probability, must
+from workbook_builder.tasks.inputs import (
+    Inputs,
+    KeyedError,
+    Positive,
+    Probability,
+    between,
+)
 from workbook_builder.tasks.task import Variant
+from workbook_builder.text.messages import Message
 
 DEFAULTS = {
     "lambda0": "0.00065 + 0.00005*s1",
@@ -28,7 +35,7 @@ DEFAULTS = {
 _PLAIN = {"false_switching": False, "crew": "on-site", "time_reserve": False}
 """A system departs from at most one of these."""
 
-Rate = Annotated[Positive, must(lambda rate: 1e-7 <= rate <= 1000, "be from 1e-7 to 1000")]
+Rate = Annotated[Positive, between(1e-7, 1000)]
 Failures = Literal[
     "evident", "checked", "latent", "evident+checked", "evident+latent", "checked+latent", "none"
 ]
@@ -36,39 +43,22 @@ Failures = Literal[
 
 class MarkovInputs(Inputs):
     reserve: Literal["hot", "warm", "cold"]
-    """hot, warm or cold."""
     repair: Literal["limited", "unlimited"]
-    """limited (one crew) or unlimited."""
     switch: Literal["perfect", "imperfect"]
-    """perfect or imperfect."""
     reserve_failures: Failures = "evident"
-    """evident, checked, latent, or two of them joined by +; none for a cold reserve."""
     false_switching: bool = False
-    """The switch can act with no cause."""
     crew: Literal["on-site", "away", "sometimes"] = "on-site"
-    """on-site, away or sometimes."""
     time_reserve: bool = False
-    """A short outage does not count as a failure."""
     lambda0: Rate
-    """Failure rate of a working element, per hour."""
     lambda_reserve: Rate | None = None
-    """Failure rate of a warm reserve."""
     lambda_false: Rate | None = None
-    """Rate of false switching."""
     lambda_function: Rate | None = None
-    """Rate at which the time reserve runs out."""
     mu_repair: Rate
-    """Repair rate."""
     mu_check: Rate | None = None
-    """Rate of periodic checks."""
     mu_arrival: Rate | None = None
-    """Arrival rate of the crew."""
     alpha: Probability | None = None
-    """Chance that an imperfect switch works."""
     beta: Probability | None = None
-    """Share of the first of two kinds of reserve failure."""
     gamma: Probability | None = None
-    """Chance that a crew that is sometimes away is present."""
 
     _listed: tuple[str, ...] = PrivateAttr(())
     _replaced: int = PrivateAttr(-1)
@@ -77,17 +67,17 @@ class MarkovInputs(Inputs):
     def _consistent(self) -> Self:
         unusual = [name for name, plain in _PLAIN.items() if getattr(self, name) != plain]
         if unusual[1:]:
-            raise KeyedError(unusual[1], f"cannot go with {unusual[0]}: choose one of the two")
+            raise KeyedError(unusual[1], Message("features_clash", other=unusual[0]))
         if self.reserve == "cold":
             self.reserve_failures = "none"
         elif self.reserve_failures == "none":
-            raise KeyedError("reserve_failures", 'can be "none" only for a cold reserve')
+            raise KeyedError("reserve_failures", Message("none_needs_cold"))
         used = self.system().parameters()
         for name in DEFAULTS:
             if name not in used:
                 setattr(self, name, 1.0 if name == "alpha" else None)
             elif getattr(self, name) is None:
-                raise KeyedError(name, "this system needs it")
+                raise KeyedError(name, Message("system_needs_it"))
         return self
 
     def system(self) -> Duplex:

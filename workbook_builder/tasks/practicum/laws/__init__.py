@@ -15,7 +15,6 @@ Kind = NormalLife | Wear | ExponentialLife | WeibullLife | GammaLife | Lognormal
 
 class LawsInputs(Bank):
     problems: Annotated[list[Annotated[Kind, Field(discriminator="kind")]], sized(1, 40)]
-    """Tables with kind = normal, wear, exponential, weibull, gamma or lognormal."""
 
 
 TASK = bank_task("laws", LawsInputs)

@@ -25,6 +25,7 @@ from workbook_builder.tasks.parts import law_cells
 from workbook_builder.tasks.parts.personal_numbers import Near
 from workbook_builder.tasks.parts.problem_bank import Problem
 from workbook_builder.tasks.task import Reference
+from workbook_builder.text.messages import Message
 
 from .questions import CURVE_POINTS, UnderALaw
 
@@ -50,9 +51,9 @@ class NormalLife(UnderALaw):
     def law(self) -> Normal:
         """Each fact is a linear equation in the mean and σ."""
         if len(self._known()) != 2:
-            raise KeyedError("mean", f"give exactly two of {', '.join(_FACTS)}")
+            raise KeyedError("mean", Message("two_facts", facts=", ".join(_FACTS)))
         if bool(self.seen_by) != bool(self.seen) or (self.seen and self.seen >= (self.units or 0)):
-            raise KeyedError("seen", "it goes with seen_by, and must be below units")
+            raise KeyedError("seen", Message("seen_with_seen_by"))
         z = ndtri((self.seen or 1) / (self.units or 2))
         rows: dict[str, Any] = dict(
             zip(_FACTS, ([1, 0], [0, 1], [self.cv, -1], [1, -3], [1, 3], [1, z]))
@@ -65,9 +66,7 @@ class NormalLife(UnderALaw):
             abs(np.linalg.det([rows[name] for name in self._known()])) < 1e-9
             or min(mean, sigma) <= 0
         ):
-            raise KeyedError(
-                self._known()[1], "no normal law with a positive mean fits these two facts"
-            )
+            raise KeyedError(self._known()[1], Message("no_normal_law"))
         return Normal(mean, sigma)
 
     @model_validator(mode="after")

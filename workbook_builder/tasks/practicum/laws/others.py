@@ -9,15 +9,22 @@ from pydantic import model_validator
 
 from workbook_builder.reliability import laws
 from workbook_builder.sheets import LARGE, PERCENT, SMALL, Quantity, answer, given, working
-from workbook_builder.tasks.inputs import Fraction, KeyedError, Number, Size, must
+from workbook_builder.tasks.inputs import (
+    Fraction,
+    KeyedError,
+    Number,
+    Size,
+    between,
+)
 from workbook_builder.tasks.parts import law_cells
 from workbook_builder.tasks.parts.personal_numbers import Near
 from workbook_builder.tasks.parts.weibull_blocks import gamma1
 from workbook_builder.tasks.task import Reference
+from workbook_builder.text.messages import Message
 
 from .questions import UnderALaw
 
-Shape = Annotated[Number, must(lambda shape: 0.2 <= shape <= 50, "be from 0.2 to 50")]
+Shape = Annotated[Number, between(0.2, 50)]
 
 
 class _WithMean(UnderALaw):
@@ -43,7 +50,7 @@ class ExponentialLife(UnderALaw):
     def _rate(self) -> float:
         facts = [fact for fact in (self.lambda0, self.mean, self.known_p) if fact]
         if len(facts) != 1 or bool(self.known_p) != bool(self.known_t):
-            raise KeyedError("lambda0", "give one of lambda0, mean, or known_p with known_t")
+            raise KeyedError("lambda0", Message("one_exponential_fact"))
         if self.known_p and self.known_t:
             return -math.log(self.known_p) / self.known_t
         return self.lambda0 or 1 / facts[0]
@@ -137,8 +144,8 @@ class GammaLife(_WithMean):
 
 class LognormalLife(_WithMean):
     kind: Literal["lognormal"]
-    mu: Annotated[Number, must(lambda mu: abs(mu) <= 30, "be from -30 to 30")]
-    sigma: Annotated[Number, must(lambda sigma: 0.01 <= sigma <= 5, "be from 0.01 to 5")]
+    mu: Annotated[Number, between(-30, 30)]
+    sigma: Annotated[Number, between(0.01, 5)]
 
     def law(self) -> laws.Law:
         return laws.Lognormal(self.mu, self.sigma)

@@ -31,6 +31,7 @@ from workbook_builder.tasks.parts.law_cells import LawCells, at
 from workbook_builder.tasks.parts.personal_numbers import Near
 from workbook_builder.tasks.parts.problem_bank import Problem
 from workbook_builder.tasks.task import Reference
+from workbook_builder.text.messages import Message
 
 Indicator = Literal["p", "q", "density", "rate", "count"]
 CURVE_POINTS = 13
@@ -74,13 +75,13 @@ class UnderALaw(Problem):
     def _answerable(self) -> Self:
         self.ask = [name for name in get_args(Indicator) if name in self.ask]
         if not (self.quantiles or self.window or (self.times and self.ask)):
-            raise KeyedError("times", "give times, quantiles or a window, or nothing is asked")
+            raise KeyedError("times", Message("nothing_asked"))
         if not self.units and (self.window or "count" in self.ask):
-            raise KeyedError("units", "it is needed to count failures")
+            raise KeyedError("units", Message("units_to_count"))
         if self.window and self.window[0] >= self.window[1]:
-            raise KeyedError("window", "its second time must be the later")
+            raise KeyedError("window", Message("window_order"))
         if "rate" in self.ask and (self.law().survives(np.array(self.times)) < 1e-8).any():
-            raise KeyedError("times", "next to nothing survives so long, so λ cannot be calculated")
+            raise KeyedError("times", Message("nothing_survives"))
         return self
 
     def blocks(self, say: Wording) -> list[Block]:

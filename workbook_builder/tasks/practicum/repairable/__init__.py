@@ -15,8 +15,6 @@ Kind = Fleet | Resource | Moments | Repairs | RepairTotal | Availability | Allow
 
 class RepairableInputs(Bank):
     problems: Annotated[list[Annotated[Kind, Field(discriminator="kind")]], sized(1, 40)]
-    """Tables with kind = fleet, resource, moments, repairs, repair_total, availability,
-    allowed_repair or use."""
 
 
 TASK = bank_task("repairable", RepairableInputs)

@@ -25,10 +25,18 @@ from workbook_builder.sheets import (
     scratch,
     working,
 )
-from workbook_builder.tasks.inputs import Count, KeyedError, Number, Size, must, sized
+from workbook_builder.tasks.inputs import (
+    Count,
+    KeyedError,
+    Number,
+    Size,
+    must,
+    sized,
+)
 from workbook_builder.tasks.parts.classified_problems import Classified
 from workbook_builder.tasks.parts.personal_numbers import Near
 from workbook_builder.tasks.task import Reference
+from workbook_builder.text.messages import Message
 
 
 class Fleet(Classified):
@@ -41,7 +49,7 @@ class Fleet(Classified):
     @model_validator(mode="after")
     def _paired(self) -> Self:
         if len(self.hours) != len(self.failures):
-            raise KeyedError("hours", "needs one number for each in failures")
+            raise KeyedError("hours", Message("hours_for_each"))
         return self
 
     def calculation(self, say: Wording) -> list[Block]:
@@ -77,15 +85,21 @@ class Resource(Classified):
     interval: Size
     failures: Annotated[list[Count], sized(2, 30)]
     percents: Annotated[
-        list[Annotated[Number, must(lambda x: 0 < x < 100, "be a percentage")]], sized(1, 6)
+        list[
+            Annotated[Number, must(lambda x: 0 < x < 100, Message("be_inside", least=0, most=100))]
+        ],
+        sized(1, 6),
     ]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if sum(self.failures) > self.units:
-            raise KeyedError("failures", f"they add up to more than the {self.units} units")
+            raise KeyedError(
+                "failures",
+                Message("failures_above_units", failures=sum(self.failures), units=self.units),
+            )
         if min(self.percents) * self.units <= 100 * (self.units - sum(self.failures)):
-            raise KeyedError("percents", "more than that share outlives the last interval")
+            raise KeyedError("percents", Message("percent_not_reached"))
         return self
 
     def calculation(self, say: Wording) -> list[Block]:
@@ -147,7 +161,7 @@ class Moments(Classified):
     @model_validator(mode="after")
     def _rising(self) -> Self:
         if any(later <= earlier for earlier, later in pairwise(self.moments)):
-            raise KeyedError("moments", "each must be later than the one before")
+            raise KeyedError("moments", Message("moments_in_order"))
         return self
 
     def calculation(self, say: Wording) -> list[Block]:

@@ -12,6 +12,7 @@ from workbook_builder.tasks.inputs import Count, Fraction, KeyedError, Size, siz
 from workbook_builder.tasks.parts.classified_problems import Classified
 from workbook_builder.tasks.parts.personal_numbers import Near
 from workbook_builder.tasks.task import Reference
+from workbook_builder.text.messages import Message
 
 
 class Repairs(Classified):
@@ -131,7 +132,7 @@ class Use(Classified):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.work is None) == (self.period is None) or self._working() <= 0:
-            raise KeyedError("work", "give either it, or a period longer than all the stops")
+            raise KeyedError("work", Message("work_or_period"))
         return self
 
     def calculation(self, say: Wording) -> list[Block]:

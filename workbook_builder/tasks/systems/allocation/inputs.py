@@ -18,12 +18,12 @@ from workbook_builder.tasks.inputs import (
     KeyedError,
     NonNegative,
     Size,
-    must,
+    at_most,
     sized,
-    suggestion,
 )
 from workbook_builder.tasks.parts.personal_numbers import Near, book
 from workbook_builder.tasks.task import Reference, Variant
+from workbook_builder.text.messages import Message, cause_of, suggestion
 
 MOST_CHOICES = 20_000
 METHODS = ("descent", "lagrange")
@@ -33,23 +33,16 @@ class Option(Inputs):
     """Its other keys are the resources that one unit takes."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[
-        str, Annotated[NonNegative, must(lambda x: x <= 1e15, "be at most 1e15")]
-    ]
+    __pydantic_extra__: dict[str, Annotated[NonNegative, at_most(1e15)]]
     reliability: Fraction
 
 
 class AllocationInputs(Inputs):
     subsystems: Annotated[list[Annotated[list[Option], sized(1, 20)]], sized(1, 200)]
-    """In series. Each lists its options: a reliability, and the resources that one unit takes."""
-    max_units: Annotated[Count, must(lambda n: n <= 50, "be at most 50")] = 8
-    """The most units that one subsystem may have."""
+    max_units: Annotated[Count, at_most(50)] = 8
     limits: dict[str, Size] = {}
-    """The most of each resource that may be used."""
     target: Fraction | None = None
-    """A reliability to reach at least cost. Without it, the greatest within the limits is found."""
     minimize: str = "cost"
-    """With a target: the resource to save."""
 
     def resources(self) -> list[str]:
         named = [
@@ -63,37 +56,30 @@ class AllocationInputs(Inputs):
     @model_validator(mode="after")
     def _solvable(self) -> Self:
         if not self.limits and not self.target:
-            raise KeyedError("limits", "give limits, or a target")
+            raise KeyedError("limits", Message("limits_or_target"))
         if sum(map(len, self.subsystems)) * self.max_units > MOST_CHOICES:
-            raise KeyedError(
-                "subsystems", f"options times max_units is over the limit of {MOST_CHOICES}"
-            )
+            raise KeyedError("subsystems", Message("too_many_choices", most=MOST_CHOICES))
         for i, options in enumerate(self.subsystems, 1):
             for o, option in enumerate(options, 1):
                 uses, key = option.model_extra or {}, f"subsystems[{i}][{o}]"
                 for name in [name for name in self.resources() if name not in uses]:
                     raise KeyedError(
-                        f"{key}.{name}", f"every option needs this resource{suggestion(name, uses)}"
+                        f"{key}.{name}", Message("resource_missing", hint=suggestion(name, uses))
                     )
                 if not any(
                     uses[name] for name in ([self.minimize] if self.target else self.limits)
                 ):
-                    raise KeyedError(key, "it takes none of the resources that count")
+                    raise KeyedError(key, Message("option_is_free"))
         if self.optimum is None:
             raise self._impossible()
         return self
 
     def _impossible(self) -> KeyedError:
         if self.target and (best := self._best(None)):
-            return KeyedError(
-                "target",
-                f"it cannot be reached; the best that can be had is {best.reliability:.10g}",
-            )
-        least = sum(uses.min(axis=0) for uses in self.problem.uses)
-        needs = ", ".join(f"{name} {amount:g}" for name, amount in zip(self.resources(), least))
-        return KeyedError(
-            "limits", f"not even one unit of each subsystem fits; that needs at least {needs}"
-        )
+            return KeyedError("target", Message("target_unreachable", best=best.reliability))
+        least = np.sum([uses.min(axis=0) for uses in self.problem.uses], axis=0)
+        needs = [f"{name} {amount:g}" for name, amount in zip(self.resources(), least)]
+        return KeyedError("limits", Message("limits_too_tight", needs=needs))
 
     @cached_property
     def problem(self) -> Allocation:
@@ -126,7 +112,7 @@ class AllocationInputs(Inputs):
         try:
             return _optimum(json.dumps(parts), self.max_units, target)
         except ValueError as error:
-            raise KeyedError("subsystems", str(error)) from None
+            raise KeyedError("subsystems", cause_of(error)) from None
 
 
 @lru_cache(maxsize=512)

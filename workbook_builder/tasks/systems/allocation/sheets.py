@@ -26,6 +26,7 @@ from workbook_builder.sheets import (
     working,
 )
 from workbook_builder.tasks.task import TooLargeError
+from workbook_builder.text.messages import Message
 
 from .inputs import METHODS, AllocationInputs
 
@@ -33,8 +34,12 @@ MOST_SUBSYSTEMS, MOST_RESOURCES = 10, 4
 
 
 def describe(inputs: AllocationInputs, say: Wording, exam: bool) -> list[Sheet]:
-    TooLargeError.past("subsystems", len(inputs.subsystems), MOST_SUBSYSTEMS, "subsystems")
-    TooLargeError.past("subsystems", len(inputs.resources()), MOST_RESOURCES, "resources")
+    TooLargeError.past(
+        "subsystems", len(inputs.subsystems), MOST_SUBSYSTEMS, Message("counted_subsystems")
+    )
+    TooLargeError.past(
+        "subsystems", len(inputs.resources()), MOST_RESOURCES, Message("counted_resources")
+    )
     page = _Page(inputs, say)
     blocks = [*page.data(), *page.descent(), *page.lagrange(), *page.comparison()]
     return [Sheet(say("tab"), say("title"), blocks)]

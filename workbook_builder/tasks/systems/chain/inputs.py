@@ -12,26 +12,19 @@ from scipy import sparse
 
 from workbook_builder.reliability import expressions, graphs
 from workbook_builder.reliability.transient import LARGEST_SQUARED
-from workbook_builder.tasks.inputs import (
-    Count,
-    Inputs,
-    KeyedError,
-    NonNegative,
-    Size,
-    sized,
-    suggestion,
-)
+from workbook_builder.tasks.inputs import Count, Inputs, KeyedError, NonNegative, Size, sized
 from workbook_builder.tasks.parts.diagrams import Diagrammed, Name
 from workbook_builder.tasks.parts.personal_numbers import book_variant
 from workbook_builder.tasks.task import Variant
 from workbook_builder.text.digits import is_number
+from workbook_builder.text.messages import Message, cause_of, suggestion
 
 MOST_STATES, MOST_TRANSITIONS = 20_000, 200_000
 
 
 def _term(value: object) -> object:
     if not isinstance(value, str) and not (is_number(value) and abs(value) < 1e300):
-        raise ValueError("must be a finite number, or arithmetic in quotes")
+        raise ValueError(Message("not_a_number"))
     return value
 
 
@@ -65,25 +58,15 @@ class StateGraph:
 
 class ChainInputs(Diagrammed):
     parameters: dict[str, Term] = {}
-    """Names for the rates to use. Each may use those above it."""
     transitions: Annotated[list[tuple[Name, Name, Term]], sized(1, MOST_TRANSITIONS)] | None = None
-    """Rows of from, to and rate."""
     start: Name | None = None
-    """The state at time 0; by default the first one named."""
     down: list[Name] | None = None
-    """The states in which the system is down."""
     elements: Annotated[dict[Name, Element], sized(0, 300)] = {}
-    """With a structure, in place of transitions: each one's failure_rate and repair_rate."""
     crews: Count | None = None
-    """With elements: how many are repaired at once, the first listed first; all by default."""
     times: Annotated[list[Size], sized(0, 50)] | None = None
-    """When to give the transient values."""
     mission: Size | None = None
-    """The length of a mission, for the operational availability."""
     rewards: dict[Name, Term] = {}
-    """The reward per hour in each state."""
     transition_rewards: list[tuple[Name, Name, Term]] = []
-    """Rows of from, to and the reward for each such transition."""
 
     @model_validator(mode="after")
     def _consistent(self, info: ValidationInfo) -> Self:
@@ -99,9 +82,9 @@ class ChainInputs(Diagrammed):
         known, written = dict(digits), {}
         for name, term in self.parameters.items():
             if name in type(self).model_fields and name not in words:
-                raise KeyedError(f"parameters.{name}", "move this key above the line [parameters]")
+                raise KeyedError(f"parameters.{name}", Message("key_under_parameters"))
             if not name.isidentifier():
-                raise KeyedError(f"parameters.{name}", "a name has letters, digits and _ only")
+                raise KeyedError(f"parameters.{name}", Message("parameter_name"))
             value = _value(f"parameters.{name}", term, known)
             # One that rests on other parameters stays an expression, to be live on the sheet.
             live = isinstance(term, str) and expressions.parse(term).names() - digits.keys()
@@ -127,15 +110,15 @@ class ChainInputs(Diagrammed):
         if self.transitions is None:
             parameters, transitions, down = self._from_elements()
         elif self.structure or self.paths or self.elements or self.crews:
-            raise KeyedError("transitions", "give either these, or a structure with its elements")
+            raise KeyedError("transitions", Message("transitions_or_structure"))
         elif self.down is None:
-            raise KeyedError("down", "this key is needed; write down = [] if no state is down")
+            raise KeyedError("down", Message("down_needed"))
         else:
             parameters, transitions, down = self.numbers, self.transitions, self.down
         states = list(dict.fromkeys(state for row in transitions for state in row[:2]))
         if len(states) > MOST_STATES:
             raise KeyedError(
-                "transitions", f"{len(states)} states are over the limit of {MOST_STATES}"
+                "transitions", Message("too_many_states", count=len(states), most=MOST_STATES)
             )
         number, values = {state: k for k, state in enumerate(states)}, []
         for key, state in [
@@ -144,30 +127,30 @@ class ChainInputs(Diagrammed):
         ]:
             if state not in number:
                 raise KeyedError(
-                    key, f"no transition has the state {state}{suggestion(state, states[:50])}"
+                    key,
+                    Message("state_not_in_graph", state=state, hint=suggestion(state, states[:50])),
                 )
         for row, (source, target, rate) in enumerate(transitions, 1):
             values.append(_value(key := f"transitions[{row}]", rate, parameters))
             if source == target:
-                raise KeyedError(key, f"it leads from {source} to itself")
+                raise KeyedError(key, Message("transition_to_itself", state=source))
             if values[-1] != 0 and not 1e-30 <= values[-1] <= 1e15:
-                rule = "not be negative" if values[-1] < 0 else "be 0, or from 1e-30 to 1e15"
-                raise KeyedError(key, f"the rate is {values[-1]:g}, but must {rule}")
+                rule = Message("be_zero_or_between", least=1e-30, most=1e15)
+                rule = Message("not_be_negative") if values[-1] < 0 else rule
+                raise KeyedError(key, Message("bad_rate", value=values[-1], rule=rule))
         if not any(values):
-            raise KeyedError("transitions", "every rate is 0")
+            raise KeyedError("transitions", Message("all_rates_zero"))
         is_down, start = np.isin(states, down), number[self.start or states[0]]
         if is_down[start]:
-            raise KeyedError("start", f"{states[start]} is a down state; the system must start up")
+            raise KeyedError("start", Message("start_is_down", state=states[start]))
         moves = [(number[source], number[target], rate) for source, target, rate in transitions]
         return StateGraph(states, start, is_down, parameters, moves, values)
 
     def _from_elements(self) -> tuple[dict[str, float], list[tuple[str, str, Any]], list[str]]:
         if not (self.structure or self.paths):
-            raise KeyedError(
-                "transitions", "this key is needed, or else a structure with its elements"
-            )
+            raise KeyedError("transitions", Message("transitions_needed"))
         if self.down is not None:
-            raise KeyedError("down", "the structure says which states are down; leave this key out")
+            raise KeyedError("down", Message("down_with_structure"))
         self.require_elements(self.elements)
         names, parameters = list(self.elements), dict(self.numbers)
         tag = {
@@ -179,10 +162,8 @@ class ChainInputs(Diagrammed):
             parameters |= {f"μ_{tag[name]}": element.repair_rate} if element.repair_rate else {}
         try:
             states = dict(graphs.failure_states(self.gate(), names, MOST_STATES))
-        except ValueError:
-            raise KeyedError(
-                "structure", f"it has over the limit of {MOST_STATES} states"
-            ) from None
+        except ValueError as error:
+            raise KeyedError("structure", cause_of(error)) from None
 
         def state(failed: Any) -> str:
             return "+".join(name for name in names if name in failed) or (
@@ -206,7 +187,9 @@ class ChainInputs(Diagrammed):
     def state_rewards(self) -> np.ndarray:
         states = self.graph.states
         for state in self.rewards.keys() - set(states):
-            raise KeyedError(f"rewards.{state}", f"unknown state{suggestion(state, states[:50])}")
+            raise KeyedError(
+                f"rewards.{state}", Message("unknown_state", hint=suggestion(state, states[:50]))
+            )
         return np.array(
             [_value(f"rewards.{s}", self.rewards.get(s, 0), self.numbers) for s in states]
         )
@@ -218,7 +201,7 @@ class ChainInputs(Diagrammed):
         for row, (source, target, reward) in enumerate(self.transition_rewards, 1):
             key = f"transition_rewards[{row}]"
             if (number.get(source), number.get(target)) not in arrows:
-                raise KeyedError(key, f"there is no transition from {source} to {target}")
+                raise KeyedError(key, Message("no_such_transition", source=source, target=target))
             moves.append((number[source], number[target], _value(key, reward, self.numbers)))
         return moves
 
@@ -227,7 +210,7 @@ def _value(key: str, term: Any, names: Mapping[str, float]) -> float:
     try:
         return expressions.calculate(term, names) if isinstance(term, str) else float(term)
     except ValueError as error:
-        raise KeyedError(key, str(error)) from None
+        raise KeyedError(key, cause_of(error)) from None
 
 
 def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:

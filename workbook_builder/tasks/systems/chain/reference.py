@@ -10,6 +10,7 @@ from workbook_builder.reliability import graphs, markov
 from workbook_builder.reliability.transient import LARGEST_SQUARED, evolve
 from workbook_builder.sheets import Wording
 from workbook_builder.tasks.task import Reference
+from workbook_builder.text.messages import cause_of
 from workbook_builder.text.notation import literal, plain
 
 from .inputs import ChainInputs, StateGraph
@@ -70,7 +71,7 @@ def reference(inputs: ChainInputs) -> Reference:
         values |= _long_run(graph, shape)
         values |= _in_time(inputs, values) if inputs.times else {}
     except ValueError as error:
-        raise InputError(f"chain: transitions: {error}.") from None
+        raise InputError.at("chain: transitions", cause_of(error)) from None
     if len(graph.states) <= LARGEST_SQUARED:
         values["generator"] = markov.kolmogorov_matrix(graph.rates.toarray()).T
     if inputs.rewards or inputs.transition_rewards:

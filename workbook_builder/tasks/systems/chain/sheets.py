@@ -37,6 +37,7 @@ from workbook_builder.tasks.parts.chain_blocks import (
 )
 from workbook_builder.tasks.task import TooLargeError
 from workbook_builder.text.digits import show
+from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import literal
 
 from .first_failure import first_failure
@@ -50,9 +51,9 @@ _LONGEST_EDGE_LABEL = 24
 def describe(inputs: ChainInputs, say: Wording, exam: bool) -> list[Sheet]:
     graph = inputs.graph
     key = "structure" if inputs.transitions is None else "transitions"
-    TooLargeError.past(key, len(graph.states), MOST_STATES, "states")
-    TooLargeError.past(key, len(graph.transitions), MOST_STATES**2, "transitions")
-    TooLargeError.past("times", len(inputs.times or []), MOST_TIMES, "times")
+    TooLargeError.past(key, len(graph.states), MOST_STATES, Message("counted_states"))
+    TooLargeError.past(key, len(graph.transitions), MOST_STATES**2, Message("counted_transitions"))
+    TooLargeError.past("times", len(inputs.times or []), MOST_TIMES, Message("counted_times"))
     shape, heads = Shape.of(graph), [literal(state) for state in graph.states]
     note = shape.note(graph.states, say)
     blocks = [

@@ -11,6 +11,7 @@ from workbook_builder.reliability.simulation import z_for
 from workbook_builder.tasks.inputs import Count, Fraction, Inputs, KeyedError, Size, sized
 from workbook_builder.tasks.parts.personal_numbers import first_valid
 from workbook_builder.tasks.task import Reference, Variant
+from workbook_builder.text.messages import Message, cause_of
 
 TestPlan = Literal["NUN", "NUT", "NUr", "NRT", "NRr"]
 _STANDS, _FAILURES = 16, 10
@@ -18,38 +19,30 @@ _STANDS, _FAILURES = 16, 10
 
 class LifedataInputs(Inputs):
     failures: Annotated[list[Size], sized(0, 200_000)]
-    """The lives of the units that failed."""
     censored: Annotated[list[Size], sized(0, 200_000)] = []
-    """The times that other units survived."""
     censored_counts: list[Count] = []
-    """How many units survived each of those times; one by default."""
     confidence: Fraction = 0.9
-    """Of the two-sided bounds."""
     plan: TestPlan | None = None
-    """NUN, NUT, NUr, NRT or NRr, if the data come from such a test."""
     stands: list[Count] = []
-    """For a test with replacement: the stand of each failure, then of each censored time."""
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
         self.censored_counts = self.censored_counts or [1] * len(self.censored)
         if len(self.censored_counts) != len(self.censored):
-            raise KeyedError("censored_counts", "needs one count for each censored time")
+            raise KeyedError("censored_counts", Message("count_for_each"))
         if self.stands and len(self.stands) != len(self.failures) + len(self.censored):
-            raise KeyedError("stands", "needs one number for each failure and each censored time")
+            raise KeyedError("stands", Message("stand_for_each"))
         if not self.failures:
-            raise KeyedError("failures", "there is no failure, so no law can be fitted")
+            raise KeyedError("failures", Message("no_failure"))
         try:
             with np.errstate(over="raise"):
                 finite = np.isfinite(self.fit().mean)
         except (OverflowError, FloatingPointError, np.linalg.LinAlgError):
             finite = False
         except ValueError as error:
-            raise KeyedError("failures", str(error)) from None
+            raise KeyedError("failures", cause_of(error)) from None
         if not finite:
-            raise KeyedError(
-                "failures", "the times are so far apart that the sample has no finite fit"
-            )
+            raise KeyedError("failures", Message("times_far_apart"))
         return self
 
     def fit(self) -> weibull.Fit:

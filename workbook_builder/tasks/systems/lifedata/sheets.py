@@ -26,6 +26,7 @@ from workbook_builder.sheets import (
 )
 from workbook_builder.tasks.parts.weibull_blocks import gamma1, goal_seek_range, shape_by_likelihood
 from workbook_builder.tasks.task import TooLargeError
+from workbook_builder.text.messages import Message
 
 from .inputs import LifedataInputs
 
@@ -34,7 +35,7 @@ MOST_ROWS, _MOST_DRAWN, _NEWTON_STEPS = 1000, 30, 16
 
 def describe(inputs: LifedataInputs, say: Wording, exam: bool) -> list[Sheet]:
     r, censored, by_time = len(inputs.failures), bool(inputs.censored), inputs.ended_by_time()
-    TooLargeError.past("failures", r + len(inputs.censored), MOST_ROWS, "times")
+    TooLargeError.past("failures", r + len(inputs.censored), MOST_ROWS, Message("counted_times"))
 
     def over_all(term: str, argument: str) -> str:
         """A sum over all units, with # in the term for the argument, and @ in that for the time."""

@@ -17,13 +17,13 @@ from workbook_builder.tasks.inputs import (
     KeyedError,
     Number,
     Size,
-    must,
+    between,
     sized,
-    suggestion,
 )
 from workbook_builder.tasks.parts.diagrams import Diagrammed, LawInputs, Name, number_or_law
 from workbook_builder.tasks.parts.personal_numbers import book_variant
 from workbook_builder.tasks.task import Variant
+from workbook_builder.text.messages import Message, cause_of, suggestion
 
 Parameter: Any = number_or_law(Number)
 
@@ -40,21 +40,13 @@ class Output(Inputs):
 
 class SimulationInputs(Diagrammed):
     elements: Annotated[dict[Name, Element], sized(0, 100)] = {}
-    """Each one's law of life with its parameters and, optionally, a table `repair` with another."""
     time: Size | None = None
-    """With elements: the length of the mission."""
     parameters: Annotated[dict[Name, Parameter], sized(0, 100)] = {}
-    """In place of a structure: each one's law, or its number."""
     outputs: Annotated[list[Output], sized(0, 20)] = []
-    """With parameters: tables of an expression, and its low or high limit or both."""
-    runs: Annotated[Count, must(lambda n: 100 <= n <= 10**7, "be from 100 to 10000000")] = 100_000
-    """For the full simulation; fewer by default if each run is long."""
-    sheet_runs: Annotated[Count, must(lambda n: 20 <= n <= 1000, "be from 20 to 1000")] = 200
-    """The runs that the sheet works."""
+    runs: Annotated[Count, between(100, 10**7)] = 100_000
+    sheet_runs: Annotated[Count, between(20, 1000)] = 200
     confidence: Fraction = 0.95
-    """Of the intervals."""
     seed: Name = "0"
-    """The same seed gives the same results."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -66,48 +58,44 @@ class SimulationInputs(Diagrammed):
 
     def _check_outputs(self) -> None:
         if self.structure or self.paths or self.elements or self.time:
-            raise KeyedError(
-                "parameters", "give either these with outputs, or a structure with its elements"
-            )
+            raise KeyedError("parameters", Message("parameters_or_structure"))
         if not self.outputs or not self.random():
             raise KeyedError(
                 "outputs" if self.random() else "parameters",
-                "at least one, with a law or a limit, is needed",
+                Message("nothing_to_simulate"),
             )
         for number, output in enumerate(self.outputs, 1):
             try:
                 names = expressions.parse(output.expression).names()
             except ValueError as error:
-                raise KeyedError(f"outputs[{number}].expression", str(error)) from None
+                raise KeyedError(f"outputs[{number}].expression", cause_of(error)) from None
             for name in sorted(names - self.parameters.keys()):
-                cause = f"unknown parameter {name}{suggestion(name, self.parameters)}"
+                cause = Message(
+                    "unknown_parameter", name=name, hint=suggestion(name, self.parameters)
+                )
                 raise KeyedError(f"outputs[{number}].expression", cause)
             limits = [limit for limit in (output.low, output.high) if limit is not None]
             if not limits or limits != sorted(limits):
-                raise KeyedError(
-                    f"outputs[{number}]", "give low, high, or both with low below high"
-                )
+                raise KeyedError(f"outputs[{number}]", Message("output_limits"))
         self._check_effort(len(self.parameters) + len(self.outputs))
 
     def _check_diagram(self) -> None:
         self.require_elements(self.elements)
         if not self.time:
-            raise KeyedError("time", "this key is needed")
+            raise KeyedError("time", Message("key_needed"))
         for name, element in self.elements.items():
             element.require_duration(f"elements.{name}")
             if element.repair:
                 element.repair.require_duration(f"elements.{name}.repair")
         if self.events() > 50_000:
-            raise KeyedError(
-                "time", "a run would have over the limit of 50000 failures and repairs"
-            )
+            raise KeyedError("time", Message("run_too_long"))
         self._check_effort(len(self.elements) * self.events())
 
     def _check_effort(self, draws: float) -> None:
         if "runs" not in self.model_fields_set:
             self.runs = max(100, min(self.runs, int(MOST_DRAWS / draws / 4)))
         if self.runs * draws > MOST_DRAWS:
-            raise KeyedError("runs", f"this model allows at most {int(MOST_DRAWS / draws)}")
+            raise KeyedError("runs", Message("too_many_runs", most=int(MOST_DRAWS / draws)))
 
     def events(self) -> float:
         """About how many failures and repairs there are in one run."""

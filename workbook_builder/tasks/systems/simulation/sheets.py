@@ -25,6 +25,7 @@ from workbook_builder.sheets import (
 from workbook_builder.tasks.parts.diagrams import LawInputs, order_formula, picture
 from workbook_builder.tasks.parts.law_cells import at
 from workbook_builder.tasks.task import TooLargeError
+from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import literal
 
 from .inputs import SimulationInputs
@@ -35,8 +36,8 @@ MOST_RANDOM, _CHECKPOINTS = 8, 10
 
 def describe(inputs: SimulationInputs, say: Wording, exam: bool) -> list[Sheet]:
     random, key = inputs.random(), "parameters" if inputs.outputs else "elements"
-    TooLargeError.past(key, len(random), MOST_RANDOM, f"random {key}")
-    TooLargeError.past("outputs", len(inputs.outputs), 4, "outputs")
+    TooLargeError.past(key, len(random), MOST_RANDOM, Message("counted_random"))
+    TooLargeError.past("outputs", len(inputs.outputs), 4, Message("counted_outputs"))
     heads = [literal(name) for name in random]
     drawn = [
         at(law.cells(f"e{j + 1}").quantile, f"{{r[i,{j}]}}")

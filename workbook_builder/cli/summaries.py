@@ -1,0 +1,132 @@
+"""What each command says when it is done. It ends with what to do next."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from workbook_builder.text.language import language
+from workbook_builder.text.messages import Message, Phrase, quoted
+
+if TYPE_CHECKING:
+    from workbook_builder.course.build import Built
+    from workbook_builder.grading.check import Checked
+    from workbook_builder.grading.reports.moodle import Exported
+
+USUAL_OUT = Path("output")
+_MOST_LINES = 15
+
+
+def say_next(step: Message) -> None:
+    print(f"\n{Message('next', step=step)}")
+
+
+def after_init(course: Path, roster: Path, inbox: Path) -> None:
+    from workbook_builder.course.sample import holds_real_class
+
+    print(Message("started", course=course, roster=roster, inbox=inbox))
+    # A second class must not be added to the first.
+    out = _out(course.parent / USUAL_OUT if holds_real_class(USUAL_OUT) else USUAL_OUT)
+    say_next(Message("next_after_init", roster=quoted(roster), course=quoted(course), out=out))
+
+
+def after_build(built: "Built", roster: Path | None) -> None:
+    from workbook_builder.course.classroom import read_class
+    from workbook_builder.course.sample import is_sample
+
+    classroom, handouts = read_class(built.folder), built.folder / "handouts"
+    print(
+        Message(
+            "built",
+            count=len(built.handouts),
+            tasks=list(classroom.course.tasks),
+            handouts=handouts,
+            solutions=built.folder / "solutions",
+            key=built.key,
+        )
+    )
+    for notice in [*built.notices, *(Message("imprecise", task=task) for task in built.imprecise)]:
+        print(notice)
+    if not is_sample(classroom.students):
+        say_next(Message("next_hand_out", handouts=handouts, out=_out(built.folder)))
+    elif roster:
+        say_next(Message("next_edit_roster", roster=roster))
+    else:
+        say_next(Message("next_own_class", handouts=handouts))
+
+
+def after_check(checked: "Checked", folder: Path) -> None:
+    from workbook_builder.sheets import Wording
+
+    _say_marks(checked, folder)
+    gradebook, out = folder / "gradebook.xlsx", _out(folder)
+    if any(student.has_mark and student.grade is None for student in checked.everyone):
+        sheet = Wording("grading", checked.course.lang)("tab_review")
+        say_next(Message("next_review", gradebook=gradebook, sheet=sheet, out=out))
+    elif any(student.has_mark for student in checked.everyone):
+        say_next(Message("next_return", gradebook=gradebook, feedback=folder / "feedback", out=out))
+    else:
+        say_next(Message("next_check", out=out))
+
+
+def after_demo(checked: "Checked", folder: Path) -> None:
+    print(Message("handed_in", folder=folder / "handed-in"))
+    _say_marks(checked, folder)
+    say_next(Message("next_after_demo", gradebook=folder / "gradebook.xlsx"))
+
+
+def after_print(paper: str, files: Sequence[Path], folder: Path) -> None:
+    print(*files, sep="\n")
+    steps = {
+        "statements": Message("next_after_statements", out=_out(folder)),
+        "tables": Message("next_after_tables"),
+        "grades": Message("next_after_grades", out=_out(folder)),
+    }
+    say_next(steps.get(paper, Message("next_after_answers")))
+
+
+def after_moodle(what: str, exported: "Exported", folder: Path) -> None:
+    print(Message("exported", count=exported.count), *exported.files, sep="\n")
+    _say_list(Message("left_out"), exported.left_out, most=len(exported.left_out))
+    if what == "handouts":
+        say_next(Message("next_upload_handouts", out=_out(folder)))
+    else:
+        say_next(Message("next_upload_grades"))
+
+
+def _say_marks(checked: "Checked", folder: Path) -> None:
+    from workbook_builder.sheets import Wording
+
+    count = Counter(student.marked.status for student in checked.everyone)
+    print(
+        Message(
+            "checked",
+            graded=count["graded"],
+            missing=count["missing"],
+            unreadable=count["unreadable"],
+        )
+    )
+    say, notes = Wording("grading", language()), []
+    for student in checked.everyone:
+        flags = [name for name in student.flag_names() if name != "unreadable_file"]
+        remarks: list[Phrase] = [say(f"flag_{name}") for name in flags]
+        if student.undecided:
+            remarks.append(Message("to_review", count=len(student.undecided)))
+        if remarks:
+            notes.append(Message("at", place=student.member.label, cause=remarks))
+    _say_list(Message("to_look_at"), notes)
+    unmatched = [f"{file.file}: {file.reason.text(say.lang)}" for file in checked.unmatched]
+    _say_list(Message("not_marked"), unmatched)
+    print(Message("reports", gradebook=folder / "gradebook.xlsx", feedback=folder / "feedback"))
+
+
+def _say_list(title: Message, lines: Sequence[Phrase], most: int = _MOST_LINES) -> None:
+    if lines:
+        print(title, *(f"  {line}" for line in lines[:most]), sep="\n")
+    if lines[most:]:
+        print(f"  {Message('more_in_gradebook', count=len(lines) - most)}")
+
+
+def _out(folder: Path) -> str:
+    """What a command needs, at its end, to work on this class."""
+    return "" if folder == USUAL_OUT else f" --out {quoted(folder)}"
