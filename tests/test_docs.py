@@ -7,42 +7,79 @@ import shutil
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 
-from tests.support import ROOT, run
+from tests.support import ROOT, exhaustive, invoke, pdf_pages, run
 from workbook_builder import build
 
 PAGES = [*ROOT.glob("README*.md"), *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def blocks(page):
+    return re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def commands(page):
+    """The arguments of each of our commands, but for the one that runs these tests."""
+    script = "".join(block for kind, block in blocks(page) if kind == "sh")
+    lines = re.findall(r"(?m)^(?:workbook-builder|python run\.py) (?!test)(.*)", script)
+    return [shlex.split(line, comments=True) for line in lines]
+
+
 def follow(page, folder, env=None):
-    """Write each block that starts with a file's name, and run each command of a shell block."""
-    text = (ROOT / page).read_text(encoding="utf-8")
-    for kind, block in re.findall(r"```(\w+)\n(.*?)```", text, flags=re.DOTALL):
+    """Write each block that starts with a file's name, and run the page's commands."""
+    for _, block in blocks(page):
         if name := re.match(r"# (\S+\.\w+)\n", block):
             (folder / name[1]).write_text(block, encoding="utf-8")
-        for line in block.splitlines() if kind == "sh" else []:
-            program, *arguments = shlex.split(line, comments=True)
-            if program == "workbook-builder" and "demo" not in arguments:  # it has its own test
-                result = run(*arguments, cwd=folder, env=env)
-                assert result.returncode == 0, (line, result.stderr)
+    for arguments in commands(page):
+        result = run(*arguments, cwd=folder, env=env) if env else invoke(*arguments, cwd=folder)
+        assert result.returncode == 0, (arguments, result.stderr)
 
 
-def test_a_term_as_the_readme_tells_it(tmp_path):
-    follow("README.md", tmp_path)
-    assert {path.name for path in (tmp_path / "output" / "print").iterdir()} == {
-        "statements.pdf",
-        "grades.pdf",
-    }
+def assert_sample_is_built(out):
+    names = sorted(path.name for path in (out / "handouts").iterdir())
+    assert names == sorted(path.name for path in (out / "solutions").iterdir())
+    assert len(names) == 10 and "2310-ИС-1007 Студент Б.xlsx" in names
+    header, *rows = openpyxl.load_workbook(out / "key.xlsx")["Восстановление"].values
+    row = dict(zip(header, next(row for row in rows if row[0] == "2310-ИС-1007")))
+    assert row["Выигрыш надёжности\nW"] == pytest.approx(1.20094, rel=1e-5)
+
+
+@pytest.mark.parametrize(("page", "lang"), [("README.ru.md", "ru"), exhaustive("README.md", "en")])
+def test_a_readmes_commands_in_order_in_one_folder(tmp_path, page, lang, request):
+    """Between them the teacher does what the page says: types a roster, and collects the work."""
+    out, term = tmp_path / "output", tmp_path / "term"
+    for arguments in commands(page):
+        if arguments[0] == "demo" and not request.config.getoption("exhaustive"):
+            continue
+        if arguments[0] == "check":
+            shutil.copy(out / "solutions" / "21-0417 Первый П.xlsx", term / "handed-in")
+        result = run(*arguments, cwd=tmp_path, env={"WORKBOOK_BUILDER_LANG": lang})
+        assert (result.returncode, result.stderr) == (0, ""), arguments
+        assert result.stdout.split("\n\n")[-1].startswith({"ru": "Дальше", "en": "Next"}[lang])
+        if arguments == ["build"]:
+            assert_sample_is_built(out)
+        if arguments[0] == "init":
+            roster = "Шифр;ФИО\r\n21-0417;Первый П.\r\n21-0452;Вторая В.\r\n"
+            (term / "roster.csv").write_bytes(roster.encode("cp1251"))
+    students = json.loads((out / "report.json").read_bytes())["students"]
+    assert [(s["id"], s["status"]) for s in students] == [
+        ("21-0417", "graded"),
+        ("21-0452", "missing"),
+    ]
+    assert students[0]["score"] == 100 and len(list((out / "handouts").iterdir())) == 2
+    for paper in ("statements", "grades"):
+        text = " ".join(pdf_pages(out / "print" / f"{paper}.pdf"))
+        assert "Вторая В." in text and "2310-ИС" not in text
 
 
 def test_both_readmes_give_the_same_commands():
-    def commands(path):
-        return re.findall(
-            r"(?m)^workbook-builder (?!demo)(.*?)\s*(?:#|$)", path.read_text(encoding="utf-8")
-        )
-
-    assert commands(ROOT / "README.md") == commands(ROOT / "README.ru.md") != []
+    english, russian = (
+        [arguments for arguments in commands(page) if arguments[0] != "demo"]
+        for page in ("README.md", "README.ru.md")
+    )
+    assert english == russian != []
 
 
 def test_a_teacher_sets_and_marks_their_own_graph(tmp_path):
