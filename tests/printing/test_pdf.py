@@ -5,12 +5,12 @@ import pytest
 from pypdf import PdfReader
 from pytest import approx
 
-from tests.support import Class, pdf_pages
+from tests.support import Class, pdf_pages, quick_tasks
 from tests.tasks.test_every_task import faults
 from workbook_builder import InputError, print_pdf, solve
 from workbook_builder.printing.solutions import write_solution
 from workbook_builder.sheets.evaluate import work_out
-from workbook_builder.tasks import get_task, reference_tables, task_names
+from workbook_builder.tasks import get_task, reference_tables
 from workbook_builder.text.digits import show
 from workbook_builder.text.notation import visible
 
@@ -34,7 +34,7 @@ def assert_within_a4(path):
         )
 
 
-@pytest.mark.parametrize("name", task_names())
+@quick_tasks
 def test_every_task_prints_the_references_figures_and_its_statement_none(name, tmp_path):
     group, task = Class.of(tmp_path, [name], ["50"], lang="ru"), get_task(name)
     inputs = group.member().inputs_of(name)
@@ -74,6 +74,7 @@ def test_russian_has_decimal_commas_and_powers_of_ten_and_long_tables_are_abridg
     assert "97.2469" in squeezed(print_pdf("key", out=group.out, lang="en")[0])
 
 
+@pytest.mark.exhaustive
 def test_each_statement_starts_a_page_and_headers_repeat(tmp_path):
     ciphers = [f"{k:02d}" for k in range(100)]
     group, steps = Class.of(tmp_path, ["standby"], ciphers), []

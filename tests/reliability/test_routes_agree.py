@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 from scipy import linalg, sparse, stats
 
+from tests.support import exhaustive
 from workbook_builder.reliability import allocation, birthdeath, laws, markov, structure, transient
 
 
@@ -115,7 +116,7 @@ def test_block_diagram_against_enumeration(seed):
         assert set(map(frozenset, system.minimal_sets(paths=paths))) == minimal
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(6), *map(exhaustive, range(6, 60))])
 def test_optimum_against_brute_force(seed):
     chance = np.random.default_rng(seed)
     sizes = chance.integers(1, 3, chance.integers(1, 5))

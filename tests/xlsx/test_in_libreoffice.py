@@ -6,7 +6,7 @@ import re
 import openpyxl
 import pytest
 
-from tests.support import EXAMPLES, Class, edited, named_cells, rewritten
+from tests.support import EXAMPLES, Class, edited, exhaustive, named_cells, rewritten
 from workbook_builder import solve
 from workbook_builder.course.assignment import task_models
 from workbook_builder.course.settings import course_file, course_names, read_course
@@ -19,8 +19,8 @@ from workbook_builder.xlsx.reader import Book
 
 COURSES = {name: list(read_course(course_file(name)).tasks) for name in course_names()}
 # All of the manual's ciphers; in the other courses the first eight reach every layout.
-BATCHES = [("manual", start, 25) for start in range(0, 100, 25)]
-BATCHES += [("practicum", 0, 8), ("systems", 0, 8)]
+BATCHES = [("manual", 0, 25), ("practicum", 0, 8), ("systems", 0, 8)]
+BATCHES += [exhaustive("manual", start, 25) for start in (25, 50, 75)]
 
 
 def stored_faults(content, models, references):
@@ -68,9 +68,9 @@ def test_every_task_is_in_a_built_in_course():
 
 @pytest.mark.parametrize(("course", "start", "count"), BATCHES)
 def test_solutions_agree_with_the_reference_as_stored_and_recalculated(
-    office, tmp_path, course, start, count
+    office, tmp_path, course, start, count, sweep
 ):
-    ciphers = [f"{cipher:02d}" for cipher in range(start, start + count)]
+    ciphers = [f"{cipher:02d}" for cipher in sweep(range(start, start + count), 1)]
     solutions = list(solutions_of(Class.of(tmp_path, COURSES[course], ciphers, lang="ru")))
     # Charts are a quarter of LibreOffice's time and no part of the calculation, so few keep them.
     files = [path for path, _, _ in solutions]
@@ -81,6 +81,7 @@ def test_solutions_agree_with_the_reference_as_stored_and_recalculated(
         assert stored_faults(again.read_bytes(), models, references) == [], path.name
 
 
+@pytest.mark.exhaustive
 def test_shipped_examples_agree_with_the_reference_after_recalculation(office, tmp_path):
     solutions = {
         path.stem: solve(path.stem.split("-")[0], inputs=path) for path in EXAMPLES.iterdir()

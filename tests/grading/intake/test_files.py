@@ -8,7 +8,17 @@ import zipfile
 import cellrune
 import pytest
 
-from tests.support import Class, edited, flags, named_cells, rewritten, run, verdicts, zipped
+from tests.support import (
+    Class,
+    edited,
+    exhaustive,
+    flags,
+    named_cells,
+    rewritten,
+    run,
+    verdicts,
+    zipped,
+)
 from workbook_builder import InputError
 from workbook_builder.grading.intake import submissions
 from workbook_builder.xlsx import office as libreoffice
@@ -137,10 +147,12 @@ def rearranged_with_names_lost(content):
 
 @pytest.mark.parametrize(
     "form",
-    [by_excel, strict, by_google, by_wps, with_macros, with_shared_formulas, with_no_stored_values,
-     rearranged,
-     with_a_note_in_an_inserted_row, with_names_broken],
-)  # fmt: skip
+    [
+        *(by_excel, with_no_stored_values, rearranged),
+        *map(exhaustive, (strict, by_google, by_wps, with_macros, with_shared_formulas)),
+        *map(exhaustive, (with_a_note_in_an_inserted_row, with_names_broken)),
+    ],
+)
 def test_every_form_of_a_workbook_gets_the_same_marks(group, form):
     original, mark = group.mark(flawed(group)), group.mark(form(flawed(group)))
     assert (mark.id, verdicts(mark)) == ("07", EXPECTED)
@@ -170,6 +182,7 @@ def test_feedback_gives_the_addresses_of_the_students_own_file(group):
     assert after.sheet == "мой 'лист'!"
 
 
+@pytest.mark.exhaustive
 def test_xls_and_ods_get_the_same_marks_through_libreoffice(office, group, tmp_path):
     for (student, _), kind in zip(STUDENTS, ("xls", "ods", "xlsx")):
         (source := tmp_path / f"work {kind}.xlsx").write_bytes(flawed(group, student))

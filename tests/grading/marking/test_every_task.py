@@ -3,13 +3,22 @@
 import pytest
 from pytest import approx
 
-from tests.support import MANUAL, Class, edited, flags, lost, verdicts
+from tests.support import (
+    MANUAL,
+    Class,
+    edited,
+    every_task,
+    exhaustive,
+    flags,
+    lost,
+    quick_tasks,
+    verdicts,
+)
 from workbook_builder.sheets.cells import Fault, Formula
 from workbook_builder.tasks import task_names
 from workbook_builder.text.digits import is_number
 
-every_task = pytest.mark.parametrize("name", task_names())
-every_level = pytest.mark.parametrize("level", ["guided", "exam"])
+every_level = pytest.mark.parametrize("level", ["guided", exhaustive("exam")])
 
 
 def assert_full_and_zero(group, student):
@@ -28,7 +37,7 @@ def assert_full_and_zero(group, student):
 @every_task
 @every_level
 def test_the_solutions_formulas_score_full_marks_and_an_untouched_handout_none(
-    name, level, tmp_path
+    name, level, tmp_path, sweep
 ):
     """The ciphers reach every variant that a task has."""
     count = {
@@ -39,13 +48,13 @@ def test_the_solutions_formulas_score_full_marks_and_an_untouched_handout_none(
         "chain": 5,
         "lifedata": 5,
     }.get(name, 3)
-    students = [f"{k + 1:02d}" for k in range(count)]
+    students = [f"{k + 1:02d}" for k in sweep(range(count), 1)]
     group = Class.of(tmp_path, {name: {"points": 10}}, students, level=level, lang="ru")
     for student in students:
         assert_full_and_zero(group, student)
 
 
-@every_task
+@quick_tasks
 def test_zeros_everywhere_earn_nothing(name, tmp_path):
     group = Class.of(tmp_path, [name])
     work = group.filled()
@@ -66,7 +75,7 @@ def test_pasted_values_earn_only_where_typing_is_the_method(name, tmp_path):
     assert expected and lost(group.mark(work)) == expected
 
 
-@every_task
+@quick_tasks
 @every_level
 def test_with_its_names_lost_a_file_is_marked_by_its_labels(name, level, tmp_path):
     group = Class.of(tmp_path, [name], level=level)
@@ -102,17 +111,19 @@ def changed(before, after):
 
 
 @pytest.mark.parametrize(
-    ("name", "level"), [*((n, "guided") for n in task_names()), *((n, "exam") for n in MANUAL)]
+    ("name", "level"),
+    [*((n, "guided") for n in task_names()), *(exhaustive(n, "exam") for n in MANUAL)],
 )
 def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
-    name, level, tmp_path, record_property
+    name, level, tmp_path, record_property, sweep
 ):
     group = Class.of(tmp_path, [name], ["37"], level=level)
     work = group.filled()
     model, right = work.models[1], work.values()
     items = {model.defined_name(quantity): quantity for quantity in model.marked()}
     false_passes, false_failures, carried = [], [], 0
-    for item, quantity in items.items():
+    chosen = sweep(items.items(), 2)
+    for item, quantity in chosen:
         sheet, top, left = work.layout.places[name][quantity.name]
         for (i, j), spoilt in spoilings(work, item, right[item]):
             original, work.cells[sheet][top + i, left + j] = (
@@ -127,7 +138,8 @@ def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
             ):
                 break
         mark = group.mark(content)
-        false_passes += [item] * (lost(mark).get(item) != "wrong")
+        if lost(mark).get(item) != "wrong":
+            false_passes.append(item)
         false_failures += [(item, other) for other in lost(mark) if other != item]
         for other in items.keys() - {item}:
             # An error is a small difference, which even a right value before it can change.
@@ -135,7 +147,7 @@ def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
             if changed(right[other], values[other]) and not loose:
                 assert mark.items[other].verdict == "carried", (item, other)
             carried += mark.items[other].verdict == "carried"
-    for label, count in {"items spoilt": len(items), "items carried": carried,
+    for label, count in {"items spoilt": len(chosen), "items carried": carried,
                          "false passes": len(false_passes),
                          "false failures": len(false_failures)}.items():  # fmt: skip
         record_property(label, count)

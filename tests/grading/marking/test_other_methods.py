@@ -118,13 +118,13 @@ def spilled(group):
     return content
 
 
-def test_fourteen_other_methods(office, tmp_path):
+def test_fourteen_other_methods(office, tmp_path, sweep):
     group, files = Class.of(tmp_path, students=["49"], lang="ru"), {}
-    for way in WAYS:
+    for way in sweep(WAYS, 1):
         way(work := group.filled())
         files[way.__name__] = work.to_bytes()
     files["spilled"] = spilled(group)
-    for edit in (helper_cells_on_another_sheet, row_of_a_range):
+    for edit in sweep((helper_cells_on_another_sheet, row_of_a_range), 1):
         files[edit.__name__] = edited(group.filled().to_bytes(), edit)
     paths = [group.hand_in(f"{name}.xlsx", content) for name, content in files.items()]
     saved = convert(paths, tmp_path / "saved", recalculate=True)
