@@ -13,7 +13,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--exhaustive",
         action="store_true",
-        help="sweep every cipher, item and form of a file, where the usual run takes a sample",
+        help="run the slowest tests too, and sweep every case where the usual run takes a sample",
     )
 
 

@@ -47,15 +47,16 @@ def assert_sample_is_built(out):
 
 
 @pytest.mark.parametrize(("page", "lang"), [("README.ru.md", "ru"), exhaustive("README.md", "en")])
-def test_a_readmes_commands_in_order_in_one_folder(tmp_path, page, lang, request):
+def test_a_readmes_commands_in_order_in_one_folder(tmp_path, page, lang, request, monkeypatch):
     """Between them the teacher does what the page says: types a roster, and collects the work."""
+    monkeypatch.setenv("WORKBOOK_BUILDER_LANG", lang)
     out, term = tmp_path / "output", tmp_path / "term"
     for arguments in commands(page):
         if arguments[0] == "demo" and not request.config.getoption("exhaustive"):
             continue
         if arguments[0] == "check":
             shutil.copy(out / "solutions" / "21-0417 Первый П.xlsx", term / "handed-in")
-        result = run(*arguments, cwd=tmp_path, env={"WORKBOOK_BUILDER_LANG": lang})
+        result = invoke(*arguments, cwd=tmp_path)
         assert (result.returncode, result.stderr) == (0, ""), arguments
         assert result.stdout.split("\n\n")[-1].startswith({"ru": "Дальше", "en": "Next"}[lang])
         if arguments == ["build"]:
@@ -101,6 +102,7 @@ def test_the_course_files_build(tmp_path, page):
     assert build(ciphers=[7], course=course, out=tmp_path / "out").handouts["07"].exists()
 
 
+@pytest.mark.exhaustive
 def test_the_python_example(tmp_path, monkeypatch):
     follow("docs/python.md", tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
@@ -108,6 +110,7 @@ def test_the_python_example(tmp_path, monkeypatch):
     assert [float(printed[0]), float(printed[1])] == pytest.approx([1 - 1.082489e-03, 100])
 
 
+@pytest.mark.exhaustive
 def test_a_new_task_is_one_module_and_its_wording(tmp_path):
     for folder in ("workbook_builder", "templates"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -13,6 +13,7 @@ import run
 from tests.support import ROOT
 
 
+@pytest.mark.exhaustive
 def test_it_starts_under_a_cyrillic_folder_and_leaves_no_pth_file(tmp_path):
     home = tmp_path / "Иван Иванов"
     for folder in ("workbook_builder", "templates"):

@@ -172,7 +172,7 @@ def test_names_are_the_same_in_both_languages_and_in_handout_and_solution(name, 
     assert all(books[0].defined_names[n].value == books[1].defined_names[n].value for n in names[0])
 
 
-@every_task
+@quick_tasks
 @pytest.mark.parametrize("level", ["guided", exhaustive("exam")])
 def test_no_part_of_a_handout_holds_an_answer(name, level, tmp_path):
     group, task = Class.of(tmp_path, [name], ["50"], level=level), get_task(name)

@@ -19,7 +19,7 @@ from workbook_builder.xlsx.reader import Book
 
 COURSES = {name: list(read_course(course_file(name)).tasks) for name in course_names()}
 # All of the manual's ciphers; in the other courses the first eight reach every layout.
-BATCHES = [("manual", 0, 25), ("practicum", 0, 8), ("systems", 0, 8)]
+BATCHES = [("manual", 0, 25), exhaustive("practicum", 0, 8), exhaustive("systems", 0, 8)]
 BATCHES += [exhaustive("manual", start, 25) for start in (25, 50, 75)]
 
 

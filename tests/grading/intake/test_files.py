@@ -309,6 +309,7 @@ def bomb(part, others):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are set through Linux's limits")
+@pytest.mark.exhaustive
 def test_the_limits_give_a_quick_refusal_under_a_cap_on_memory_and_time(group):
     import resource
 

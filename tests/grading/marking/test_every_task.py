@@ -122,7 +122,7 @@ def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
     model, right = work.models[1], work.values()
     items = {model.defined_name(quantity): quantity for quantity in model.marked()}
     false_passes, false_failures, carried = [], [], 0
-    chosen = sweep(items.items(), 2)
+    chosen = sweep(items.items(), 1)
     for item, quantity in chosen:
         sheet, top, left = work.layout.places[name][quantity.name]
         for (i, j), spoilt in spoilings(work, item, right[item]):

@@ -118,13 +118,14 @@ def spilled(group):
     return content
 
 
-def test_fourteen_other_methods(office, tmp_path, sweep):
+@pytest.mark.exhaustive
+def test_fourteen_other_methods(office, tmp_path):
     group, files = Class.of(tmp_path, students=["49"], lang="ru"), {}
-    for way in sweep(WAYS, 1):
+    for way in WAYS:
         way(work := group.filled())
         files[way.__name__] = work.to_bytes()
     files["spilled"] = spilled(group)
-    for edit in sweep((helper_cells_on_another_sheet, row_of_a_range), 1):
+    for edit in (helper_cells_on_another_sheet, row_of_a_range):
         files[edit.__name__] = edited(group.filled().to_bytes(), edit)
     paths = [group.hand_in(f"{name}.xlsx", content) for name, content in files.items()]
     saved = convert(paths, tmp_path / "saved", recalculate=True)
