@@ -100,7 +100,7 @@ def course_file(name: str | Path) -> Path:
 
 
 def refuse_newer(source: Path, stored: object) -> None:
-    if isinstance(stored, dict) and stored.get("format", FORMAT) != FORMAT:
+    if isinstance(stored, dict) and str(stored.get("format", FORMAT)) != str(FORMAT):
         raise InputError.at(source, Message("other_format", ours=FORMAT, theirs=stored["format"]))
 
 
