@@ -46,6 +46,14 @@ def assert_sample_is_built(out):
     assert row["Выигрыш надёжности\nW"] == pytest.approx(1.20094, rel=1e-5)
 
 
+def assert_demo_shows_each_kind_of_result(out):
+    students = json.loads((out / "report.json").read_bytes())["students"]
+    assert [s["score"] for s in students if not s["flags"]].count(100) == 1
+    assert {s["status"] for s in students} == {"graded", "missing", "unreadable"}
+    verdicts = {item["verdict"] for s in students for item in s["items"].values()}
+    assert verdicts == {"correct", "carried", "typed", "wrong", "missing"}
+
+
 @pytest.mark.parametrize(("page", "lang"), [("README.ru.md", "ru"), exhaustive("README.md", "en")])
 def test_a_readmes_commands_in_order_in_one_folder(tmp_path, page, lang, request, monkeypatch):
     """Between them the teacher does what the page says: types a roster, and collects the work."""
@@ -61,6 +69,8 @@ def test_a_readmes_commands_in_order_in_one_folder(tmp_path, page, lang, request
         assert result.stdout.split("\n\n")[-1].startswith({"ru": "Дальше", "en": "Next"}[lang])
         if arguments == ["build"]:
             assert_sample_is_built(out)
+        if arguments[0] == "demo":
+            assert_demo_shows_each_kind_of_result(out / "demo")
         if arguments[0] == "init":
             roster = "Шифр;ФИО\r\n21-0417;Первый П.\r\n21-0452;Вторая В.\r\n"
             (term / "roster.csv").write_bytes(roster.encode("cp1251"))

@@ -46,6 +46,8 @@ def refusal(tmp_path, text):
         ("alpha = .5", "alpha = 0.5"),
         ("rate = 1е-3", "rate = 1e-3"),
         ("item_points = { mttf = 0,5 }", "item_points = { mttf = 0.5 }"),
+        ("only = 1, 2  # две", "only = [1, 2]"),
+        ('up = "a", "b"', 'up = ["a", "b"]'),
         ("failures = [10; 20; 30]", "failures = [10, 20, 30]"),
     ],
 )
@@ -65,6 +67,9 @@ def test_a_near_miss_is_shown_as_it_was_meant(tmp_path, typed, meant):
         ("a = 1\nзадачи на осень", "line 2: a line of the form key = value"),
         ("[tasks.markov\n", "line 1: a table's heading"),
         ("tolerance = 1%", "line 1: leave out the % sign"),
+        ("points = 20 баллов", "line 1: a number takes no words"),
+        ("rate = 0,001 1/ч", "line 1: a number takes no words"),
+        ('a = [["x", "y", 1],\n["y","x",0,002]]', "line 2: this list seems to have decimal commas"),
         ("a =\nb = 1", "line 1: a value is missing"),
     ],
 )

@@ -40,7 +40,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         found = re.search(r"at line (\d+)", str(error))
         number = min(int(found[1]), len(lines)) if found else len(lines)
         line = lines[number - 1].strip()
-        cause = _near_miss(line) or _parsers_cause(str(error), line)
+        cause = _number_with_more(line) or _near_miss(line) or _parsers_cause(str(error), line)
         raise InputError.at(Message("in_line", file=path, line=number), cause) from None
 
 
@@ -48,14 +48,23 @@ def _refuse_commas_in_lists(path: Path, text: str) -> None:
     """`[1,5, 2,5]` is valid TOML for four numbers, where its author meant two."""
     bare = re.sub(_STRING_OR_COMMENT, "", text)
     for found in re.finditer(r"\[[^\[\]]*\]", bare):
-        if re.search(r"\d,\d", found[0]) and re.search(r"\d,\s+[-\d]", found[0].replace("\n", "#")):
+        spaced = re.search(r"\d,\s+[-\d]", found[0].replace("\n", "#"))
+        if re.search(r"\d,\d" if spaced else r"\d,0\d", found[0]):
             place = Message("in_line", file=path, line=bare.count("\n", 0, found.start()) + 1)
             raise InputError.at(place, Message("toml_commas_in_list"))
 
 
-def _parsers_cause(words: str, line: str) -> Message:
-    if re.search(r"=\s*[\d.,]+\s*%", line):
+def _number_with_more(line: str) -> Message | None:
+    """Quotes would make `20 points` parse, but as text, so no mended line is offered."""
+    bare = re.sub(_STRING_OR_COMMENT, "", line)
+    if re.search(r"=\s*[\d.,]+\s*%", bare):
         return Message("toml_percent")
+    if re.search(r"=\s*\d+([.,]\d+)?\s+(1/)?[^\W\d]", bare):
+        return Message("toml_number_and_words")
+    return None
+
+
+def _parsers_cause(words: str, line: str) -> Message:
     if "end of document" in words and line.endswith((",", "[", "]")) and "value" in words:
         return Message("toml_open_list")
     causes = (cause for start, cause in _CAUSES.items() if re.match(start, words))
@@ -123,6 +132,7 @@ def _requoted(line: str) -> str:
 
 _KEY = r"(?P<key>[^\s=\[\]{},\"'#][^=\[\]{},\"'#]*?)"
 _WORD = r"[^\s\[\]{},\"'#=][^\[\]{},\"'#=]*?"
+_ITEM = r'(?:-?\d[\d.e+-]*|"[^"]*")'
 _END = r"(?=\s*(?:[,}\]#]|$))"
 _REPAIRS: list[tuple[Message, Callable[[str], str]]] = [
     (Message("toml_odd_space"), _outside_strings("[\u00a0\u2009\u202f\u200b]", " ")),
@@ -145,11 +155,15 @@ _REPAIRS: list[tuple[Message, Callable[[str], str]]] = [
     (Message("toml_number"), _outside_strings(r"[−–](?=\d)", "-")),
     (Message("toml_number"), _outside_strings(r"(?<=\d)[еЕ](?=[-+]?\d)", "e")),
     (Message("toml_list_commas"), _outside_strings(r";(?=.*\])", ",")),
+    (
+        Message("toml_list_brackets"),
+        lambda line: re.sub(rf"^([^=]+=\s*)({_ITEM}(?:,\s*{_ITEM})+){_END}", r"\1[\2]", line),
+    ),
     (Message("toml_quotes_unpaired"), _requoted),
     (
         Message("toml_bare_text"),
         _outside_strings(
-            r"(?P<before>^[^=\[{]*=\s*)(?P<value>[^\s\[{\"'#][^\"#]*?)(?<!%)(?=\s*(#|$))",
+            r"(?P<before>^[^=\[{]*=\s*)(?P<value>[^\s\[{\"'#][^\"#]*?)(?=\s*(#|$))",
             _quoted_value,
         ),
     ),

@@ -3,8 +3,10 @@
 import json
 import re
 import shlex
+import shutil
 import tomllib
 
+import openpyxl
 import pytest
 
 from tests.support import Class, invoke
@@ -50,8 +52,12 @@ def test_help_is_in_one_language_or_the_other(command, monkeypatch):
         ("build course.toml", "Поставьте перед ним --course"),
         ("build --course course.toml", "tasks.standby.lang: этому параметру место в начале"),
         ("print", "не хватает аргумента ДОКУМЕНТ"),
-        ("print marks", "tables или grades"),
-        ("moodle grades", "не хватает аргумента ВЕДОМОСТЬ"),
+        ("print marks", "grades — ведомость"),
+        ("moodle grades", "не хватает аргумента ФАЙЛ_MOODLE"),
+        ("moodle handouts gradebook.xlsx --out class", "нужен файл CSV из Moodle"),
+        ("build —course course.toml", "Может быть, --course?"),
+        ("check -out=class", "Может быть, --out?"),
+        ("solve markov 07", "поставьте перед ним его параметр: --cipher"),
         ("build Список ИС 21.csv", 'в кавычки: "Список ИС 21.csv"'),
         ("build --course мой курс.toml", 'в кавычки: "мой курс.toml"'),
         ("build --course=мой курс.toml", 'в кавычки: "мой курс.toml"'),
@@ -63,6 +69,7 @@ def test_help_is_in_one_language_or_the_other(command, monkeypatch):
 )
 def test_a_slip_gets_one_line_in_russian_with_its_own_hint(tmp_path, russian, typed, said):
     Class.of(tmp_path, ["standby"])
+    openpyxl.Workbook().save(tmp_path / "gradebook.xlsx")
     for name in ("Список ИС 21.csv", "мой курс.toml", "список.csv.txt", "course.toml"):
         (tmp_path / name).write_text("[tasks.standby]\nlang = 'ru'", encoding="ascii")
     before = set(tmp_path.rglob("*"))
@@ -89,9 +96,8 @@ def test_init_writes_the_same_course_with_comments_in_either_language(tmp_path, 
 
 
 def test_a_teacher_can_go_through_a_term_by_the_suggested_commands(tmp_path, russian):
-    def follow(result, **names):
-        arguments = [names.get(word, word) for word in suggested(result)]
-        result = invoke(*arguments, "--jobs", 1, cwd=tmp_path)
+    def follow(result):
+        result = invoke(*suggested(result), "--jobs", 1, cwd=tmp_path)
         assert last_paragraph(result).startswith("Дальше: ")
         assert not re.search(ENGLISH, result.stdout)
         return result
@@ -103,7 +109,8 @@ def test_a_teacher_can_go_through_a_term_by_the_suggested_commands(tmp_path, rus
         built = follow(started)
     # The second class has a folder of its own, and every later suggestion names it.
     out = tmp_path / "осень 2" / "output"
-    follow(follow(built, ПАПКА=out / "solutions"))
+    shutil.copy(out / "solutions" / "08.xlsx", tmp_path / "осень 2" / "handed-in")
+    follow(follow(built))
     assert [path.name for path in (out / "handouts").iterdir()] == ["08.xlsx"]
     assert (out / "print" / "grades.pdf").exists()
 

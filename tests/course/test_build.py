@@ -8,7 +8,7 @@ import time
 import openpyxl
 import pytest
 
-from tests.support import ROOT, command, named_cells
+from tests.support import ROOT, command, invoke, named_cells
 from workbook_builder import FileError, InputError, build, files, solve
 from workbook_builder.course.settings import read_course
 
@@ -101,6 +101,9 @@ def test_a_build_that_would_change_issued_numbers_is_refused_unless_forced(
             "[tasks.birthdeath.inputs]\nelements = 30\nthreshold = 3",
             "elements: a workbook takes at most",
         ),
+        ("[standby]", r"standby: a task is set by the heading \[tasks\.standby\]"),
+        ('[grades]\n60 = "pass"\n' + STANDBY, 'grades.60: .* "pass" = 60'),
+        (STANDBY + r'model = "models\new.toml"', "model: a path takes forward slashes"),
         ("title = 'x'", "tasks: this key is needed"),
     ],
 )
@@ -113,6 +116,22 @@ def test_a_bad_course_gets_one_message_and_leaves_earlier_output_whole(
     with pytest.raises(InputError, match=rf"course\.toml.*{message}"):
         build(course=write(course, text), out=out, force=True)
     assert contents(out) == before
+
+
+@pytest.mark.parametrize(
+    ("scale", "doubt"),
+    [
+        ("5 = 0.85, 4 = 0.7, 2 = 0", "0.85% of the points earns the top grade"),
+        ("5 = 50, 4 = 70, 2 = 0", "the grades run 2, 5, 4"),
+        ("1 = 85, 2 = 70, 5 = 0", ""),
+        ("pass = 0", ""),
+    ],
+)
+def test_a_scale_of_grades_that_looks_like_a_slip_is_pointed_out(tmp_path, course, scale, doubt):
+    write(course, f"grades = {{ {scale} }}\n[tasks.series]")
+    notices = build(ciphers=[7], course=course, out=tmp_path / "output").notices
+    for said in (" ".join(notices), invoke("check", cwd=tmp_path).stdout):
+        assert doubt in said and ("Caution" in said) == bool(doubt)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1251", "utf-16"])

@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from tests.grading.intake.test_files import strict
+from tests.grading.intake.test_forms import strict
 from workbook_builder import InputError
 from workbook_builder.course.roster import read_roster
 from workbook_builder.course.students import Student, cipher_of, seed_of

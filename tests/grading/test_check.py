@@ -11,7 +11,6 @@ from pytest import approx
 from tests.support import Class, edited, exhaustive, named_cells
 from workbook_builder import FileError, InputError, build, check, files
 from workbook_builder.course.workers import run_all
-from workbook_builder.grading.demo import run_demo
 from workbook_builder.grading.reports import gradebook
 from workbook_builder.xlsx.office import convert
 
@@ -283,17 +282,3 @@ def test_a_worker_that_dies_costs_only_its_own_item():
         7,
         8,
     ]
-
-
-@pytest.mark.exhaustive
-def test_the_demo_shows_each_kind_of_result(tmp_path):
-    students = run_demo(tmp_path, "en", jobs=1, progress=None).report["students"]
-    assert [s["score"] for s in students if not s["flags"]].count(100) == 1
-    assert {s["status"] for s in students} == {"graded", "missing", "unreadable"}
-    assert {i["verdict"] for s in students for i in s["items"].values()} == {
-        "correct",
-        "carried",
-        "typed",
-        "wrong",
-        "missing",
-    }

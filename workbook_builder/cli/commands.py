@@ -15,7 +15,7 @@ from . import summaries
 from .parsing import Argument, Option, Program
 from .progress import progress_bar
 
-app = Program()
+app = Program(context_settings={"help_option_names": ["--help", "-h"]})
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 PATH, LANGUAGE = click.Path(path_type=Path, readable=False), click.Choice(LANGUAGES)

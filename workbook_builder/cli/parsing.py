@@ -1,5 +1,6 @@
 """click's commands and parameters, with their help and their refusals in the user's language."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -34,10 +35,19 @@ class Command(click.Command):
         self.about = about
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = [param for param in self.params if isinstance(param, Option)]
+        for word in args:  # a word processor turns two hyphens into a dash
+            flag = re.sub(r"^[-–—−]+", "--", typed := word.partition("=")[0])
+            if flag != typed and any(flag in option.opts for option in options):
+                hint = Message("did_you_mean", word=flag)
+                raise _refusal(ctx, Message("no_such_option", name=typed, hint=hint))
         with _refusing(ctx):
             extra = super().parse_args(ctx, args)
         if extra:
-            raise _refusal(ctx, Message("extra_words", words=" ".join(extra)))
+            cause = Message("extra_words", words=" ".join(extra))
+            if flags := [option.opts[0] for option in options if not option.is_flag]:
+                cause = Message("with_hint", cause=cause, hint=Message("flag_first", flags=flags))
+            raise _refusal(ctx, cause)
         return extra
 
     def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -114,7 +124,7 @@ def _refusal(ctx: click.Context, cause: Message) -> InputError:
 
 
 def _cause(ctx: click.Context, error: click.UsageError) -> Message:
-    options = {param.opts[0]: param for param in ctx.command.get_params(ctx)}
+    options = {flag: param for param in ctx.command.get_params(ctx) for flag in param.opts}
     if isinstance(error, click.NoSuchOption):
         hint = suggestion(error.option_name, [flag for flag in options if flag.startswith("-")])
         return Message("no_such_option", name=error.option_name, hint=hint)
@@ -125,9 +135,10 @@ def _cause(ctx: click.Context, error: click.UsageError) -> Message:
     param = getattr(error, "param", None)
     if isinstance(error, click.MissingParameter) and isinstance(param, Argument):
         return Message("argument_needed", name=param.label, about=param.about)
-    if isinstance(param, Option | Argument):
-        name = param.label if isinstance(param, Argument) else param.opts[0]
+    if isinstance(param, Argument):
+        return Message("argument_unknown", name=param.label, about=param.about)
+    if isinstance(param, Option):
         choices = getattr(param.type, "choices", None)
         wanted = any_of(choices) if choices else Message("a_count")
-        return Message("at", place=name, cause=Message("expected", value=wanted))
+        return Message("at", place=param.opts[0], cause=Message("expected", value=wanted))
     return Message("command_unreadable")

@@ -32,7 +32,8 @@ def after_init(course: Path, roster: Path, inbox: Path) -> None:
 
 def after_build(built: "Built", roster: Path | None) -> None:
     from workbook_builder.course.classroom import read_class
-    from workbook_builder.course.sample import is_sample
+    from workbook_builder.course.sample import is_placeholder, is_sample
+    from workbook_builder.course.starter import INBOX
 
     classroom, handouts = read_class(built.folder), built.folder / "handouts"
     print(
@@ -47,8 +48,13 @@ def after_build(built: "Built", roster: Path | None) -> None:
     )
     for notice in [*built.notices, *(Message("imprecise", task=task) for task in built.imprecise)]:
         print(notice)
-    if not is_sample(classroom.students):
-        say_next(Message("next_hand_out", handouts=handouts, out=_out(built.folder)))
+    if not any(map(is_placeholder, classroom.students)):
+        inbox: Phrase = Message("word_folder")
+        if roster and (roster.parent / INBOX).is_dir():
+            inbox = quoted(roster.parent / INBOX)
+        say_next(Message("next_hand_out", handouts=handouts, inbox=inbox, out=_out(built.folder)))
+    elif not is_sample(classroom.students):
+        say_next(Message("next_drop_placeholders"))
     elif roster:
         say_next(Message("next_edit_roster", roster=roster))
     else:
@@ -59,6 +65,8 @@ def after_check(checked: "Checked", folder: Path) -> None:
     from workbook_builder.sheets import Wording
 
     _say_marks(checked, folder)
+    for doubt in checked.course.doubts():
+        print(doubt)
     gradebook, out = folder / "gradebook.xlsx", _out(folder)
     if any(student.has_mark and student.grade is None for student in checked.everyone):
         sheet = Wording("grading", checked.course.lang)("tab_review")

@@ -46,7 +46,7 @@ class Built:
     imprecise: tuple[str, ...] = ()
     """Tasks whose numbers are past a spreadsheet's precision; their solutions say where."""
     notices: tuple[str, ...] = ()
-    """Sentences for the teacher, on what became of the sample students."""
+    """Sentences for the teacher, such as what became of the sample students."""
 
 
 def build(
@@ -104,7 +104,7 @@ def build(
         for kind in WORKBOOK_FOLDERS
     )
     imprecise = dict.fromkeys(task for result in results for task in result.imprecise)
-    notices = map(str, _on_placeholders(sample or before, classroom, archive))
+    notices = map(str, [*_on_placeholders(sample or before, classroom, archive), *chosen.doubts()])
     return Built(folder, handouts, solutions, folder / "key.xlsx", tuple(imprecise), tuple(notices))
 
 

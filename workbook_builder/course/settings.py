@@ -1,9 +1,10 @@
 """The course file: which tasks are set, with what numbers, and how they are marked."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from workbook_builder.errors import InputError
 from workbook_builder.files import with_namesake
@@ -57,6 +58,16 @@ class Course(Inputs):
     grades: dict[str, Percent] = {"5": 85, "4": 70, "3": 50, "2": 0}
     tasks: dict[str, TaskSettings]
 
+    @field_validator("grades", mode="before")
+    @classmethod
+    def _grade_comes_first(cls, grades: object) -> object:
+        if not isinstance(grades, dict):
+            return grades
+        for key, value in grades.items():
+            if str(key).isdigit() and isinstance(value, str) and not re.search(r"\d", value):
+                raise KeyedError(key, Message("grade_comes_first", grade=value, percent=key))
+        return grades
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.tasks:
@@ -76,6 +87,15 @@ class Course(Inputs):
     def grade(self, percent: float) -> str:
         earned = [grade for grade, least in self.grades.items() if round(percent, 6) >= least]
         return max(earned, key=self.grades.__getitem__)
+
+    def doubts(self) -> list[Message]:
+        """A scale that is probably a slip. It is not refused, since classes may be using it."""
+        if 0 < max(self.grades.values()) <= 1:
+            return [Message("grades_as_shares", top=float(max(self.grades.values())))]
+        order = [int(x) for x in sorted(self.grades, key=self.grades.__getitem__) if x.isdecimal()]
+        if order not in (sorted(order), sorted(order, reverse=True)):
+            return [Message("grades_out_of_order", order=order)]
+        return []
 
     def numbers_of(self, task: str) -> object:
         """Everything in the course that a student's inputs depend on."""
@@ -110,6 +130,8 @@ def read_course(path: Path) -> Course:
     _refuse_misplaced_keys(path, raw)
     course = validate(Course, raw, str(path))
     for name, settings in course.tasks.items():
+        if re.search(r"[\b\t\n\f\r]", settings.model):  # what TOML makes of `models\new.toml`
+            raise InputError.at(f"{path}: tasks.{name}.model", Message("toml_backslash"))
         if settings.model:
             model = path.parent / settings.model.replace("\\", "/")
             if not model.is_file():
@@ -128,6 +150,8 @@ def _refuse_misplaced_keys(path: Path, raw: dict[str, Any]) -> None:
             table = table.get(key) if isinstance(table, dict) else None
         return table if isinstance(table, dict) else {}
 
+    for task in filter(task_names().__contains__, raw):
+        raise InputError.at(f"{path}: {task}", Message("task_heading", task=task))
     general: dict[str, type[Inputs]] = {"": Course, "marking": Marking}
     groups = [general]
     for task in filter(task_names().__contains__, table_at("tasks")):

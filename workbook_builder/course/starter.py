@@ -12,6 +12,8 @@ from workbook_builder.text.messages import Message
 
 from .sample import SAMPLE_ROSTER
 
+INBOX = "handed-in"
+
 
 def write_starter(folder: Path) -> list[Path]:
     course = (TEMPLATES / "data" / f"course.{language()}.toml").read_text(encoding="utf-8")
@@ -26,7 +28,7 @@ def write_starter(folder: Path) -> list[Path]:
     for path, content in files.items():
         write_file(path, content)
     try:
-        (inbox := folder / "handed-in").mkdir(exist_ok=True)
+        (inbox := folder / INBOX).mkdir(exist_ok=True)
     except OSError as error:
         raise unwritable(inbox, error) from None
     return [*files, inbox]

@@ -16,6 +16,7 @@ from workbook_builder.files import decode_exactly, read_bytes, safe_name, write_
 from workbook_builder.grading.intake.identity import Directory
 from workbook_builder.sheets.cells import read_number
 from workbook_builder.text.messages import Message
+from workbook_builder.xlsx.package import CONVERTIBLE, kind_of
 from workbook_builder.xlsx.plain_tables import heading_key
 
 from .feedback import feedback
@@ -41,7 +42,10 @@ class Worksheet:
     """The teacher's own download. It says which participant each student is."""
 
     def __init__(self, path: Path) -> None:
-        self.path, text = path, decode_exactly(read_bytes(path), path)
+        data = read_bytes(path)
+        if kind_of(data) in ("xlsx", *CONVERTIBLE):
+            raise InputError.at(path, Message("worksheet_is_a_workbook"))
+        self.path, text = path, decode_exactly(data, path)
         first = text.partition("\n")[0]
         self.delimiter = max(",;\t", key=first.count)
         self.line_end = "\r\n" if first.endswith("\r") else "\n"
