@@ -31,9 +31,8 @@ def after_init(course: Path, roster: Path, inbox: Path) -> None:
 
 
 def after_build(built: "Built", roster: Path | None) -> None:
-    from workbook_builder.course.classroom import read_class
+    from workbook_builder.course.classroom import INBOX, read_class
     from workbook_builder.course.sample import is_placeholder, is_sample
-    from workbook_builder.course.starter import INBOX
 
     classroom, handouts = read_class(built.folder), built.folder / "handouts"
     print(
@@ -78,7 +77,9 @@ def after_check(checked: "Checked", folder: Path) -> None:
 
 
 def after_demo(checked: "Checked", folder: Path) -> None:
-    print(Message("handed_in", folder=folder / "handed-in"))
+    from workbook_builder.course.classroom import INBOX
+
+    print(Message("handed_in", folder=folder / INBOX))
     _say_marks(checked, folder)
     say_next(Message("next_after_demo", gradebook=folder / "gradebook.xlsx"))
 

@@ -33,6 +33,8 @@ PARTS = (
     "moodle",
 )
 """All that we write in a class folder, beside class.json."""
+INBOX = "handed-in"
+"""The folder that `init` and `demo` make for handed-in work."""
 WORKBOOK_FOLDERS = {"handout": "handouts", "solution": "solutions"}
 
 

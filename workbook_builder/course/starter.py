@@ -10,9 +10,8 @@ from workbook_builder.resources import TEMPLATES
 from workbook_builder.text.language import language
 from workbook_builder.text.messages import Message
 
+from .classroom import INBOX
 from .sample import SAMPLE_ROSTER
-
-INBOX = "handed-in"
 
 
 def write_starter(folder: Path) -> list[Path]:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from workbook_builder.course.build import build
-from workbook_builder.course.classroom import Classroom, Member, read_class
+from workbook_builder.course.classroom import INBOX, Classroom, Member, read_class
 from workbook_builder.course.filled_handout import FilledHandout
 from workbook_builder.course.sample import SAMPLE_ROSTER, holds_real_class
 from workbook_builder.course.workers import Progress
@@ -30,8 +30,8 @@ def run_demo(folder: Path, lang: str, jobs: int, progress: Progress | None) -> C
     for member, story in zip(classroom.students, stories()):
         if not story.get("absent"):
             content = handed_in(classroom, member, story)
-            write_file(folder / "handed-in" / f"{member.file}.xlsx", content)
-    return check_class([folder / "handed-in"], folder, jobs=jobs, progress=progress)
+            write_file(folder / INBOX / f"{member.file}.xlsx", content)
+    return check_class([folder / INBOX], folder, jobs=jobs, progress=progress)
 
 
 def handed_in(classroom: Classroom, member: Member, story: dict[str, Any]) -> bytes:

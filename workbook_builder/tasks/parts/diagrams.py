@@ -61,23 +61,20 @@ class LawInputs(Inputs):
         if set(given_) not in map(set, ways):
             keys = any_of([Message("both", first=a, second=b) if b else a for a, *b in ways])
             raise KeyedError("law", Message("law_takes", law=self.law, keys=keys))
-        faults = {
-            "mean": self.law == "exponential" and given_.get("mean", 1) <= 0,
-            "shape": not 0.1 <= given_.get("shape", 1) <= 1000,
-            "mu": abs(given_.get("mu", 0)) > 50,
-            "sigma": self.law == "lognormal" and given_["sigma"] > 5,
-            "high": given_.get("high", 1) <= given_.get("low", 0),
-        }
-        rules = [
-            Message("be_above", least=0),
-            Message("be_between", least=0.1, most=1000),
-            Message("be_between", least=-50, most=50),
-            Message("be_at_most", most=5),
-            Message("be_above", least="low"),
-        ]
-        for (key, faulty), rule in zip(faults.items(), rules):
-            if faulty:
-                raise KeyedError(key, Message("is_but_must", value=given_[key], rule=rule))
+
+        def refusal(key: str, rule: Message) -> KeyedError:
+            return KeyedError(key, Message("is_but_must", value=given_[key], rule=rule))
+
+        if self.law == "exponential" and given_.get("mean", 1) <= 0:
+            raise refusal("mean", Message("be_above", least=0))
+        if not 0.1 <= given_.get("shape", 1) <= 1000:
+            raise refusal("shape", Message("be_between", least=0.1, most=1000))
+        if abs(given_.get("mu", 0)) > 50:
+            raise refusal("mu", Message("be_between", least=-50, most=50))
+        if self.law == "lognormal" and given_["sigma"] > 5:
+            raise refusal("sigma", Message("be_at_most", most=5))
+        if given_.get("high", 1) <= given_.get("low", 0):
+            raise refusal("high", Message("be_above", least="low"))
         return self
 
     def distribution(self) -> laws.Law:
