@@ -15,9 +15,9 @@ from pypdf import PdfReader
 
 from workbook_builder import check, cli
 from workbook_builder.course.assignment import task_models, workbook
-from workbook_builder.course.classroom import class_file, write_json
 from workbook_builder.course.enrolment import Enrolment
 from workbook_builder.course.filled_handout import FilledHandout
+from workbook_builder.course.folder import begin, open_folder, write_class_file
 from workbook_builder.course.settings import Course
 from workbook_builder.course.students import Student
 from workbook_builder.grading.intake.submissions import Submission
@@ -43,7 +43,9 @@ class Class:
         course = Course.model_validate({"tasks": tasks, "lang": "en", **settings})
         people = [Student(*s) if isinstance(s, tuple) else Student(s) for s in students]
         classroom = Enrolment(course, "course.toml").enrol(people)
-        write_json(class_file(folder / "class"), classroom)
+        with open_folder(folder / "class") as (ledger, _):
+            begin(ledger, classroom, None, None)
+            write_class_file(ledger.folder, classroom)
         return cls(folder, classroom)
 
     @property
@@ -70,6 +72,7 @@ class Class:
         """One file's result, with no gradebook written."""
         reading = Marker(self.classroom)((Submission(name, self.hand_in(name, content)), ""))
         assert reading.problem is None, reading.problem
+        reading.marks[0].flags += reading.arrivals[0].flags
         return reading.marks[0]
 
     def check(self, *paths, **options):
@@ -88,7 +91,7 @@ def verdicts(mark):
 
 
 def flags(mark):
-    return {flag.name for flag in [*mark.origin, *mark.flags]}
+    return {flag.name for flag in mark.flags}
 
 
 def named_cells(book, name):

@@ -31,6 +31,7 @@ LAYERS = [
     "reliability",
     "text",
 ]
+ABOVE_THE_STEPS = ["check", "demo", "history", "inherit", "marks"]
 COURSES = ["tasks/manual", "tasks/practicum", "tasks/systems"]
 
 
@@ -68,7 +69,7 @@ def test_every_package_has_its_place_in_the_order():
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_down_the_list(layer):
     above = LAYERS[: LAYERS.index(layer)]
-    above += ["grading/check", "grading/demo"] if layer.startswith("grading") else []
+    above += [f"grading/{name}" for name in ABOVE_THE_STEPS] if layer.startswith("grading") else []
     above += ["grading"] if LAYERS.index(layer) >= LAYERS.index("course") else []
     assert not within(imported_by(layer), above)
 
@@ -98,8 +99,8 @@ def test_the_public_api():
         "Built", "FileError", "InputError", "Solution", "build", "check", "print_pdf", "solve",
     ]  # fmt: skip
     promised = {
-        "build": "roster ciphers course level lang out force prune jobs progress",
-        "check": "paths out course jobs progress",
+        "build": "roster ciphers course level lang out force prune rename jobs progress",
+        "check": "paths out course received jobs progress",
         "print_pdf": "kind out students lang jobs progress",
         "solve": "task cipher inputs course lang",
     }

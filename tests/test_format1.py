@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from tests.support import ROOT
-from workbook_builder import build, check, print_pdf
+from tests.term import Term
+from workbook_builder import InputError, build, check, print_pdf
 
 
 @pytest.fixture
@@ -19,7 +20,7 @@ def test_a_class_is_marked_again_with_the_same_results_and_its_rulings(stored):
     """It has all 19 tasks: a guided handout with slips, and an exam handout filled in rightly."""
     before = json.loads((stored / "class" / "report.json").read_bytes())["students"]
     after = check(out=stored / "class")["students"]
-    assert after == before
+    assert [len(student.pop("attempts")) for student in after] == [1, 1] and after == before
     assert (after[0]["items"]["standby_w"]["override"], after[0]["comment"]) == (1.5, "Seen")
     assert {item["verdict"] for item in after[1]["items"].values()} == {"correct"}
     assert print_pdf("grades", out=stored / "class")
@@ -40,3 +41,24 @@ def test_its_course_file_gives_the_same_numbers_and_the_same_defined_names(store
         set(openpyxl.load_workbook(path, read_only=True).defined_names) for path in books
     )
     assert len(issued) > 500 and issued <= current
+
+
+@pytest.mark.parametrize("first", [["history", "07"], ["print", "key"]])
+def test_whatever_comes_first_takes_in_what_was_typed_and_not_yet_checked(stored, first):
+    term = Term(stored, None)
+    term.type_in(
+        ("Items", ["07", "standby_q"], "Override", 0.5), ("Marks", ["07"], "Comment", None)
+    )
+    term.say(*first)
+    history = term.say("history", "07")
+    for line in ("total: 333.5", "standby_w: 1.5", "standby_q: 0.5", "comment: withdrawn"):
+        assert line in history
+    kept = {path.name for path in (term.out / "archive" / "format-1").iterdir()}
+    assert kept == {"class.json", "overrides.json", "results.json"}
+
+
+def test_marks_whose_class_json_is_lost_get_no_other_course(stored):
+    (stored / "class" / "class.json").unlink()
+    for command in (build, check):
+        with pytest.raises(InputError, match=r"class\.json: this file is gone.* the same --course"):
+            command(out=stored / "class")

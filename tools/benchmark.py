@@ -6,10 +6,12 @@ python run.py benchmark [class] [scale] [models]
 import io
 import json
 import random
+import re
 import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -18,7 +20,9 @@ from typing import NamedTuple
 import xlsxwriter
 
 from workbook_builder.course.assignment import task_models
-from workbook_builder.course.classroom import Classroom, Member, read_class
+from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.folder import read_class
+from workbook_builder.course.settings import course_file
 from workbook_builder.course.workers import run_all
 from workbook_builder.grading.demo import handed_in, stories
 from workbook_builder.sheets.cells import Formula
@@ -117,15 +121,49 @@ def a_class(scratch: Path) -> None:
         )
 
 
+def _repacked(path: Path, part: str, old: bytes, new: bytes) -> bytes:
+    """A workbook with the first match of a pattern replaced in one of its parts."""
+    target = io.BytesIO()
+    with (
+        zipfile.ZipFile(path) as source,
+        zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as copy,
+    ):
+        for name in source.namelist():
+            content = source.read(name)
+            copy.writestr(name, re.sub(old, new, content, count=1) if name == part else content)
+    return target.getvalue()
+
+
+def _a_term(scratch: Path, size: int) -> Iterator[tuple[str, Cost]]:
+    """Everyone hands in three files, a week apart, into one folder that is checked whole."""
+    out, roster, course = (scratch / f"{size}{suffix}" for suffix in ("", ".csv", ".toml"))
+    options = ("--out", out, "--jobs", JOBS)
+    roster.write_text("ID\n" + "".join(f"S-{k:04d}\n" for k in range(size)), encoding="ascii")
+    yield "build", measure("build", roster, *options)
+    first = sorted((inbox := submissions(out)).iterdir())
+    yield "check, first attempts", measure("check", inbox, *options)
+    for week, which in ((1, "second"), (2, "third")):
+        saved = (rb"(<dcterms:modified[^>]*>)[\d-]+", rb"\g<1>2026-01-%02d" % (1 + 7 * week))
+        for path in first:
+            content = _repacked(path, "docProps/core.xml", *saved)
+            path.with_stem(f"{path.stem} {which}").write_bytes(content)
+        yield f"check, {which} attempts", measure("check", inbox, *options)
+    yield "check, the same files again", measure("check", inbox, *options)
+    book = out / "gradebook.xlsx"
+    override = (rb'(<c r="H2"[^>]*)/>', rb"\1><v>50</v></c>")
+    book.write_bytes(_repacked(book, "xl/worksheets/sheet1.xml", *override))
+    yield "check, one ruling", measure("check", *options)
+    manual = course_file("manual").read_text(encoding="utf-8")
+    course.write_text(f"marking.tolerance = 0.002\n{manual}", encoding="utf-8")
+    yield "check, every attempt marked again", measure("check", "--course", course, *options)
+    yield "history", measure("history", "S-0000", "--out", out)
+
+
 def scale(scratch: Path) -> None:
-    costs = {}
-    for size in (100, 1000):
-        out, roster = scratch / str(size), scratch / f"{size}.csv"
-        roster.write_text("ID\n" + "".join(f"S-{k:04d}\n" for k in range(size)), encoding="ascii")
-        costs["build", size] = measure("build", roster, "--out", out, "--jobs", JOBS)
-        costs["check", size] = measure("check", submissions(out), "--out", out, "--jobs", JOBS)
-    for step in ("build", "check"):
-        report(f"{step}, 1000 students", costs[step, 1000], **{"100 students": costs[step, 100]})
+    small = dict(_a_term(scratch, 100))
+    for step, cost in _a_term(scratch, 1000):
+        report(f"{step}, 100 students", small[step])
+        report(f"{step}, 1000 students", cost, **{"100 students": small[step]})
 
 
 def _large_models() -> Iterator[tuple[str, str, str]]:

@@ -5,9 +5,11 @@ import difflib
 import errno
 import os
 import re
+import shutil
+import threading
 import unicodedata
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import FileError, InputError
@@ -29,6 +31,7 @@ _SYSTEM_CAUSES: dict[int | None, Message] = {
     errno.EPERM: Message("system_no_access"),
     errno.ENOSPC: Message("system_disk_full"),
     errno.EDQUOT: Message("system_disk_full"),
+    errno.EFBIG: Message("system_disk_full"),
     errno.EROFS: Message("system_read_only"),
     errno.ENAMETOOLONG: Message("system_long_name"),
     errno.EINVAL: Message("system_bad_name"),
@@ -93,16 +96,36 @@ def decode_exactly(data: bytes, source: Path) -> str:
     raise InputError.at(source, Message("unknown_encoding"))
 
 
-def write_file(path: Path, data: bytes) -> None:
-    """Write under a temporary name and move into place."""
-    draft = path.with_name(f".{os.getpid()}.part")
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """Gives a temporary name to write under. Whatever is left there is then moved into place."""
+    draft = path.with_name(f".{os.getpid()}-{threading.get_ident()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(data)
-            draft.replace(path)
+            yield draft
+            if draft.exists():
+                draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def write_file(path: Path, data: bytes) -> None:
+    with drafting(path) as draft:
+        draft.write_bytes(data)
+
+
+def copy_file(path: Path, target: Path) -> None:
+    with drafting(target) as draft:
+        shutil.copyfile(path, draft)
+
+
+def move(path: Path, target: Path) -> None:
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        path.rename(target)
     except OSError as error:
         raise unwritable(path, error) from None
 
@@ -133,7 +156,7 @@ def remove_files(paths: Iterable[Path]) -> None:
 
 def remove_drafts(folder: Path) -> None:
     """Whatever a command that was killed left half-written."""
-    remove_files([*folder.glob(".*.part"), *folder.glob("*/.*.part")])
+    remove_files([*folder.glob(".*.part*"), *folder.glob("*/.*.part")])
 
 
 def safe_name(text: str) -> str:

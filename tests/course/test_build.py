@@ -10,6 +10,7 @@ import pytest
 
 from tests.support import ROOT, command, invoke, named_cells
 from workbook_builder import FileError, InputError, build, files, solve
+from workbook_builder.course.ledger import LEDGER_FILES
 from workbook_builder.course.settings import read_course
 
 STANDBY = "[tasks.standby]\n"
@@ -24,7 +25,7 @@ def contents(folder):
     return {
         path.relative_to(folder).as_posix(): path.read_bytes()
         for path in folder.rglob("*")
-        if path.is_file()
+        if path.is_file() and path.name not in LEDGER_FILES  # these say when things were done
     }
 
 
@@ -51,7 +52,7 @@ def test_a_longer_roster_adds_the_newcomers_and_changes_nobody(tmp_path, course)
         "class.json",
         "key.xlsx",
     }
-    build(write(roster, "ID,Name\n412,Renamed"), out=out, prune=True)
+    build(write(roster, "ID,Name\n412,Renamed"), out=out, prune=True, rename=["412"])
     assert [path.name for path in (out / "handouts").iterdir()] == ["412 Renamed.xlsx"]
     first = (json.loads(x["class.json"])["students"][0]["inputs"] for x in (before, contents(out)))
     assert next(first) == next(first)
@@ -91,7 +92,11 @@ def test_a_build_that_would_change_issued_numbers_is_refused_unless_forced(
         (STANDBY + "model = 'gone.toml'", r"tasks\.standby\.model: there is no file"),
         ("[marking]\ntolerance = 5\n" + STANDBY, r"marking\.tolerance: is 5"),
         ("[grades]\npass = 50\n" + STANDBY, "grades: .* one needs 0"),
-        ("format = 2\n" + STANDBY, "format: this release reads format 1"),
+        ("format = 3\n" + STANDBY, "format: this release reads formats up to 2"),
+        ("deadline = 'soon'\n" + STANDBY, "deadline: .soon. is not a date"),
+        ("deadline = 18:00:00\n" + STANDBY, "deadline: .* is not a date"),
+        ("late_penalty = 10\n" + STANDBY, "late_penalty: is 10"),
+        (STANDBY + "deadline = 2027-01-15", "deadline: this key belongs at the top"),
         ("[tasks.standby\n", "line 1"),
         (
             "[tasks.lifedata.inputs]\nfailures = [1,5, 2,5]",

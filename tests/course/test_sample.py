@@ -9,6 +9,7 @@ import pytest
 
 from tests.support import edited
 from workbook_builder import FileError, InputError, build, check
+from workbook_builder.course.ledger import LEDGER_FILES
 from workbook_builder.course.sample import SAMPLE_ROSTER
 
 REAL = "Шифр;ФИО\n501;Первый\n502;Второй\n"
@@ -38,7 +39,7 @@ def on_record():
 
 
 def names(folder):
-    return sorted(path.name for path in Path(folder).iterdir())
+    return sorted(path.name for path in Path(folder).iterdir() if path.name not in LEDGER_FILES)
 
 
 @pytest.mark.parametrize(

@@ -2,16 +2,16 @@
 
 import csv
 import json
-import os
 
 import openpyxl
 import pytest
 from pytest import approx
 
-from tests.support import Class, edited, exhaustive, named_cells
+from tests.support import edited, exhaustive, named_cells
+from tests.term import Term, rows_of
 from workbook_builder import FileError, InputError, build, check, files
-from workbook_builder.course.workers import run_all
-from workbook_builder.grading.reports import gradebook
+from workbook_builder.course.workers import run_each
+from workbook_builder.grading.reports.gradebook import tables
 from workbook_builder.xlsx.office import convert
 
 STUDENTS = [("07", "Student A"), ("12", "=1+1"), ("41", "<b>Student C</b>")]
@@ -19,7 +19,7 @@ STUDENTS = [("07", "Student A"), ("12", "=1+1"), ("41", "<b>Student C</b>")]
 
 @pytest.fixture
 def group(tmp_path):
-    return Class.of(tmp_path, {"standby": {"points": 5}, "markov": {"points": 20}}, STUDENTS)
+    return Term.of(tmp_path, {"standby": {"points": 5}, "markov": {"points": 20}}, STUDENTS)
 
 
 def slipped(group, student):
@@ -30,21 +30,6 @@ def slipped(group, student):
         work.to_bytes(),
         lambda book: setattr(named_cells(book, "markov_gain")[0][0], "value", "=ODD.FN(A1)"),
     )
-
-
-def rows_of(path, sheet):
-    header, *rows = openpyxl.load_workbook(path, data_only=True)[sheet].values
-    return [dict(zip(header, row)) for row in rows]
-
-
-def type_in(group, *entries):
-    """Each entry is a sheet, what its row starts and ends with, a column's title and a value."""
-    book = openpyxl.load_workbook(path := group.out / "gradebook.xlsx")
-    for sheet, keys, title, value in entries:
-        header, *rows = book[sheet].rows
-        row = next(row for row in rows if set(keys) <= {cell.value for cell in row})
-        row[[cell.value for cell in header].index(title)].value = value
-    book.save(path)
 
 
 RULINGS = [
@@ -94,7 +79,7 @@ def test_what_check_writes(group):
 
 
 def test_the_csv_of_a_russian_course_opens_in_russian_excel(tmp_path):
-    group = Class.of(tmp_path, {"standby": {"points": 2.5}}, lang="ru")
+    group = Term.of(tmp_path, {"standby": {"points": 2.5}}, lang="ru")
     group.hand_in("a.xlsx", group.filled())
     group.check()
     content = (group.out / "gradebook.csv").read_bytes()
@@ -107,7 +92,7 @@ def test_the_csv_of_a_russian_course_opens_in_russian_excel(tmp_path):
 
 @pytest.mark.parametrize("show_answers", [False, True])
 def test_feedback_has_the_cell_the_value_and_a_hint(tmp_path, show_answers):
-    group = Class.of(
+    group = Term.of(
         tmp_path, ["markov"], [("07", "<b>A</b>")], marking={"show_answers": show_answers}
     )
     path = group.hand_in("a.xlsx", slipped(group, "07"))
@@ -122,7 +107,7 @@ def test_feedback_has_the_cell_the_value_and_a_hint(tmp_path, show_answers):
 def test_overrides_and_earlier_results_survive_every_later_check(group):
     first = group.hand_in("a.xlsx", slipped(group, "07"))
     group.check()
-    type_in(group, *RULINGS)
+    group.type_in(*RULINGS)
     first.unlink()
     group.hand_in("b.xlsx", group.filled("12"))
     for _ in range(2):
@@ -132,14 +117,14 @@ def test_overrides_and_earlier_results_survive_every_later_check(group):
     build(ciphers=["55"], out=group.out)
     (group.out / "gradebook.xlsx").unlink()
     assert_ruled(group.check()[0])
-    type_in(group, ("Marks", ["41"], "Override", None))
+    group.type_in(("Marks", ["41"], "Override", None))
     assert group.check()[0]["41"]["score"] == 0
 
 
 def test_new_points_and_tolerances_reach_files_that_are_gone(group, tmp_path):
     group.hand_in("a.xlsx", slipped(group, "07"))
     group.check()
-    type_in(group, *RULINGS)
+    group.type_in(*RULINGS)
     (tmp_path / "in" / "a.xlsx").unlink()
     text = "[tasks.standby]\npoints = 12\n[tasks.markov]\n"
     text += "item_points = { uptime = 1, matrix = 4 }\ntolerance = 0.01"
@@ -155,40 +140,20 @@ def test_new_points_and_tolerances_reach_files_that_are_gone(group, tmp_path):
 def test_a_new_file_under_an_old_override_is_flagged(group):
     group.hand_in("a.xlsx", slipped(group, "07"))
     group.check()
-    type_in(group, *RULINGS)
+    group.type_in(*RULINGS)
     group.hand_in("a.xlsx", edited(group.filled("07").to_bytes(), lambda book: None))
     assert group.check()[0]["07"]["flags"] == ["old_override"] == group.check()[0]["07"]["flags"]
-
-
-@pytest.mark.parametrize(
-    ("entry", "message"),
-    [
-        (("Marks", ["07"], "Override", "five"), 'sheet Marks, cell G2: "five" is not a number'),
-        (("Marks", ["07"], "Total", 24), "sheet Marks, cell H2: a value is typed over a formula"),
-        (("Marks", ["07"], "Grade", "4"), "cell K2: a value is typed over a formula"),
-        (("Items", ["standby_q"], "Points", 0), "sheet Items, cell I3: a value is typed"),
-    ],
-)
-def test_a_ruling_that_would_be_lost_stops_the_check(group, entry, message):
-    group.hand_in("a.xlsx", group.filled("07"))
-    group.check()
-    type_in(group, entry)
-    typed = (group.out / "gradebook.xlsx").read_bytes()
-    with pytest.raises(InputError, match=message):
-        group.check()
-    assert (group.out / "gradebook.xlsx").read_bytes() == typed
 
 
 @pytest.mark.parametrize("most_rows", [60_000, exhaustive(5)])
 def test_the_gradebooks_formulas_follow_an_override_as_the_next_check_does(
     office, group, monkeypatch, most_rows
 ):
-    monkeypatch.setattr(gradebook, "MOST_ITEM_ROWS", most_rows)
+    monkeypatch.setattr(tables, "MOST_ITEM_ROWS", most_rows)
     for student in ("07", "12"):
         group.hand_in(f"{student}.xlsx", slipped(group, student))
     group.check()
-    type_in(
-        group,
+    group.type_in(
         ("Marks", ["41"], "Override", 12.5),
         ("Items", ["07", "markov_uptime"], "Override", 0.75),
         RULINGS[4],
@@ -202,31 +167,6 @@ def test_the_gradebooks_formulas_follow_an_override_as_the_next_check_does(
         (r["Total"], r["Grade"], r["To review"])
         for r in rows_of(group.out / "gradebook.xlsx", "Marks")
     ] == expected
-
-
-def test_a_check_killed_at_any_write_leaves_the_overrides_whole(group, monkeypatch):
-    group.hand_in("a.xlsx", slipped(group, "07"))
-    group.check()
-    type_in(group, *RULINGS)
-    group.hand_in("b.xlsx", group.filled("12"))
-    replace, survived = os.replace, 0
-    while True:
-        moves = iter(range(survived))
-
-        def dying(self, target, moves=moves):
-            if next(moves, None) is None:
-                raise KeyboardInterrupt
-            replace(self, target)
-
-        with monkeypatch.context() as patch:
-            patch.setattr(files.Path, "replace", dying)
-            try:
-                group.check()
-                break
-            except KeyboardInterrupt:
-                survived += 1
-        assert_ruled({s["id"]: s for s in check(out=group.out)["students"]})
-    assert survived > 5
 
 
 def test_a_gradebook_open_in_excel_gets_a_message_and_the_rest_is_written(group, monkeypatch):
@@ -246,7 +186,7 @@ def test_a_gradebook_open_in_excel_gets_a_message_and_the_rest_is_written(group,
 
 def test_an_override_that_no_longer_fits_is_flagged(group, tmp_path):
     group.check(group.hand_in("a.xlsx", group.filled("07")))
-    type_in(group, ("Marks", ["07"], "Override", 20), ("Marks", ["41"], "Override", 0))
+    group.type_in(("Marks", ["07"], "Override", 20), ("Marks", ["41"], "Override", 0))
     assert group.check(group.hand_in("late.xlsx", group.filled("41")))[0]["41"]["flags"] == [
         "old_override"
     ]
@@ -259,26 +199,9 @@ def test_an_override_that_no_longer_fits_is_flagged(group, tmp_path):
     ]
 
 
-def test_a_renamed_column_of_overrides_stops_the_check(group):
-    group.check(group.hand_in("a.xlsx", group.filled("07")))
-    book = openpyxl.load_workbook(group.out / "gradebook.xlsx")
-    book["Items"]["H1"] = "Mine"
-    book.save(group.out / "gradebook.xlsx")
-    with pytest.raises(InputError, match="sheet Items, row 1: a column's title was changed"):
-        group.check()
-
-
 def test_a_worker_that_dies_costs_only_its_own_item():
     jobs = [str(k) for k in range(9)]
     jobs[4] = "__import__('os')._exit(1)"
-    assert run_all(eval, jobs, jobs=2, crashed=lambda _: "crashed") == [
-        0,
-        1,
-        2,
-        3,
-        "crashed",
-        5,
-        6,
-        7,
-        8,
-    ]
+    results = []
+    run_each(eval, jobs, results.append, jobs=2, crashed=lambda _: "crashed")
+    assert results == [0, 1, 2, 3, "crashed", 5, 6, 7, 8]

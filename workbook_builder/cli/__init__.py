@@ -1,5 +1,6 @@
 """The command line: a thin face on the functions of the packages below it."""
 
+import logging
 import os
 import sys
 from concurrent.futures import BrokenExecutor
@@ -7,12 +8,20 @@ from concurrent.futures import BrokenExecutor
 import click
 
 from workbook_builder.errors import InputError
+from workbook_builder.notices import LOG
 from workbook_builder.text.language import LANGUAGES, VARIABLE, known_language
 from workbook_builder.text.messages import Message, any_of, cause_of, program
 
 from .commands import app
 from .quoting import with_quoting_hint
 from .streams import prepare_streams
+
+
+class _Notices(logging.Handler):
+    """Standard output is looked up each time, since the progress bar takes it over."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), flush=True)
 
 
 def main() -> None:
@@ -24,6 +33,7 @@ def main() -> None:
 
 def run(arguments: list[str] | None = None) -> int:
     """Returns the exit code. Left to read sys.argv itself, click expands `*.xlsx` on Windows."""
+    LOG.addHandler(notices := _Notices())
     try:
         chosen = os.environ.get(VARIABLE, "").strip()
         if chosen and not known_language(chosen):
@@ -36,3 +46,5 @@ def run(arguments: list[str] | None = None) -> int:
     except click.Abort:
         print(Message("interrupted"), file=sys.stderr)
         return 130
+    finally:
+        LOG.removeHandler(notices)

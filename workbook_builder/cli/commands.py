@@ -9,7 +9,7 @@ import click
 
 from workbook_builder.errors import InputError
 from workbook_builder.text.language import LANGUAGES, language
-from workbook_builder.text.messages import Message
+from workbook_builder.text.messages import USUAL_OUT, Message
 
 from . import summaries
 from .parsing import Argument, Option, Program
@@ -20,7 +20,7 @@ app = Program(context_settings={"help_option_names": ["--help", "-h"]})
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 PATH, LANGUAGE = click.Path(path_type=Path, readable=False), click.Choice(LANGUAGES)
 FILE, FOLDER = Message("word_file"), Message("word_folder")
-OUT = Option("--out", Message("help_out"), FOLDER, type=PATH, default=summaries.USUAL_OUT)
+OUT = Option("--out", Message("help_out"), FOLDER, type=PATH, default=USUAL_OUT)
 JOBS = Option("--jobs", Message("help_jobs"), "N", type=click.IntRange(1), default=min(CORES, 8))
 LANG = Option("--lang", Message("help_lang"), type=LANGUAGE)
 
@@ -40,6 +40,7 @@ LANG = Option("--lang", Message("help_lang"), type=LANGUAGE)
         JOBS,
         Option("--force", Message("help_force"), is_flag=True),
         Option("--prune", Message("help_prune"), is_flag=True),
+        Option("--rename", Message("help_rename"), Message("word_id"), multiple=True),
     ],
 )
 def build(roster: Path | None, cipher: tuple[str, ...], everyone: bool, **options: Any) -> None:
@@ -56,16 +57,27 @@ def build(roster: Path | None, cipher: tuple[str, ...], everyone: bool, **option
     params=[
         Argument("paths", Message("word_path"), Message("help_paths"), type=PATH, nargs=-1),
         Option("--course", Message("help_course_again"), FILE),
+        Option("--received", Message("help_received"), Message("word_date")),
         OUT,
         JOBS,
     ],
 )
-def check(paths: tuple[Path, ...], course: str | None, out: Path, jobs: int) -> None:
+def check(paths: tuple[Path, ...], out: Path, **options: Any) -> None:
     from workbook_builder.grading.check import check_class
 
     with progress_bar(Message("checking")) as progress:
-        checked = check_class(paths, out, course, jobs, progress)
+        checked = check_class(paths, out, progress=progress, **options)
     summaries.after_check(checked, out)
+
+
+@app.command(
+    about=Message("help_history"),
+    params=[Argument("student", Message("word_id"), Message("help_whose_history")), OUT],
+)
+def history(student: str, out: Path) -> None:
+    from workbook_builder.grading.check import student_history
+
+    summaries.after_history(student_history(out, student), out)
 
 
 @app.command(
@@ -176,7 +188,8 @@ def moodle(what: str, worksheet: Path, out: Path) -> None:
     if what == "handouts":
         exported = export_handouts(worksheet, out)
     else:
-        exported = export_grades(worksheet, out, *current_totals(out))
+        with current_totals(out) as (classroom, everyone):
+            exported = export_grades(worksheet, out, classroom, everyone)
     summaries.after_moodle(what, exported, out)
 
 

@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from workbook_builder.text.language import language
-from workbook_builder.text.messages import Message, Phrase, quoted
+from workbook_builder.text.messages import USUAL_OUT, Message, Phrase, out_flag, quoted
+from workbook_builder.text.times import show_time
 
 if TYPE_CHECKING:
     from workbook_builder.course.build import Built
     from workbook_builder.grading.check import Checked
+    from workbook_builder.grading.history import History
     from workbook_builder.grading.reports.moodle import Exported
 
-USUAL_OUT = Path("output")
 _MOST_LINES = 15
 
 
@@ -26,15 +27,17 @@ def after_init(course: Path, roster: Path, inbox: Path) -> None:
 
     print(Message("started", course=course, roster=roster, inbox=inbox))
     # A second class must not be added to the first.
-    out = _out(course.parent / USUAL_OUT if holds_real_class(USUAL_OUT) else USUAL_OUT)
+    out = out_flag(course.parent / USUAL_OUT if holds_real_class(USUAL_OUT) else USUAL_OUT)
     say_next(Message("next_after_init", roster=quoted(roster), course=quoted(course), out=out))
 
 
 def after_build(built: "Built", roster: Path | None) -> None:
-    from workbook_builder.course.classroom import INBOX, read_class
+    from workbook_builder.course.classroom import Classroom
+    from workbook_builder.course.folder import CLASS_FILE, INBOX, read_json
     from workbook_builder.course.sample import is_placeholder, is_sample
 
-    classroom, handouts = read_class(built.folder), built.folder / "handouts"
+    # Not from the ledger, whose lock the next command may have by now.
+    classroom, handouts = read_json(Classroom, built.folder / CLASS_FILE), built.folder / "handouts"
     print(
         Message(
             "built",
@@ -51,7 +54,9 @@ def after_build(built: "Built", roster: Path | None) -> None:
         inbox: Phrase = Message("word_folder")
         if roster and (roster.parent / INBOX).is_dir():
             inbox = quoted(roster.parent / INBOX)
-        say_next(Message("next_hand_out", handouts=handouts, inbox=inbox, out=_out(built.folder)))
+        say_next(
+            Message("next_hand_out", handouts=handouts, inbox=inbox, out=out_flag(built.folder))
+        )
     elif not is_sample(classroom.students):
         say_next(Message("next_drop_placeholders"))
     elif roster:
@@ -63,10 +68,15 @@ def after_build(built: "Built", roster: Path | None) -> None:
 def after_check(checked: "Checked", folder: Path) -> None:
     from workbook_builder.sheets import Wording
 
+    if checked.found == (0, 0):  # `check` has said so, and there is nothing to count
+        say_next(Message("next_fill_folder"))
+        return
+    if checked.found:
+        print(Message("files_found", new=checked.found.new, seen=checked.found.seen))
     _say_marks(checked, folder)
     for doubt in checked.course.doubts():
         print(doubt)
-    gradebook, out = folder / "gradebook.xlsx", _out(folder)
+    gradebook, out = folder / "gradebook.xlsx", out_flag(folder)
     if any(student.has_mark and student.grade is None for student in checked.everyone):
         sheet = Wording("grading", checked.course.lang)("tab_review")
         say_next(Message("next_review", gradebook=gradebook, sheet=sheet, out=out))
@@ -76,8 +86,16 @@ def after_check(checked: "Checked", folder: Path) -> None:
         say_next(Message("next_check", out=out))
 
 
+def after_history(history: "History", folder: Path) -> None:
+    print(history.member.label)
+    print(*(f"  {show_time(time)}  {event}" for time, event in history.events), sep="\n")
+    print(Message("as_it_stands"), *(f"  {line}" for line in history.standing), sep="\n")
+    gradebook = folder / "gradebook.xlsx"
+    say_next(Message("next_after_history", gradebook=gradebook, out=out_flag(folder)))
+
+
 def after_demo(checked: "Checked", folder: Path) -> None:
-    from workbook_builder.course.classroom import INBOX
+    from workbook_builder.course.folder import INBOX
 
     print(Message("handed_in", folder=folder / INBOX))
     _say_marks(checked, folder)
@@ -87,9 +105,9 @@ def after_demo(checked: "Checked", folder: Path) -> None:
 def after_print(paper: str, files: Sequence[Path], folder: Path) -> None:
     print(*files, sep="\n")
     steps = {
-        "statements": Message("next_after_statements", out=_out(folder)),
+        "statements": Message("next_after_statements", out=out_flag(folder)),
         "tables": Message("next_after_tables"),
-        "grades": Message("next_after_grades", out=_out(folder)),
+        "grades": Message("next_after_grades", out=out_flag(folder)),
     }
     say_next(steps.get(paper, Message("next_after_answers")))
 
@@ -98,7 +116,7 @@ def after_moodle(what: str, exported: "Exported", folder: Path) -> None:
     print(Message("exported", count=exported.count), *exported.files, sep="\n")
     _say_list(Message("left_out"), exported.left_out, most=len(exported.left_out))
     if what == "handouts":
-        say_next(Message("next_upload_handouts", out=_out(folder)))
+        say_next(Message("next_upload_handouts", out=out_flag(folder)))
     else:
         say_next(Message("next_upload_grades"))
 
@@ -106,7 +124,7 @@ def after_moodle(what: str, exported: "Exported", folder: Path) -> None:
 def _say_marks(checked: "Checked", folder: Path) -> None:
     from workbook_builder.sheets import Wording
 
-    count = Counter(student.marked.status for student in checked.everyone)
+    count = Counter(student.status for student in checked.everyone)
     print(
         Message(
             "checked",
@@ -134,8 +152,3 @@ def _say_list(title: Message, lines: Sequence[Phrase], most: int = _MOST_LINES) 
         print(title, *(f"  {line}" for line in lines[:most]), sep="\n")
     if lines[most:]:
         print(f"  {Message('more_in_gradebook', count=len(lines) - most)}")
-
-
-def _out(folder: Path) -> str:
-    """What a command needs, at its end, to work on this class."""
-    return "" if folder == USUAL_OUT else f" --out {quoted(folder)}"

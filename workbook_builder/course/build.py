@@ -2,34 +2,37 @@
 
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from workbook_builder.errors import FileError, InputError
-from workbook_builder.files import remove_drafts, remove_files, write_files
+from workbook_builder.files import remove_files, write_file
+from workbook_builder.notices import tell
 from workbook_builder.resources import digest_with_release
 from workbook_builder.tasks.caveats import with_caveats
-from workbook_builder.tasks.validation import validate
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.package import ZIP_ERRORS, stamp_in
 
+from .archive import dated, is_as_built, set_aside
 from .assignment import Stamp, task_models, task_references, workbook
-from .classroom import (
+from .classroom import Classroom, Member, ever_enrolled, issue, source_of, unapplied_changes
+from .folder import (
     WORKBOOK_FOLDERS,
-    Classroom,
-    Member,
-    class_file,
-    read_class,
+    begin,
+    holds_class,
+    open_folder,
     workbook_path,
-    write_json,
+    write_class_file,
 )
-from .enrolment import Enrolment
 from .key import Finals, finals, key_workbook
+from .ledger import Ledger
+from .planning import Plan, Request, choose_course
 from .roster import read_roster
-from .sample import clear_away, gives_way, is_placeholder, sample_students
-from .settings import Course, course_file, read_course
+from .sample import clear_away, is_placeholder, is_sample
+from .settings import Course
 from .students import by_cipher
 from .workers import Progress, run_all
 
@@ -59,6 +62,7 @@ def build(
     out: str | Path = "output",
     force: bool = False,
     prune: bool = False,
+    rename: Iterable[str] = (),
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Built:
@@ -66,75 +70,98 @@ def build(
 
     With no roster and no ciphers, an existing class is built again and a new one is the sample.
     With no course, an existing class keeps its own and a new one gets `manual`.
-    Sample students give way to real ones.
+    `rename` lists the IDs whose new name in the roster is of the same person.
     """
     folder = Path(out)
-    before = read_class(folder) if class_file(folder).is_file() else None
     students = read_roster(Path(roster)) if roster else []
     students = [*map(by_cipher, ciphers), *students]
     if prune and not students:
         raise InputError(Message("prune_needs_roster"))
-
-    chosen, source = choose_course(course, before, folder)
+    chosen = None if course is None else choose_course(course or "manual", folder)
     changes = {name: value for name, value in (("level", level), ("lang", lang)) if value}
-    chosen = validate(Course, chosen.model_dump() | changes, "build")
-    sample = None
-    if before and gives_way(before, students, chosen):
-        sample, before = before, None
-    if not students and not before:
-        students = list(sample_students())
-    classroom = Enrolment(chosen, source, before, force).enrol(students, prune)
-    archive = clear_away(sample, folder) if sample else None
+    renamed = [rename] if isinstance(rename, str) else list(rename)
+    request = Request(folder, str(roster), students, chosen, changes, force, prune, renamed)
+    # A first build that is refused must not leave a folder behind.
+    first = None if holds_class(folder) else request.plan(None, {})
 
-    # The numbers are on record before any handout with them exists.
-    write_json(class_file(folder), classroom)
-    remove_drafts(folder)
-    if before:
-        _remove_stale(folder, before, classroom)
-    # Neighbours in this order share their figures, which take long to draw.
-    order = sorted(classroom.students, key=lambda member: member.cipher % 50)
-    results = run_all(partial(_build_student, chosen, folder, force), order, jobs, progress)
-    answers = {member.key: result.finals for member, result in zip(order, results)}
-    problems = [problem for result in results for problem in result.problems]
-    key = key_workbook(classroom, [answers[member.key] for member in classroom.students])
-    problems += write_files([(folder / "key.xlsx", key)])
-    FileError.raise_for(problems)
+    with open_folder(folder) as (ledger, before):
+        plan = first if first and not before else request.plan(before, ever_enrolled(ledger))
+        classroom = plan.classroom
+        # The numbers are on record before any handout with them exists.
+        notices = _record(ledger, before, plan, request)
+        try:
+            imprecise = _write_workbooks(folder, classroom, force, notices, jobs, progress)
+        except InputError:
+            for notice in notices:  # there will be no `Built` to carry them
+                tell(notice)
+            raise
     handouts, solutions = (
         {member.id: workbook_path(folder, member, kind) for member in classroom.students}
         for kind in WORKBOOK_FOLDERS
     )
-    imprecise = dict.fromkeys(task for result in results for task in result.imprecise)
-    notices = map(str, [*_on_placeholders(sample or before, classroom, archive), *chosen.doubts()])
-    return Built(folder, handouts, solutions, folder / "key.xlsx", tuple(imprecise), tuple(notices))
+    said = tuple(map(str, [*notices, *classroom.course.doubts()]))
+    return Built(folder, handouts, solutions, folder / "key.xlsx", imprecise, said)
 
 
-def _on_placeholders(
-    before: Classroom | None, classroom: Classroom, archive: Path | None
-) -> Iterator[Message]:
-    staying = {member.key for member in classroom.students if is_placeholder(member)}
-    earlier = (
-        {member.key for member in filter(is_placeholder, before.students)} if before else set()
-    )
-    if gone := earlier - staying:
+def _record(
+    ledger: Ledger, before: Classroom | None, plan: Plan, request: Request
+) -> list[Message]:
+    """Put the plan in the ledger, and clear away what it replaces. Returns what to say of that."""
+    folder, classroom = ledger.folder, plan.classroom
+    source = request.chosen.source if request.chosen else source_of(ledger)
+    notices = list(_on_leavers(before, plan))
+    if not before:
+        begin(ledger, classroom, source, None)
+    elif not plan.fresh:
+        issue(ledger, classroom, source)
+        notices += _remove_stale(folder, before, classroom)
+    elif is_sample(before.students):
+        begin(ledger, classroom, source, archive := clear_away(before, folder))
+        notices += [Message("sample_kept", folder=archive)] if archive else []
+    else:
+        begin(ledger, classroom, source, archive := dated(folder, "assignment"))
+        notices.append(Message("assignment_archived", folder=archive))
+    write_class_file(folder, classroom)
+    return notices + list(filter(None, [unapplied_changes(ledger)]))
+
+
+def _on_leavers(before: Classroom | None, plan: Plan) -> Iterator[Message]:
+    staying = {member.key for member in plan.classroom.students if is_placeholder(member)}
+    earlier = before.students if before else []
+    if gone := {member.key for member in earlier if is_placeholder(member)} - staying:
         yield Message("placeholders_gone", count=len(gone))
-    if archive:
-        yield Message("sample_kept", folder=archive)
-    if 0 < len(staying) < len(classroom.students):
+    if 0 < len(staying) < len(plan.classroom.students):
         yield Message("placeholders_stay", count=len(staying))
+    left = [m for m in earlier if m.key not in plan.classroom.by_key and not is_placeholder(m)]
+    if left and not plan.fresh:
+        yield Message("students_left", students=[member.label for member in left])
 
 
-def choose_course(
-    course: str | Path | None, before: Classroom | None, folder: Path
-) -> tuple[Course, str]:
-    """The course, and what messages call its file."""
-    if course is None and before:
-        return before.course, str(class_file(folder))
-    return read_course(course_file(course or "manual")), str(course or "manual")
+def _write_workbooks(
+    folder: Path,
+    classroom: Classroom,
+    force: bool,
+    notices: list[Message],
+    jobs: int,
+    progress: Progress | None,
+) -> tuple[str, ...]:
+    """Adds to `notices`, and returns the imprecise tasks."""
+    # Neighbours in this order share their figures, which take long to draw.
+    order = sorted(classroom.students, key=lambda member: member.cipher % 50)
+    job = partial(_build_student, classroom.course, folder, force)
+    results = run_all(job, order, jobs, progress)
+    answers = {member.key: result.finals for member, result in zip(order, results)}
+    key = key_workbook(classroom, [answers[member.key] for member in classroom.students])
+    outcomes = [outcome for result in results for outcome in result.written]
+    outcomes.append(_replace(folder, folder / "key.xlsx", key))
+    notices += [outcome for outcome in outcomes if isinstance(outcome, Message)]
+    FileError.raise_for([outcome for outcome in outcomes if isinstance(outcome, FileError)])
+    return tuple(dict.fromkeys(task for result in results for task in result.imprecise))
 
 
 class _Outcome(NamedTuple):
     finals: Finals
-    problems: list[FileError]
+    written: list[Message | FileError | None]
     imprecise: list[str]
 
 
@@ -148,13 +175,14 @@ def _build_student(course: Course, folder: Path, force: bool, member: Member) ->
     digest = digest_with_release(
         course.model_dump_json(), member.model_dump_json(exclude={"editions"})
     )
-    problems = write_files(
-        (workbook_path(folder, member, kind), workbook(course, member, shown, kind, digest))
+    written = [
+        _replace(folder, path, workbook(course, member, shown, kind, digest))
         for kind, shown in (("handout", models), ("solution", cautioned))
-        if force or _built_as(workbook_path(folder, member, kind)) != (kind, digest)
-    )
+        for path in [workbook_path(folder, member, kind)]
+        if force or _built_as(path) != (kind, digest)
+    ]
     imprecise = [model.name for model, other in zip(models, cautioned) if model is not other]
-    return _Outcome(finals(models, references), problems, imprecise)
+    return _Outcome(finals(models, references), written, imprecise)
 
 
 def _built_as(path: Path) -> tuple[str, str] | None:
@@ -166,10 +194,29 @@ def _built_as(path: Path) -> tuple[str, str] | None:
     return (stamp.kind, stamp.build) if stamp else None
 
 
-def _remove_stale(folder: Path, before: Classroom, classroom: Classroom) -> None:
+def _replace(folder: Path, path: Path, content: bytes) -> Message | FileError | None:
+    """Returns what there is to say. A file that cannot be written does not stop the rest."""
+    try:
+        notice = _keep_if_edited(folder, path)
+        write_file(path, content)
+    except FileError as error:
+        return error
+    return notice
+
+
+def _keep_if_edited(folder: Path, path: Path) -> Message | None:
+    if path.is_file() and not is_as_built(path):
+        return Message("edited_workbook_kept", file=path, copy=set_aside(folder, path))
+    return None
+
+
+def _remove_stale(folder: Path, before: Classroom, classroom: Classroom) -> list[Message]:
     """The workbooks of students who were renamed or pruned."""
     current = {member.file for member in classroom.students}
     gone = [member for member in before.students if member.file not in current]
-    remove_files(
-        workbook_path(folder, member, kind) for member in gone for kind in WORKBOOK_FOLDERS
-    )
+    notices: list[Message] = []
+    for path in (workbook_path(folder, m, kind) for m in gone for kind in WORKBOOK_FOLDERS):
+        with suppress(FileError):  # one that is open in Excel stays
+            notices += filter(None, [_keep_if_edited(folder, path)])
+            remove_files([path])
+    return notices

@@ -1,41 +1,23 @@
-"""The class folder's record, class.json: the course as resolved, and each student's numbers."""
+"""What was issued: the course as resolved, and each student's numbers."""
 
-import json
+import hashlib
+import os
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic import BaseModel
 
 from workbook_builder.errors import InputError
-from workbook_builder.files import system_cause, write_file
 from workbook_builder.tasks import get_task
 from workbook_builder.tasks.inputs import Inputs
 from workbook_builder.tasks.task import Variant
-from workbook_builder.tasks.validation import validate
-from workbook_builder.text.messages import Message
+from workbook_builder.text.messages import Message, out_flag, quoted
 
-from .settings import FORMAT, Course, Language, Level, refuse_newer
+from .ledger import Entry, Ledger
+from .settings import FORMAT, Course, Language, Level, read_course
 from .students import cipher_of, key_of
-
-Stored = TypeVar("Stored", bound=BaseModel)
-PARTS = (
-    "gradebook.xlsx",
-    "overrides.json",
-    "marked",
-    "handouts",
-    "solutions",
-    "key.xlsx",
-    "gradebook.csv",
-    "report.json",
-    "feedback",
-    "print",
-    "moodle",
-)
-"""All that we write in a class folder, beside class.json."""
-INBOX = "handed-in"
-"""The folder that `init` and `demo` make for handed-in work."""
-WORKBOOK_FOLDERS = {"handout": "handouts", "solution": "solutions"}
 
 
 class Member(Inputs):
@@ -85,32 +67,72 @@ class Classroom(Inputs):
         return self.by_key.get(key_of(student_id))
 
 
-def class_file(folder: Path) -> Path:
-    return folder / "class.json"
+class Source(BaseModel):
+    """The teacher's course file, as it was when it was last applied."""
+
+    path: str
+    """From the class folder, so that the two can be moved together."""
+    digest: str
+
+    @classmethod
+    def of(cls, file: Path, course: Course, folder: Path) -> "Source":
+        try:
+            path = Path(os.path.relpath(file.resolve(), folder.resolve()))
+        except ValueError:  # another drive
+            path = file.resolve()
+        return cls(path=path.as_posix().encode(errors="replace").decode(), digest=_digest(course))
 
 
-def workbook_path(folder: Path, member: Member, kind: str) -> Path:
-    return folder / WORKBOOK_FOLDERS[kind] / f"{member.file}.xlsx"
+def _digest(course: Course) -> str:
+    """Of what the file means, so that a comment or a later release's new key changes nothing."""
+    return hashlib.sha256(course.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:16]
 
 
-def read_class(folder: Path) -> Classroom:
-    if not class_file(folder).is_file():
-        raise InputError.at(class_file(folder), Message("no_class"))
-    return read_json(Classroom, class_file(folder))
+class Issued(Entry):
+    kind = "issued"
+    course: Course
+    source: Source | None = None
+    students: list[str]
+    """The keys of those who are in the class, in its order."""
 
 
-def read_json(kind: type[Stored], path: Path) -> Stored:
-    """One of our own records."""
-    try:
-        stored = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError.at(path, Message("cannot_read", cause=system_cause(error))) from None
-    except ValueError as error:
-        line = getattr(error, "lineno", 1)
-        raise InputError.at(path, Message("record_damaged", line=line)) from None
-    refuse_newer(path, stored)
-    return validate(kind, stored, str(path))
+class Enrolled(Entry):
+    kind = "enrolled"
+    member: Member
 
 
-def write_json(path: Path, record: BaseModel) -> None:
-    write_file(path, record.model_dump_json(indent=1, exclude_none=True).encode() + b"\n")
+def issue(ledger: Ledger, classroom: Classroom, source: Source | None) -> None:
+    keys = list(classroom.by_key)
+    with ledger.transaction():
+        ledger.add_if_new(Issued(course=classroom.course, source=source, students=keys))
+        for member in classroom.students:
+            ledger.add_if_new(Enrolled(student=member.key, member=member))
+
+
+def issued(ledger: Ledger) -> Classroom | None:
+    if not (entry := ledger.last(Issued)):
+        return None
+    members = ever_enrolled(ledger)
+    return Classroom(course=entry.course, students=[members[key] for key in entry.students])
+
+
+def ever_enrolled(ledger: Ledger) -> dict[str, Member]:
+    """By key, with those who have left the class."""
+    return {entry.student: entry.member for entry in ledger.standing(Enrolled)}
+
+
+def source_of(ledger: Ledger) -> Source | None:
+    entry = ledger.last(Issued)
+    return entry.source if entry else None
+
+
+def unapplied_changes(ledger: Ledger) -> Message | None:
+    """What to say if the course file has been edited since."""
+    source = source_of(ledger)
+    if not source or not (file := (ledger.folder.resolve() / source.path).resolve()).is_file():
+        return None
+    with suppress(InputError):
+        if _digest(read_course(file)) == source.digest:
+            return None
+    file = file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
+    return Message("course_changed", file=quoted(file), out=out_flag(ledger.folder))

@@ -1,7 +1,7 @@
 """Gives each student their numbers, and keeps the numbers of those who already have them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from workbook_builder.errors import InputError
 from workbook_builder.files import safe_name
@@ -11,9 +11,12 @@ from workbook_builder.tasks.task import TooLargeError, stored
 from workbook_builder.text.messages import Message, cause_of, suggestion
 
 from .classroom import Classroom, Member
-from .sample import is_placeholder, is_sample
 from .settings import Course
-from .students import MOST_STUDENTS, Student, key_of, seed_of
+from .students import Student, key_of, seed_of
+
+
+class AlreadyIssuedError(InputError):
+    """The course would change numbers that students have, or drop a task of theirs."""
 
 
 @dataclass(frozen=True)
@@ -21,37 +24,23 @@ class Enrolment:
     course: Course
     source: str
     """The course file, for messages."""
-    before: Classroom | None = None
-    force: bool = False
+    before: Course | None = None
+    earlier: Mapping[str, Member] = field(default_factory=dict)
+    """Everyone who was given numbers under the course `before`, by key."""
 
-    def enrol(self, students: Sequence[Student], prune: bool = False) -> Classroom:
-        """The class with these students added or, with `prune`, with only these.
-
-        Once real students come, sample ones stay only if they are listed again.
-        """
-        earlier = self.before.by_key if self.before else {}
-        listed = {key: Student(old.id, old.name, old.group) for key, old in earlier.items()}
-        everyone = {} if prune else dict(listed)
-        if not is_sample(students):
-            everyone = {key: old for key, old in everyone.items() if not is_placeholder(old)}
-        for student in students:
-            key = key_of(student.id)
-            bare = not student.name and not student.group
-            everyone[key] = listed.get(key, student) if bare else student
-        if len(everyone) > MOST_STUDENTS:
-            raise InputError(Message("class_too_large", most=MOST_STUDENTS))
-        if self.before:
-            for task in self.before.course.tasks:
-                if task not in self.course.tasks:
-                    self._refuse_change(task, Message("task_would_go"))
+    def enrol(self, students: Sequence[Student | Member]) -> Classroom:
+        for task in self.before.tasks if self.before else ():
+            if task not in self.course.tasks:
+                self._refuse_change(task, Message("task_would_go"))
         files: set[str] = set()
         members = [
-            self._member(student, earlier.get(key), files) for key, student in everyone.items()
+            self._member(student, self.earlier.get(key_of(student.id)), files)
+            for student in students
         ]
         self._try_sheets(members)
         return Classroom(course=self.course, students=members)
 
-    def _member(self, student: Student, old: Member | None, files: set[str]) -> Member:
+    def _member(self, student: Student | Member, old: Member | None, files: set[str]) -> Member:
         stem = file = safe_name(f"{student.id} {student.name}")
         while file.casefold() in files:  # Windows tells neither a/b from a:b nor a from A
             file = f"{stem} ({len(files)})"
@@ -70,7 +59,7 @@ class Enrolment:
 
     def _inputs(self, member: Member, old: Member | None, name: str) -> dict[str, object]:
         issued = old.inputs.get(name) if old else None
-        same = self.before and self.before.course.numbers_of(name) == self.course.numbers_of(name)
+        same = self.before and self.before.numbers_of(name) == self.course.numbers_of(name)
         if issued is not None and same:
             return issued
         inputs = stored(resolve_for(member, self.course, name, self.source))
@@ -80,9 +69,8 @@ class Enrolment:
         return inputs
 
     def _refuse_change(self, task: str, change: Message) -> None:
-        if not self.force:
-            place = f"{self.source}: tasks.{task}"
-            raise InputError.at(place, Message("already_issued", change=change))
+        place = f"{self.source}: tasks.{task}"
+        raise AlreadyIssuedError.at(place, Message("already_issued", change=change))
 
     def _try_sheets(self, members: list[Member]) -> None:
         """Refuse, before any file is written, what only the sheets can show to be wrong."""

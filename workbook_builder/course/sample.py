@@ -1,24 +1,22 @@
 """The sample class. Its students are placeholders, so it gives way to real ones."""
 
-import zipfile
 from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import count
 from pathlib import Path
 
 from workbook_builder.errors import InputError
-from workbook_builder.files import remove_files, unwritable
+from workbook_builder.files import remove_files
 from workbook_builder.resources import TEMPLATES
-from workbook_builder.xlsx.package import ZIP_ERRORS, saved_time
-from workbook_builder.xlsx.writer import CREATED
 
-from .classroom import (
+from .archive import is_as_built, unused
+from .classroom import Classroom, Member
+from .folder import (
+    CLASS_FILE,
     PARTS,
     WORKBOOK_FOLDERS,
-    Classroom,
-    Member,
-    class_file,
-    read_class,
+    holds_class,
+    holds_marks,
+    read_json,
     workbook_path,
 )
 from .roster import read_roster
@@ -44,11 +42,12 @@ def is_sample(students: Iterable[Student | Member]) -> bool:
 
 
 def holds_real_class(folder: Path) -> bool:
-    """A record that cannot be read may well be of one."""
+    """A folder whose class.json cannot be read may well hold one."""
     try:
-        return class_file(folder).exists() and not is_sample(read_class(folder).students)
+        students = read_json(Classroom, folder / CLASS_FILE).students
     except InputError:
-        return True
+        return holds_class(folder) or holds_marks(folder)
+    return not is_sample(students)
 
 
 def gives_way(before: Classroom, students: Sequence[Student], course: Course) -> bool:
@@ -60,31 +59,10 @@ def gives_way(before: Classroom, students: Sequence[Student], course: Course) ->
 
 
 def clear_away(sample: Classroom, folder: Path) -> Path | None:
-    """Empties the folder of the sample class. Returns where the rest went, if any was kept.
-
-    Only workbooks that nobody has saved are deleted. Marks, rulings and papers move to a subfolder.
-    """
+    """Deletes the sample's workbooks that nobody has saved. Returns a place for any rest."""
     books = [workbook_path(folder, m, kind) for m in sample.students for kind in WORKBOOK_FOLDERS]
-    remove_files(filter(_is_as_built, [*books, folder / "key.xlsx"]))
-    kept = [part for name in PARTS if (part := folder / name).is_file() or any(part.glob("*"))]
-    # class.json goes last, so a folder without one is from a build that was stopped half-way.
-    places = (folder / (OLD_SAMPLE if n == 1 else f"{OLD_SAMPLE}-{n}") for n in count(1))
-    moving = [*kept, class_file(folder)]
-    target = next(p for p in places if not any((p / part.name).exists() for part in moving))
-    if not kept and not target.exists():
-        return None
-    for part in moving:
-        try:
-            target.mkdir(exist_ok=True)
-            part.rename(target / part.name)
-        except OSError as error:
-            raise unwritable(part, error) from None
-    return target
-
-
-def _is_as_built(path: Path) -> bool:
-    try:
-        with zipfile.ZipFile(path) as package:
-            return saved_time(package) == str(CREATED)
-    except ZIP_ERRORS:
-        return False
+    remove_files(filter(is_as_built, [*books, folder / "key.xlsx"]))
+    parts = [folder / name for name in PARTS if name != CLASS_FILE]
+    if any(part.is_file() or any(part.glob("*")) for part in parts):
+        return unused(folder / OLD_SAMPLE)
+    return None

@@ -1,6 +1,7 @@
 """The course file: which tasks are set, with what numbers, and how they are marked."""
 
 import re
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -20,14 +21,16 @@ from workbook_builder.tasks.inputs import (
 )
 from workbook_builder.tasks.validation import validate
 from workbook_builder.text.messages import Message, suggestion
+from workbook_builder.text.times import read_time
 from workbook_builder.toml_files import read_toml
 
-FORMAT = 1
+FORMAT = 2
 Level = Literal["guided", "exam"]
 Language = Literal["ru", "en"]
 Tolerance = Annotated[Number, must(lambda x: 0 < x <= 0.5, Message("be_tolerance"))]
 Share = Annotated[Number, must(lambda x: 0 <= x <= 1, Message("be_share"))]
 Percent = Annotated[Number, must(lambda x: 0 <= x <= 100, Message("be_percent"))]
+Moment = Annotated[datetime | date, BeforeValidator(read_time)]
 
 
 class Marking(Inputs):
@@ -35,6 +38,7 @@ class Marking(Inputs):
     carried: Share = 1
     typed: Share = 0
     show_answers: bool = False
+    attempts: Literal["latest", "best"] = "latest"
 
 
 class TaskSettings(Inputs):
@@ -54,6 +58,8 @@ class Course(Inputs):
     level: Level = "guided"
     seed: Annotated[str, BeforeValidator(str)] = "0"
     numbers: Literal["personal", "book"] = "personal"
+    deadline: Moment | None = None
+    late_penalty: Share = 0
     marking: Marking = Field(default_factory=Marking)
     grades: dict[str, Percent] = {"5": 85, "4": 70, "3": 50, "2": 0}
     tasks: dict[str, TaskSettings]
@@ -89,7 +95,11 @@ class Course(Inputs):
         return max(earned, key=self.grades.__getitem__)
 
     def doubts(self) -> list[Message]:
-        """A scale that is probably a slip. It is not refused, since classes may be using it."""
+        """What is probably a slip, but may be meant."""
+        idle = self.late_penalty and not self.deadline
+        return [*self._doubts_of_scale(), *([Message("penalty_without_deadline")] if idle else [])]
+
+    def _doubts_of_scale(self) -> list[Message]:
         if 0 < max(self.grades.values()) <= 1:
             return [Message("grades_as_shares", top=float(max(self.grades.values())))]
         order = [int(x) for x in sorted(self.grades, key=self.grades.__getitem__) if x.isdecimal()]
@@ -120,7 +130,8 @@ def course_file(name: str | Path) -> Path:
 
 
 def refuse_newer(source: Path, stored: object) -> None:
-    if isinstance(stored, dict) and str(stored.get("format", FORMAT)) != str(FORMAT):
+    known = [str(number) for number in range(1, FORMAT + 1)]
+    if isinstance(stored, dict) and str(stored.get("format", FORMAT)) not in known:
         raise InputError.at(source, Message("other_format", ours=FORMAT, theirs=stored["format"]))
 
 

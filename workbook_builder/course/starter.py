@@ -10,7 +10,7 @@ from workbook_builder.resources import TEMPLATES
 from workbook_builder.text.language import language
 from workbook_builder.text.messages import Message
 
-from .classroom import INBOX
+from .folder import INBOX
 from .sample import SAMPLE_ROSTER
 
 

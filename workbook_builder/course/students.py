@@ -9,6 +9,7 @@ from workbook_builder.errors import InputError
 from workbook_builder.text.messages import Message
 
 MOST_STUDENTS = 10_000
+WORD = re.compile(r"[^\W_]+")
 
 # Seeds are made from these keys, so this table must never change.
 _SAME = str.maketrans("авсекмнорстху–—−‑", "abcekmhopctxy----", " \u00a0\u200b\ufeff'")
@@ -18,6 +19,11 @@ def key_of(student_id: str) -> str:
     """IDs that differ only in case, spaces, leading zeros or lookalike letters are one."""
     text = unicodedata.normalize("NFC", student_id).casefold().translate(_SAME)
     return re.sub(r"^0+(?=[0-9])", "", text)
+
+
+def words_of(name: str) -> list[str]:
+    """A name without what people vary in it: case, ё, dots and spaces."""
+    return WORD.findall(name.casefold().replace("ё", "е"))
 
 
 def cipher_of(student_id: str) -> int:

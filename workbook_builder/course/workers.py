@@ -25,15 +25,30 @@ def run_all(
     items: Sequence[Item],
     jobs: int,
     progress: Progress | None = None,
-    crashed: Callable[[Item], Result] | None = None,
 ) -> list[Result]:
-    """Results in the order of the items. `crashed` stands in for an item that kills its process."""
+    """Results in the order of the items."""
     results: list[Result] = []
+    run_each(job, items, results.append, jobs, progress)
+    return results
+
+
+def run_each(
+    job: Callable[[Item], Result],
+    items: Sequence[Item],
+    take: Callable[[Result], None],
+    jobs: int,
+    progress: Progress | None = None,
+    crashed: Callable[[Item], Result] | None = None,
+) -> None:
+    """`take` gets the results in order. `crashed` stands in for an item that kills its process."""
+    count = 0
 
     def done(result: Result) -> None:
-        results.append(result)
+        nonlocal count
+        take(result)
+        count += 1
         if progress:
-            progress(len(results), len(items))
+            progress(count, len(items))
 
     if progress:
         progress(0, len(items))
@@ -41,14 +56,13 @@ def run_all(
     if processes <= 1:
         for item in items:
             done(job(item))
-    while len(results) < len(items):
-        if not _run_in_pool(job, items[len(results) :], processes, done):
-            suspect = items[len(results)]
+    while count < len(items):
+        if not _run_in_pool(job, items[count:], processes, done):
+            suspect = items[count]
             if not _run_in_pool(job, [suspect], 1, done):
                 if crashed is None:
                     raise BrokenProcessPool(Message("worker_died"))
                 done(crashed(suspect))
-    return results
 
 
 def _run_in_pool(

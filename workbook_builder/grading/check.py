@@ -1,30 +1,40 @@
-"""`check`: from handed-in files to the gradebook, the reports and the feedback."""
+"""`check`: from handed-in files to the ledger, and from the ledger to every report."""
 
 import json
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from workbook_builder.course.build import choose_course
-from workbook_builder.course.classroom import Classroom, class_file, read_class, write_json
+from workbook_builder.course.classroom import Classroom, ever_enrolled, issue, unapplied_changes
 from workbook_builder.course.enrolment import Enrolment
+from workbook_builder.course.folder import open_class, write_class_file
+from workbook_builder.course.ledger import Ledger
+from workbook_builder.course.planning import Chosen, choose_course
 from workbook_builder.course.settings import Course
-from workbook_builder.course.workers import Progress, run_all
+from workbook_builder.course.students import key_of
+from workbook_builder.course.workers import Progress
 from workbook_builder.errors import FileError, InputError
-from workbook_builder.files import remove_drafts, remove_files, write_file, write_files
-from workbook_builder.text.messages import Message
+from workbook_builder.files import remove_files, write_files
+from workbook_builder.notices import tell
+from workbook_builder.text.messages import Message, cause_of
+from workbook_builder.text.times import read_time, start_of
 
-from .intake.attempts import Attempts, Reading, choose_attempts
-from .intake.submissions import Submission, find_submissions
-from .marking.marker import Job, Marker
-from .records import Flag, Marked, Results, Unmatched, kept_folder, note, read_results, results_file
+from .history import History, change, described, history_of
+from .inherit import inherit
+from .marks import Found, bring_up_to_date, mark_files
+from .records import HandedIn, Leftovers, Result, Shown, Unmatched
 from .reports.feedback import feedback
-from .reports.gradebook import gradebook
+from .reports.gradebook.file import GradebookFile
+from .reports.gradebook.tables import Tables
 from .reports.moodle import feedback_zip
-from .reports.rulings import Rulings, read_rulings, rulings_file
-from .reports.totals import Total, as_csv, class_totals, report
+from .reports.summary import as_csv, report
+from .reports.tally import class_totals
+from .reports.totals import Total
+
+_RULINGS_TOLD = 30
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,8 @@ class Checked:
     everyone: list[Total]
     unmatched: list[Unmatched]
     report: dict[str, Any]
+    found: Found | None
+    """How many files it was given, if it was given any path."""
 
 
 def check(
@@ -42,178 +54,148 @@ def check(
     *,
     out: str | Path = "output",
     course: str | Path | None = None,
+    received: str | date | None = None,
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
     """Mark files, folders and zip archives. Returns what report.json holds.
 
-    Earlier results stay, and are marked again if the course's points or tolerances have changed.
-    `course` brings such changes in. With no paths, only that and the overrides are applied.
+    Earlier attempts stay, and are marked again if the course's points or tolerances have changed.
+    `course` brings such changes in. With no paths, only that and the teacher's rulings are applied.
+    `received` is when the files that are new came, for the deadline.
     """
     given = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
-    return check_class(given, Path(out), course, jobs, progress).report
+    return check_class(given, Path(out), course, received, jobs, progress).report
 
 
 def check_class(
     given: Sequence[Path],
     folder: Path,
     course: str | Path | None = None,
+    received: str | date | None = None,
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Checked:
-    classroom = before = read_class(folder)
-    rulings, results = read_rulings(folder), read_results(folder)
-    if course is not None:
-        chosen, source = choose_course(course, before, folder)
-        issued = {"level": before.course.level, "lang": before.course.lang}
-        classroom = Enrolment(chosen.model_copy(update=issued), source, before).enrol([])
-        for task in chosen.tasks.keys() - before.course.tasks.keys():
-            raise InputError.at(f"{source}: tasks.{task}", Message("never_issued"))
-    earlier = dict(results.students)
-
-    with tempfile.TemporaryDirectory() as scratch:
-        marker = Marker(classroom)
-        files: list[Job] = [(file, "") for file in find_submissions(given, folder, Path(scratch))]
-        attempts = choose_attempts(
-            run_all(marker, files, jobs, progress, marker.refused), results.students
-        )
-        write_json(rulings_file(folder), rulings)
-        _take_in(folder, results, attempts, rulings)
-    if given:
-        results.unmatched = attempts.unmatched
-    _bring_up_to_date(folder, marker, results, jobs, progress)
-    _note_unreadable(results, attempts)
-    _note_old_overrides(earlier, results, rulings)
-
-    if classroom is not before:
-        write_json(class_file(folder), classroom)
-    write_json(results_file(folder), results)
-    _drop_spare_copies(folder, results)
-    remove_drafts(folder)
-    return _write_reports(folder, classroom, results, rulings)
+    time = None if received is None else _time_received(received, given)
+    with open_class(folder) as (ledger, classroom):
+        book = _catch_up(ledger, classroom, jobs)
+        if course is not None:
+            classroom = _apply(ledger, classroom, choose_course(course or "manual", folder))
+        elif notice := unapplied_changes(ledger):
+            tell(notice)
+        found = mark_files(ledger, classroom, given, time, jobs, progress) if given else None
+        bring_up_to_date(ledger, classroom, jobs, progress)
+        _take_rulings(book)  # marking takes a while, and the teacher may have saved it since
+        everyone = class_totals(ledger, classroom)
+        ledger.add(*_new_results(ledger, everyone))
+        leftovers = ledger.last(Leftovers)
+        unmatched = leftovers.files if leftovers else []
+        checked = Checked(classroom.course, everyone, unmatched, report(everyone, unmatched), found)
+        _write_reports(book, checked)
+    return checked
 
 
-def current_totals(folder: Path) -> tuple[Classroom, list[Total]]:
+@contextmanager
+def current_totals(folder: Path) -> Iterator[tuple[Classroom, list[Total]]]:
     """The marks as they stand, with whatever was typed in the gradebook since the last check."""
-    classroom = read_class(folder)
-    if not results_file(folder).exists():
-        raise InputError.at(folder, Message("nothing_marked"))
-    results = read_results(folder)
-    _bring_up_to_date(folder, Marker(classroom), results, jobs=1)
-    return classroom, class_totals(classroom, results, read_rulings(folder))
+    with open_class(folder) as (ledger, classroom):
+        _catch_up(ledger, classroom, jobs=1)
+        if not ledger.last(Shown):
+            raise InputError.at(folder, Message("nothing_marked"))
+        if notice := unapplied_changes(ledger):
+            tell(notice)
+        bring_up_to_date(ledger, classroom, jobs=1)
+        everyone = class_totals(ledger, classroom)
+        _new_results(ledger, everyone)  # not recorded, so the next check tells of them too
+        yield classroom, everyone
 
 
-def _copy_of(folder: Path, mark: Marked) -> Path:
-    return kept_folder(folder) / f"{mark.digest}.xlsx"
+def student_history(folder: Path, student_id: str) -> History:
+    with open_class(folder) as (ledger, classroom):
+        if not (member := ever_enrolled(ledger).get(key_of(student_id))):
+            raise InputError.at(student_id, Message("no_such_student"))
+        _catch_up(ledger, classroom, jobs=1)
+        return history_of(ledger, classroom.course, member)
 
 
-def _take_in(folder: Path, results: Results, attempts: Attempts, rulings: Rulings) -> None:
-    for key, (mark, submission) in attempts.marks.items():
-        if submission.path and not _copy_of(folder, mark).exists():
-            write_file(_copy_of(folder, mark), submission.path.read_bytes())
-        old = results.students.get(key)
-        if old and old.digest != mark.digest:
-            if _overridden(rulings, key):
-                mark.origin.append(Flag(name="old_override", evidence=note("ruled_on")))
-        elif old:
-            mark.origin += [flag for flag in old.origin if flag.name == "old_override"]
-        mark.moodle = mark.moodle or (old.moodle if old else "")
-        results.students[key] = mark
+def _time_received(received: str | date, given: Sequence[Path]) -> datetime:
+    """A date alone is the start of that day, which never counts against the student."""
+    if not given:
+        raise InputError.at("--received", Message("received_needs_files"))
+    try:
+        return start_of(read_time(received))
+    except ValueError as error:
+        raise InputError.at("--received", cause_of(error)) from None
 
 
-def _overridden(rulings: Rulings, key: str) -> bool:
-    return any(ruling.points is not None for ruling in rulings.students.get(key, {}).values())
+def _catch_up(ledger: Ledger, classroom: Classroom, jobs: int) -> GradebookFile:
+    """Put on record what the folder knows and the ledger does not."""
+    inherit(ledger, classroom, jobs)
+    _take_rulings(book := GradebookFile(ledger))
+    return book
 
 
-def _note_old_overrides(before: Mapping[str, Marked], results: Results, rulings: Rulings) -> None:
-    """An override is in points, so it means something else once the maximum has changed."""
-    for key, mark in results.students.items():
-        if not _overridden(rulings, key):
-            mark.origin = [flag for flag in mark.origin if flag.name != "old_override"]
-        if key not in before:
-            continue
-        for item, ruling in rulings.students.get(key, {}).items():
-            old, new = before[key].out_of(item), mark.out_of(item)
-            if ruling.points is not None and old != new:
-                evidence = note("ruled_out_of", before=f"{old:g}", after=f"{new:g}")
-                mark.origin.append(Flag(name="old_override", evidence=evidence))
+def _take_rulings(book: GradebookFile) -> None:
+    if rulings := book.take_changes():
+        members = ever_enrolled(book.ledger)
+        tell(Message("rulings_taken", count=len(rulings)))
+        # A withdrawal may be a slip of the hand, so those come first.
+        for ruling in sorted(rulings, key=lambda x: x.value is not None)[:_RULINGS_TOLD]:
+            what = described(ruling, book.ledger.read(HandedIn, ruling.student))
+            tell(Message("of_student", student=members[ruling.student].label, what=what))
+        if rulings[_RULINGS_TOLD:]:
+            tell(Message("more_in_history", count=len(rulings) - _RULINGS_TOLD))
 
 
-def _bring_up_to_date(
-    folder: Path, marker: Marker, results: Results, jobs: int, progress: Progress | None = None
-) -> None:
-    """Mark again, from the kept copies, whatever was marked under other settings."""
-    files: list[Job] = []
-    for member in marker.classroom.students:
-        old = results.students.get(member.key) or Marked(id=member.id, status="missing")
-        if old.basis == marker.basis(member):
-            continue
-        if old.status == "graded":
-            files.append((Submission(old.file, _copy_of(folder, old)), member.key))
-        else:
-            blank = marker.absent(member)
-            results.students[member.key] = old.model_copy(
-                update={"basis": blank.basis, "items": blank.items}
-            )
-    readings: list[Reading] = (
-        run_all(marker, files, jobs, progress, marker.refused) if files else []
-    )
-    for (_, key), reading in zip(files, readings):
-        old = results.students[key]
-        if reading.marks:
-            results.students[key] = reading.marks[0].model_copy(
-                update={"origin": old.origin, "moodle": old.moodle}
-            )
-        else:
-            stale = Flag(name="unreadable_file", evidence=note("copy_lost", file=old.file))
-            old.flags = [*(flag for flag in old.flags if flag != stale), stale]
+def _apply(ledger: Ledger, before: Classroom, chosen: Chosen) -> Classroom:
+    """New points, tolerances, grades or deadline, for the handouts that were issued."""
+    course = chosen.course.model_copy(update=before.course.model_dump(include={"level", "lang"}))
+    classroom = Enrolment(course, chosen.name, before.course, before.by_key).enrol(before.students)
+    for task in course.tasks.keys() - before.course.tasks.keys():
+        raise InputError.at(f"{chosen.name}: tasks.{task}", Message("never_issued"))
+    issue(ledger, classroom, chosen.source)
+    write_class_file(ledger.folder, classroom)
+    return classroom
 
 
-def _note_unreadable(results: Results, attempts: Attempts) -> None:
-    """A file that cannot be read never takes away a mark that the student has."""
-    for key, files in attempts.unreadable.items():
-        mark = results.students[key]
-        flags = [
-            Flag(
-                name="unreadable_file",
-                evidence=note("not_marked", file=f.file, reason=f.reason),
-            )
-            for f in files
-        ]
-        mark.origin = [flag for flag in mark.origin if flag.name != "unreadable_file"] + flags
-        if mark.status != "graded":
-            mark.status, mark.file = "unreadable", files[0].file
+def _new_results(ledger: Ledger, everyone: list[Total]) -> list[Result]:
+    """The totals that are not those on record. Tells of each mark that a student had before."""
+    recorded = {result.student: result for result in ledger.standing(Result)}
+    results, changes = [], []
+    for student in everyone:
+        before, after = recorded.get(student.key, Result()), student.result()
+        if before.body() != after.body():
+            results.append(after)
+            if before.score is not None:
+                what = change(before, after)
+                changes.append(Message("of_student", student=student.member.label, what=what))
+    for line in [Message("marks_changed"), *changes] if changes else []:
+        tell(line)
+    return results
 
 
-def _drop_spare_copies(folder: Path, results: Results) -> None:
-    needed = {_copy_of(folder, mark) for mark in results.students.values()}
-    remove_files(set(kept_folder(folder).glob("?" * 24 + ".xlsx")) - needed)
-
-
-def _write_reports(
-    folder: Path, classroom: Classroom, results: Results, rulings: Rulings
-) -> Checked:
-    everyone = class_totals(classroom, results, rulings)
-    summary = report(everyone, results)
+def _write_reports(book: GradebookFile, checked: Checked) -> None:
+    folder, everyone = book.ledger.folder, checked.everyone
     pages = {
         folder / "feedback" / f"{student.member.file}.html": student
         for student in everyone
-        if student.has_mark or student.marked.status == "unreadable"
+        if student.has_mark or student.status == "unreadable"
     }
-    uploads = {student.marked.moodle: student for student in everyone if student.marked.moodle}
+    uploads = {student.moodle: student for student in everyone if student.moodle}
 
     def reports() -> Iterator[tuple[Path, bytes]]:
-        book = folder / "gradebook.xlsx"
-        if book.exists():  # it may have columns of the teacher's own
-            yield kept_folder(folder) / "previous-gradebook.xlsx", book.read_bytes()
-        yield book, gradebook(classroom.course, everyone, results.unmatched)
-        yield folder / "gradebook.csv", as_csv(everyone, classroom.course)
-        yield folder / "report.json", json.dumps(summary, ensure_ascii=False, indent=1).encode()
+        yield folder / "gradebook.csv", as_csv(everyone, checked.course)
+        summary = json.dumps(checked.report, ensure_ascii=False, indent=1)
+        yield folder / "report.json", summary.encode()
         for path, student in pages.items():
             yield path, feedback(student)
         yield from feedback_zip(folder, uploads).items()
 
-    problems = write_files(reports())
+    problems = []
+    try:
+        book.replace(Tables(checked.course, everyone, checked.unmatched))
+    except FileError as error:
+        problems.append(error)
+    problems += write_files(reports())
     remove_files(set((folder / "feedback").glob("*.html")) - pages.keys())
     FileError.raise_for(problems)
-    return Checked(classroom.course, everyone, results.unmatched, summary)

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from workbook_builder.course.build import build
-from workbook_builder.course.classroom import INBOX, Classroom, Member, read_class
+from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.filled_handout import FilledHandout
+from workbook_builder.course.folder import INBOX, read_class
 from workbook_builder.course.sample import SAMPLE_ROSTER, holds_real_class
 from workbook_builder.course.workers import Progress
 from workbook_builder.errors import InputError

@@ -1,12 +1,13 @@
-"""What marking found, as marked/results.json keeps it from one check to the next."""
+"""What `check` puts in the ledger: handed-in files, their marks, rulings and totals."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel
 
-from workbook_builder.course.classroom import read_json
-from workbook_builder.course.settings import FORMAT
+from workbook_builder.course.folder import COPIES
+from workbook_builder.course.ledger import Entry
 from workbook_builder.sheets import Wording
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message
@@ -35,7 +36,7 @@ def note(key: str, **details: object) -> Note:
     def kept(detail: object) -> str | dict[str, str]:
         if isinstance(detail, Note | Message):
             return {lang: detail.text(lang) for lang in LANGUAGES}
-        return str(detail)
+        return detail if isinstance(detail, dict) else str(detail)
 
     return Note(key=key, details={name: kept(detail) for name, detail in details.items()})
 
@@ -45,6 +46,7 @@ class Flag(BaseModel):
     evidence: Note
     other: str = ""
     """The ID of another student whom it concerns."""
+    file: str = ""
 
 
 class Spot(BaseModel):
@@ -80,32 +82,60 @@ class Writing(BaseModel):
     text: str
 
 
-class Marked(BaseModel):
-    """One student's result."""
-
-    id: str
-    status: Literal["graded", "missing", "unreadable"]
-    basis: str = ""
-    """A digest of the course, the student's numbers and the release that it was marked by."""
-    file: str = ""
+class Arrival(Entry):
+    file: str
     digest: str = ""
-    """Of the file. It names the copy that is kept for marking again."""
-    saved: str = ""
+    """Of the file as it came. It names the copy that is kept."""
+    batch: int = 0
+    """Files that came in one check have the same, and those of a later check a greater one."""
+
+
+class HandedIn(Arrival):
+    """A file that may be this student's work."""
+
+    kind = "handed_in"
+    owners: list[str]
+    """The keys of all whose work it may be, the likeliest first. Each has an entry like this."""
+    saved: datetime | None = None
+    received: datetime | None = None
+    """As the teacher stated it."""
     moodle: str = ""
     """Their folder in Moodle's zip, as far as the participant's number."""
     disputed: bool = False
     """Something in the file points to another student, or to the teacher."""
-    origin: list[Flag] = []
-    """Flags about which file this is; they stay when it is marked again."""
     flags: list[Flag] = []
+
+
+class Unreadable(Arrival):
+    """A file of this student's that could not be marked."""
+
+    kind = "unreadable"
+    evidence: Note
+
+    @property
+    def about(self) -> str:
+        return f"{self.digest} {self.file}"
+
+
+class Marked(Entry):
+    """One file, marked as this student's work."""
+
+    kind = "marked"
+    digest: str = ""
+    """Of the file. With none, these are the marks of a student who has handed in nothing."""
+    basis: str = ""
+    """A digest of the course, the student's numbers and the release that it was marked by."""
     items: dict[str, Item] = {}
+    blank: list[str] = []
+    """The tasks of which the file has no answer."""
+    flags: list[Flag] = []
     writings: list[Writing] = []
     charts: int = 0
     """Those that the student added."""
 
-    def out_of(self, item: str = "") -> float:
-        """The points to be had in one item, or in all."""
-        return round(sum(x.max_score for name, x in self.items.items() if item in ("", name)), 6)
+    @property
+    def about(self) -> str:
+        return self.digest
 
 
 class Unmatched(BaseModel):
@@ -113,20 +143,67 @@ class Unmatched(BaseModel):
     reason: Note
 
 
-class Results(BaseModel):
-    format: int = FORMAT
-    students: dict[str, Marked] = {}
-    """By the key of the ID."""
-    unmatched: list[Unmatched] = []
+class Leftovers(Entry):
+    """The files that a check could not mark."""
+
+    kind = "leftovers"
+    files: list[Unmatched] = []
 
 
-def kept_folder(folder: Path) -> Path:
-    return folder / "marked"
+Matter = Literal["points", "comment", "attempt", "received", "deadline", "waived", "column"]
+Decision = float | str | None
+Subject = tuple[Matter, str]
+WHOLE = ""
+"""The item of a ruling on a student's work as a whole."""
 
 
-def results_file(folder: Path) -> Path:
-    return kept_folder(folder) / "results.json"
+class Ruling(Entry):
+    """What the teacher decided. With no value, it withdraws the ruling before it.
+
+    matter    item                     value
+    points    an item, or WHOLE        the points
+    comment   an item, or WHOLE        its text
+    attempt   a task                   the digest of the file to count
+    received  the digest of a file     when it came, in ISO 8601
+    deadline  WHOLE                    the student's own, in ISO 8601
+    waived    WHOLE                    1: lateness costs them nothing
+    column    the title of a column    what the teacher keeps there
+    """
+
+    kind = "ruling"
+    matter: Matter
+    item: str = WHOLE
+    value: Decision = None
+    gradebook: str | None = None
+    """The state shown by the gradebook in which it was typed."""
+    seen: list[str] = []
+    """The digests of the files that the student had handed in by then."""
+    counted: list[str] = []
+    """Of those, the ones whose marks it was about."""
+    out_of: float | None = None
+
+    @property
+    def about(self) -> str:
+        return f"{self.matter} {self.item}"
 
 
-def read_results(folder: Path) -> Results:
-    return read_json(Results, results_file(folder)) if results_file(folder).exists() else Results()
+class Shown(Entry):
+    """The gradebook that the folder now has from us."""
+
+    kind = "shown"
+    state: str
+    """The name of the last entry that it shows. A gradebook of format 1 has none."""
+    digest: str = ""
+
+
+class Result(Entry):
+    """A student's total, as a check reported it."""
+
+    kind = "result"
+    score: float | None = None
+    out_of: float = 0
+    grade: str | None = None
+
+
+def copy_of(folder: Path, digest: str, suffix: str = "xlsx") -> Path:
+    return folder / COPIES / f"{digest}.{suffix}"

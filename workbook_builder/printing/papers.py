@@ -1,20 +1,24 @@
 """`print`: the papers of a class, as A4 PDFs in its print folder."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from workbook_builder.course.assignment import task_models, task_references
-from workbook_builder.course.classroom import Classroom, Member, class_file, read_class
+from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.folder import holds_class, open_class, read_class
 from workbook_builder.course.key import Finals, columns_of, finals
 from workbook_builder.course.settings import Course
 from workbook_builder.course.solve import workbook_of
+from workbook_builder.course.students import key_of, words_of
 from workbook_builder.course.workers import Progress, run_all
 from workbook_builder.errors import InputError, require_one_of
 from workbook_builder.files import remove_files, write_file
 from workbook_builder.grading.check import current_totals
-from workbook_builder.grading.reports.totals import task_title
+from workbook_builder.grading.reports.totals import Total, task_title
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Value
 from workbook_builder.tasks import get_task, reference_tables
@@ -50,11 +54,34 @@ def print_pdf(
     if lang:
         require_one_of(LANGUAGES, lang, "lang")
     if kind == "tables":
-        usual = read_class(folder).course.lang if class_file(folder).exists() else "ru"
+        usual = read_class(folder).course.lang if holds_class(folder) else "ru"
         return _tables(folder / "print", lang or usual)
-    classroom = read_class(folder)
-    members = [_member(classroom, student) for student in students] or classroom.students
-    course = classroom.course.model_copy(update={"lang": lang or classroom.course.lang})
+    with _opened(kind, folder) as (classroom, totals):
+        members = [_member(classroom, student) for student in students] or classroom.students
+        course = classroom.course.model_copy(update={"lang": lang or classroom.course.lang})
+        return _print(kind, folder, course, members, totals, jobs, progress)
+
+
+@contextmanager
+def _opened(kind: str, folder: Path) -> Iterator[tuple[Classroom, list[Total]]]:
+    """The class, with its marks if the paper needs them."""
+    if kind == "grades":
+        with current_totals(folder) as marked:
+            yield marked
+    else:
+        with open_class(folder) as (_, classroom):
+            yield classroom, []
+
+
+def _print(
+    kind: str,
+    folder: Path,
+    course: Course,
+    members: list[Member],
+    totals: list[Total],
+    jobs: int,
+    progress: Progress | None,
+) -> list[Path]:
     say = Wording("class", course.lang)
     title = f"{course.heading()}: {say(f'{kind}_title')}"
     size = (
@@ -65,7 +92,8 @@ def print_pdf(
     paths = [folder / "print" / f"{stem}.pdf" for stem in stems]
     for path, some in zip(paths, volumes):
         if kind == "grades":
-            chapters = _paged(_grades(folder, course, some))
+            groups = _by_group(totals, some).items()
+            chapters = [data for group in groups for data in _paged(_grades(course, *group))]
         elif kind == "key":
             everyone = run_all(partial(_finals, course), some, jobs if some[200:] else 1, progress)
             chapters = [
@@ -158,21 +186,28 @@ def _key(course: Course, members: list[Member], everyone: list[Finals], task: st
     )
 
 
-def _grades(folder: Path, course: Course, members: list[Member]) -> Chapter:
+def _by_group(totals: list[Total], members: list[Member]) -> dict[str, list[Total]]:
+    """`ИС-21` and `ис 21` are one group, under the name that comes first."""
+    chosen, names, groups = {member.key for member in members}, dict[str, str](), defaultdict(list)
+    for student in totals:
+        if student.key in chosen:
+            group = student.member.group
+            groups[names.setdefault(key_of("".join(words_of(group))), group)].append(student)
+    return groups
+
+
+def _grades(course: Course, group: str, everyone: list[Total]) -> Chapter:
     say, words = Wording("grading", course.lang), Wording("class", course.lang)
-    chosen = {member.key for member in members}
-    everyone = [student for student in current_totals(folder)[1] if student.key in chosen]
     head = ["№", say("head_id"), say("head_name"), *(task_title(t, say.lang) for t in course.tasks)]
     head += [say(f"head_{field}") for field in ("total", "max", "grade")]
     rows = []
     for number, student in enumerate(everyone, 1):
         points = [
-            student.in_task(t)[0] if student.marked.status == "graded" else None
-            for t in course.tasks
+            student.in_task(t)[0] if student.status == "graded" else None for t in course.tasks
         ]
         points += [student.score if student.has_mark else None, student.max_score]
         figures = [_cell(x and round(x, 2), "general", say.lang) for x in points]
-        grade = student.grade_text(say) or say(f"status_{student.marked.status}")
+        grade = student.grade_text(say) or say(f"status_{student.status}")
         rows.append(
             [
                 str(number),
@@ -183,7 +218,9 @@ def _grades(folder: Path, course: Course, members: list[Member]) -> Chapter:
         )
     scale = sorted(course.grades.items(), key=lambda pair: -pair[1])
     parts: list[Part] = [
-        Words("title", words("grades_title")),
+        Words(
+            "title", words("grades_of", group=literal(group)) if group else words("grades_title")
+        ),
         Listing(head, rows, prose=frozenset({2}), frozen=3),
         Words(
             "method", "; ".join(words("from_percent", grade=literal(g), least=x) for g, x in scale)

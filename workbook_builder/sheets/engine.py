@@ -3,6 +3,7 @@
 cellrune 0.2 gets ROW(range) wrong without a word, so our own formulas never use it.
 """
 
+import re
 import threading
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -64,6 +65,19 @@ class Cell(NamedTuple):
     is_calculated: bool
     number_format: str
 
+    @property
+    def is_date(self) -> bool:
+        """Its format shows a number as a date or a time."""
+        return bool(re.search(r"(?i)[dyh]|mm", self._format_codes))
+
+    @property
+    def is_percent(self) -> bool:
+        return "%" in self._format_codes
+
+    @property
+    def _format_codes(self) -> str:
+        return re.sub(r'"[^"]*"|\[[^]]*\]|[\\_*].', "", self.number_format)
+
 
 class Document:
     """A workbook file in the engine. Raises ValueError for one that it cannot open."""
@@ -113,11 +127,17 @@ class Document:
             for cell in page["cells"]:
                 result = cell["calculated"]
                 value = result and _from_engine(result.get("value", result))
-                stored, style = _from_engine(cell["source_value"]), cell["number_format"]["code"]
+                stored, style = _from_engine(cell["source_value"]), _code(cell["number_format"])
                 yield (
                     cell["address"],
-                    Cell(cell["formula"], stored, value, bool(result), style or ""),
+                    Cell(cell["formula"], stored, value, bool(result), style),
                 )
+
+
+def _code(number_format: Mapping[str, Any]) -> str:
+    """Most of Excel's built-in formats come with their number alone."""
+    built_in = {9: "0%", 10: "0.00%"}.get(number_format["id"], "")
+    return number_format["code"] or ("dd.mm.yyyy" if "date" in number_format["kind"] else built_in)
 
 
 def _to_engine(value: Value) -> dict[str, Any]:

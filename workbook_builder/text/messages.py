@@ -6,10 +6,13 @@ import re
 import tomllib
 from collections.abc import Iterable, Sequence
 from functools import cache
+from pathlib import Path
 
 from workbook_builder.resources import TEMPLATES
 
 from .language import language
+
+USUAL_OUT = Path("output")
 
 
 class Message:
@@ -50,6 +53,11 @@ def program() -> str:
 def quoted(word: object) -> str:
     """A word of a command to type. Double quotes suit cmd, PowerShell and sh alike."""
     return str(word) if re.fullmatch(r"[\w.:/\\+-]+", str(word)) else f'"{word}"'
+
+
+def out_flag(folder: Path) -> str:
+    """What a command needs, at its end, to work on this class."""
+    return "" if folder == USUAL_OUT else f" --out {quoted(folder)}"
 
 
 def _shown(detail: object, lang: str) -> str:

@@ -71,16 +71,17 @@ def stamp_in(package: zipfile.ZipFile) -> str:
     return next(("".join(element.itertext()).strip() for element in found), "")
 
 
-def saved_time(package: zipfile.ZipFile) -> str:
-    """When the file says it was last saved, in UTC and in a form that sorts; or nothing."""
+def saved_time(package: zipfile.ZipFile) -> datetime | None:
+    """When the file says it was last saved. Libraries write 1601 or 1970 for a time they lack."""
     for element in _elements(package, "docProps/core.xml"):
         if element.tag.endswith("}modified"):
             try:
                 time = datetime.fromisoformat((element.text or "").strip())
-                return f"{time.astimezone(UTC) if time.tzinfo else time:%Y-%m-%d %H:%M:%S}"
-            except (ValueError, OverflowError):
+            except ValueError:
                 break
-    return ""
+            if 1981 < time.year < 3000:
+                return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    return None
 
 
 def chart_count(package: zipfile.ZipFile) -> int:

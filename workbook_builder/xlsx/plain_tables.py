@@ -135,7 +135,7 @@ def _shown(cell: Cell) -> str:
     value = cell.calculated if cell.stored in (None, 0) and cell.is_calculated else cell.stored
     if not is_number(value):
         return "" if value is None else unicodedata.normalize("NFC", str(value))
-    if re.search(r"(?i)[dy]|mm", re.sub(r'"[^"]*"|\[[^]]*\]|\\.', "", cell.number_format)):
+    if cell.is_date:
         return "#DATE"  # Excel makes a date of 12-05, and its serial number would mislead
     padded = len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 0
     return f"{value:.15g}".zfill(padded)

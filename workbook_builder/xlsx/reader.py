@@ -71,6 +71,7 @@ class Book:
         self.sheets = list(self._document.sheets)
         self.stopped: Phrase = ""
         """Why the calculation did not finish."""
+        self.is_calculated = False
         self._texts: dict[str, dict[Position, str]] = {}
         self._corners: dict[tuple[str, int, int], Cell | None] = {}
 
@@ -91,6 +92,7 @@ class Book:
 
     def calculate(self) -> None:
         self.stopped = self._document.calculate(LONGEST_CALCULATION)
+        self.is_calculated = True
         self._corners.clear()
 
     def named(self, name: str) -> Area | None:

@@ -189,4 +189,4 @@ def test_a_file_with_no_stamp_is_known_by_its_id_cell_and_then_by_its_name(group
         "Студент Б_7_assignsubmission_file_a.xlsx",
     ]
     marks = [group.mark(id_cell(412)), *(group.mark(id_cell(None), name) for name in named)]
-    assert [(mark.id, flags(mark)) for mark in marks] == [("00412", set())] * 5
+    assert [(mark.student, flags(mark)) for mark in marks] == [("412", set())] * 5

@@ -146,7 +146,7 @@ def rearranged_with_names_lost(content):
 )
 def test_every_form_of_a_workbook_gets_the_same_marks(group, form):
     original, mark = group.mark(flawed(group)), group.mark(form(flawed(group)))
-    assert (mark.id, verdicts(mark)) == ("07", EXPECTED)
+    assert (mark.student, verdicts(mark)) == ("7", EXPECTED)
     assert [item.score for item in mark.items.values()] == [
         item.score for item in original.items.values()
     ]

@@ -1,10 +1,9 @@
 """Whose file it is, and which of several is marked."""
 
-import re
-
 import pytest
 
 from tests.support import Class, edited, rewritten
+from tests.term import saved_at
 
 
 @pytest.fixture
@@ -80,16 +79,12 @@ def test_the_teachers_own_solution_is_flagged(group, stamp):
 
 
 def test_of_several_files_the_newest_by_its_own_time_is_marked(group):
-    def saved_at(content, time):
-        return rewritten(
-            content,
-            lambda _, text: re.sub(r"(<dcterms:modified[^>]*>)[^<]*", rf"\g<1>{time}", text),
-        )
-
     group.hand_in("a (1).xlsx", saved_at(group.filled().to_bytes(), "2026-03-01T11:00:00+03:00"))
-    group.hand_in("a.xlsx", saved_at(group.workbook("handout"), "2026-03-01T09:00:00Z"))
+    (worse := group.filled()).put("standby_mean_life", [])
+    group.hand_in("a.xlsx", saved_at(worse.to_bytes(), "2026-03-01T09:00:00Z"))
     student = group.check()[0]["07"]
-    assert (student["file"], student["score"], student["flags"]) == ("in/a.xlsx", 0, ["duplicate"])
+    assert (student["file"], student["score"]) == ("in/a.xlsx", 24)
+    assert student["flags"] == ["duplicate", "score_fell"]
     assert "in/a (1).xlsx" in student["evidence"][0]["text"]
 
 

@@ -1,13 +1,27 @@
-"""Decides which file stands for each student, given this run's files and the earlier results."""
+"""Puts handed-in files on record, with a copy of each, and knows those that it has seen."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
 
-from workbook_builder.course.students import key_of
-from workbook_builder.grading.records import Flag, Marked, Note, Unmatched, note
+from workbook_builder.course.ledger import Ledger
+from workbook_builder.files import copy_file
+from workbook_builder.grading.records import (
+    HandedIn,
+    Marked,
+    Note,
+    Unmatched,
+    Unreadable,
+    copy_of,
+    note,
+)
 
+from .identity import MOODLE_FOLDER, Directory
 from .submissions import Submission
+
+_SUFFIXES = {"word": "doc", "password": "xlsx", "damaged": "xlsx", "too_large": "xlsx"}
 
 
 @dataclass
@@ -16,74 +30,103 @@ class Reading:
 
     submission: Submission
     marks: list[Marked] = field(default_factory=list)
+    arrivals: list[HandedIn] = field(default_factory=list)
     problem: Note | None = None
     suspect: str = ""
     """The key of the student whose file could not be marked."""
 
 
-@dataclass
-class Attempts:
-    marks: dict[str, tuple[Marked, Submission]] = field(default_factory=dict)
-    unreadable: dict[str, list[Unmatched]] = field(default_factory=lambda: defaultdict(list))
-    unmatched: list[Unmatched] = field(default_factory=list)
+class Intake:
+    """The files of one check."""
 
+    def __init__(self, ledger: Ledger, directory: Directory, received: datetime | None) -> None:
+        self.ledger, self.directory, self.received = ledger, directory, received
+        self.batch = ledger.size
+        self.unmatched: list[Unmatched] = []
+        self.undated: list[str] = []
+        self.known: dict[str, list[HandedIn]] = defaultdict(list)
+        for arrival in ledger.read(HandedIn):
+            self.known[arrival.digest].append(arrival)
 
-def choose_attempts(readings: Sequence[Reading], earlier: Mapping[str, Marked]) -> Attempts:
-    attempts = Attempts()
-    undisputed = {reading.marks[0].id for reading in readings if len(reading.marks) == 1}
-    undisputed |= {m.id for m in earlier.values() if m.status == "graded" and _precedence(m)[0]}
-    files: dict[str, list[tuple[Marked, Submission]]] = defaultdict(list)
-    for reading in readings:
+    def has_seen(self, submission: Submission) -> bool:
+        """The same bytes are news only if their path points to a person whom none did before."""
+        if not (earlier := self.known.get(submission.digest)):
+            return False
+        if any(arrival.file == submission.name for arrival in earlier):
+            return True
+        people = {person for arrival in earlier for person in self._people_in(arrival.file)}
+        return self._people_in(submission.name) <= people | {a.student for a in earlier}
+
+    def _people_in(self, path: str) -> set[str]:
+        member, moodle = self.directory.in_path(path)[0], MOODLE_FOLDER.search(path)
+        return {member.key if member else "", f"moodle {moodle[2]}" if moodle else ""} - {""}
+
+    def take(self, reading: Reading) -> None:
+        """The copy is kept first, so that the record never speaks of a file that is not there."""
+        submission = reading.submission
+        if reading.marks or reading.suspect:
+            keep_copies(self.ledger.folder, submission)
+        for arrival in reading.arrivals:
+            arrival.batch, arrival.received = self.batch, self.received
+            self.ledger.add(arrival)
+        for mark in reading.marks:
+            self.ledger.add_if_new(mark)
+        if reading.arrivals and not reading.arrivals[0].saved and not self.received:
+            self.undated.append(submission.name)
         if reading.problem:
-            attempts.unmatched.append(
-                Unmatched(file=reading.submission.name, reason=reading.problem)
-            )
-            if reading.suspect:
-                attempts.unreadable[reading.suspect].append(attempts.unmatched[-1])
-        else:
-            # A copy must not displace the own work of the student whom it was copied from.
-            free = [mark for mark in reading.marks if mark.id not in undisputed]
-            mark = (free or reading.marks)[0]
-            files[key_of(mark.id)].append((mark, reading.submission))
+            self.unmatched.append(Unmatched(file=submission.name, reason=reading.problem))
+        if reading.problem and reading.suspect:
+            self._take_unreadable(submission, reading.suspect, reading.problem)
 
-    for key, several in files.items():
-        several.sort(key=lambda pair: _rank(pair[0]), reverse=True)
-        chosen = several[0][0]
-        for other, _ in several[1:]:
-            _set_aside(other, chosen)
-        uploads = {mark.moodle: mark.file for mark, _ in several if mark.moodle}
-        for file in list(uploads.values())[1:]:
-            chosen.origin.append(
-                Flag(name="shared_origin", evidence=note("two_uploaders", file=file))
-            )
-        chosen.moodle = next(iter(uploads)) if len(uploads) == 1 else ""
-        old = earlier.get(key)
-        if (
-            old
-            and old.status == "graded"
-            and chosen.saved
-            and _precedence(old) > _precedence(chosen)
-        ):
-            # An older file, given to a later check, must not undo a mark.
-            _set_aside(chosen, old)
-        else:
-            attempts.marks[key] = several[0]
-    return attempts
+    def _take_unreadable(self, submission: Submission, student: str, problem: Note) -> None:
+        entry = Unreadable(
+            student=student,
+            file=submission.name,
+            digest=submission.digest,
+            batch=self.batch,
+            evidence=note("not_marked", file=submission.name, reason=problem),
+        )
+        if all(old.about != entry.about for old in self.ledger.standing(Unreadable, student)):
+            self.ledger.add(entry)
 
 
-def _set_aside(other: Marked, chosen: Marked) -> None:
-    """The marked file keeps a record of the other one, and of whatever was suspect in it."""
-    times = {"saved": other.saved or "—", "marked": chosen.saved or "—"}
-    found = [Flag(name="duplicate", evidence=note("also_handed_in", file=other.file, **times))]
-    found += [*other.origin, *(flag for flag in other.flags if flag.name == "teacher_copy")]
-    chosen.origin += [flag for flag in found if flag not in chosen.origin]
+def keep_copies(folder: Path, submission: Submission) -> None:
+    """The file as it came and, if that is in an older format, as xlsx too."""
+    for suffix, path in {"xlsx": submission.path, _suffix(submission): submission.original}.items():
+        if path and not _same(path, copy := copy_of(folder, submission.digest, suffix)):
+            copy_file(path, copy)
 
 
-def _precedence(mark: Marked) -> tuple[bool, str]:
-    """A file that is beyond dispute comes first, and then the newest."""
-    return not mark.disputed, mark.saved
+def lacks_copy(folder: Path, submission: Submission) -> bool:
+    copy = copy_of(folder, submission.digest, _suffix(submission))
+    whole = submission.original and _same(submission.original, copy)
+    return not whole or not copy_of(folder, submission.digest).exists()
 
 
-def _rank(mark: Marked) -> tuple[tuple[bool, str], float]:
-    """Where times tie, the better file."""
-    return _precedence(mark), sum(item.score for item in mark.items.values())
+def _suffix(submission: Submission) -> str:
+    return _SUFFIXES.get(submission.kind, submission.kind)
+
+
+def _same(path: Path, copy: Path) -> bool:
+    try:
+        return path.read_bytes() == copy.read_bytes()
+    except OSError:
+        return False
+
+
+def by_owner(arrivals: Sequence[HandedIn]) -> dict[str, list[HandedIn]]:
+    """Each student's files. Whose a doubtful one is depends on no order of arrival.
+
+    It goes to the likeliest student who has no file beyond doubt, so that a copy never displaces
+    the work that it was copied from.
+    """
+    sure = {arrival.student for arrival in arrivals if not arrival.owners[1:]}
+    files = defaultdict(list)
+    for arrival in arrivals:
+        if arrival.student == _first(arrival.owners, but=sure):
+            files[arrival.student].append(arrival)
+    return files
+
+
+def _first(owners: Sequence[str], but: Container[str]) -> str:
+    return next((owner for owner in owners if owner not in but), owners[0])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from workbook_builder.course.assignment import Stamp
 from workbook_builder.course.classroom import Classroom, Member
-from workbook_builder.course.students import key_of
+from workbook_builder.course.students import WORD, key_of, words_of
 from workbook_builder.files import safe_name
 from workbook_builder.grading.records import Flag, note
 from workbook_builder.sheets import Wording
@@ -17,12 +17,7 @@ from workbook_builder.text.language import LANGUAGES
 from workbook_builder.xlsx.reader import Book
 
 MOODLE_FOLDER = re.compile(r"([^/_]*)_(\d+)_assignsubmission_[a-z]+_?")
-_TOKEN = re.compile(r"[^\W_]+")
 _LONGEST_SPAN = 8
-
-
-def _words(name: str) -> list[str]:
-    return _TOKEN.findall(name.casefold().replace("ё", "е"))
 
 
 class Directory:
@@ -34,7 +29,7 @@ class Directory:
         self._by_name: dict[tuple[str, ...], list[Member]] = defaultdict(list)
         self._by_surname: dict[str, list[Member]] = defaultdict(list)
         for member in classroom.students:
-            words = _words(member.name)
+            words = words_of(member.name)
             # Moodle puts the first name first, and leaves the patronymic out.
             for some in {tuple(sorted(words)), tuple(sorted(words[:2]))} - {()}:
                 self._by_name[some].append(member)
@@ -43,7 +38,7 @@ class Directory:
 
     def named(self, name: str) -> Member | None:
         """The one student who is called that, in any order of words."""
-        found = self._by_name.get(tuple(sorted(_words(name))), [])
+        found = self._by_name.get(tuple(sorted(words_of(name))), [])
         return found[0] if len(found) == 1 else None
 
     def in_path(self, path: str) -> tuple[Member | None, bool]:
@@ -59,7 +54,7 @@ class Directory:
             guess = guess or (unsure[0] if len(unsure) == 1 and not sure else None)
         # In a folder's name a surname may as well be the teacher's.
         namesakes = [
-            m for word in _words(bare.split("/")[-1]) for m in self._by_surname.get(word, [])
+            m for word in words_of(bare.split("/")[-1]) for m in self._by_surname.get(word, [])
         ]
         return (namesakes[0], True) if len(namesakes) == 1 else (guess, False)
 
@@ -81,7 +76,7 @@ class Directory:
 
 
 def _spans(text: str) -> Iterator[tuple[int, int]]:
-    tokens = list(_TOKEN.finditer(text))
+    tokens = list(WORD.finditer(text))
     for number, first in enumerate(tokens):
         yield from ((first.start(), last.end()) for last in tokens[number : number + _LONGEST_SPAN])
 

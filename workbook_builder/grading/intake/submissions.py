@@ -1,18 +1,29 @@
 """Finds the handed-in files in folders and archives, and gets each ready to be read as xlsx."""
 
+import hashlib
 import os
 import re
 import unicodedata
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from workbook_builder.course.classroom import PARTS
+from workbook_builder.course.archive import ARCHIVE
+from workbook_builder.course.folder import PARTS
+from workbook_builder.course.ledger import LEDGER_FILES
 from workbook_builder.course.sample import OLD_SAMPLE
 from workbook_builder.errors import InputError
-from workbook_builder.files import LARGEST_FILE, LARGEST_UNPACKED, system_cause, with_namesake
+from workbook_builder.files import (
+    LARGEST_FILE,
+    LARGEST_UNPACKED,
+    copy_file,
+    system_cause,
+    with_namesake,
+    write_file,
+)
 from workbook_builder.grading.records import Note, note
+from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.office import convert, find_office
 from workbook_builder.xlsx.package import CONVERTIBLE, ZIP_ERRORS, kind_of, kind_of_zip
@@ -21,7 +32,8 @@ DEEPEST_ARCHIVE = 2
 MOST_FILES = 50_000
 _JUNK = re.compile(r"(?i)(^|/)(__MACOSX/|~\$|\.(?!\.?/)|thumbs\.db$|desktop\.ini$)")
 _OURS = re.compile(
-    "|".join([*map(re.escape, [*PARTS, "class.json", "README.md"]), rf"{OLD_SAMPLE}(-\d+)?"])
+    "|".join(map(re.escape, [*PARTS, *LEDGER_FILES, ARCHIVE, "README.md"]))
+    + rf"|{OLD_SAMPLE}(-\d+)?"
 )
 _UTF8_FLAG = 0x800
 
@@ -31,18 +43,44 @@ class Submission:
     name: str
     """Where it came from, from the path that was given down: `works.zip/group 1/a.xlsx`."""
     path: Path | None = None
+    """Where it can be read as xlsx."""
     problem: Note | None = None
+    original: Path | None = None
+    kind: str = ""
+    digest: str = ""
+    """Of the original. A file that is past the limits, or cannot be opened, has neither."""
+
+
+def digest_of(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:24]
 
 
 def find_submissions(paths: Iterable[Path], class_folder: Path, scratch: Path) -> list[Submission]:
     """Archives are unpacked into `scratch`, under numbers: no name in them becomes a path."""
-    finder, seen = _Finder(scratch), set()
-    for name, path in [pair for given in paths for pair in _walk(given, class_folder.resolve())]:
-        if path.resolve() not in seen:
-            seen.add(path.resolve())
-            finder.unpacked = 0
-            finder.add(unicodedata.normalize("NFC", name), path, depth=0)
-    return finder.converted()
+    finder, seen = _Finder(scratch), dict[Path, bool]()
+    for given, files in [(given, list(_walk(given, class_folder.resolve()))) for given in paths]:
+        for name, path in files:
+            if path.resolve() not in seen:
+                finder.unpacked, before = 0, len(finder.found)
+                finder.add(unicodedata.normalize("NFC", name), path, depth=0)
+                seen[path.resolve()] = len(finder.found) > before
+        if not any(seen[path.resolve()] for _, path in files):
+            tell(Message("no_file_found", path=given))
+    return finder.found
+
+
+def converted(submissions: Sequence[Submission], scratch: Path) -> list[Submission]:
+    """With xls, xlsb and ods as xlsx. LibreOffice is slow to start, so it gets all at once."""
+    results, older = list(submissions), {}
+    for number, submission in enumerate(submissions):
+        if submission.original and submission.kind in CONVERTIBLE:
+            older[number] = scratch / f"older-{number}.{submission.kind}"
+            copy_file(submission.original, older[number])
+    for number, path in zip(older, convert(list(older.values()), scratch) if older else []):
+        cause = "file_not_converted" if find_office() else "file_needs_office"
+        problem = None if path else note(cause, kind=results[number].kind)
+        results[number] = replace(results[number], path=path, problem=problem)
+    return results
 
 
 def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path]]:
@@ -78,28 +116,24 @@ class _Finder:
     def __init__(self, scratch: Path) -> None:
         self.scratch, self.count, self.unpacked = scratch, 0, 0
         self.found: list[Submission] = []
-        self.legacy: dict[int, str] = {}
 
     def refuse(self, name: str, key: str, **details: object) -> None:
         self.found.append(Submission(name, problem=note(f"file_{key}", **details)))
 
-    def keep(self, data: bytes, suffix: str) -> Path:
+    def keep(self, data: bytes) -> Path:
         self.count += 1
-        (path := self.scratch / f"{self.count}.{suffix}").write_bytes(data)
+        write_file(path := self.scratch / f"{self.count}.bin", data)
         return path
 
     def add(self, name: str, path: Path, depth: int) -> None:
         try:
-            kind = _kind(path)
+            kind, digest = _kind_and_digest(path)
             if kind == "zip" and depth < DEEPEST_ARCHIVE:
                 self.unpack(name, path, depth + 1)
-            elif kind in CONVERTIBLE:
-                self.legacy[len(self.found)] = kind
-                self.found.append(Submission(name, self.keep(path.read_bytes(), kind)))
-            elif kind == "xlsx":
-                self.found.append(Submission(name, path))
-            else:
-                self.refuse(name, kind)
+                return
+            problem = None if kind in ("xlsx", *CONVERTIBLE) else note(f"file_{kind}")
+            readable, original = path if kind == "xlsx" else None, path if digest else None
+            self.found.append(Submission(name, readable, problem, original, kind, digest))
         except OSError as error:
             self.refuse(name, "unreadable", cause=system_cause(error))
         except ZIP_ERRORS:
@@ -118,34 +152,21 @@ class _Finder:
                 if _JUNK.search(inside) or inside.endswith("/"):
                     continue
                 try:
-                    self.add(f"{name}/{inside}", self.keep(archive.read(member), "bin"), depth)
+                    self.add(f"{name}/{inside}", self.keep(archive.read(member)), depth)
                 except ZIP_ERRORS:
                     self.refuse(
                         f"{name}/{inside}", "password" if member.flag_bits & 1 else "damaged"
                     )
 
-    def converted(self) -> list[Submission]:
-        """LibreOffice is slow to start, so it gets all the older formats at once."""
-        files = [path for number in self.legacy if (path := self.found[number].path)]
-        results = convert(files, self.scratch) if files else []
-        for (number, kind), result in zip(self.legacy.items(), results):
-            problem = note(
-                "file_not_converted" if find_office() else "file_needs_office", kind=kind
-            )
-            self.found[number] = replace(
-                self.found[number], path=result, problem=None if result else problem
-            )
-        return self.found
 
-
-def _kind(path: Path) -> str:
+def _kind_and_digest(path: Path) -> tuple[str, str]:
     if path.stat().st_size <= LARGEST_FILE:
-        return kind_of(path.read_bytes())
+        return kind_of(data := path.read_bytes()), digest_of(data)
     if zipfile.is_zipfile(path):  # an archive of a whole class may be larger than a workbook
         with zipfile.ZipFile(path) as archive:
             if (kind := kind_of_zip(archive)) in ("zip", "too_large"):
-                return kind
-    return "too_long"
+                return kind, ""
+    return "too_long", ""
 
 
 def _member_name(member: zipfile.ZipInfo) -> str:

@@ -1,6 +1,5 @@
 """Marks one file. This is what a worker process does."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import closing
 from functools import cached_property
@@ -12,7 +11,7 @@ from workbook_builder.grading.intake.attempts import Reading
 from workbook_builder.grading.intake.identity import MOODLE_FOLDER, Claims, Directory, claims_of
 from workbook_builder.grading.intake.locate import Located, locate
 from workbook_builder.grading.intake.submissions import Submission
-from workbook_builder.grading.records import Flag, Marked, Note, Writing, note
+from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Writing, note
 from workbook_builder.resources import digest_with_release
 from workbook_builder.sheets import Chart, Essay, Wording
 from workbook_builder.sheets.cells import Grid, is_blank
@@ -31,6 +30,10 @@ from .verdicts import judge
 
 Job = tuple[Submission, str]
 """A file, and the key of its student where that is known already."""
+_NO_PART_IN_MARKING: Any = {
+    **dict.fromkeys(("format", "title", "grades", "deadline", "late_penalty"), True),
+    "marking": {"attempts", "show_answers"},
+}
 
 
 class Marker:
@@ -46,12 +49,16 @@ class Marker:
         return Comparisons(self.classroom)
 
     def basis(self, member: Member) -> str:
-        return digest_with_release(self.course.model_dump_json(), member.model_dump_json())
+        return digest_with_release(
+            self.course.model_dump_json(exclude=_NO_PART_IN_MARKING),
+            member.model_dump_json(include={"id", "inputs", "editions"}),
+        )
 
     def absent(self, member: Member) -> Marked:
         models = task_models(self.course, member)
         items = {m.defined_name(q): blank_item(m, q) for m in models for q in m.marked()}
-        return Marked(id=member.id, status="missing", basis=self.basis(member), items=items)
+        blank = list(self.course.tasks)
+        return Marked(student=member.key, basis=self.basis(member), items=items, blank=blank)
 
     def refused(
         self, job: Job, problem: Note | None = None, owner: Member | None = None
@@ -65,17 +72,16 @@ class Marker:
         if submission.path is None:
             return self.refused(job, submission.problem)
         try:
-            data = submission.path.read_bytes()
-            book = Book(data)
+            book = Book(submission.path.read_bytes())
         except (ValueError, OSError) as error:
             return self.refused(job, note("file_unreadable", cause=error))
         try:
             with closing(book):
-                return self._read(job, book, hashlib.sha256(data).hexdigest()[:24])
+                return self._read(job, book)
         except Exception as error:  # whatever one file does, the class goes on
             return self.refused(job, note("file_failed", cause=f"{type(error).__name__}: {error}"))
 
-    def _read(self, job: Job, book: Book, digest: str) -> Reading:
+    def _read(self, job: Job, book: Book) -> Reading:
         submission, known_owner = job
         claims = claims_of(book, submission.name, self.directory)
         owners = (
@@ -89,20 +95,28 @@ class Marker:
         marks = [mark for owner in owners if (mark := self._mark(book, owner, claims))]
         if not marks:
             return self.refused(job, note("file_not_ours"), owners[0])
-        moodle = MOODLE_FOLDER.search(submission.name)
+        reading, moodle = Reading(submission, marks), MOODLE_FOLDER.search(submission.name)
         for mark in marks:
-            mark.file, mark.digest, mark.saved = submission.name, digest, book.saved
-            uploaded = claims.path.id == mark.id if claims.path else len(owners) == 1
-            mark.moodle = f"{moodle[1]}_{moodle[2]}" if moodle and uploaded else ""
-        return Reading(submission, marks)
+            mark.digest = submission.digest
+            flags = claims.flags(self.classroom.by_key[mark.student])
+            uploaded = claims.path.key == mark.student if claims.path else len(owners) == 1
+            arrival = HandedIn(
+                student=mark.student,
+                file=submission.name,
+                digest=submission.digest,
+                owners=[mark.student for mark in marks],
+                saved=book.saved,
+                moodle=f"{moodle[1]}_{moodle[2]}" if moodle and uploaded else "",
+                disputed=bool(flags) or _is_solution(book, claims.stamp),
+                flags=flags,
+            )
+            reading.arrivals.append(arrival)
+        return reading
 
     def _mark(self, book: Book, member: Member, claims: Claims) -> Marked | None:
         level, lang = self._edition(book, member, claims.stamp)
-        mark = Marked(id=member.id, status="graded", basis=self.basis(member), charts=book.charts)
-        mark.origin = claims.flags(member)
-        solution = _is_solution(book, claims.stamp)
-        mark.disputed = solution or bool(mark.origin)
-        if solution:
+        mark = Marked(student=member.key, basis=self.basis(member), charts=book.charts)
+        if _is_solution(book, claims.stamp):
             mark.flags.append(Flag(name="teacher_copy", evidence=note("solution_file")))
         if book.stopped:
             mark.flags.append(
@@ -115,6 +129,8 @@ class Marker:
             shown = model.for_exam() if level == "exam" else model
             located = locate(book, model, shown)
             found |= bool(located.entries)
+            if _is_blank(model, located):
+                mark.blank.append(name)
             mark.charts -= sum(isinstance(block, Chart) for block in shown.blocks())
             mark.writings += _writings(model, located)
             mark.flags += reading_flags(model, located)
@@ -186,6 +202,13 @@ class Marker:
 
 def _understood(model: Model, name: str, entries: list[list[Any]]) -> Grid:
     return [[understood(model, model.quantities[name], e.value) for e in line] for line in entries]
+
+
+def _is_blank(model: Model, located: Located) -> bool:
+    """There is no trace of the task, or its answer cells are all there and all empty."""
+    cells = [entry for q in model.marked() for line in located.cut(q) for entry in line]
+    unsure = ("lost", "moved", "copy")
+    return not located.entries or all(is_blank(e.value) and e.doubt not in unsure for e in cells)
 
 
 def _is_solution(book: Book, stamp: Stamp | None) -> bool:

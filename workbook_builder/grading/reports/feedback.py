@@ -8,12 +8,11 @@ from workbook_builder.grading.records import Item
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import Wording
 from workbook_builder.tasks import get_task
-from workbook_builder.text.digits import show
 from workbook_builder.text.notation import runs
 
-from .totals import Total
+from .totals import Total, points_text
 
-_TOLD = ("altered_inputs", "duplicate", "not_calculated", "unreadable_file")
+_TOLD = ("altered_inputs", "duplicate", "late", "not_calculated", "score_fell", "unreadable_file")
 """The flags that a student can act on. The others are suspicions, for the teacher alone."""
 
 
@@ -29,46 +28,43 @@ def _html(notation: str) -> str:
 
 def feedback(student: Total) -> bytes:
     course, say = student.course, Wording("grading", student.course.lang)
-    parts = [f"<p class=quiet>{escape(student.marked.file)}</p>"]
+    files = dict.fromkeys(attempt.file for attempt in student.counted.values()) or [student.file]
+    parts = [f"<p class=quiet>{escape('; '.join(files))}</p>"]
     if student.has_mark:
-        total = f"{say('head_total')}: {_points(say, student.score, student.max_score)}"
+        total = f"{say('head_total')}: {points_text(say, student.score, student.max_score)}"
         parts.append(
             f"<p class=total>{total}. {say('head_grade')}: {escape(student.grade_text(say))}</p>"
         )
-    if student.ruling().comment:
-        parts.append(f"<p class=comment>{escape(student.ruling().comment)}</p>")
+    if student.comment():
+        parts.append(f"<p class=comment>{escape(student.comment())}</p>")
     told = [flag.evidence.text(course.lang) for flag in student.flags if flag.name in _TOLD]
     parts += [f"<p class=notice>{escape(text)}</p>" for text in told]
-    if student.marked.status == "graded":
+    if student.status == "graded":
         for task in course.tasks:
             title = _html(get_task(task).wording(course.lang)("title"))
-            parts.append(
-                f"<h2>{title}<span>{_points(say, *student.in_task(task))}</span></h2>\n<table>"
-            )
-            names = [name for name, item in student.marked.items.items() if item.task == task]
-            parts += [*(_row(student, name, say) for name in names), "</table>"]
+            parts.append(f"<h2>{title}<span>{points_text(say, *student.in_task(task))}</span></h2>")
+            if len(files) > 1 and task in student.counted:
+                parts.append(f"<p class=quiet>{escape(student.counted[task].file)}</p>")
+            names = [name for name, item in student.items.items() if item.task == task]
+            parts += ["<table>", *(_row(student, name, say) for name in names), "</table>"]
     fields = {"title": course.heading(), "student": student.member.label, "lang": course.lang}
     fields = {name: escape(text) for name, text in fields.items()}
     return _page().substitute(fields, body="\n".join(parts)).encode()
 
 
-def _points(say: Wording, score: float, most: float) -> str:
-    return say("out_of", score=show(round(score, 2), lang=say.lang), most=round(most, 2))
-
-
 def _row(student: Total, name: str, say: Wording) -> str:
-    item, ruling = student.marked.items[name], student.ruling(name)
-    verdict = say("ruled" if ruling.points is not None else f"verdict_{item.verdict}")
+    item, comment = student.items[name], student.comment(name)
+    verdict = say("ruled" if student.override(name) is not None else f"verdict_{item.verdict}")
     details = (
         _details(item, say, student.course.marking.show_answers)
         if item.verdict != "correct"
         else []
     )
-    details += [f"<span class=comment>{escape(ruling.comment)}</span>"] if ruling.comment else []
+    details += [f"<span class=comment>{escape(comment)}</span>"] if comment else []
     cells = [
         _html(item.caption) + "".join(f"<div>{line}</div>" for line in details),
         verdict,
-        _points(say, student.points(name), item.max_score),
+        points_text(say, student.points(name), item.max_score),
     ]
     return f"<tr class={item.verdict}>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
 

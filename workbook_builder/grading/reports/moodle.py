@@ -9,7 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from workbook_builder.course.classroom import Classroom, Member, read_class, workbook_path
+from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.folder import open_class, workbook_path
 from workbook_builder.course.roster import fields_of
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import decode_exactly, read_bytes, safe_name, write_file, write_files
@@ -121,7 +122,11 @@ def feedback_zip(folder: Path, participants: Mapping[str, Total]) -> dict[Path, 
 
 
 def export_handouts(worksheet: Path, folder: Path) -> Exported:
-    classroom = read_class(folder)
+    with open_class(folder) as (_, classroom):
+        return _export_handouts(worksheet, folder, classroom)
+
+
+def _export_handouts(worksheet: Path, folder: Path, classroom: Classroom) -> Exported:
     found, left_out = Worksheet(worksheet).participants(classroom, {})
     paths = {key: workbook_path(folder, classroom.by_key[key], "handout") for key in found}
     files = [(found[key][1], path.name, read_bytes(path)) for key, path in paths.items()]
@@ -142,9 +147,7 @@ def export_grades(
     sheet.need("grade", Message("column_grade"))
     sheet.need("maximum", Message("column_maximum"))
     known = {
-        student.marked.moodle.rsplit("_")[-1]: student.member
-        for student in everyone
-        if student.marked.moodle
+        student.moodle.rsplit("_")[-1]: student.member for student in everyone if student.moodle
     }
     found, left_out = sheet.participants(classroom, known)
     count = 0
@@ -165,14 +168,10 @@ def export_grades(
         row += [""] * (len(sheet.rows[0]) - len(row))
         grade = f"{min(most, most * student.percent / 100):.2f}"
         row[sheet.columns["grade"]] = grade.replace(".", ",") if "," in maximum else grade
-        if student.ruling().comment and "comment" in sheet.columns:
-            row[sheet.columns["comment"]] = re.sub(r"^(?=[=+\-@])", " ", student.ruling().comment)
+        if student.comment() and "comment" in sheet.columns:
+            row[sheet.columns["comment"]] = re.sub(r"^(?=[=+\-@])", " ", student.comment())
         count += 1
-    told = [
-        student
-        for student in everyone
-        if student.key in found and student.marked.status != "missing"
-    ]
+    told = [student for student in everyone if student.key in found and student.status != "missing"]
     files = {folder / "moodle" / "grades.csv": sheet.to_bytes()}
     files |= feedback_zip(folder, {found[student.key][1]: student for student in told})
     FileError.raise_for(write_files(files.items()))

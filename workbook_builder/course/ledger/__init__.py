@@ -1,0 +1,10 @@
+"""The record of a class: one SQLite file, to which entries are only ever added.
+
+All else in a class folder, but for the copies of handed-in files, can be made again from it.
+"""
+
+from .entries import Begun, Entry
+from .opening import LEDGER_FILES, holds_ledger, open_ledger
+from .store import Ledger
+
+__all__ = ["LEDGER_FILES", "Begun", "Entry", "Ledger", "holds_ledger", "open_ledger"]

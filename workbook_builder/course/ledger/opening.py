@@ -1,0 +1,103 @@
+"""Opening the ledger: one command at a time, and only once it is known to be whole."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from workbook_builder.course.archive import set_aside
+from workbook_builder.course.settings import refuse_newer
+from workbook_builder.errors import FileError, InputError
+from workbook_builder.files import drafting, remove_drafts, unwritable
+from workbook_builder.notices import tell
+from workbook_builder.text.messages import Message, Phrase
+
+from .entries import Begun, Row
+from .spare import Spare
+from .store import LEDGER, Ledger, connect, create, is_system_fault, whole_checksums
+
+SPARE, JOURNAL, LOCK = "ledger.spare", f"{LEDGER}-journal", ".lock"
+LEDGER_FILES = (LEDGER, SPARE, JOURNAL, LOCK)
+_CAUSES = {
+    "SQLITE_FULL": Message("system_disk_full"),
+    "SQLITE_IOERR": Message("system_full_or_failed"),
+    "SQLITE_READONLY": Message("system_no_access"),
+    "SQLITE_CANTOPEN": Message("system_no_access"),
+    "SQLITE_BUSY": Message("system_in_use"),
+}
+
+
+def holds_ledger(folder: Path) -> bool:
+    return (folder / LEDGER).is_file() or (folder / SPARE).is_file()
+
+
+@contextmanager
+def open_ledger(folder: Path) -> Iterator[Ledger]:
+    """A folder that has none gets an empty one."""
+    with _locked(folder):
+        remove_drafts(folder)
+        try:
+            spare = _mend(folder)
+            with closing(connect(folder / LEDGER)) as connection:
+                ledger = Ledger(folder, connection, spare)
+                query = "SELECT body FROM entries WHERE kind = ?"
+                for (body,) in connection.execute(query, [Begun.kind]).fetchall():
+                    refuse_newer(folder / LEDGER, json.loads(body))
+                ledger.update_spare()
+                yield ledger
+        except sqlite3.Error as error:
+            if not is_system_fault(error):
+                raise
+            causes = (said for name, said in _CAUSES.items() if name in error.sqlite_errorname)
+            cause: Phrase = next(causes, None) or str(error)
+            raise FileError.at(folder / LEDGER, Message("ledger_unwritten", cause=cause)) from None
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The system drops the lock when its process ends, however that happens."""
+    lock = FileLock(folder / LOCK)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            tell(Message("waiting_for_lock", folder=folder))
+            lock.acquire()
+    except OSError as error:
+        raise unwritable(folder, error) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _mend(folder: Path) -> Spare:
+    """Whichever of the ledger and its spare is damaged, lost or behind is made from the other."""
+    path, spare = folder / LEDGER, Spare(folder / SPARE)
+    theirs = [mark for _, mark in spare.rows()]
+    ours = whole_checksums(path) if path.exists() else []
+    if not theirs and (ours is None or (spare.damaged and not ours)):
+        raise InputError.at(path, Message("ledger_damaged", spare=SPARE))
+    if ours is None or (len(ours) < len(theirs) and ours == theirs[: len(ours)]):
+        _create(folder, (row for row, _ in spare.rows()))
+        cause = Message("restored_in_part") if spare.damaged else Message("restored_whole")
+        tell(Message("ledger_restored", file=path, spare=SPARE, outcome=cause))
+        ours = theirs
+    elif not path.exists():
+        _create(folder, [])
+    if spare.damaged or theirs != ours[: len(theirs)]:
+        tell(Message("spare_replaced", file=spare.path, copy=set_aside(folder, spare.path)))
+        return Spare(spare.path)
+    return spare
+
+
+def _create(folder: Path, rows: Iterable[Row]) -> None:
+    with drafting(folder / LEDGER) as draft:
+        create(draft, rows)
+        for name in (LEDGER, JOURNAL):  # SQLite would play the old journal into the new file
+            if (folder / name).exists():
+                set_aside(folder, folder / name)

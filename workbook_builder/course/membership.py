@@ -1,0 +1,78 @@
+"""Who is in the class once a roster is added, and whether an ID still means the same person."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from workbook_builder.errors import InputError
+from workbook_builder.text.messages import Message, quoted
+
+from .classroom import Member
+from .sample import is_placeholder, is_sample
+from .students import MOST_STUDENTS, Student, key_of, words_of
+
+
+def class_list(
+    present: Sequence[Member], earlier: Mapping[str, Member], listed: Sequence[Student], prune: bool
+) -> list[Student]:
+    """Those `present` with those `listed` added or, with `prune`, only the latter.
+
+    Once real students come, sample ones stay only if they are listed again.
+    """
+    everyone = {} if prune else {member.key: _as_student(member) for member in present}
+    if not is_sample(listed):
+        everyone = {key: old for key, old in everyone.items() if not is_placeholder(old)}
+    for student in listed:
+        key, bare = key_of(student.id), not student.name and not student.group
+        everyone[key] = _as_student(earlier[key]) if bare and key in earlier else student
+    if len(everyone) > MOST_STUDENTS:
+        raise InputError(Message("class_too_large", most=MOST_STUDENTS))
+    return list(everyone.values())
+
+
+def _as_student(member: Member) -> Student:
+    return Student(member.id, member.name, member.group)
+
+
+def refuse_reused_ids(
+    source: str, listed: Sequence[Student], earlier: Mapping[str, Member], renamed: Collection[str]
+) -> None:
+    """A newcomer under an old ID would get another person's marks. `renamed` are IDs to let by."""
+    confirmed = {key_of(student_id): student_id for student_id in renamed}
+    by_key = {key_of(student.id): student for student in listed}
+    for key in confirmed.keys() - (earlier.keys() & by_key.keys()):
+        raise InputError.at(f"--rename {confirmed[key]}", Message("nobody_to_rename"))
+    clashes = [
+        (earlier[key], student)
+        for key, student in by_key.items()
+        if key in earlier and key not in confirmed and not _may_be_one(earlier[key], student)
+    ]
+    if clashes:
+        old, new = clashes[0]
+        names = [_described(person) for person in (old, new)]
+        cause = Message("id_reused", id=new.id, old=names[0], new=names[1], word=quoted(new.id))
+        if clashes[1:]:
+            others = Message("other_ids_reused", ids=[student.id for _, student in clashes[1:]])
+            cause = Message("with_hint", cause=cause, hint=others)
+        raise InputError.at(source, cause)
+
+
+def _described(person: Student | Member) -> str:
+    return ", ".join(filter(None, (person.name, person.group)))
+
+
+def _may_be_one(old: Member, new: Student) -> bool:
+    """One name is the other written more fully: `Петров П.` and `Пётр Петрович Петров`."""
+    if not old.name or not new.name:
+        return not old.group or not new.group or words_of(old.group) == words_of(new.group)
+    fewer, more = sorted((words_of(old.name), words_of(new.name)), key=len)
+    # Whole words are paired first, so that an initial cannot take the surname.
+    for word in sorted(fewer, key=lambda word: (word not in more, -len(word))):
+        matches = [other for other in more if _abbreviates(word, other)]
+        if not matches:
+            return False
+        more.remove(word if word in matches else matches[0])
+    return True
+
+
+def _abbreviates(first: str, second: str) -> bool:
+    short, full = sorted((first, second), key=len)
+    return short == full or (len(short) == 1 and short.isalpha() and full.startswith(short))

@@ -1,0 +1,82 @@
+"""What a `build` would issue. Working it out writes nothing, so a refusal leaves all as it was."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from workbook_builder.errors import InputError
+from workbook_builder.resources import TEMPLATES
+from workbook_builder.tasks.validation import validate
+from workbook_builder.text.messages import Message
+
+from .classroom import Classroom, Member, Source
+from .enrolment import AlreadyIssuedError, Enrolment
+from .folder import CLASS_FILE, holds_marks
+from .membership import class_list, refuse_reused_ids
+from .sample import gives_way, sample_students
+from .settings import Course, course_file, read_course
+from .students import Student
+
+
+class Chosen(NamedTuple):
+    course: Course
+    name: str
+    """What messages call its file."""
+    source: Source | None
+
+
+def choose_course(name: str | Path, folder: Path) -> Chosen:
+    course = read_course(file := course_file(name))
+    ours = file.is_relative_to(TEMPLATES)
+    return Chosen(course, str(name), None if ours else Source.of(file, course, folder))
+
+
+class Plan(NamedTuple):
+    classroom: Classroom
+    fresh: bool
+    """It begins an assignment, in place of the one that the folder holds, if any."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `build`, with its files read."""
+
+    folder: Path
+    roster: str
+    students: Sequence[Student]
+    chosen: Chosen | None
+    changes: dict[str, str]
+    """Keys of the course that flags replace."""
+    force: bool
+    prune: bool
+    renamed: Collection[str]
+
+    def plan(self, before: Classroom | None, earlier: Mapping[str, Member]) -> Plan:
+        """`earlier` has everyone who was ever in the class `before`, by key."""
+        course, name = self._course(before)
+        if not before or gives_way(before, self.students, course):
+            students = class_list([], {}, self.students or sample_students(), self.prune)
+            return Plan(Enrolment(course, name).enrol(students), fresh=True)
+        students = class_list(before.students, earlier, self.students, self.prune)
+        try:
+            plan = Plan(Enrolment(course, name, before.course, earlier).enrol(students), False)
+        except AlreadyIssuedError:
+            if not self.force:
+                raise
+            plan = Plan(Enrolment(course, name).enrol(students), fresh=True)
+        if not (plan.fresh and self.prune):  # then neither marks nor students are carried over
+            refuse_reused_ids(self.roster, self.students, earlier, self.renamed)
+        return plan
+
+    def _course(self, before: Classroom | None) -> tuple[Course, str]:
+        class_file = self.folder / CLASS_FILE
+        if self.chosen:
+            course, name, _ = self.chosen
+        elif before:
+            course, name = before.course, str(class_file)
+        elif holds_marks(self.folder):
+            raise InputError.at(class_file, Message("class_file_lost"))
+        else:
+            course, name, _ = choose_course("manual", self.folder)
+        return validate(Course, course.model_dump() | self.changes, "build"), name

@@ -1,0 +1,130 @@
+"""The record in words: one student's history, and the lines that a check says of what changed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from workbook_builder.course.classroom import Enrolled, Member
+from workbook_builder.course.ledger import Entry, Ledger
+from workbook_builder.course.settings import Course
+from workbook_builder.text.digits import is_number, show
+from workbook_builder.text.language import language
+from workbook_builder.text.messages import Message, Phrase
+from workbook_builder.text.times import show_time
+
+from .intake.attempts import by_owner
+from .records import HandedIn, Marked, Result, Ruling, Unreadable, copy_of
+from .reports.tally import total_of
+from .reports.totals import Total, task_title
+
+
+@dataclass(frozen=True)
+class History:
+    member: Member
+    events: list[tuple[datetime, Message]]
+    standing: list[Message]
+    """Which file counts for each task now, and the total."""
+
+
+def history_of(ledger: Ledger, course: Course, member: Member) -> History:
+    files = by_owner(ledger.read(HandedIn)).get(member.key, [])
+    told = sorted(_events(ledger, member.key, files), key=lambda pair: pair[0].number)
+    total = total_of(ledger, course, member, files)
+    return History(member, [(entry.time, line) for entry, line in told], list(_standing(total)))
+
+
+def _events(ledger: Ledger, key: str, files: list[HandedIn]) -> Iterator[tuple[Entry, Message]]:
+    for number, enrolled in enumerate(ledger.read(Enrolled, key)):
+        label = ", ".join(filter(None, (enrolled.member.label, enrolled.member.group)))
+        issued = Message("was_reissued", who=label) if number else Message("was_issued", who=label)
+        yield enrolled, issued
+    for arrival in files:
+        times = {"saved": show_time(arrival.saved), "received": show_time(arrival.received)}
+        copy = copy_of(ledger.folder, arrival.digest)
+        line = Message("was_handed_in", file=arrival.file, saved=times["saved"] or "—", copy=copy)
+        if arrival.received:
+            stated = Message("was_received", received=times["received"])
+            line = Message("with_hint", cause=line, hint=stated)
+        yield arrival, line
+    for entry in ledger.read(Unreadable, key):
+        yield entry, Message("was_unreadable", evidence=entry.evidence.text(language()))
+    yield from _markings(ledger.read(Marked, key), files)
+    for ruling in ledger.read(Ruling, key):
+        yield ruling, described(ruling, files)
+    for result in ledger.read(Result, key):
+        yield result, Message("was_totalled", result=_result(result))
+
+
+def _markings(marks: list[Marked], files: list[HandedIn]) -> Iterator[tuple[Entry, Message]]:
+    """A file that was marked again is told of only if its points changed."""
+    names, earned = _names(files), dict[str, list[str]]()
+    for marked in marks:
+        items = marked.items.values()
+        points = [_number(sum(x.score for x in items)), _number(sum(x.max_score for x in items))]
+        if marked.digest in names and earned.get(marked.digest) != points:
+            file, score, most = names[marked.digest], *points
+            if marked.digest in earned:
+                yield marked, Message("was_marked_again", file=file, score=score, most=most)
+            else:
+                yield marked, Message("was_marked", file=file, score=score, most=most)
+            earned[marked.digest] = points
+
+
+def _standing(total: Total) -> Iterator[Message]:
+    for task, attempt in total.counted.items():
+        score, most = map(_number, total.in_task(task))
+        title = task_title(task, language())
+        yield Message("task_counts", task=title, score=score, most=most, file=attempt.file)
+    for flag in total.flags:
+        yield Message("flag_stands", evidence=flag.evidence.text(language()))
+    yield Message("was_totalled", result=_result(total.result()))
+
+
+def described(ruling: Ruling, files: list[HandedIn]) -> Message:
+    """`files` are the student's."""
+    names, item, value = _names(files), ruling.item, ruling.value
+    said: Phrase = _number(value) if is_number(value) else " ".join(str(value).split())
+    match ruling.matter:
+        case "points":
+            what = Message("ruling_item", item=item) if item else Message("ruling_total")
+        case "comment":
+            what = Message("ruling_item_comment", item=item) if item else Message("ruling_comment")
+        case "attempt":
+            what = Message("ruling_attempt", task=task_title(item, language()))
+            said = names.get(str(value), said)
+        case "received":
+            what = Message("ruling_received", file=names.get(item, item))
+        case "deadline":
+            what = Message("ruling_deadline")
+        case "waived":
+            what, said = Message("ruling_penalty"), Message("ruling_waived")
+        case "column":
+            what = Message("ruling_column", title=item)
+    if value is None:
+        return Message("ruling_withdrawn", what=what)
+    return Message("at", place=what, cause=said)
+
+
+def change(before: Result, after: Result) -> Message:
+    line = Message("result_changed", before=_result(before), after=_result(after))
+    if difference := round((after.score or 0) - (before.score or 0), 2):
+        signed = f"{'+' if difference > 0 else ''}{_number(difference)}"
+        return Message("with_hint", cause=line, hint=f"({signed})")
+    return line
+
+
+def _result(result: Result) -> Message:
+    if result.score is None:
+        return Message("result_none")
+    score, most = _number(result.score), _number(result.out_of)
+    if result.grade is None:
+        return Message("result_pending", score=score, most=most)
+    return Message("result_graded", score=score, most=most, grade=result.grade)
+
+
+def _names(files: list[HandedIn]) -> dict[str, str]:
+    return {arrival.digest: arrival.file for arrival in reversed(files)}
+
+
+def _number(value: float) -> str:
+    return show(round(value, 2), lang=language())

@@ -1,0 +1,104 @@
+"""Marks new files, and marks again whatever was marked by another course or release."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from workbook_builder.course.classroom import Classroom
+from workbook_builder.course.ledger import Ledger
+from workbook_builder.course.workers import Progress, run_each
+from workbook_builder.errors import FileError
+from workbook_builder.notices import tell
+from workbook_builder.text.messages import Message
+from workbook_builder.text.times import end_of, now
+
+from .intake.attempts import Intake, Reading, keep_copies, lacks_copy
+from .intake.submissions import Submission, converted, find_submissions
+from .marking.marker import Job, Marker
+from .records import Flag, HandedIn, Leftovers, Marked, copy_of, note
+
+
+class Found(NamedTuple):
+    new: int
+    seen: int
+
+
+def mark_files(
+    ledger: Ledger,
+    classroom: Classroom,
+    paths: Sequence[Path],
+    received: datetime | None,
+    jobs: int,
+    progress: Progress | None,
+) -> Found:
+    marker = Marker(classroom)
+    intake = Intake(ledger, marker.directory, received)
+    with _scratch_folder() as scratch, ledger.transaction():
+        new, seen = list[Submission](), list[Submission]()
+        for submission in find_submissions(paths, ledger.folder, scratch):
+            (seen if intake.has_seen(submission) else new).append(submission)
+        lost = [submission for submission in seen if lacks_copy(ledger.folder, submission)]
+        ready = converted([*new, *lost], scratch)
+        for submission in ready[len(new) :]:
+            keep_copies(ledger.folder, submission)
+        files: list[Job] = [(submission, "") for submission in ready[: len(new)]]
+        run_each(marker, files, intake.take, jobs, progress, marker.refused)
+        ledger.add_if_new(Leftovers(files=intake.unmatched))
+    if seen and received:
+        tell(Message("seen_keep_their_time", count=len(seen)))
+    deadline = classroom.course.deadline
+    if intake.undated and deadline and end_of(deadline) < now():
+        tell(Message("undated_files", files=intake.undated))
+    return Found(len(new), len(seen))
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[Path]:
+    try:
+        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    except OSError:
+        raise FileError(Message("no_scratch_folder")) from None
+    with scratch:
+        yield Path(scratch.name)
+
+
+def bring_up_to_date(
+    ledger: Ledger, classroom: Classroom, jobs: int, progress: Progress | None = None
+) -> None:
+    """From the kept copies. The marks that are superseded stay in the ledger."""
+    marker, files = Marker(classroom), list[Job]()
+
+    def take(reading: Reading) -> None:
+        if reading.marks:
+            ledger.add(*reading.marks)
+        else:
+            _keep_old_marks(ledger, marker, reading)
+
+    with ledger.transaction():
+        for key, member in classroom.by_key.items():
+            basis = marker.basis(member)
+            current = {x.digest for x in ledger.standing(Marked, key) if x.basis == basis}
+            arrivals = ledger.read(HandedIn, key)
+            names = {arrival.digest: arrival.file for arrival in reversed(arrivals)}
+            files += [
+                (Submission(name, copy_of(ledger.folder, digest), digest=digest), key)
+                for digest, name in names.items()
+                if digest not in current
+            ]
+            if "" not in current and all(arrival.owners[1:] for arrival in arrivals):
+                ledger.add(marker.absent(member))
+        if files:
+            run_each(marker, files, take, jobs, progress, marker.refused)
+
+
+def _keep_old_marks(ledger: Ledger, marker: Marker, reading: Reading) -> None:
+    file, student = reading.submission, marker.classroom.by_key[reading.suspect]
+    tell(Message("not_marked_again", student=student.label, file=file.name, copy=file.path))
+    old = next(x for x in ledger.standing(Marked, student.key) if x.digest == file.digest)
+    stale = Flag(name="unreadable_file", evidence=note("copy_lost", file=file.name))
+    if stale not in old.flags:
+        ledger.add(old.model_copy(update={"flags": [*old.flags, stale], "time": now()}))
+    ledger.add_if_new(marker.absent(student))

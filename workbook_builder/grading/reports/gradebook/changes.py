@@ -1,0 +1,143 @@
+"""Which of the things that a saved gradebook says are the teacher's changes."""
+
+from collections import defaultdict
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from workbook_builder.course.classroom import issued
+from workbook_builder.course.ledger import Ledger
+from workbook_builder.grading.records import Decision, Leftovers, Ruling, Shown
+from workbook_builder.grading.reports.tally import class_totals
+from workbook_builder.grading.reports.totals import Total
+from workbook_builder.sheets import Wording
+from workbook_builder.sheets.cells import address
+from workbook_builder.text.digits import is_number
+from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.messages import Message
+from workbook_builder.xlsx.reader import Book
+
+from .reading import Known, Reader, refusal
+from .statements import Key, Said
+from .tables import Tables
+from .writing import STATE
+
+
+@dataclass
+class Changes:
+    rulings: list[Ruling] = field(default_factory=list)
+    notices: list[Message] = field(default_factory=list)
+    strays: dict[str, list[str]] = field(default_factory=dict)
+    """By sheet, the cells that the next gradebook will not have."""
+
+
+def open_book(path: Path, content: bytes) -> Book:
+    try:
+        return Book(content, most_cells=20_000_000)
+    except ValueError:
+        raise refusal(path, Message("gradebook_damaged")) from None
+
+
+def state_of(book: Book) -> str:
+    """It stands in a cell, which every program keeps. A gradebook of format 1 has none."""
+    for sheet in (Wording("grading", lang)("tab_scale") for lang in LANGUAGES):
+        for text in book.texts(sheet).values() if sheet in book.sheets else ():
+            if found := STATE.search(text):
+                return found[0]
+    return ""
+
+
+def changes_in(ledger: Ledger, path: Path, content: bytes) -> Changes:
+    with closing(open_book(path, content)) as book:
+        state, history = state_of(book), ledger.read(Shown)
+        lineages = {
+            name.split("-")[0]
+            for name in (ledger.name_of(ledger.size), *(x.state for x in history))
+        }
+        if state and state.split("-")[0] not in lineages:
+            return Changes(notices=[Message("gradebook_of_another", file=path)])
+        latest = bool(history) and history[-1].state == state
+        if state and ledger.name_of(number := int(state.split("-")[1])) == state:
+            known = Known.ALL
+        elif latest and not state:
+            known, number = Known.MARKS, history[-1].number
+        else:
+            known, number = Known.NOTHING, ledger.size
+        reader = Reader(book, path, _tables(ledger.as_of(number), book), known)
+        reader.read()
+
+    changes = Changes(strays=reader.strays)
+    if not known or reader.renamed:
+        changes.notices.append(Message("gradebook_unknown", file=path))
+        number, latest = 0, False
+    elif not latest:
+        changes.notices.append(Message("gradebook_older", file=path))
+    _compare(changes, ledger, reader, _Origin(state, number, latest))
+    return changes
+
+
+def _tables(then: Ledger, book: Book) -> Tables:
+    classroom, leftovers = issued(then), then.last(Leftovers)
+    assert classroom, "a gradebook is written only for a class"
+    for lang in (classroom.course.lang, *LANGUAGES):
+        if Wording("grading", lang)("tab_marks") in book.sheets:
+            classroom.course.lang = lang  # type: ignore[assignment]
+            break
+    everyone = class_totals(then, classroom)
+    return Tables(classroom.course, everyone, leftovers.files if leftovers else [])
+
+
+@dataclass(frozen=True)
+class _Origin:
+    state: str
+    number: int
+    """The last entry that the gradebook showed, or 0 if that is not known."""
+    latest: bool
+    """It is the one that we wrote last, and no older copy."""
+
+
+def _compare(changes: Changes, ledger: Ledger, reader: Reader, origin: _Origin) -> None:
+    history: dict[Key, list[Ruling]] = defaultdict(list)
+    for ruling in ledger.read(Ruling):
+        history[ruling.student, ruling.matter, ruling.item].append(ruling)
+    for key, said in reader.statements.items():
+        rulings = history.get(key, [])
+        before = [ruling for ruling in rulings if ruling.number <= origin.number]
+        since = rulings[len(before) :]
+        if origin.latest:  # it may have been read already, and not replaced
+            before += [ruling for ruling in since if ruling.gradebook == origin.state]
+        if _same(said.value, _last(before)) or _same(said.value, _last(rulings)):
+            continue
+        spent = said.value is None or any(_same(said.value, ruling.value) for ruling in since)
+        if not origin.latest and since and spent:
+            changes.notices.append(Message("ruled_since", place=_place(reader.path, said)))
+        else:
+            student = reader.statements.students[key[0]]
+            changes.rulings.append(_ruling(student, key, said.value, origin.state))
+
+
+def _last(rulings: list[Ruling]) -> Decision:
+    return rulings[-1].value if rulings else None
+
+
+def _same(first: Decision, second: Decision) -> bool:
+    """A spreadsheet keeps 15 digits."""
+    if is_number(first) and is_number(second):
+        return f"{first:.14g}" == f"{second:.14g}"
+    return first == second
+
+
+def _ruling(student: Total, key: Key, value: Decision, state: str) -> Ruling:
+    """`student` is as the gradebook showed them."""
+    _, matter, item = key
+    ruling = Ruling(student=student.key, matter=matter, item=item, value=value, gradebook=state)
+    if matter in ("points", "attempt"):
+        ruling.seen = [attempt.digest for attempt in student.attempts]
+    if matter == "points":
+        ruling.counted, ruling.out_of = student.digests_for(item), student.out_of(item)
+    return ruling
+
+
+def _place(path: Path, said: Said) -> Message:
+    sheet = Message("in_sheet", file=path, sheet=said.sheet)
+    return Message("in_cell", sheet=sheet, cell=address(said.row, said.column))

@@ -1,0 +1,96 @@
+"""The gradebook in the class folder: taking the teacher's changes from it, and replacing it."""
+
+from workbook_builder.course.archive import dated
+from workbook_builder.course.folder import GRADEBOOK
+from workbook_builder.course.ledger import Ledger
+from workbook_builder.errors import FileError
+from workbook_builder.files import drafting, remove_files, write_file
+from workbook_builder.grading.intake.submissions import digest_of
+from workbook_builder.grading.records import Ruling, Shown
+from workbook_builder.notices import tell
+from workbook_builder.text.messages import Message
+
+from .changes import changes_in
+from .tables import Tables
+from .writing import gradebook
+
+_CELLS_NAMED = 5
+
+
+class GradebookFile:
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self.path = ledger, ledger.folder / GRADEBOOK
+        self.taken: bytes | None = None
+        """What the file held when its changes were last taken."""
+        self.strays: dict[str, list[str]] = {}
+
+    def content(self) -> bytes | None:
+        try:
+            return self.path.read_bytes()
+        except FileNotFoundError:
+            return None
+        except OSError:
+            raise FileError.at(self.path, Message("gradebook_open")) from None
+
+    def _is_edited(self, content: bytes) -> bool:
+        return digest_of(content) not in {shown.digest for shown in self.ledger.read(Shown)}
+
+    def take_changes(self) -> list[Ruling]:
+        """Puts them on record: all or, if a cell is refused, none."""
+        content = self.content()
+        if content is None or content == self.taken or not self._is_edited(content):
+            self.taken = content
+            return []
+        changes = changes_in(self.ledger, self.path, content)
+        self.ledger.add(*changes.rulings)
+        self.taken, self.strays = content, changes.strays
+        for notice in changes.notices:
+            tell(notice)
+        return changes.rulings
+
+    def replace(self, tables: Tables) -> None:
+        state = self.ledger.name_of(self.ledger.last_but(Shown))
+        content, earlier = gradebook(tables, state), self.ledger.last(Shown)
+        # On record first: after a kill, the old file then passes for an older copy. That is the
+        # safe mistake, since an older copy can withdraw no later ruling.
+        self.ledger.add_if_new(Shown(state=state, digest=digest_of(content)))
+        try:
+            if content == self.taken or self._put(content):
+                return
+            tell(Message("gradebook_saved_meanwhile", file=self.path))
+        except FileError:
+            self._still_shown(earlier)
+            raise
+        self._still_shown(earlier)
+
+    def _still_shown(self, earlier: Shown | None) -> None:
+        if earlier:
+            self.ledger.add_if_new(Shown(state=earlier.state, digest=earlier.digest))
+
+    def _put(self, content: bytes) -> bool:
+        """Unless the file has been saved since it was read. One that was edited is kept."""
+        copy, placed = None, False
+        try:
+            if self.taken is not None and self._is_edited(self.taken):
+                write_file(copy := dated(self.ledger.folder, GRADEBOOK), self.taken)
+            with drafting(self.path) as draft:
+                draft.write_bytes(content)
+                placed = self.content() == self.taken
+                if not placed:
+                    draft.unlink()
+        except FileError:
+            remove_files([copy] if copy and self.content() == self.taken else [])
+            raise
+        if copy:
+            tell(Message("gradebook_kept", copy=copy))
+        if self.strays and placed:
+            places = [_stray_place(sheet, cells) for sheet, cells in self.strays.items()]
+            tell(Message("only_in_copy", places=places))
+        return placed
+
+
+def _stray_place(sheet: str, cells: list[str]) -> Message:
+    if not cells:
+        return Message("own_sheet", sheet=sheet)
+    named = [*cells[:_CELLS_NAMED], *(["…"] if cells[_CELLS_NAMED:] else [])]
+    return Message("own_cells", sheet=sheet, cells=named)

@@ -1,0 +1,77 @@
+"""What a teacher means by what they typed in a cell. ValueError says why it means nothing."""
+
+import re
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+from workbook_builder.grading.records import Decision
+from workbook_builder.sheets import Wording
+from workbook_builder.sheets.cells import as_code, is_blank, read_number
+from workbook_builder.sheets.engine import Cell
+from workbook_builder.text.digits import is_number
+from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.messages import Message
+from workbook_builder.text.times import read_time, show_time
+
+from .writing import MOST_POINTS
+
+_DAY_ZERO = datetime(1899, 12, 30)
+_YES = {as_code(word) for word in ("да", "д", "yes", "y", "x", "v", "+", "1", "✓", "true")}
+_NO = {as_code(word) for word in ("", "нет", "no", "n", "-", "0", "false")}
+
+
+def text(cell: Cell) -> str:
+    """Much as the cell shows it."""
+    value = cell.stored
+    if not is_number(value):
+        return "" if value is None else str(value).strip()
+    if cell.is_date and 0 <= value < 1e6:
+        moment = _DAY_ZERO + timedelta(seconds=round(value * 86400))
+        return f"{moment:%Y-%m-%d %H:%M}".removesuffix(" 00:00").removeprefix("1899-12-30 ")
+    return f"{value * 100:.12g}%" if cell.is_percent else f"{value:.15g}"
+
+
+def as_kept(cell: Cell) -> Decision:
+    """For a column of the teacher's own: a plain number stays one, and the rest becomes text."""
+    plain = not cell.is_date and not cell.is_percent
+    return cell.stored if is_number(cell.stored) and plain else text(cell) or None
+
+
+def points(cell: Cell, out_of: float) -> float | None:
+    """A percentage is of `out_of`."""
+    if is_blank(cell.stored):
+        return None
+    number = read_number(typed := text(cell))
+    if is_number(cell.stored) and (cell.is_date or max(MOST_POINTS, out_of) < cell.stored):
+        raise ValueError(Message("points_became_date", value=typed))
+    if number is None or not 0 <= number <= max(MOST_POINTS, out_of):
+        raise ValueError(Message("not_points", value=typed))
+    if not typed.endswith("%"):
+        return number
+    if number > 2:  # points that were typed into a cell which Excel had made a percentage
+        raise ValueError(Message("percent_too_high", value=typed))
+    return round(number * out_of, 9)
+
+
+def moment(cell: Cell) -> str | None:
+    """In the form that the gradebook shows it in, which is ISO 8601."""
+    return show_time(read_time(typed)) if (typed := text(cell)) else None
+
+
+def yes(cell: Cell) -> float | None:
+    word = as_code(text(cell))
+    if word not in _YES | _NO:
+        raise ValueError(Message("not_yes_or_no", value=text(cell)))
+    return 1.0 if word in _YES else None
+
+
+def tasks(cell: Cell, titles: Mapping[str, str]) -> list[str]:
+    """`titles` are by task. A tick stands for all of them."""
+    whole = _YES | {as_code(Wording("grading", lang)("all_tasks")) for lang in LANGUAGES}
+    if (typed := as_code(text(cell))) in whole | _NO:
+        return list(titles) if typed in whole else []
+    known = {as_code(name): task for task, title in titles.items() for name in (task, title)}
+    words = list(filter(None, map(as_code, re.split(r"[,;\n]", text(cell)))))
+    if not set(words) <= known.keys():
+        raise ValueError(Message("not_tasks", value=text(cell), tasks=list(titles.values())))
+    return [known[word] for word in words]
