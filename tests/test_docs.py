@@ -105,7 +105,7 @@ def test_a_teacher_sets_and_marks_their_own_graph(tmp_path):
     assert [student["score"] for student in report["students"]] == [20, 20]
 
 
-@pytest.mark.parametrize("page", ["course-file.md", "practicum.md"])
+@pytest.mark.parametrize("page", ["attempts.md", "course-file.md", "practicum.md"])
 def test_the_course_files_build(tmp_path, page):
     follow(f"docs/{page}", tmp_path)
     (course,) = tmp_path.iterdir()
