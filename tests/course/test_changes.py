@@ -51,6 +51,17 @@ def test_force_begins_a_fresh_assignment_and_archives_the_old_one_whole(term, co
     assert check(term.out, out=term.out)["unmatched"] == []
 
 
+def test_old_work_that_is_given_to_the_fresh_assignment_is_flagged(term):
+    course = write(term, "c.toml", COURSE + "inputs.alpha = 0.5")
+    build(course=course, out=term.out, force=True)
+    assert "old_assignment" in term.check()[0]["01"]["flags"]
+
+
+def test_a_check_says_that_it_cannot_change_the_level(term):
+    write(term, "c.toml", f"level = 'exam'\n{COURSE}")
+    assert "level is not that of the issued" in term.say("check", "--course", "c.toml")
+
+
 def test_force_with_the_same_numbers_keeps_the_marks(term):
     build(course=write(term, "c.toml", COURSE.replace("20", "30")), out=term.out, force=True)
     assert standing(term.out)[0][2] == 30

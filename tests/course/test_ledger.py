@@ -86,7 +86,7 @@ def test_either_file_is_restored_from_the_other(term, name, kind):
     path.unlink() if damaged is None else path.write_bytes(damaged)
     said = term.say("check")
     if name == "ledger.sqlite":
-        assert "restored from its spare, ledger.spare. Nothing is lost" in said
+        assert "restored from its spare, ledger.spare" in said
         kept = [path.read_bytes() for path in term.out.glob("archive/ledger*")]
         assert kept == ([] if damaged is None else [damaged])
     (term.out / "ledger.sqlite").unlink()
@@ -113,6 +113,13 @@ def test_an_older_ledger_put_back_by_hand_loses_no_later_ruling(term):
     path.write_bytes(older)
     term.gradebook.unlink()
     assert scores(term.out) == [19, 11]
+
+
+def test_a_spare_that_is_damaged_too_gives_what_it_can_and_the_gradebook_the_rest(term):
+    (term.out / "ledger.sqlite").unlink()
+    spare = (term.out / "ledger.spare").read_bytes()
+    (term.out / "ledger.spare").write_bytes(flipped(spare, spare.index(b'"value":11') + 9))
+    assert "the latest entries are lost" in term.say("check") and scores(term.out) == [16, 11]
 
 
 def test_with_both_damaged_the_message_gives_a_way_back_that_works(term):

@@ -68,11 +68,13 @@ def after_build(built: "Built", roster: Path | None) -> None:
 def after_check(checked: "Checked", folder: Path) -> None:
     from workbook_builder.sheets import Wording
 
-    if checked.found == (0, 0):  # `check` has said so, and there is nothing to count
+    if checked.found and not any(
+        checked.found
+    ):  # `check` has said so, and there is nothing to count
         say_next(Message("next_fill_folder"))
         return
     if checked.found:
-        print(Message("files_found", new=checked.found.new, seen=checked.found.seen))
+        print(Message("files_found", new=checked.found.marked, seen=checked.found.seen))
     _say_marks(checked, folder)
     for doubt in checked.course.doubts():
         print(doubt)

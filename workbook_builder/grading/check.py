@@ -149,12 +149,16 @@ def _take_rulings(book: GradebookFile) -> None:
 
 def _apply(ledger: Ledger, before: Classroom, chosen: Chosen) -> Classroom:
     """New points, tolerances, grades or deadline, for the handouts that were issued."""
-    course = chosen.course.model_copy(update=before.course.model_dump(include={"level", "lang"}))
+    edition = before.course.model_dump(include={"level", "lang"})
+    course = chosen.course.model_copy(update=edition)
     classroom = Enrolment(course, chosen.name, before.course, before.by_key).enrol(before.students)
     for task in course.tasks.keys() - before.course.tasks.keys():
         raise InputError.at(f"{chosen.name}: tasks.{task}", Message("never_issued"))
     issue(ledger, classroom, chosen.source)
     write_class_file(ledger.folder, classroom)
+    for key in sorted(chosen.course.model_fields_set & edition.keys()):
+        if getattr(chosen.course, key) != edition[key]:
+            tell(Message("needs_build", key=key))
     return classroom
 
 

@@ -22,8 +22,9 @@ from .records import Flag, HandedIn, Leftovers, Marked, copy_of, note
 
 
 class Found(NamedTuple):
-    new: int
+    marked: int
     seen: int
+    refused: int
 
 
 def mark_files(
@@ -52,7 +53,7 @@ def mark_files(
     deadline = classroom.course.deadline
     if intake.undated and deadline and end_of(deadline) < now():
         tell(Message("undated_files", files=intake.undated))
-    return Found(len(new), len(seen))
+    return Found(len(new) - len(intake.unmatched), len(seen), len(intake.unmatched))
 
 
 @contextmanager

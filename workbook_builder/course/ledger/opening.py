@@ -14,6 +14,7 @@ from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import drafting, remove_drafts, unwritable
 from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message, Phrase
+from workbook_builder.text.times import show_time
 
 from .entries import Begun, Row
 from .spare import Spare
@@ -84,8 +85,9 @@ def _mend(folder: Path) -> Spare:
         raise InputError.at(path, Message("ledger_damaged", spare=SPARE))
     if ours is None or (len(ours) < len(theirs) and ours == theirs[: len(ours)]):
         _create(folder, (row for row, _ in spare.rows()))
-        cause = Message("restored_in_part") if spare.damaged else Message("restored_whole")
-        tell(Message("ledger_restored", file=path, spare=SPARE, outcome=cause))
+        tell(Message("ledger_restored", file=path, spare=SPARE, time=show_time(spare.latest)))
+        if spare.damaged:
+            tell(Message("restored_in_part"))
         ours = theirs
     elif not path.exists():
         _create(folder, [])

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from workbook_builder.errors import InputError
@@ -19,6 +20,8 @@ class Spare:
     size: int = 0
     """The entries that it is known to hold whole, and their bytes. `rows` finds them out."""
     damaged: bool = False
+    latest: datetime | None = None
+    """The time of the last entry that was read."""
 
     def rows(self) -> Iterator[tuple[Row, str]]:
         """Each with its checksum, up to the first that is damaged or was left half-written."""
@@ -34,7 +37,9 @@ class Spare:
                         self.damaged = True
                         return
                     self.count, self.size = self.count + 1, self.size + len(stored)
-                    yield Row.of_line(line), mark.decode()
+                    row = Row.of_line(line)
+                    self.latest = datetime.fromisoformat(row.time)
+                    yield row, mark.decode()
         except FileNotFoundError:
             return
         except OSError as error:

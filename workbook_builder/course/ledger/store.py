@@ -97,6 +97,11 @@ class Ledger:
         query = "SELECT MAX(number) FROM entries WHERE kind = ?"
         return int(self.connection.execute(query, [Begun.kind]).fetchone()[0] or 0)
 
+    def earlier_subjects(self, kind: type[Entry]) -> set[str]:
+        """What the entries of replaced assignments were about."""
+        query = "SELECT about FROM entries WHERE kind = ? AND number < ?"
+        return {about for (about,) in self.connection.execute(query, [kind.kind, self._first])}
+
     def name_of(self, number: int) -> str:
         """Names an entry so that no other assignment, nor a copy that went its own way, has it."""
         query = "SELECT checksum FROM entries WHERE number IN (?, ?) ORDER BY number"

@@ -9,6 +9,7 @@ from pathlib import Path
 from workbook_builder.course.ledger import Ledger
 from workbook_builder.files import copy_file
 from workbook_builder.grading.records import (
+    Flag,
     HandedIn,
     Marked,
     Note,
@@ -44,6 +45,7 @@ class Intake:
         self.batch = ledger.size
         self.unmatched: list[Unmatched] = []
         self.undated: list[str] = []
+        self.archived = ledger.earlier_subjects(Marked)
         self.known: dict[str, list[HandedIn]] = defaultdict(list)
         for arrival in ledger.read(HandedIn):
             self.known[arrival.digest].append(arrival)
@@ -68,6 +70,8 @@ class Intake:
             keep_copies(self.ledger.folder, submission)
         for arrival in reading.arrivals:
             arrival.batch, arrival.received = self.batch, self.received
+            if arrival.digest in self.archived:
+                arrival.flags.append(Flag(name="old_assignment", evidence=note("handed_in_before")))
             self.ledger.add(arrival)
         for mark in reading.marks:
             self.ledger.add_if_new(mark)

@@ -60,7 +60,7 @@ def changes_in(ledger: Ledger, path: Path, content: bytes) -> Changes:
         if state and ledger.name_of(number := int(state.split("-")[1])) == state:
             known = Known.ALL
         elif latest and not state:
-            known, number = Known.MARKS, history[-1].number
+            known, number = Known.MARKS, history[0].number
         else:
             known, number = Known.NOTHING, ledger.size
         reader = Reader(book, path, _tables(ledger.as_of(number), book), known)
