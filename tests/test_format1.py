@@ -51,7 +51,7 @@ def test_whatever_comes_first_takes_in_what_was_typed_and_not_yet_checked(stored
     )
     term.say(*first)
     history = term.say("history", "07")
-    for line in ("total: 333.5", "standby_w: 1.5", "standby_q: 0.5", "comment: withdrawn"):
+    for line in ("total: 333.5", "(standby_w): 1.5", "(standby_q): 0.5", "comment: withdrawn"):
         assert line in history
     kept = {path.name for path in (term.out / "archive" / "format-1").iterdir()}
     assert kept == {"class.json", "overrides.json", "results.json"}

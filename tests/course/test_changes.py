@@ -105,6 +105,24 @@ def test_a_name_written_more_fully_needs_no_confirming(marked_once, old, new, sa
         assert same
 
 
+def test_a_known_name_under_a_new_id_draws_a_caution_and_the_old_work_a_flag(term):
+    built = build(write(term, "roster.csv", ROSTER.replace("01;", "31;")), out=term.out, prune=True)
+    assert "was in the class as 01, and is now listed as 31" in built.notices[1]
+    assert "shared_origin" in term.check()[0]["31"]["flags"]
+
+
+def test_a_task_that_is_added_later_is_missing_until_it_is_handed_in(term):
+    built = build(
+        course=write(term, "c.toml", f"{COURSE}[tasks.redundancy]\npoints = 20"), out=term.out
+    )
+    student = term.recheck()["01"]
+    assert "new handouts" in built.notices[0] and (student["score"], student["grade"]) == (20, "3")
+    term.classroom = read_class(term.out)
+    later = term.work("01", ["standby"], "2026-03-08T12:00:00")
+    assert term.mark_file("b.xlsx", later, "01")["score"] == 40
+    assert "40 of 40" in term.say("history", "первая")
+
+
 def test_a_student_who_left_keeps_their_id_and_comes_back_with_their_mark(term):
     built = build(ciphers=[2], out=term.out, prune=True)
     assert "left the class: 01 Первая Анна" in built.notices[0] and len(standing(term.out)) == 1

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -113,6 +114,15 @@ def test_an_older_ledger_put_back_by_hand_loses_no_later_ruling(term):
     path.write_bytes(older)
     term.gradebook.unlink()
     assert scores(term.out) == [19, 11]
+
+
+def test_work_that_an_older_backup_does_not_know_is_pointed_out_and_can_be_taken_in(term):
+    backup = {name: (term.out / name).read_bytes() for name in ("ledger.sqlite", "ledger.spare")}
+    term.mark_file("b.xlsx", term.work(saved="2026-03-02T12:00:00"))
+    for name, content in backup.items():
+        (term.out / name).write_bytes(content)
+    advice = re.search(r"work \(1\) that the record does not know.* check (\S+)", term.say("check"))
+    assert "does not know" not in term.say("check", advice[1]) and scores(term.out) == [20, 11]
 
 
 def test_a_spare_that_is_damaged_too_gives_what_it_can_and_the_gradebook_the_rest(term):

@@ -155,6 +155,28 @@ def test_the_teacher_can_choose_an_attempt_for_a_task_or_for_all(tmp_path):
         choose("b.xlsx", "the first")
 
 
+def test_a_file_that_was_checked_by_mistake_can_be_struck_out(term):
+    term.mark_file("solution.xlsx", term.workbook("solution"))
+    term.type_in(("Attempts", ["solution.xlsx"], "Count it for", "Не засчитывать"))
+    student = term.recheck()["07"]
+    assert (student["status"], student["max_score"], *scored(student)) == ("missing", 20, 0, [])
+    assert "solution.xlsx is not to count" in term.say("history", "07")
+    term.type_in(("Attempts", ["solution.xlsx"], "Count it for", None))
+    assert scored(term.recheck()["07"]) == (20, ["teacher_copy"])
+
+
+def test_two_new_rulings_on_one_item_are_refused(term):
+    term.mark_file("a.xlsx", in_review(term.work()))
+    term.type_in(("Review", ["07"], "Your points", 3), ("Items", ["review"], "Override", 1))
+    with pytest.raises(InputError, match="Review, cell H2: this cell and Items!H5"):
+        term.recheck()
+    assert "latest changes in the gradebook are not shown" in term.say("history", "07")
+    term.type_in(("Items", ["review"], "Override", None))
+    assert term.recheck()["07"]["score"] == 19
+    term.type_in(("Items", ["review"], "Override", 1))
+    assert term.recheck()["07"]["score"] == 17
+
+
 def test_an_attempt_that_may_be_the_best_once_reviewed_is_pointed_out(tmp_path):
     term = Term.begun(tmp_path, marking={"attempts": "best"})
     term.mark_file("a.xlsx", in_review(term.work()))
@@ -231,7 +253,8 @@ def test_a_date_given_for_a_folder_makes_no_file_late_that_was_seen_before(tmp_p
         ("Marks", "Waive the penalty", "Да", (20, ["late"])),
         ("Marks", "Own deadline", "14.03.2026", (18, ["late"])),
         ("Marks", "Own deadline", date(2026, 3, 15), (20, [])),
-        ("Attempts", "Handed in on", "2026-03-09", (20, [])),
+        ("Marks", "Own deadline", "15.01.2026", (10, ["late"])),
+        ("Attempts", "Handed in on", '"2026-03-09 18:00"', (20, [])),
     ],
 )
 def test_the_teacher_can_waive_extend_or_correct(tmp_path, moscow, sheet, title, value, expected):
@@ -251,6 +274,16 @@ def test_the_teacher_can_waive_extend_or_correct(tmp_path, moscow, sheet, title,
 def test_a_date_that_is_not_sure_is_refused(term, received):
     with pytest.raises(InputError, match=r"--received: .* is not a date"):
         check(term.folder, out=term.out, received=received)
+
+
+@pytest.mark.parametrize(
+    ("saved", "received"),
+    [("2099-01-01T00:00:00", ""), (MARCH[1], "2099-01-01"), (MARCH[5], "2025-03-06")],
+)
+def test_a_time_that_cannot_be_is_questioned(term, saved, received):
+    term.hand_in("a.xlsx", term.work(saved=saved))
+    flags = ["--received", received] if received else []
+    assert "before they were saved: in/a.xlsx" in term.say("check", "in", *flags)
 
 
 def test_an_empty_folder_or_zip_is_said_to_hold_no_file(term):

@@ -33,7 +33,7 @@ from .planning import Plan, Request, choose_course
 from .roster import read_roster
 from .sample import clear_away, is_placeholder, is_sample
 from .settings import Course
-from .students import by_cipher
+from .students import by_cipher, words_of
 from .workers import Progress, run_all
 
 
@@ -114,6 +114,7 @@ def _record(
         begin(ledger, classroom, source, None)
     elif not plan.fresh:
         issue(ledger, classroom, source)
+        notices += _on_newcomers(before, classroom)
         notices += _remove_stale(folder, before, classroom)
     elif is_sample(before.students):
         begin(ledger, classroom, source, archive := clear_away(before, folder))
@@ -135,6 +136,18 @@ def _on_leavers(before: Classroom | None, plan: Plan) -> Iterator[Message]:
     left = [m for m in earlier if m.key not in plan.classroom.by_key and not is_placeholder(m)]
     if left and not plan.fresh:
         yield Message("students_left", students=[member.label for member in left])
+
+
+def _on_newcomers(before: Classroom, classroom: Classroom) -> Iterator[Message]:
+    if tasks := [task for task in classroom.course.tasks if task not in before.course.tasks]:
+        yield Message("tasks_added", tasks=tasks)
+    by_name = {
+        frozenset(words_of(member.name)): member for member in before.students if member.name
+    }
+    for member in classroom.students:
+        namesake = by_name.get(frozenset(words_of(member.name)))
+        if namesake and member.key not in before.by_key:
+            yield Message("same_name_new_id", name=member.name, old=namesake.id, new=member.id)
 
 
 def _write_workbooks(

@@ -19,13 +19,15 @@ from workbook_builder.course.workers import Progress
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import remove_files, write_files
 from workbook_builder.notices import tell
-from workbook_builder.text.messages import Message, cause_of
+from workbook_builder.text.messages import Message, cause_of, out_flag, quoted
 from workbook_builder.text.times import read_time, start_of
 
 from .history import History, change, described, history_of
 from .inherit import inherit
+from .intake.attempts import unknown_copies
+from .intake.identity import Directory
 from .marks import Found, bring_up_to_date, mark_files
-from .records import HandedIn, Leftovers, Result, Shown, Unmatched
+from .records import Leftovers, Result, Shown, Unmatched
 from .reports.feedback import feedback
 from .reports.gradebook.file import GradebookFile
 from .reports.gradebook.tables import Tables
@@ -84,6 +86,9 @@ def check_class(
         elif notice := unapplied_changes(ledger):
             tell(notice)
         found = mark_files(ledger, classroom, given, time, jobs, progress) if given else None
+        if strays := unknown_copies(ledger):
+            kept, out = quoted(strays[0].parent), out_flag(folder)
+            tell(Message("unknown_copies", count=len(strays), folder=kept, out=out))
         bring_up_to_date(ledger, classroom, jobs, progress)
         _take_rulings(book)  # marking takes a while, and the teacher may have saved it since
         everyone = class_totals(ledger, classroom)
@@ -110,11 +115,17 @@ def current_totals(folder: Path) -> Iterator[tuple[Classroom, list[Total]]]:
         yield classroom, everyone
 
 
-def student_history(folder: Path, student_id: str) -> History:
+def student_history(folder: Path, student: str) -> History:
+    """`student` is an ID or, failing that, a name that only one student has."""
     with open_class(folder) as (ledger, classroom):
-        if not (member := ever_enrolled(ledger).get(key_of(student_id))):
-            raise InputError.at(student_id, Message("no_such_student"))
-        _catch_up(ledger, classroom, jobs=1)
+        named, sure = Directory(classroom).in_path(student)
+        if not (member := ever_enrolled(ledger).get(key_of(student), named if sure else None)):
+            raise InputError.at(student, Message("no_such_student"))
+        inherit(ledger, classroom, jobs=1)
+        try:
+            _take_rulings(GradebookFile(ledger))
+        except InputError as error:  # the history may be just what is needed to mend the gradebook
+            tell(Message("gradebook_not_read", cause=cause_of(error)))
         return history_of(ledger, classroom.course, member)
 
 
@@ -132,6 +143,7 @@ def _catch_up(ledger: Ledger, classroom: Classroom, jobs: int) -> GradebookFile:
     """Put on record what the folder knows and the ledger does not."""
     inherit(ledger, classroom, jobs)
     _take_rulings(book := GradebookFile(ledger))
+    book.point_out_namesakes()
     return book
 
 
@@ -141,7 +153,7 @@ def _take_rulings(book: GradebookFile) -> None:
         tell(Message("rulings_taken", count=len(rulings)))
         # A withdrawal may be a slip of the hand, so those come first.
         for ruling in sorted(rulings, key=lambda x: x.value is not None)[:_RULINGS_TOLD]:
-            what = described(ruling, book.ledger.read(HandedIn, ruling.student))
+            what = described(book.ledger, ruling)
             tell(Message("of_student", student=members[ruling.student].label, what=what))
         if rulings[_RULINGS_TOLD:]:
             tell(Message("more_in_history", count=len(rulings) - _RULINGS_TOLD))

@@ -9,12 +9,13 @@ from workbook_builder.course.ledger import Entry, Ledger
 from workbook_builder.course.settings import Course
 from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.language import language
-from workbook_builder.text.messages import Message, Phrase
+from workbook_builder.text.messages import Message
+from workbook_builder.text.notation import plain
 from workbook_builder.text.times import show_time
 
 from .intake.attempts import by_owner
 from .records import HandedIn, Marked, Result, Ruling, Unreadable, copy_of
-from .reports.tally import total_of
+from .reports.tally import first_tasks, total_of
 from .reports.totals import Total, task_title
 
 
@@ -29,7 +30,7 @@ class History:
 def history_of(ledger: Ledger, course: Course, member: Member) -> History:
     files = by_owner(ledger.read(HandedIn)).get(member.key, [])
     told = sorted(_events(ledger, member.key, files), key=lambda pair: pair[0].number)
-    total = total_of(ledger, course, member, files)
+    total = total_of(ledger, course, member, files, first_tasks(ledger))
     return History(member, [(entry.time, line) for entry, line in told], list(_standing(total)))
 
 
@@ -50,7 +51,7 @@ def _events(ledger: Ledger, key: str, files: list[HandedIn]) -> Iterator[tuple[E
         yield entry, Message("was_unreadable", evidence=entry.evidence.text(language()))
     yield from _markings(ledger.read(Marked, key), files)
     for ruling in ledger.read(Ruling, key):
-        yield ruling, described(ruling, files)
+        yield ruling, described(ledger, ruling)
     for result in ledger.read(Result, key):
         yield result, Message("was_totalled", result=_result(result))
 
@@ -80,15 +81,20 @@ def _standing(total: Total) -> Iterator[Message]:
     yield Message("was_totalled", result=_result(total.result()))
 
 
-def described(ruling: Ruling, files: list[HandedIn]) -> Message:
-    """`files` are the student's."""
-    names, item, value = _names(files), ruling.item, ruling.value
-    said: Phrase = _number(value) if is_number(value) else " ".join(str(value).split())
+def described(ledger: Ledger, ruling: Ruling) -> Message:
+    names, item, value = _names(ledger.read(HandedIn, ruling.student)), ruling.item, ruling.value
+    said = _number(value) if is_number(value) else " ".join(str(value).split())
     match ruling.matter:
+        case "points" if item:
+            what = Message("ruling_item", caption=_caption(ledger, ruling), item=item)
         case "points":
-            what = Message("ruling_item", item=item) if item else Message("ruling_total")
+            what = Message("ruling_total")
+        case "comment" if item:
+            what = Message("ruling_item_comment", caption=_caption(ledger, ruling), item=item)
         case "comment":
-            what = Message("ruling_item_comment", item=item) if item else Message("ruling_comment")
+            what = Message("ruling_comment")
+        case "struck":
+            what, said = Message("ruling_struck", file=names.get(item, item)), ""
         case "attempt":
             what = Message("ruling_attempt", task=task_title(item, language()))
             said = names.get(str(value), said)
@@ -97,12 +103,17 @@ def described(ruling: Ruling, files: list[HandedIn]) -> Message:
         case "deadline":
             what = Message("ruling_deadline")
         case "waived":
-            what, said = Message("ruling_penalty"), Message("ruling_waived")
+            what, said = Message("ruling_waived"), ""
         case "column":
             what = Message("ruling_column", title=item)
     if value is None:
         return Message("ruling_withdrawn", what=what)
-    return Message("at", place=what, cause=said)
+    return Message("at", place=what, cause=said) if said else what
+
+
+def _caption(ledger: Ledger, ruling: Ruling) -> str:
+    items = (marked.items.get(ruling.item) for marked in ledger.standing(Marked, ruling.student))
+    return next((plain(item.caption) for item in items if item), "")
 
 
 def change(before: Result, after: Result) -> Message:

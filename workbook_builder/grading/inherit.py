@@ -14,6 +14,7 @@ from workbook_builder.course.ledger import Entry, Ledger
 from workbook_builder.files import move
 from workbook_builder.text.times import now
 
+from .intake.attempts import unknown_copies
 from .marks import bring_up_to_date, mark_files
 from .records import (
     WHOLE,
@@ -141,7 +142,7 @@ def _take_remains(ledger: Ledger, classroom: Classroom, jobs: int) -> None:
     """Where the record itself was lost, the kept copies and the gradebook are what is left."""
     if ledger.last(Shown):
         return
-    if copies := sorted((ledger.folder / COPIES).glob("?" * 24 + ".xlsx")):
+    if copies := unknown_copies(ledger):
         mark_files(ledger, classroom, copies, None, jobs, None)
         bring_up_to_date(ledger, classroom, jobs)
     book = GradebookFile(ledger)

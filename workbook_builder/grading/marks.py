@@ -3,7 +3,8 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ from .intake.attempts import Intake, Reading, keep_copies, lacks_copy
 from .intake.submissions import Submission, converted, find_submissions
 from .marking.marker import Job, Marker
 from .records import Flag, HandedIn, Leftovers, Marked, copy_of, note
+
+_LEEWAY = timedelta(days=1)  # for time zones, and for a date that was given with no time
 
 
 class Found(NamedTuple):
@@ -50,10 +53,20 @@ def mark_files(
         ledger.add_if_new(Leftovers(files=intake.unmatched))
     if seen and received:
         tell(Message("seen_keep_their_time", count=len(seen)))
-    deadline = classroom.course.deadline
-    if intake.undated and deadline and end_of(deadline) < now():
-        tell(Message("undated_files", files=intake.undated))
+    _question_times(intake.arrivals, classroom.course.deadline)
     return Found(len(new) - len(intake.unmatched), len(seen), len(intake.unmatched))
+
+
+def _question_times(arrivals: list[HandedIn], deadline: date | None) -> None:
+    def impossible(arrival: HandedIn) -> bool:
+        times = [time for time in (arrival.saved, arrival.received, now()) if time]
+        return any(first > second + _LEEWAY for first, second in pairwise(times))
+
+    if files := [arrival.file for arrival in arrivals if impossible(arrival)]:
+        tell(Message("impossible_times", files=files))
+    files = [arrival.file for arrival in arrivals if not arrival.saved and not arrival.received]
+    if files and deadline and end_of(deadline) < now():
+        tell(Message("undated_files", files=files))
 
 
 @contextmanager

@@ -150,7 +150,9 @@ class Leftovers(Entry):
     files: list[Unmatched] = []
 
 
-Matter = Literal["points", "comment", "attempt", "received", "deadline", "waived", "column"]
+Matter = Literal[
+    "points", "comment", "attempt", "struck", "received", "deadline", "waived", "column"
+]
 Decision = float | str | None
 Subject = tuple[Matter, str]
 WHOLE = ""
@@ -164,6 +166,7 @@ class Ruling(Entry):
     points    an item, or WHOLE        the points
     comment   an item, or WHOLE        its text
     attempt   a task                   the digest of the file to count
+    struck    the digest of a file     1: it is not to count
     received  the digest of a file     when it came, in ISO 8601
     deadline  WHOLE                    the student's own, in ISO 8601
     waived    WHOLE                    1: lateness costs them nothing

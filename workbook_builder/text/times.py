@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from .messages import Message
 
 _DAY_FIRST = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4}|\d\d)(?:,? (\d\d?):(\d\d)(?::(\d\d))?)?")
+_QUOTES = "\"'«»“”"
 _YEARS = range(2000, 2100)
 
 
@@ -17,7 +18,7 @@ def now() -> datetime:
 def read_time(value: object) -> date:
     """A date or a datetime, from one or from text: `2026-12-20 18:00`, `20.12.2026`."""
     try:
-        moment = _parse(" ".join(value.split())) if isinstance(value, str) else value
+        moment = _parse(" ".join(value.split()).strip(_QUOTES)) if isinstance(value, str) else value
     except ValueError:
         moment = None
     if not isinstance(moment, date) or moment.year not in _YEARS:

@@ -70,7 +70,22 @@ def test_an_older_copy_with_one_new_ruling_withdraws_none(term, typed_in_it):
     term.override("41", 14)
     said = term.say("check")
     assert scores(term) == [12, 13, 14] and "older copy" in said
-    assert ("cell F2: you have ruled otherwise since" in said) == typed_in_it
+    assert ("cell F2: the record has another, later ruling" in said) == typed_in_it
+
+
+def test_a_cell_cleared_in_a_window_that_stayed_open_is_named(term):
+    book = openpyxl.load_workbook(term.gradebook)
+    for points in (10, None):
+        book["Marks"]["F2"] = points
+        book.save(term.gradebook)
+        said = term.say("check")
+    assert "cell F2: the record has another, later ruling" in said
+
+
+@pytest.mark.parametrize("name", ["gradebook (1).xlsx", "gradebook.ods"])
+def test_a_gradebook_saved_under_another_name_is_pointed_out(term, name):
+    (term.out / name).write_bytes(b"rulings")
+    assert f"{name} is newer than the gradebook" in term.say("check")
 
 
 def test_an_older_copy_brings_back_no_ruling_that_was_withdrawn(term):
@@ -164,10 +179,12 @@ def test_a_percentage_is_of_the_maximum(term, sheet, value, style, score):
         ("Marks", ["07"], "Override", 46150, "F2: this is a date"),
         ("Marks", ["07"], "Override", time(8, 30), "F2: this is a date"),
         ("Marks", ["07"], "Override", "five", 'F2: "five" is not a number'),
+        ("Marks", ["07"], "Override", "+2", "F2: .* is not a number"),
+        ("Marks", ["07"], "Override", "=G2+2", "F2: this formula gives no number"),
         ("Marks", ["07"], "Override", -1, 'F2: "-1" is not a number'),
         ("Marks", ["07"], "Override", "1700%", "F2: .*over twice"),
         ("Marks", ["07"], "Total", 18, "G2: a value is typed over a formula.* F2"),
-        ("Marks", ["07"], "Standby", "=18", "E2: a value is typed over a formula"),
+        ("Marks", ["07"], "Standby", "=18", "E2: .*whole work go in F2.* Items sheet"),
         ("Marks", ["41"], "Standby", 18, "E4: the program fills this cell"),
         ("Marks", ["07"], "Out of", 16, "H2: the program fills this cell"),
         ("Items", ["07", "standby_mean_life"], "Earned", 4, "G5: the program fills.* H5"),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
+from workbook_builder.course.folder import COPIES
 from workbook_builder.course.ledger import Ledger
 from workbook_builder.files import copy_file
 from workbook_builder.grading.records import (
@@ -44,11 +45,12 @@ class Intake:
         self.ledger, self.directory, self.received = ledger, directory, received
         self.batch = ledger.size
         self.unmatched: list[Unmatched] = []
-        self.undated: list[str] = []
+        self.arrivals: list[HandedIn] = []
         self.archived = ledger.earlier_subjects(Marked)
         self.known: dict[str, list[HandedIn]] = defaultdict(list)
         for arrival in ledger.read(HandedIn):
-            self.known[arrival.digest].append(arrival)
+            if arrival.student in directory.classroom.by_key:
+                self.known[arrival.digest].append(arrival)
 
     def has_seen(self, submission: Submission) -> bool:
         """The same bytes are news only if their path points to a person whom none did before."""
@@ -75,8 +77,7 @@ class Intake:
             self.ledger.add(arrival)
         for mark in reading.marks:
             self.ledger.add_if_new(mark)
-        if reading.arrivals and not reading.arrivals[0].saved and not self.received:
-            self.undated.append(submission.name)
+        self.arrivals += reading.arrivals[:1]
         if reading.problem:
             self.unmatched.append(Unmatched(file=submission.name, reason=reading.problem))
         if reading.problem and reading.suspect:
@@ -105,6 +106,13 @@ def lacks_copy(folder: Path, submission: Submission) -> bool:
     copy = copy_of(folder, submission.digest, _suffix(submission))
     whole = submission.original and _same(submission.original, copy)
     return not whole or not copy_of(folder, submission.digest).exists()
+
+
+def unknown_copies(ledger: Ledger) -> list[Path]:
+    """Left by a check that was stopped, or by a record that was put back from an older backup."""
+    known = {entry.digest for entry in (*ledger.read(HandedIn), *ledger.read(Unreadable))}
+    copies = (ledger.folder / COPIES).glob("?" * 24 + ".xlsx")
+    return sorted(path for path in copies if path.stem not in known)
 
 
 def _suffix(submission: Submission) -> str:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from workbook_builder.course.archive import ARCHIVE
-from workbook_builder.course.folder import PARTS
+from workbook_builder.course.folder import COPIES, PARTS
 from workbook_builder.course.ledger import LEDGER_FILES
 from workbook_builder.course.sample import OLD_SAMPLE
 from workbook_builder.errors import InputError
@@ -35,6 +35,7 @@ _OURS = re.compile(
     "|".join(map(re.escape, [*PARTS, *LEDGER_FILES, ARCHIVE, "README.md"]))
     + rf"|{OLD_SAMPLE}(-\d+)?"
 )
+_DIGEST = re.compile("[0-9a-f]{24}")
 _UTF8_FLAG = 0x800
 
 
@@ -66,7 +67,17 @@ def find_submissions(paths: Iterable[Path], class_folder: Path, scratch: Path) -
                 seen[path.resolve()] = len(finder.found) > before
         if not any(seen[path.resolve()] for _, path in files):
             tell(Message("no_file_found", path=given))
-    return finder.found
+    return list(_with_kept_copies_known(finder.found, (class_folder / COPIES).resolve()))
+
+
+def _with_kept_copies_known(found: list[Submission], kept: Path) -> Iterator[Submission]:
+    """One of our own copies stands for the file that it is named after, whatever its format was."""
+    for submission in found:
+        path = submission.original
+        if not path or path.parent.resolve() != kept or not _DIGEST.fullmatch(path.stem):
+            yield submission
+        elif path.suffix == ".xlsx":
+            yield replace(submission, digest=path.stem)
 
 
 def converted(submissions: Sequence[Submission], scratch: Path) -> list[Submission]:

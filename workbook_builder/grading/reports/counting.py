@@ -38,6 +38,10 @@ class Attempt:
 
     arrivals: list[HandedIn]
     received: datetime
+    rank: datetime
+    """The time that puts it in order."""
+    struck: bool
+    """The teacher has said that it is not to count."""
     days_late: int = 0
     share: float = 1
     """Of its points, what lateness leaves."""
@@ -86,11 +90,15 @@ def attempts_of(
     attempts = [_timed(course, same, rulings) for same in by_digest.values()]
     for attempt in attempts:
         _add_points(attempt, marks[attempt.digest], rulings)
-    return sorted(attempts, key=lambda a: (a.saved or a.received, a.batch, a.score))
+    return sorted(attempts, key=lambda a: (a.rank, a.batch, a.score))
 
 
 def deadline_of(course: Course, rulings: Rulings) -> date | None:
-    return rulings.moment("deadline") or course.deadline
+    """A student's own deadline only ever extends that of the class."""
+    own = rulings.moment("deadline")
+    return (
+        max(own, course.deadline, key=end_of) if own and course.deadline else own or course.deadline
+    )
 
 
 def _timed(course: Course, arrivals: list[HandedIn], rulings: Rulings) -> Attempt:
@@ -98,7 +106,9 @@ def _timed(course: Course, arrivals: list[HandedIn], rulings: Rulings) -> Attemp
     first = arrivals[0]
     corrected = rulings.moment("received", first.digest)
     stated = start_of(corrected) if corrected else first.received
-    attempt = Attempt(arrivals, stated or first.time)
+    received = stated or first.time
+    rank = received if corrected else first.saved or received
+    attempt = Attempt(arrivals, received, rank, bool(rulings.value("struck", first.digest)))
     if (deadline := deadline_of(course, rulings)) and (time := stated or first.saved):
         attempt.days_late = days_begun(end_of(deadline), time)
     if not rulings.value("waived"):

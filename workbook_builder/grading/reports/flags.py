@@ -6,6 +6,7 @@ from itertools import combinations
 from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Ruling, note
 from workbook_builder.text.digits import show
 from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.notation import plain
 from workbook_builder.text.times import show_time
 
 from .counting import Attempt, deadline_of, eligible
@@ -18,7 +19,7 @@ _LASTING = ("shared_origin", "teacher_copy")
 def flags_of(total: Total, marks: Mapping[str, Marked]) -> list[Flag]:
     """`marks` are by the digests of the files."""
     found = [*_duplicates(total), *_two_uploaders(total)]
-    for attempt in total.attempts:
+    for attempt in total.in_play:
         own = [flag for arrival in attempt.arrivals for flag in arrival.flags]
         found += [
             flag.model_copy(update={"file": attempt.file})
@@ -29,7 +30,7 @@ def flags_of(total: Total, marks: Mapping[str, Marked]) -> list[Flag]:
         Flag(name="unreadable_file", evidence=entry.evidence, file=entry.file)
         for entry in total.unreadable
     ]
-    found += [_late(total, attempt) for attempt in total.attempts if attempt.days_late]
+    found += [_late(total, attempt) for attempt in total.in_play if attempt.days_late]
     for task, attempt in total.counted.items():
         found += _better_attempts(total, task, attempt)
     doubts = [doubt for ruling in total.rulings.values() for doubt in _doubts(total, ruling)]
@@ -40,8 +41,8 @@ def flags_of(total: Total, marks: Mapping[str, Marked]) -> list[Flag]:
 
 def _duplicates(total: Total) -> Iterator[Flag]:
     """Files that did not count, though no later check brought the one that does."""
-    used = [attempt for attempt in total.attempts if total.tasks_from(attempt)]
-    for attempt in total.attempts:
+    used = [attempt for attempt in total.in_play if total.tasks_from(attempt)]
+    for attempt in total.in_play:
         spare = [arrival for arrival in attempt.arrivals[1:] if arrival.batch == attempt.batch]
         explained = attempt.days_late or attempt.batch < max(other.batch for other in used)
         if attempt not in used and not explained:
@@ -54,7 +55,7 @@ def _duplicates(total: Total) -> Iterator[Flag]:
 
 
 def _two_uploaders(total: Total) -> Iterator[Flag]:
-    for arrival in _rivals([x for attempt in total.attempts for x in attempt.arrivals]):
+    for arrival in _rivals([x for attempt in total.in_play for x in attempt.arrivals]):
         yield Flag(name="shared_origin", evidence=note("two_uploaders", file=arrival.file))
 
 
@@ -90,8 +91,8 @@ def _late(total: Total, attempt: Attempt) -> Flag:
 
 def _better_attempts(total: Total, task: str, attempt: Attempt) -> Iterator[Flag]:
     title, earned = {lang: task_title(task, lang) for lang in LANGUAGES}, attempt.earns(task)
-    others = [other for other in eligible(total.attempts) if other is not attempt]
-    earlier = [x for x in others if total.attempts.index(x) < total.attempts.index(attempt)]
+    others = [other for other in eligible(total.in_play) if other is not attempt]
+    earlier = [x for x in others if total.in_play.index(x) < total.in_play.index(attempt)]
     best = max(earlier, key=lambda other: other.earns(task), default=None)
     if best and best.earns(task) > earned:
         points = {"now": _number(earned), "before": _number(best.earns(task))}
@@ -111,11 +112,12 @@ def _better_attempts(total: Total, task: str, attempt: Attempt) -> Iterator[Flag
 def _doubts(total: Total, ruling: Ruling) -> Iterator[Note]:
     """Why a ruling may no longer be what the teacher wants."""
     if ruling.matter == "attempt":
-        if any(a.digest not in ruling.seen and ruling.item in a.points for a in total.attempts):
+        if any(a.digest not in ruling.seen and ruling.item in a.points for a in total.in_play):
             yield note("chosen_before")
     elif ruling.matter == "points":
         if not set(total.digests_for(ruling.item)) <= set(ruling.counted):
-            yield note("ruled_on")
+            item = total.items.get(ruling.item)
+            yield note("ruled_on_item", item=plain(item.caption)) if item else note("ruled_on")
         if ruling.out_of not in (None, most := total.out_of(ruling.item)):
             yield note("ruled_out_of", before=f"{ruling.out_of:g}", after=f"{most:g}")
 

@@ -1,13 +1,13 @@
 """Reads everyone's total out of the ledger."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 
-from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.classroom import Classroom, Issued, Member
 from workbook_builder.course.ledger import Ledger
 from workbook_builder.course.settings import Course
 from workbook_builder.course.students import key_of
 from workbook_builder.grading.intake.attempts import by_owner
-from workbook_builder.grading.records import Flag, HandedIn, Marked, Ruling, Unreadable, note
+from workbook_builder.grading.records import Flag, HandedIn, Item, Marked, Ruling, Unreadable, note
 
 from .counting import Rulings, attempts_of, counted
 from .flags import flags_of, moodle_folder
@@ -15,9 +15,9 @@ from .totals import Total
 
 
 def class_totals(ledger: Ledger, classroom: Classroom) -> list[Total]:
-    files = by_owner(ledger.read(HandedIn))
+    files, first = by_owner(ledger.read(HandedIn)), first_tasks(ledger)
     totals = {
-        key: total_of(ledger, classroom.course, member, files.get(key, []))
+        key: total_of(ledger, classroom.course, member, files.get(key, []), first)
         for key, member in classroom.by_key.items()
     }
     traces = dict.fromkeys(
@@ -33,28 +33,53 @@ def class_totals(ledger: Ledger, classroom: Classroom) -> list[Total]:
     return list(totals.values())
 
 
-def total_of(ledger: Ledger, course: Course, member: Member, files: Sequence[HandedIn]) -> Total:
+def first_tasks(ledger: Ledger) -> Collection[str]:
+    """Those that every handout has had."""
+    return ledger.read(Issued)[0].course.tasks
+
+
+def total_of(
+    ledger: Ledger,
+    course: Course,
+    member: Member,
+    files: Sequence[HandedIn],
+    first: Collection[str],
+) -> Total:
     """One student at a time, so that only the marks that count stay in memory."""
     marks = {marked.digest: marked for marked in ledger.standing(Marked, member.key)}
     rulings = standing_rulings(ledger, member.key)
     newest = max((arrival.batch for arrival in files), default=0)
     unreadable = [x for x in ledger.standing(Unreadable, member.key) if x.batch >= newest]
-    attempts = attempts_of(course, files, marks, rulings)
-    total = Total(course, member, rulings, attempts, unreadable, moodle=moodle_folder(files))
+    total = Total(course, member, rulings, attempts_of(course, files, marks, rulings), unreadable)
     for task in course.tasks:
         source = Marked()
-        if attempts:
-            total.counted[task] = counted(course, attempts, rulings, task)
+        if total.in_play:
+            total.counted[task] = counted(course, total.in_play, rulings, task)
             source = marks[total.counted[task].digest]
-        # Marks that could not be brought up to date may lack a task that was added since.
-        for marked in (source, marks.get("", source)):
-            if items := {name: item for name, item in marked.items.items() if item.task == task}:
-                total.items |= items
-                break
+        items = _items(source, task)
+        # Its cells are rightly absent from a handout that was issued before the task was added.
+        if not items or (task in source.blank and task not in first):
+            items = _nothing_earned(marks.values(), task)
+        total.items |= items
         total.writings += [writing for writing in source.writings if writing.task == task]
         total.charts = max(total.charts, source.charts)
     total.flags = flags_of(total, marks)
+    total.moodle = moodle_folder([x for attempt in total.in_play for x in attempt.arrivals])
     return total
+
+
+def _items(marked: Marked, task: str) -> dict[str, Item]:
+    return {name: item for name, item in marked.items.items() if item.task == task}
+
+
+def _nothing_earned(marks: Iterable[Marked], task: str) -> dict[str, Item]:
+    """The task's items, as the latest marks that have it name and weigh them."""
+    newest_first = sorted(marks, key=lambda marked: -marked.number)
+    items = next(filter(None, (_items(marked, task) for marked in newest_first)), {})
+    return {
+        name: Item(task=task, caption=x.caption, verdict="missing", score=0, max_score=x.max_score)
+        for name, x in items.items()
+    }
 
 
 def standing_rulings(ledger: Ledger, student: str) -> Rulings:

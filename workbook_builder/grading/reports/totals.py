@@ -37,9 +37,13 @@ class Total:
     def key(self) -> str:
         return self.member.key
 
+    @cached_property
+    def in_play(self) -> list[Attempt]:
+        return [attempt for attempt in self.attempts if not attempt.struck]
+
     @property
     def status(self) -> Literal["graded", "missing", "unreadable"]:
-        if self.attempts:
+        if self.in_play:
             return "graded"
         return "unreadable" if self.unreadable else "missing"
 
@@ -65,7 +69,7 @@ class Total:
 
     def points(self, item: str) -> float:
         """Before any penalty."""
-        ruled = self.override(item) if self.attempts else None
+        ruled = self.override(item) if self.in_play else None
         return self.items[item].score if ruled is None else ruled
 
     def share(self, task: str) -> float:
@@ -100,7 +104,7 @@ class Total:
 
     @property
     def has_mark(self) -> bool:
-        return bool(self.attempts) or self.override() is not None
+        return bool(self.in_play) or self.override() is not None
 
     @cached_property
     def undecided(self) -> list[str]:

@@ -1,13 +1,14 @@
 """Which of the things that a saved gradebook says are the teacher's changes."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from workbook_builder.course.classroom import issued
 from workbook_builder.course.ledger import Ledger
-from workbook_builder.grading.records import Decision, Leftovers, Ruling, Shown
+from workbook_builder.grading.records import WHOLE, Decision, Leftovers, Ruling, Shown
 from workbook_builder.grading.reports.tally import class_totals
 from workbook_builder.grading.reports.totals import Total
 from workbook_builder.sheets import Wording
@@ -15,6 +16,7 @@ from workbook_builder.sheets.cells import address
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message
+from workbook_builder.text.times import end_of, read_time, show_time
 from workbook_builder.xlsx.reader import Book
 
 from .reading import Known, Reader, refusal
@@ -73,6 +75,7 @@ def changes_in(ledger: Ledger, path: Path, content: bytes) -> Changes:
     elif not latest:
         changes.notices.append(Message("gradebook_older", file=path))
     _compare(changes, ledger, reader, _Origin(state, number, latest))
+    changes.notices += _idle_deadlines(changes.rulings, reader)
     return changes
 
 
@@ -106,14 +109,32 @@ def _compare(changes: Changes, ledger: Ledger, reader: Reader, origin: _Origin) 
         since = rulings[len(before) :]
         if origin.latest:  # it may have been read already, and not replaced
             before += [ruling for ruling in since if ruling.gradebook == origin.state]
-        if _same(said.value, _last(before)) or _same(said.value, _last(rulings)):
+        if _same(said.value, _last(rulings)):
             continue
-        spent = said.value is None or any(_same(said.value, ruling.value) for ruling in since)
-        if not origin.latest and since and spent:
-            changes.notices.append(Message("ruled_since", place=_place(reader.path, said)))
+        passed_over = Message("ruled_since", place=_place(reader.path, said))
+        if _same(said.value, _last(before)):
+            # It was never typed in this copy, or else was taken back in a window that stayed open.
+            if not origin.latest and since[-1].gradebook == origin.state:
+                changes.notices.append(passed_over)
+        elif not origin.latest and _is_overtaken(said.value, since):
+            changes.notices.append(passed_over)
         else:
             student = reader.statements.students[key[0]]
             changes.rulings.append(_ruling(student, key, said.value, origin.state))
+
+
+def _is_overtaken(value: Decision, since: list[Ruling]) -> bool:
+    """An older copy withdraws no later ruling, and does not repeat one that was replaced."""
+    return any(value is None or _same(value, ruling.value) for ruling in since)
+
+
+def _idle_deadlines(rulings: list[Ruling], reader: Reader) -> Iterator[Message]:
+    """Excel gives `15.01` the current year."""
+    usual = reader.tables.course.deadline
+    for ruling in (x for x in rulings if x.matter == "deadline" and x.value):
+        if usual and end_of(read_time(ruling.value)) < end_of(usual):
+            place = _place(reader.path, reader.statements[ruling.student, "deadline", WHOLE])
+            yield Message("deadline_earlier", place=place, own=ruling.value, usual=show_time(usual))
 
 
 def _last(rulings: list[Ruling]) -> Decision:

@@ -1,5 +1,7 @@
 """The gradebook in the class folder: taking the teacher's changes from it, and replacing it."""
 
+from contextlib import suppress
+
 from workbook_builder.course.archive import dated
 from workbook_builder.course.folder import GRADEBOOK
 from workbook_builder.course.ledger import Ledger
@@ -15,6 +17,7 @@ from .tables import Tables
 from .writing import gradebook
 
 _CELLS_NAMED = 5
+_BOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 class GradebookFile:
@@ -47,6 +50,14 @@ class GradebookFile:
         for notice in changes.notices:
             tell(notice)
         return changes.rulings
+
+    def point_out_namesakes(self) -> None:
+        """Such as `gradebook (1).xlsx`, or the `gradebook.ods` that LibreOffice offers to save."""
+        with suppress(OSError):
+            for other in sorted(self.path.parent.glob(f"*{self.path.stem}*.*")):
+                is_book = other.suffix in _BOOKS and not other.name.startswith(("~", "."))
+                if is_book and other.stat().st_mtime > self.path.stat().st_mtime:
+                    tell(Message("other_gradebook", other=other, file=self.path))
 
     def replace(self, tables: Tables) -> None:
         state = self.ledger.name_of(self.ledger.last_but(Shown))

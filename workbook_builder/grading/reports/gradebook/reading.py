@@ -149,7 +149,8 @@ def _typed_over(line: Line, ours: Value | Live) -> Message:
         return Message("scale_typed_over")
     if "override" not in line.sheet.columns:
         return Message("typed_over_attempt")
+    cause = Message("typed_over_formula") if isinstance(ours, Live) else Message("typed_over_value")
     cell = address(line.row, line.sheet.columns["override"])
-    if isinstance(ours, Live):
-        return Message("typed_over_formula", cell=cell)
-    return Message("typed_over_value", cell=cell)
+    if line.sheet.table.tab == "marks":
+        return Message("with_hint", cause=cause, hint=Message("type_the_total", cell=cell))
+    return Message("with_hint", cause=cause, hint=Message("type_the_points", cell=cell))

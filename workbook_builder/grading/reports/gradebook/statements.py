@@ -64,7 +64,11 @@ class Statements(dict[Key, Said]):
                 self._say(line, field, (key, "column", title), typed.as_kept(cell))
 
     def _read_attempt(self, line: Line, student: Total, digest: str) -> None:
-        chosen = _meaning(line, "choice", partial(typed.tasks, titles=self.titles))
+        struck = _meaning(line, "choice", typed.strikes)
+        self._say(line, "choice", (student.key, "struck", digest), 1.0 if struck else None)
+        chosen = (
+            [] if struck else _meaning(line, "choice", partial(typed.tasks, titles=self.titles))
+        )
         for task in self.titles:
             value = digest if task in chosen else None
             self._say(line, "choice", (student.key, "attempt", task), value)
@@ -81,9 +85,13 @@ class Statements(dict[Key, Said]):
             return
         elif first.sheet == said.sheet:
             raise line.refusal(field, Message("says_otherwise", cell=address(*first[2:])))
-        elif key[1] == "comment" and str(value) not in str(first.value):
-            self[key] = first._replace(value=f"{first.value} {value}")
-        # Of two overrides, that on Items stands over that on Review, as it does in the formulas.
+        elif key[1] == "comment":
+            if str(value) not in str(first.value):
+                self[key] = first._replace(value=f"{first.value} {value}")
+        elif value != self.students[key[0]].override(key[2]):
+            # New points on Items replace old ones on Review, as in the formulas. Both are new.
+            other = f"{first.sheet}!{address(*first[2:])}"
+            raise line.refusal(field, Message("says_otherwise", cell=other))
 
 
 def _meaning(line: Line, field: str, read: Callable[[Cell], Meaning]) -> Meaning:

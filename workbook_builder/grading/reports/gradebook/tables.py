@@ -53,7 +53,7 @@ class Tables:
     def __init__(self, course: Course, everyone: list[Total], unmatched: Sequence[Unmatched]):
         self.course, self.everyone, self.unmatched = course, everyone, unmatched
         self.say = Wording("grading", course.lang)
-        self.graded = [(n, student) for n, student in enumerate(everyone, 1) if student.attempts]
+        self.graded = [(n, student) for n, student in enumerate(everyone, 1) if student.in_play]
         self.titles = {task: task_title(task, course.lang) for task in course.tasks}
         self.tasks = {
             f"task:{task}": Column(title, max(11, len(title.split()[0]) + 3), 2)
@@ -265,11 +265,12 @@ class Tables:
             **(self.typed("corrected", 17) if self.timed else {}),
             **self.column("copy", 31),
         }
-        rows = (self.attempt_row(x, attempt) for _, x in self.graded for attempt in x.attempts)
+        rows = (self.attempt_row(x, attempt) for x in self.everyone for attempt in x.attempts)
         return Table("attempts", columns, rows, ("id", "copy"), tuple(self.tasks))
 
     def attempt_row(self, student: Total, attempt: Attempt) -> Row:
         chosen = [x for x in self.titles if student.rulings.value("attempt", x) == attempt.digest]
+        choice = ", ".join(self.titles[task] for task in chosen)
         return {
             **_who(student),
             "file": attempt.file,
@@ -279,7 +280,7 @@ class Tables:
             "days_late": attempt.days_late or None,
             "total": attempt.score,
             "counted": ", ".join(self.titles[task] for task in student.tasks_from(attempt)),
-            "choice": ", ".join(self.titles[task] for task in chosen),
+            "choice": self.say("no_task") if attempt.struck else choice,
             "corrected": show_time(student.rulings.moment("received", attempt.digest)),
             "copy": f"{attempt.digest}.xlsx",
         }

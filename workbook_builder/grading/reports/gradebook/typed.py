@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from workbook_builder.grading.records import Decision
 from workbook_builder.sheets import Wording
-from workbook_builder.sheets.cells import as_code, is_blank, read_number
+from workbook_builder.sheets.cells import Fault, Unknown, as_code, is_blank, read_number
 from workbook_builder.sheets.engine import Cell
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import LANGUAGES
@@ -41,7 +41,10 @@ def points(cell: Cell, out_of: float) -> float | None:
     """A percentage is of `out_of`."""
     if is_blank(cell.stored):
         return None
-    number = read_number(typed := text(cell))
+    if isinstance(cell.stored, Unknown | Fault):
+        raise ValueError(Message("points_formula_fails"))
+    # `+2` is meant as a bonus, not as 2 in all.
+    number = None if (typed := text(cell)).startswith("+") else read_number(typed)
     if is_number(cell.stored) and (cell.is_date or max(MOST_POINTS, out_of) < cell.stored):
         raise ValueError(Message("points_became_date", value=typed))
     if number is None or not 0 <= number <= max(MOST_POINTS, out_of):
@@ -65,11 +68,17 @@ def yes(cell: Cell) -> float | None:
     return 1.0 if word in _YES else None
 
 
+def strikes(cell: Cell) -> bool:
+    """It says that a file is to count for no task."""
+    none = {as_code(Wording("grading", lang)("no_task")) for lang in LANGUAGES}
+    return as_code(text(cell)) in (_NO | none) - {""}
+
+
 def tasks(cell: Cell, titles: Mapping[str, str]) -> list[str]:
     """`titles` are by task. A tick stands for all of them."""
     whole = _YES | {as_code(Wording("grading", lang)("all_tasks")) for lang in LANGUAGES}
-    if (typed := as_code(text(cell))) in whole | _NO:
-        return list(titles) if typed in whole else []
+    if as_code(text(cell)) in whole:
+        return list(titles)
     known = {as_code(name): task for task, title in titles.items() for name in (task, title)}
     words = list(filter(None, map(as_code, re.split(r"[,;\n]", text(cell)))))
     if not set(words) <= known.keys():

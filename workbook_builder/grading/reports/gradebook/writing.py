@@ -42,12 +42,12 @@ def _guide_typing(sheet: Any, table: Table, tables: Tables) -> None:
     say = tables.say
     points = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": MOST_POINTS}
     offered = {"validate": "list", "show_error": False}
-    titles = [say("all_tasks"), *tables.titles.values()]
+    titles = [say("all_tasks"), say("no_task"), *tables.titles.values()]
     rules = {
         "override": points | {"error_message": say("prompt_points")},
         "waived": offered | {"source": [say("yes")]},
         # Excel takes a list of at most 255 characters.
-        "choice": offered | {"source": titles if len(",".join(titles)) < 255 else titles[:1]},
+        "choice": offered | {"source": titles if len(",".join(titles)) < 255 else titles[:2]},
         "deadline": {"validate": "any", "input_message": say("prompt_time")},
         "corrected": {"validate": "any", "input_message": say("prompt_time")},
     }
