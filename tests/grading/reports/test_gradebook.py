@@ -145,6 +145,7 @@ def test_rows_and_columns_may_be_moved_and_a_deleted_row_withdraws_nothing(term)
     term.recheck()
     with term.editing() as book:
         cell_of(book, "Marks", ["41"], "Override").value = "=2+3"
+        book["Marks"]["F1"], book["Marks"]["A7"], book["Marks"]["F7"] = "OVERRIDE ", "In all", 15
         book["Marks"].delete_rows(2)
         book["Marks"].insert_rows(1, 2)
         book["Marks"].insert_cols(2)

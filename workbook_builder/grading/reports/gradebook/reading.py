@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workbook_builder.course.students import key_of
 from workbook_builder.errors import InputError
-from workbook_builder.sheets.cells import Value, address, is_blank
+from workbook_builder.sheets.cells import Value, address, is_blank, read_number
 from workbook_builder.sheets.engine import Cell
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message
@@ -109,7 +109,7 @@ class Reader:
             if not is_blank(line.cell("least").stored):
                 raise line.refusal("least", Message("scale_typed_over"))
             return
-        points, named = line.cell("override"), not is_blank(line.cell("id").stored)
+        points, named = line.cell("override"), any(map(str.isdigit, typed.text(line.cell("id"))))
         if self.known is Known.ALL and named and not points.formula and not is_blank(points.stored):
             raise line.refusal("override", Message("row_of_nobody"))
         self._stray(line, list(line.cells))
@@ -139,8 +139,9 @@ def _unchanged(cell: Cell, ours: Value | Live) -> bool:
     if cell.formula:
         return isinstance(ours, Live) and outline(cell.formula) == outline(ours.formula)
     value = ours.value if isinstance(ours, Live) else ours
-    if is_number(cell.stored) and is_number(value):
-        return math.isclose(cell.stored, value, abs_tol=1e-6)
+    number = read_number(cell.stored) if isinstance(cell.stored, str) else cell.stored
+    if is_number(number) and is_number(value):
+        return math.isclose(number, value, abs_tol=1e-6)
     return cell.stored == value or typed.text(cell) in ("", str(value).strip())
 
 

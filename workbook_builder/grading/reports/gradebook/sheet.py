@@ -27,25 +27,33 @@ class SavedSheet:
 
     def __init__(self, book: Book, path: Path, name: str, table: Table) -> None:
         self.book, self.path, self.name, self.table = book, path, name, table
-        self.ours = {visible(column.title): field for field, column in table.columns.items()}
+        self.ours = {visible(c.title).casefold(): field for field, c in table.columns.items()}
         top: dict[int, dict[int, str]] = {}
         for (row, column), cell in book.cells(Area(name, 0, 0, _HEADER_WITHIN, _WIDEST)).items():
             if not is_blank(cell.stored):
                 top.setdefault(row, {})[column] = " ".join(typed.text(cell).split())
-        self.header = max(top, key=lambda row: len({*top[row].values()} & {*self.ours}), default=0)
-        self.titles = top.get(self.header, {})
+        fields = {row: {at: self._field(x) for at, x in top[row].items()} for row in top}
+        known = {row: len(table.columns.keys() & fields[row].values()) for row in fields}
+        self.header = max(known, key=known.__getitem__, default=0)
+        self.fields = fields.get(self.header, {})
+        """By column."""
         self.columns: dict[str, int] = {}
-        for column, title in sorted(self.titles.items()):
-            self.columns.setdefault(self.ours.get(title, OWN + title), column)
+        for column, field in sorted(self.fields.items()):
+            self.columns.setdefault(field, column)
+
+    def _field(self, title: str) -> str:
+        return self.ours.get(title.casefold(), OWN + title)
 
     def lacks(self, fields: list[str]) -> list[str]:
-        """Their titles."""
-        missing = [field for field in fields if field not in self.columns]
-        return [visible(self.table.columns[field].title) for field in missing]
+        """The titles of those that it has no column for."""
+        return [self._title(field) for field in fields if field not in self.columns]
 
     def repeats(self, fields: list[str]) -> list[str]:
-        titles = [visible(self.table.columns[field].title) for field in fields]
-        return [title for title in titles if list(self.titles.values()).count(title) > 1]
+        found = list(self.fields.values())
+        return [self._title(field) for field in fields if found.count(field) > 1]
+
+    def _title(self, field: str) -> str:
+        return visible(self.table.columns[field].title)
 
     def lines(self) -> Iterator["Line"]:
         """All but the header. They are read a few at a time, to save memory."""

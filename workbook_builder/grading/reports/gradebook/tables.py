@@ -114,11 +114,11 @@ class Tables:
         }
         if self.timed:
             columns |= self.typed("deadline", 17) | self.typed("waived", 11)
-        ours = {visible(column.title) for column in columns.values()}
+        ours = {visible(column.title).casefold() for column in columns.values()}
         own = [r for student in self.everyone for r in student.rulings.values()]
         for ruling in sorted(own, key=lambda ruling: ruling.number):
             if ruling.matter == "column":
-                title = f"{ruling.item} *" if ruling.item in ours else ruling.item
+                title = f"{ruling.item} *" if ruling.item.casefold() in ours else ruling.item
                 column = Column(literal(title), 16, style="answer", wrap=True)
                 columns.setdefault(OWN + ruling.item, column)
         rows = (self.mark_row(number, student) for number, student in enumerate(self.everyone, 1))
