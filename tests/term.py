@@ -47,6 +47,10 @@ class Term(Class):
     def begun(cls, folder, tasks=None, students=("07", "12"), **settings):
         return cls.of(folder, tasks or {"standby": {"points": 20}}, students, **settings)
 
+    def copied(self, folder):
+        """As to a flash drive."""
+        return Term(shutil.copytree(self.folder, folder), self.classroom)
+
     def work(self, student="07", without=(), saved="2026-03-01T12:00:00"):
         """Right work, less some items or whole tasks."""
         content = _filled(self.classroom.model_dump_json(), student, tuple(without))
@@ -95,6 +99,21 @@ def cell_of(book, sheet, keys, title):
 def rows_of(path, sheet):
     header, *rows = openpyxl.load_workbook(path, data_only=True)[sheet].values
     return [dict(zip(header, row)) for row in rows]
+
+
+@contextmanager
+def open_in_excel(name):
+    """Windows lets nobody replace such a file."""
+    replace = Path.replace
+
+    def locked(self, target):
+        if target.match(name):
+            raise PermissionError
+        return replace(self, target)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Path, "replace", locked)
+        yield
 
 
 @contextmanager

@@ -62,3 +62,13 @@ def test_marks_whose_class_json_is_lost_get_no_other_course(stored):
     for command in (build, check):
         with pytest.raises(InputError, match=r"class\.json: this file is gone.* the same --course"):
             command(out=stored / "class")
+
+
+def test_marks_that_a_forced_build_left_behind_are_archived(stored):
+    record = json.loads((path := stored / "class" / "class.json").read_bytes())
+    record["course"]["tasks"] = {"standby": record["course"]["tasks"]["standby"]}
+    path.write_text(json.dumps(record), encoding="ascii")
+    term = Term(stored, None)
+    assert "build --force replaced" in term.say("check")
+    assert {(s["status"], s.get("comment")) for s in term.recheck().values()} == {("missing", None)}
+    assert len(list(term.out.glob("archive/format-1/*.xlsx"))) == 3

@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 
 from tests.support import ROOT, command, invoke, named_cells
-from workbook_builder import FileError, InputError, build, files, solve
+from tests.term import open_in_excel
+from workbook_builder import FileError, InputError, build, solve
 from workbook_builder.course.ledger import LEDGER_FILES
 from workbook_builder.course.settings import read_course
 
@@ -166,16 +167,11 @@ def test_peoples_text_stays_text_and_file_names_suit_windows(tmp_path):
     assert [c.data_type for c in openpyxl.load_workbook(built.key).active["B"]] == ["s"] * 7
 
 
-def test_a_file_open_in_excel_gets_a_message_and_the_rest_is_written(tmp_path, course, monkeypatch):
-    replace = files.Path.replace
-
-    def locked(self, target):
-        if target.parts[-2:] == ("handouts", "07.xlsx"):
-            raise PermissionError
-        replace(self, target)
-
-    monkeypatch.setattr(files.Path, "replace", locked)
-    with pytest.raises(FileError, match=r"07\.xlsx: .* open in Excel"):
+def test_a_file_open_in_excel_gets_a_message_and_the_rest_is_written(tmp_path, course):
+    with (
+        open_in_excel("handouts/07.xlsx"),
+        pytest.raises(FileError, match=r"07\.xlsx: .* open in Excel"),
+    ):
         build(ciphers=[7, 8], course=course, out=tmp_path / "out")
     assert set(contents(tmp_path / "out")) == {
         "class.json", "key.xlsx", "handouts/08.xlsx", "solutions/07.xlsx", "solutions/08.xlsx",

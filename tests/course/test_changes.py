@@ -1,7 +1,5 @@
 """A class that has marks is built again: with other tasks, other people, or an edited course."""
 
-import shutil
-
 import pytest
 
 from tests.support import edited, invoke, pdf_pages
@@ -31,7 +29,7 @@ def marked_once(tmp_path_factory):
 
 @pytest.fixture
 def term(marked_once, tmp_path):
-    return Term(shutil.copytree(marked_once.folder, tmp_path / "term"), marked_once.classroom)
+    return marked_once.copied(tmp_path / "term")
 
 
 def standing(out):

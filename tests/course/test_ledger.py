@@ -34,8 +34,8 @@ def ruled_once(tmp_path_factory):
 
 @pytest.fixture
 def term(ruled_once, tmp_path):
-    """Copied, as to a flash drive. 07 has earned 16, and 12 was given 11."""
-    return Term(shutil.copytree(ruled_once.folder, tmp_path / "term"), ruled_once.classroom)
+    """07 has earned 16, and 12 was given 11."""
+    return ruled_once.copied(tmp_path / "term")
 
 
 def scores(out):

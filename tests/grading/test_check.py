@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from tests.support import edited, exhaustive, named_cells
-from tests.term import Term, rows_of
-from workbook_builder import FileError, InputError, build, check, files
+from tests.term import Term, open_in_excel, rows_of
+from workbook_builder import FileError, InputError, build, check
 from workbook_builder.course.workers import run_each
 from workbook_builder.grading.reports.gradebook import tables
 from workbook_builder.xlsx.office import convert
@@ -169,17 +169,12 @@ def test_the_gradebooks_formulas_follow_an_override_as_the_next_check_does(
     ] == expected
 
 
-def test_a_gradebook_open_in_excel_gets_a_message_and_the_rest_is_written(group, monkeypatch):
-    replace = files.Path.replace
-
-    def locked(self, target):
-        if target.name == "gradebook.xlsx":
-            raise PermissionError
-        replace(self, target)
-
+def test_a_gradebook_open_in_excel_gets_a_message_and_the_rest_is_written(group):
     group.hand_in("a.xlsx", group.filled("07"))
-    monkeypatch.setattr(files.Path, "replace", locked)
-    with pytest.raises(FileError, match=r"gradebook\.xlsx: .* open in Excel"):
+    with (
+        open_in_excel("gradebook.xlsx"),
+        pytest.raises(FileError, match=r"gradebook\.xlsx: .* open in Excel"),
+    ):
         group.check()
     assert (group.out / "report.json").exists() and list((group.out / "feedback").iterdir())
 

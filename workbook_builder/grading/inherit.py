@@ -9,9 +9,11 @@ from pydantic import BaseModel
 
 from workbook_builder.course.archive import unused
 from workbook_builder.course.classroom import Classroom
-from workbook_builder.course.folder import COPIES, OLD_FORMAT, read_json
+from workbook_builder.course.folder import COPIES, GRADEBOOK, OLD_FORMAT, read_json
 from workbook_builder.course.ledger import Entry, Ledger
 from workbook_builder.files import move
+from workbook_builder.notices import tell
+from workbook_builder.text.messages import Message
 from workbook_builder.text.times import now
 
 from .intake.attempts import unknown_copies
@@ -89,6 +91,9 @@ def _take_format_1(ledger: Ledger, classroom: Classroom) -> None:
         results = read_json(_OldResults, folder / _RESULTS)
     if (folder / _OVERRIDES).is_file():
         rulings = read_json(_OldRulings, folder / _OVERRIDES)
+    for student in _archive_replaced(folder, classroom, results):
+        del results.students[student]
+        rulings.students.pop(student, None)
     for student, mark in results.students.items():
         ledger.add(*_files_and_marks(folder, student, mark))
     for student, by_item in rulings.students.items():
@@ -99,6 +104,21 @@ def _take_format_1(ledger: Ledger, classroom: Classroom) -> None:
         ledger.add(Leftovers(files=results.unmatched), Shown(state=""))
         # So that the first check can say whose marks this release changes.
         ledger.add(*(x.result() for x in class_totals(ledger, classroom) if x.has_mark))
+
+
+def _archive_replaced(folder: Path, classroom: Classroom, results: _OldResults) -> list[str]:
+    """In format 1, `build --force` left behind the marks of the tasks that it dropped."""
+    replaced = {
+        student: mark
+        for student, mark in results.students.items()
+        if any(item.task not in classroom.course.tasks for item in mark.items.values())
+    }
+    if replaced:
+        for path in (folder / GRADEBOOK, *(copy_of(folder, x.digest) for x in replaced.values())):
+            if path.is_file():
+                move(path, unused(folder / OLD_FORMAT / path.name))
+        tell(Message("old_marks_archived", folder=folder / OLD_FORMAT))
+    return list(replaced)
 
 
 def _files_and_marks(folder: Path, student: str, old: _OldMark) -> Iterator[Entry]:

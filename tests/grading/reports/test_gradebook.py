@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from tests.support import exhaustive
-from tests.term import WORSE, Term, cell_of, rows_of
+from tests.term import WORSE, Term, cell_of, open_in_excel, rows_of
 from workbook_builder import FileError, InputError, files, print_pdf
 from workbook_builder.xlsx.office import convert
 
@@ -24,7 +24,7 @@ def checked_once(tmp_path_factory):
 
 @pytest.fixture
 def term(checked_once, tmp_path):
-    return Term(shutil.copytree(checked_once.folder, tmp_path / "term"), checked_once.classroom)
+    return checked_once.copied(tmp_path / "term")
 
 
 def scores(term):
@@ -99,16 +99,8 @@ def test_an_older_copy_brings_back_no_ruling_that_was_withdrawn(term):
     assert scores(term) == [16, 20, 14]
 
 
-def test_a_gradebook_that_was_read_and_not_replaced_can_be_edited_on(term, monkeypatch):
-    replace = files.Path.replace
-
-    def locked(self, target):
-        if target.name == "gradebook.xlsx":
-            raise PermissionError
-        replace(self, target)
-
-    with monkeypatch.context() as excel:
-        excel.setattr(files.Path, "replace", locked)
+def test_a_gradebook_that_was_read_and_not_replaced_can_be_edited_on(term):
+    with open_in_excel("gradebook.xlsx"):
         for points in (10, 12, 10):
             term.type_in(("Marks", ["07"], "Override", points), ("Marks", ["41"], "Override", 3))
             with pytest.raises(FileError, match="open in Excel"):
@@ -282,7 +274,7 @@ def test_the_gradebook_of_another_class_gives_no_ruling_and_is_kept(term, tmp_pa
 
 
 def test_a_gradebook_from_a_copy_of_the_folder_that_went_its_own_way(term, tmp_path):
-    home = Term(shutil.copytree(term.folder, tmp_path / "home"), term.classroom)
+    home = term.copied(tmp_path / "home")
     term.override("12", 13)
     term.recheck()
     home.override("07", 10)
