@@ -182,11 +182,13 @@ def init(folder: Path) -> None:
     ],
 )
 def moodle(what: str, worksheet: Path, out: Path) -> None:
+    from workbook_builder.course.folder import open_class
     from workbook_builder.grading.check import current_totals
     from workbook_builder.grading.reports.moodle import export_grades, export_handouts
 
     if what == "handouts":
-        exported = export_handouts(worksheet, out)
+        with open_class(out) as (_, classroom):
+            exported = export_handouts(worksheet, out, classroom)
     else:
         with current_totals(out) as (classroom, everyone):
             exported = export_grades(worksheet, out, classroom, everyone)

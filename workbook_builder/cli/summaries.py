@@ -68,9 +68,8 @@ def after_build(built: "Built", roster: Path | None) -> None:
 def after_check(checked: "Checked", folder: Path) -> None:
     from workbook_builder.sheets import Wording
 
-    if checked.found and not any(
-        checked.found
-    ):  # `check` has said so, and there is nothing to count
+    if checked.found and not any(checked.found):
+        # `check` has said that it found no file, and there is nothing to count.
         say_next(Message("next_fill_folder"))
         return
     if checked.found:

@@ -77,7 +77,7 @@ def build(
     students = [*map(by_cipher, ciphers), *students]
     if prune and not students:
         raise InputError(Message("prune_needs_roster"))
-    chosen = None if course is None else choose_course(course or "manual", folder)
+    chosen = None if course is None else choose_course(course, folder)
     changes = {name: value for name, value in (("level", level), ("lang", lang)) if value}
     renamed = [rename] if isinstance(rename, str) else list(rename)
     request = Request(folder, str(roster), students, chosen, changes, force, prune, renamed)

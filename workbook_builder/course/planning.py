@@ -27,6 +27,7 @@ class Chosen(NamedTuple):
 
 
 def choose_course(name: str | Path, folder: Path) -> Chosen:
+    name = name or "manual"
     course = read_course(file := course_file(name))
     ours = file.is_relative_to(TEMPLATES)
     return Chosen(course, str(name), None if ours else Source.of(file, course, folder))

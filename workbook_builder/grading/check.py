@@ -27,7 +27,7 @@ from .inherit import inherit
 from .intake.attempts import unknown_copies
 from .intake.identity import Directory
 from .marks import Found, bring_up_to_date, mark_files
-from .records import Leftovers, Result, Shown, Unmatched
+from .records import Result, Shown, Unmatched, unmatched_files
 from .reports.feedback import feedback
 from .reports.gradebook.file import GradebookFile
 from .reports.gradebook.tables import Tables
@@ -82,7 +82,7 @@ def check_class(
     with open_class(folder) as (ledger, classroom):
         book = _catch_up(ledger, classroom, jobs)
         if course is not None:
-            classroom = _apply(ledger, classroom, choose_course(course or "manual", folder))
+            classroom = _apply(ledger, classroom, choose_course(course, folder))
         elif notice := unapplied_changes(ledger):
             tell(notice)
         found = mark_files(ledger, classroom, given, time, jobs, progress) if given else None
@@ -93,8 +93,7 @@ def check_class(
         _take_rulings(book)  # marking takes a while, and the teacher may have saved it since
         everyone = class_totals(ledger, classroom)
         ledger.add(*_new_results(ledger, everyone))
-        leftovers = ledger.last(Leftovers)
-        unmatched = leftovers.files if leftovers else []
+        unmatched = unmatched_files(ledger)
         checked = Checked(classroom.course, everyone, unmatched, report(everyone, unmatched), found)
         _write_reports(book, checked)
     return checked

@@ -7,16 +7,16 @@ from datetime import datetime
 from workbook_builder.course.classroom import Enrolled, Member
 from workbook_builder.course.ledger import Entry, Ledger
 from workbook_builder.course.settings import Course
-from workbook_builder.text.digits import is_number, show
+from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import language
 from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import plain
 from workbook_builder.text.times import show_time
 
 from .intake.attempts import by_owner
-from .records import HandedIn, Marked, Result, Ruling, Unreadable, copy_of
+from .records import HandedIn, Marked, Result, Ruling, Unreadable, copy_of, file_names
 from .reports.tally import first_tasks, total_of
-from .reports.totals import Total, task_title
+from .reports.totals import Total, show_points, task_title
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,10 @@ def _events(ledger: Ledger, key: str, files: list[HandedIn]) -> Iterator[tuple[E
         issued = Message("was_reissued", who=label) if number else Message("was_issued", who=label)
         yield enrolled, issued
     for arrival in files:
-        times = {"saved": show_time(arrival.saved), "received": show_time(arrival.received)}
-        copy = copy_of(ledger.folder, arrival.digest)
-        line = Message("was_handed_in", file=arrival.file, saved=times["saved"] or "—", copy=copy)
+        saved, copy = show_time(arrival.saved) or "—", copy_of(ledger.folder, arrival.digest)
+        line = Message("was_handed_in", file=arrival.file, saved=saved, copy=copy)
         if arrival.received:
-            stated = Message("was_received", received=times["received"])
+            stated = Message("was_received", received=show_time(arrival.received))
             line = Message("with_hint", cause=line, hint=stated)
         yield arrival, line
     for entry in ledger.read(Unreadable, key):
@@ -58,7 +57,7 @@ def _events(ledger: Ledger, key: str, files: list[HandedIn]) -> Iterator[tuple[E
 
 def _markings(marks: list[Marked], files: list[HandedIn]) -> Iterator[tuple[Entry, Message]]:
     """A file that was marked again is told of only if its points changed."""
-    names, earned = _names(files), dict[str, list[str]]()
+    names, earned = file_names(files), dict[str, list[str]]()
     for marked in marks:
         items = marked.items.values()
         points = [_number(sum(x.score for x in items)), _number(sum(x.max_score for x in items))]
@@ -82,7 +81,11 @@ def _standing(total: Total) -> Iterator[Message]:
 
 
 def described(ledger: Ledger, ruling: Ruling) -> Message:
-    names, item, value = _names(ledger.read(HandedIn, ruling.student)), ruling.item, ruling.value
+    names, item, value = (
+        file_names(ledger.read(HandedIn, ruling.student)),
+        ruling.item,
+        ruling.value,
+    )
     said = _number(value) if is_number(value) else " ".join(str(value).split())
     match ruling.matter:
         case "points" if item:
@@ -133,9 +136,5 @@ def _result(result: Result) -> Message:
     return Message("result_graded", score=score, most=most, grade=result.grade)
 
 
-def _names(files: list[HandedIn]) -> dict[str, str]:
-    return {arrival.digest: arrival.file for arrival in reversed(files)}
-
-
 def _number(value: float) -> str:
-    return show(round(value, 2), lang=language())
+    return show_points(value, language())

@@ -74,14 +74,16 @@ class _OldRulings(BaseModel):
 
 
 def inherit(ledger: Ledger, classroom: Classroom, jobs: int) -> None:
-    folder = ledger.folder
-    old_files = [folder / name for name in (_RESULTS, _OVERRIDES) if (folder / name).is_file()]
     if not ledger.last(Inherited):
         with ledger.transaction():
             _take_format_1(ledger, classroom)
             _take_remains(ledger, classroom, jobs)
             ledger.add(Inherited())
-    for path in old_files:
+    _archive(ledger.folder, [ledger.folder / _RESULTS, ledger.folder / _OVERRIDES])
+
+
+def _archive(folder: Path, paths: list[Path]) -> None:
+    for path in filter(Path.is_file, paths):
         move(path, unused(folder / OLD_FORMAT / path.name))
 
 
@@ -114,9 +116,8 @@ def _archive_replaced(folder: Path, classroom: Classroom, results: _OldResults) 
         if any(item.task not in classroom.course.tasks for item in mark.items.values())
     }
     if replaced:
-        for path in (folder / GRADEBOOK, *(copy_of(folder, x.digest) for x in replaced.values())):
-            if path.is_file():
-                move(path, unused(folder / OLD_FORMAT / path.name))
+        copies = [copy_of(folder, mark.digest) for mark in replaced.values()]
+        _archive(folder, [folder / GRADEBOOK, *copies])
         tell(Message("old_marks_archived", folder=folder / OLD_FORMAT))
     return list(replaced)
 

@@ -19,7 +19,7 @@ from workbook_builder.text.times import end_of, now
 from .intake.attempts import Intake, Reading, keep_copies, lacks_copy
 from .intake.submissions import Submission, converted, find_submissions
 from .marking.marker import Job, Marker
-from .records import Flag, HandedIn, Leftovers, Marked, copy_of, note
+from .records import Flag, HandedIn, Leftovers, Marked, copy_of, file_names, note
 
 _LEEWAY = timedelta(days=1)  # for time zones, and for a date that was given with no time
 
@@ -96,10 +96,9 @@ def bring_up_to_date(
             basis = marker.basis(member)
             current = {x.digest for x in ledger.standing(Marked, key) if x.basis == basis}
             arrivals = ledger.read(HandedIn, key)
-            names = {arrival.digest: arrival.file for arrival in reversed(arrivals)}
             files += [
                 (Submission(name, copy_of(ledger.folder, digest), digest=digest), key)
-                for digest, name in names.items()
+                for digest, name in file_names(arrivals).items()
                 if digest not in current
             ]
             if "" not in current and all(arrival.owners[1:] for arrival in arrivals):

@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from workbook_builder.course.folder import COPIES
-from workbook_builder.course.ledger import Entry
+from workbook_builder.course.ledger import Entry, Ledger
 from workbook_builder.sheets import Wording
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message
@@ -206,6 +206,17 @@ class Result(Entry):
     score: float | None = None
     out_of: float = 0
     grade: str | None = None
+
+
+def file_names(arrivals: list[HandedIn]) -> dict[str, str]:
+    """By digest, the name that each file first came under."""
+    return {arrival.digest: arrival.file for arrival in reversed(arrivals)}
+
+
+def unmatched_files(ledger: Ledger) -> list[Unmatched]:
+    """Those of the latest check that had paths."""
+    leftovers = ledger.last(Leftovers)
+    return leftovers.files if leftovers else []
 
 
 def copy_of(folder: Path, digest: str, suffix: str = "xlsx") -> Path:

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -33,15 +33,12 @@ def connect(path: Path) -> sqlite3.Connection:
 
 
 def create(path: Path, rows: Iterable[Row]) -> None:
-    connection = connect(path)
-    try:
+    with closing(connect(path)) as connection:
         connection.executescript(_SCHEMA)
         connection.execute("BEGIN")
         for row in rows:
             _insert(connection, row)
         connection.commit()
-    finally:
-        connection.close()
 
 
 def _insert(connection: sqlite3.Connection, row: Row) -> None:

@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Ruling, note
-from workbook_builder.text.digits import show
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.notation import plain
 from workbook_builder.text.times import show_time
 
 from .counting import Attempt, deadline_of, eligible
-from .totals import Total, task_title
+from .totals import Total, show_points, task_title
 
 _LASTING = ("shared_origin", "teacher_copy")
 """A better file does not take these away."""
@@ -131,4 +130,4 @@ def _high_overrides(total: Total) -> Iterator[Flag]:
 
 
 def _number(value: float) -> dict[str, str]:
-    return {lang: show(round(value, 2), lang=lang) for lang in LANGUAGES}
+    return {lang: show_points(value, lang) for lang in LANGUAGES}

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workbook_builder.course.classroom import Classroom, Member
-from workbook_builder.course.folder import open_class, workbook_path
+from workbook_builder.course.folder import workbook_path
 from workbook_builder.course.roster import fields_of
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import decode_exactly, read_bytes, safe_name, write_file, write_files
@@ -121,12 +121,7 @@ def feedback_zip(folder: Path, participants: Mapping[str, Total]) -> dict[Path, 
     return {folder / "moodle" / "feedback.zip": _zipped(files)} if files else {}
 
 
-def export_handouts(worksheet: Path, folder: Path) -> Exported:
-    with open_class(folder) as (_, classroom):
-        return _export_handouts(worksheet, folder, classroom)
-
-
-def _export_handouts(worksheet: Path, folder: Path, classroom: Classroom) -> Exported:
+def export_handouts(worksheet: Path, folder: Path, classroom: Classroom) -> Exported:
     found, left_out = Worksheet(worksheet).participants(classroom, {})
     paths = {key: workbook_path(folder, classroom.by_key[key], "handout") for key in found}
     files = [(found[key][1], path.name, read_bytes(path)) for key, path in paths.items()]

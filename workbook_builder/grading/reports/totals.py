@@ -133,5 +133,9 @@ def task_title(task: str, lang: str) -> str:
     return plain(get_task(task).wording(lang)("tab"))
 
 
+def show_points(points: float, lang: str) -> str:
+    return show(round(points, 2), lang=lang)
+
+
 def points_text(say: Wording, score: float, most: float) -> str:
-    return say("out_of", score=show(round(score, 2), lang=say.lang), most=round(most, 2))
+    return say("out_of", score=show_points(score, say.lang), most=show_points(most, say.lang))

@@ -8,11 +8,10 @@ from pathlib import Path
 
 from workbook_builder.course.classroom import issued
 from workbook_builder.course.ledger import Ledger
-from workbook_builder.grading.records import WHOLE, Decision, Leftovers, Ruling, Shown
+from workbook_builder.grading.records import WHOLE, Decision, Ruling, Shown, unmatched_files
 from workbook_builder.grading.reports.tally import class_totals
 from workbook_builder.grading.reports.totals import Total
 from workbook_builder.sheets import Wording
-from workbook_builder.sheets.cells import address
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message
@@ -20,7 +19,7 @@ from workbook_builder.text.times import end_of, read_time, show_time
 from workbook_builder.xlsx.reader import Book
 
 from .reading import Known, Reader, refusal
-from .statements import Key, Said
+from .statements import Key
 from .tables import Tables
 from .writing import STATE
 
@@ -80,14 +79,14 @@ def changes_in(ledger: Ledger, path: Path, content: bytes) -> Changes:
 
 
 def _tables(then: Ledger, book: Book) -> Tables:
-    classroom, leftovers = issued(then), then.last(Leftovers)
+    classroom = issued(then)
     assert classroom, "a gradebook is written only for a class"
     for lang in (classroom.course.lang, *LANGUAGES):
         if Wording("grading", lang)("tab_marks") in book.sheets:
             classroom.course.lang = lang  # type: ignore[assignment]
             break
     everyone = class_totals(then, classroom)
-    return Tables(classroom.course, everyone, leftovers.files if leftovers else [])
+    return Tables(classroom.course, everyone, unmatched_files(then))
 
 
 @dataclass(frozen=True)
@@ -111,7 +110,7 @@ def _compare(changes: Changes, ledger: Ledger, reader: Reader, origin: _Origin) 
             before += [ruling for ruling in since if ruling.gradebook == origin.state]
         if _same(said.value, _last(rulings)):
             continue
-        passed_over = Message("ruled_since", place=_place(reader.path, said))
+        passed_over = Message("ruled_since", place=said.place)
         if _same(said.value, _last(before)):
             # It was never typed in this copy, or else was taken back in a window that stayed open.
             if not origin.latest and since[-1].gradebook == origin.state:
@@ -133,7 +132,7 @@ def _idle_deadlines(rulings: list[Ruling], reader: Reader) -> Iterator[Message]:
     usual = reader.tables.course.deadline
     for ruling in (x for x in rulings if x.matter == "deadline" and x.value):
         if usual and end_of(read_time(ruling.value)) < end_of(usual):
-            place = _place(reader.path, reader.statements[ruling.student, "deadline", WHOLE])
+            place = reader.statements[ruling.student, "deadline", WHOLE].place
             yield Message("deadline_earlier", place=place, own=ruling.value, usual=show_time(usual))
 
 
@@ -157,8 +156,3 @@ def _ruling(student: Total, key: Key, value: Decision, state: str) -> Ruling:
     if matter == "points":
         ruling.counted, ruling.out_of = student.digests_for(item), student.out_of(item)
     return ruling
-
-
-def _place(path: Path, said: Said) -> Message:
-    sheet = Message("in_sheet", file=path, sheet=said.sheet)
-    return Message("in_cell", sheet=sheet, cell=address(said.row, said.column))

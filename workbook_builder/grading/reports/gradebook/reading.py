@@ -77,9 +77,11 @@ class Reader:
         table = sheet.table
         if table.inputs:
             for title in sheet.lacks(self._needed(table)):
-                raise sheet.refusal(sheet.header, None, Message("title_changed", title=title))
+                raise InputError.at(
+                    sheet.place(sheet.header), Message("title_changed", title=title)
+                )
             for title in sheet.repeats(self._needed(table)):
-                raise sheet.refusal(sheet.header, None, Message("title_twice", title=title))
+                raise InputError.at(sheet.place(sheet.header), Message("title_twice", title=title))
         elif self.known is not Known.ALL:
             return
         if table.key and not sheet.lacks(list(table.key)):

@@ -65,11 +65,11 @@ class SavedSheet:
                 if row != self.header:
                     yield Line(self, row, {column: cell for (_, column), cell in line})
 
-    def refusal(self, row: int, column: int | None, cause: Phrase) -> InputError:
+    def place(self, row: int, column: int | None = None) -> Message:
         sheet = Message("in_sheet", file=self.path, sheet=self.name)
         if column is None:
-            return InputError.at(Message("in_row", table=sheet, row=row + 1), cause)
-        return InputError.at(Message("in_cell", sheet=sheet, cell=address(row, column)), cause)
+            return Message("in_row", table=sheet, row=row + 1)
+        return Message("in_cell", sheet=sheet, cell=address(row, column))
 
 
 class Line(NamedTuple):
@@ -92,7 +92,7 @@ class Line(NamedTuple):
         return cell._replace(stored=book.entries(Area(self.sheet.name, *at))[at].value)
 
     def refusal(self, field: str, cause: Phrase) -> InputError:
-        return self.sheet.refusal(self.row, self.sheet.columns[field], cause)
+        return InputError.at(self.sheet.place(self.row, self.sheet.columns[field]), cause)
 
 
 def outline(formula: str) -> list[str]:

@@ -12,7 +12,7 @@ from workbook_builder.sheets.engine import Cell
 from workbook_builder.text.messages import Message, cause_of
 
 from . import typed
-from .sheet import Line
+from .sheet import Line, SavedSheet
 from .tables import OWN, Row, Tables
 
 Meaning = TypeVar("Meaning")
@@ -22,9 +22,13 @@ Key = tuple[str, Matter, str]
 
 class Said(NamedTuple):
     value: Decision
-    sheet: str
+    sheet: SavedSheet
     row: int
     column: int
+
+    @property
+    def place(self) -> Message:
+        return self.sheet.place(self.row, self.column)
 
 
 class Statements(dict[Key, Said]):
@@ -77,20 +81,22 @@ class Statements(dict[Key, Said]):
             self._say(line, "corrected", (student.key, "received", digest), received)
 
     def _say(self, line: Line, field: str, key: Key, value: Decision) -> None:
-        said = Said(value, line.sheet.name, line.row, line.sheet.columns.get(field, 0))
+        said = Said(value, line.sheet, line.row, line.sheet.columns.get(field, 0))
         first = self.get(key)
         if first is None or first.value is None:
             self[key] = said
         elif value in (None, first.value):
             return
-        elif first.sheet == said.sheet:
-            raise line.refusal(field, Message("says_otherwise", cell=address(*first[2:])))
+        elif first.sheet is said.sheet:
+            raise line.refusal(
+                field, Message("says_otherwise", cell=address(first.row, first.column))
+            )
         elif key[1] == "comment":
             if str(value) not in str(first.value):
                 self[key] = first._replace(value=f"{first.value} {value}")
         elif value != self.students[key[0]].override(key[2]):
             # New points on Items replace old ones on Review, as in the formulas. Both are new.
-            other = f"{first.sheet}!{address(*first[2:])}"
+            other = f"{first.sheet.name}!{address(first.row, first.column)}"
             raise line.refusal(field, Message("says_otherwise", cell=other))
 
 
