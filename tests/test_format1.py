@@ -9,6 +9,10 @@ import pytest
 from tests.support import ROOT
 from tests.term import Term
 from workbook_builder import InputError, build, check, print_pdf
+from workbook_builder.course.classroom import issue
+from workbook_builder.course.enrolment import Enrolment
+from workbook_builder.course.folder import open_class
+from workbook_builder.course.students import Student
 
 
 @pytest.fixture
@@ -72,3 +76,26 @@ def test_marks_that_a_forced_build_left_behind_are_archived(stored):
     assert "build --force replaced" in term.say("check")
     assert {(s["status"], s.get("comment")) for s in term.recheck().values()} == {("missing", None)}
     assert len(list(term.out.glob("archive/format-1/*.xlsx"))) == 3
+
+
+def test_the_marks_of_a_pruned_student_reach_no_newcomer_in_silence(stored):
+    """07 was pruned, and still has a mark for a task that the class has since dropped."""
+    term = Term(stored, None)
+    record, results = (
+        json.loads((term.out / name).read_bytes()) for name in ("class.json", "marked/results.json")
+    )
+    del record["students"][0]
+    results["students"]["7"]["items"]["standby_w"]["task"] = "dropped"
+    (term.out / "class.json").write_text(json.dumps(record), encoding="ascii")
+    (term.out / "marked" / "results.json").write_text(json.dumps(results), encoding="ascii")
+    stayed = record["students"][0]["id"]
+    with term.editing() as book:
+        book["Marks"].delete_rows(2)
+    term.type_in(("Marks", [stayed], "Comment", "Not yet checked"))
+    with open_class(term.out) as (ledger, classroom):  # as `build` does, less the workbooks
+        students = [*classroom.students, Student("07", "Newcomer")]
+        enrolment = Enrolment(classroom.course, "", classroom.course, classroom.by_key)
+        issue(ledger, enrolment.enrol(students), None)
+    students = term.recheck()
+    assert "former_student" in students["07"]["flags"]
+    assert students[stayed]["comment"] == "Not yet checked"

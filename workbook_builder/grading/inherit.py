@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from workbook_builder.course.archive import unused
-from workbook_builder.course.classroom import Classroom
+from workbook_builder.course.classroom import Classroom, Issued
 from workbook_builder.course.folder import COPIES, GRADEBOOK, OLD_FORMAT, read_json
 from workbook_builder.course.ledger import Entry, Ledger
 from workbook_builder.files import move
@@ -31,6 +31,7 @@ from .records import (
     Unreadable,
     Writing,
     copy_of,
+    note,
 )
 from .reports.gradebook.changes import open_book, state_of
 from .reports.gradebook.file import GradebookFile
@@ -93,7 +94,13 @@ def _take_format_1(ledger: Ledger, classroom: Classroom) -> None:
         results = read_json(_OldResults, folder / _RESULTS)
     if (folder / _OVERRIDES).is_file():
         rulings = read_json(_OldRulings, folder / _OVERRIDES)
-    for student in _archive_replaced(folder, classroom, results):
+    # Format 1 kept the marks of those who had left the class, but not who they were.
+    left = results.students.keys() - set(ledger.read(Issued)[0].students)
+    for student in left:
+        flag = Flag(name="former_student", evidence=note("had_left"))
+        results.students[student].origin.append(flag)
+    present = {key: mark for key, mark in results.students.items() if key not in left}
+    for student in _archive_replaced(folder, classroom, present):
         del results.students[student]
         rulings.students.pop(student, None)
     for student, mark in results.students.items():
@@ -108,11 +115,11 @@ def _take_format_1(ledger: Ledger, classroom: Classroom) -> None:
         ledger.add(*(x.result() for x in class_totals(ledger, classroom) if x.has_mark))
 
 
-def _archive_replaced(folder: Path, classroom: Classroom, results: _OldResults) -> list[str]:
+def _archive_replaced(folder: Path, classroom: Classroom, marks: dict[str, _OldMark]) -> list[str]:
     """In format 1, `build --force` left behind the marks of the tasks that it dropped."""
     replaced = {
         student: mark
-        for student, mark in results.students.items()
+        for student, mark in marks.items()
         if any(item.task not in classroom.course.tasks for item in mark.items.values())
     }
     if replaced:
