@@ -1,4 +1,5 @@
 import os
+from collections import Counter, defaultdict
 
 import pytest
 
@@ -14,6 +15,11 @@ def pytest_addoption(parser):
         "--exhaustive",
         action="store_true",
         help="run the slowest tests too, and sweep every case where the usual run takes a sample",
+    )
+    parser.addoption(
+        "--every-cipher",
+        action="store_true",
+        help="with --exhaustive, send all 100 of the manual's ciphers through LibreOffice, not 25",
     )
 
 
@@ -50,12 +56,11 @@ def office():
 
 
 def pytest_terminal_summary(terminalreporter):
-    """The counts of the mutation test, over all tasks."""
-    totals = {}
+    """The counts that tests have recorded, each as `title: outcome`."""
+    totals = defaultdict(Counter)
     for report in [*terminalreporter.getreports("passed"), *terminalreporter.getreports("failed")]:
         for name, count in report.user_properties:
-            totals[name] = totals.get(name, 0) + count
-    if totals:
-        terminalreporter.write_line(
-            "Mutation test: " + ", ".join(f"{n} {k}" for k, n in totals.items())
-        )
+            title, _, outcome = name.rpartition(": ")
+            totals[title or "Mutation test"][outcome] += count
+    for title, counts in totals.items():
+        terminalreporter.write_line(f"{title}: " + ", ".join(f"{n} {k}" for k, n in counts.items()))

@@ -25,6 +25,7 @@ LAYERS = [
     "grading/intake",
     "course",
     "tasks",
+    "tables",
     "xlsx",
     "sheets",
     "pictures",
@@ -99,10 +100,11 @@ def test_the_public_api():
         "Built", "FileError", "InputError", "Solution", "build", "check", "print_pdf", "solve",
     ]  # fmt: skip
     promised = {
-        "build": "roster ciphers course level lang out force prune rename jobs progress",
+        "build": "roster ciphers course level lang out force prune rename columns sheets jobs"
+        " progress",
         "check": "paths out course received jobs progress",
         "print_pdf": "kind out students lang jobs progress",
-        "solve": "task cipher inputs course lang",
+        "solve": "task cipher inputs course lang columns sheets",
     }
     for name, parameters in promised.items():
         assert set(parameters.split()) <= set(

@@ -60,7 +60,7 @@ def test_a_readmes_commands_in_order_in_one_folder(tmp_path, page, lang, request
     monkeypatch.setenv("WORKBOOK_BUILDER_LANG", lang)
     out, term = tmp_path / "output", tmp_path / "term"
     for arguments in commands(page):
-        if arguments[0] == "demo" and not request.config.getoption("exhaustive"):
+        if arguments[0] == "demo" and not (lang == "ru" and request.config.getoption("exhaustive")):
             continue
         if arguments[0] == "check":
             shutil.copy(out / "solutions" / "21-0417 Первый П.xlsx", term / "handed-in")

@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. docs/speed.md gives the method and the figures.
 
-python run.py benchmark [class] [scale] [models]
+python run.py benchmark [class] [scale] [models] [lists]
 """
 
 import io
@@ -35,7 +35,8 @@ JOBS = 2
 _MEASURED = """
 import subprocess, sys, time
 start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+done = subprocess.run(sys.argv[2:], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+assert done.returncode == int(sys.argv[1]), done.stderr.decode()
 print(time.perf_counter() - start)
 if sys.platform == "win32":
     print("nan")
@@ -52,8 +53,8 @@ class Cost(NamedTuple):
     """The peak of the largest process."""
 
 
-def measure(*arguments: object) -> Cost:
-    command = [sys.executable, "-m", "workbook_builder", *map(str, arguments)]
+def measure(*arguments: object, exit_code: int = 0) -> Cost:
+    command = [str(exit_code), sys.executable, "-m", "workbook_builder", *map(str, arguments)]
     return Cost(
         *map(float, subprocess.check_output([sys.executable, "-c", _MEASURED, *command]).split())
     )
@@ -219,8 +220,41 @@ def models(scratch: Path) -> None:
         )
 
 
+def _write_roster(path: Path, size: int) -> Path:
+    letters = str.maketrans("0123456789", "абвгдежзик")
+    rows = [["№", "ФИО", "№ зач. книжки", "Группа"]] + [
+        [
+            str(k),
+            f"Студент{str(k).translate(letters)} Имярек Имярекович",
+            f"23{k:06d}",
+            f"ИС-{k // 25}",
+        ]
+        for k in range(1, size + 1)
+    ]
+    if path.suffix == ".xlsx":
+        with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    elif path.suffix == ".html":
+        cells = ("<tr><td>" + "<td>".join(row) for row in rows)
+        path.write_text("<table>" + "".join(cells), encoding="utf-8")
+    else:
+        path.write_text("\n".join(map(";".join, rows)), encoding="utf-8")
+    return path
+
+
+def lists(scratch: Path) -> None:
+    report("roster of 10", least := measure("roster", _write_roster(scratch / "a.csv", 10)))
+    for suffix in ("csv", "xlsx", "html"):
+        for size, exit_code in (10_000, 0), (10_001, 2), (180_000, 2):
+            path = _write_roster(scratch / f"roster.{suffix}", size)
+            what = f"roster of {size}, {suffix}, {path.stat().st_size / 1e6:.1f} MB"
+            report(what, measure("roster", path, exit_code=exit_code), small=least)
+
+
 if __name__ == "__main__":
-    parts = {"class": a_class, "scale": scale, "models": models}
+    parts = {"class": a_class, "scale": scale, "models": models, "lists": lists}
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[part](Path(folder))

@@ -24,7 +24,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # Almost any bytes decode as cp1251, so what would not be there in Russian shows another code page.
-_NOT_RUSSIAN = re.compile(r"[^\x00-\x7fА-яЁёІіЇїЄєҐґЎў\xa0«»№–—“”„’…°·±]|[a-z][бгджзийлпфц-я]")
+_NOT_RUSSIAN = re.compile(
+    r"[^\x00-\x7fА-яЁёІіЇїЄєҐґЎў\xa0«»№–—“”„‘’…°·•±]|[a-z][бгджзийлпфц-я]"
+    r"|\b[а-я][А-Я]{4}"  # KOI8-R has its capitals where cp1251 has small letters
+)
 _LONGEST_NAME = 60  # Windows allows a whole path 260 characters, and Linux a name 255 bytes
 _SYSTEM_CAUSES: dict[int | None, Message] = {
     errno.EACCES: Message("system_no_access"),

@@ -106,7 +106,7 @@ def test_a_real_class_never_gives_way(sample):
 
 @pytest.mark.parametrize(
     ("roster", "course"),
-    [("ФИО\nПервый", "[tasks.standby]"), (REAL, "[tasks.standby.inputs]\nalpha=2")],
+    [("Шифр\nПервый", "[tasks.standby]"), (REAL, "[tasks.standby.inputs]\nalpha=2")],
 )
 def test_a_refused_build_leaves_the_sample_whole(sample, roster, course):
     with pytest.raises(InputError):

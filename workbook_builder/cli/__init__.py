@@ -8,7 +8,7 @@ from concurrent.futures import BrokenExecutor
 import click
 
 from workbook_builder.errors import InputError
-from workbook_builder.notices import LOG
+from workbook_builder.notices import DOUBTS, LOG
 from workbook_builder.text.language import LANGUAGES, VARIABLE, known_language
 from workbook_builder.text.messages import Message, any_of, cause_of, program
 
@@ -18,10 +18,11 @@ from .streams import prepare_streams
 
 
 class _Notices(logging.Handler):
-    """Standard output is looked up each time, since the progress bar takes it over."""
+    """The streams are looked up each time, since the progress bar takes them over."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), flush=True)
+        stream = sys.stderr if record.name == DOUBTS.name else sys.stdout
+        print(record.getMessage(), file=stream, flush=True)
 
 
 def main() -> None:
@@ -34,6 +35,7 @@ def main() -> None:
 def run(arguments: list[str] | None = None) -> int:
     """Returns the exit code. Left to read sys.argv itself, click expands `*.xlsx` on Windows."""
     LOG.addHandler(notices := _Notices())
+    LOG.setLevel(logging.INFO)
     try:
         chosen = os.environ.get(VARIABLE, "").strip()
         if chosen and not known_language(chosen):
@@ -48,3 +50,4 @@ def run(arguments: list[str] | None = None) -> int:
         return 130
     finally:
         LOG.removeHandler(notices)
+        LOG.setLevel(logging.NOTSET)

@@ -1,6 +1,7 @@
 """The commands and their flags. Each imports what it needs, so that `--help` is quick."""
 
 import json
+import logging
 import os
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,12 @@ from typing import Any
 import click
 
 from workbook_builder.errors import InputError
+from workbook_builder.notices import LOG
 from workbook_builder.text.language import LANGUAGES, language
 from workbook_builder.text.messages import USUAL_OUT, Message
 
 from . import summaries
-from .parsing import Argument, Option, Program
+from .parsing import Argument, Option, Program, named_columns
 from .progress import progress_bar
 
 app = Program(context_settings={"help_option_names": ["--help", "-h"]})
@@ -23,6 +25,31 @@ FILE, FOLDER = Message("word_file"), Message("word_folder")
 OUT = Option("--out", Message("help_out"), FOLDER, type=PATH, default=USUAL_OUT)
 JOBS = Option("--jobs", Message("help_jobs"), "N", type=click.IntRange(1), default=min(CORES, 8))
 LANG = Option("--lang", Message("help_lang"), type=LANGUAGE)
+WHERE = [
+    Option(
+        "--column columns",
+        Message("help_column"),
+        Message("word_column"),
+        multiple=True,
+        callback=named_columns,
+    ),
+    Option("--sheet sheets", Message("help_sheet"), Message("word_sheet"), multiple=True),
+]
+
+
+@app.command(
+    about=Message("help_show_roster"),
+    params=[
+        Argument("file", Message("word_roster"), Message("help_roster_file"), type=PATH),
+        *WHERE,
+    ],
+)
+def roster(file: Path, columns: dict[str, str], sheets: tuple[str, ...]) -> None:
+    from workbook_builder.course.preview import show_roster
+    from workbook_builder.tables import Choice
+
+    show_roster(file, Choice.of(columns, sheets))
+    summaries.after_roster(file, columns, sheets)
 
 
 @app.command(
@@ -41,6 +68,7 @@ LANG = Option("--lang", Message("help_lang"), type=LANGUAGE)
         Option("--force", Message("help_force"), is_flag=True),
         Option("--prune", Message("help_prune"), is_flag=True),
         Option("--rename", Message("help_rename"), Message("word_id"), multiple=True),
+        *WHERE,
     ],
 )
 def build(roster: Path | None, cipher: tuple[str, ...], everyone: bool, **options: Any) -> None:
@@ -116,6 +144,7 @@ def print_(paper: str, **options: Any) -> None:
         Option("--json as_json", Message("help_json"), is_flag=True),
         Option("--xlsx", Message("help_xlsx"), FILE, type=PATH),
         Option("--pdf", Message("help_pdf"), FILE, type=PATH),
+        *WHERE,
     ],
 )
 def solve(
@@ -128,12 +157,14 @@ def solve(
 
     if example and (options["cipher"] or options["inputs"]):
         raise InputError(Message("example_has_inputs"))
+    if as_json:  # a program reads the output, so only warnings are said
+        LOG.setLevel(logging.WARNING)
     solution = solve(task, **options)
     if xlsx:
         solution.write_xlsx(xlsx)
     if pdf:
         write_solution(solution, pdf)
-    if as_json:  # a program reads this, so nothing follows it
+    if as_json:
         print(json.dumps({"task": task, "inputs": solution.inputs, "values": solution.values}))
     elif xlsx or pdf:
         print(*filter(None, (xlsx, pdf)), sep="\n")

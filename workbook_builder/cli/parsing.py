@@ -86,6 +86,14 @@ class Program(click.Group):
         formatter.write(f"\n{Message('help_start')}\n")
 
 
+def named_columns(ctx: click.Context, _: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    """From `--column id=B`."""
+    for text in given:
+        if "=" not in text:
+            raise _refusal(ctx, Message("column_needs_field", text=text))
+    return dict(text.split("=", 1) for text in given)
+
+
 def _introduce(formatter: click.HelpFormatter, path: str, usage: str, about: Message) -> None:
     formatter.write(f"{Message('usage')} {path} {usage}\n\n")
     formatter.write_text(str(about))

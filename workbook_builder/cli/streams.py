@@ -6,11 +6,12 @@ import os
 import sys
 import unicodedata
 
+from workbook_builder.text.language import in_latin
+
 _SIGNS = {"−": "-", "—": "-", "–": "-", "·": "*", "×": "x", "→": "->", "←": "<-", "≥": ">=",
           "≤": "<=",
           "≈": "~", "√": "sqrt", "′": "'", "…": "...", "«": '"', "»": '"', "“": '"', "”": '"',
           "Σ": "Sum", "Π": "Prod", "λ": "lambda", "№": "No.", "∞": "inf", "₋": "-"}  # fmt: skip
-_LATIN = "a b v g d e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya".split()  # noqa: SIM905
 
 
 def prepare_streams() -> None:
@@ -51,7 +52,7 @@ def _spell(character: str, name: str) -> str:
     if character in _SIGNS or simple in _SIGNS:
         return _SIGNS.get(character) or _SIGNS[simple]
     if "а" <= simple.lower() <= "я":
-        word = _LATIN[ord(simple.lower()) - ord("а")]
+        word = in_latin(simple.lower())
     else:
         word = name.split()[-1].lower() if "GREEK" in name else simple if simple.isascii() else "?"
     return word.capitalize() if character.isupper() else word

@@ -1,7 +1,7 @@
 """What each command says when it is done. It ends with what to do next."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,6 +29,12 @@ def after_init(course: Path, roster: Path, inbox: Path) -> None:
     # A second class must not be added to the first.
     out = out_flag(course.parent / USUAL_OUT if holds_real_class(USUAL_OUT) else USUAL_OUT)
     say_next(Message("next_after_init", roster=quoted(roster), course=quoted(course), out=out))
+
+
+def after_roster(file: Path, columns: Mapping[str, str], sheets: Sequence[str]) -> None:
+    flags = [f" --column {quoted(f'{field}={column}')}" for field, column in columns.items()]
+    flags += [f" --sheet {quoted(sheet)}" for sheet in sheets]
+    say_next(Message("next_after_roster", roster=quoted(file), flags="".join(flags)))
 
 
 def after_build(built: "Built", roster: Path | None) -> None:

@@ -1,7 +1,7 @@
 """`build`: from a roster to handouts, solutions and the key."""
 
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +12,7 @@ from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import remove_files, write_file
 from workbook_builder.notices import tell
 from workbook_builder.resources import digest_with_release
+from workbook_builder.tables import Account, Choice
 from workbook_builder.tasks.caveats import with_caveats
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.package import ZIP_ERRORS, stamp_in
@@ -30,7 +31,8 @@ from .folder import (
 from .key import Finals, finals, key_workbook
 from .ledger import Ledger
 from .planning import Plan, Request, choose_course
-from .roster import read_roster
+from .preview import show_joining
+from .roster import Listed, Roster, read_roster
 from .sample import clear_away, is_placeholder, is_sample
 from .settings import Course
 from .students import by_cipher, words_of
@@ -63,6 +65,8 @@ def build(
     force: bool = False,
     prune: bool = False,
     rename: Iterable[str] = (),
+    columns: Mapping[str, str] | None = None,
+    sheets: Iterable[str] = (),
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Built:
@@ -71,16 +75,19 @@ def build(
     With no roster and no ciphers, an existing class is built again and a new one is the sample.
     With no course, an existing class keeps its own and a new one gets `manual`.
     `rename` lists the IDs whose new name in the roster is of the same person.
+    `columns` and `sheets` say where in the roster to look, as in `{"id": "C"}`.
     """
-    folder = Path(out)
-    students = read_roster(Path(roster)) if roster else []
-    students = [*map(by_cipher, ciphers), *students]
+    folder, choice = Path(out), Choice.of(columns, sheets)
+    if choice and not roster:
+        raise InputError(Message("choice_needs_table"))
+    read = read_roster(Path(roster), choice) if roster else Roster([], Account())
+    students = [*(Listed(by_cipher(cipher)) for cipher in ciphers), *read.listed]
     if prune and not students:
         raise InputError(Message("prune_needs_roster"))
     chosen = None if course is None else choose_course(course, folder)
     changes = {name: value for name, value in (("level", level), ("lang", lang)) if value}
     renamed = [rename] if isinstance(rename, str) else list(rename)
-    request = Request(folder, str(roster), students, chosen, changes, force, prune, renamed)
+    request = Request(folder, str(roster or ""), students, chosen, changes, force, prune, renamed)
     # A first build that is refused must not leave a folder behind.
     first = None if holds_class(folder) else request.plan(None, {})
 
@@ -89,6 +96,8 @@ def build(
         classroom = plan.classroom
         # The numbers are on record before any handout with them exists.
         notices = _record(ledger, before, plan, request)
+        if roster:
+            show_joining(before, plan, read.account)
         try:
             imprecise = _write_workbooks(folder, classroom, force, notices, jobs, progress)
         except InputError:

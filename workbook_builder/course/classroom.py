@@ -26,6 +26,12 @@ class Member(Inputs):
     id: str
     name: str = ""
     group: str = ""
+    email: str | None = None
+    variant_number: int | None = None
+    is_numbered: bool | None = None
+    """These three are as in `Student`."""
+    position: int | None = None
+    """Their place in the list when they joined, if the course takes ciphers from that."""
     seed: str
     file: str
     """The stem of their handout, solution and feedback."""
@@ -40,7 +46,9 @@ class Member(Inputs):
 
     @property
     def cipher(self) -> int:
-        return cipher_of(self.id)
+        if self.variant_number is not None:
+            return self.variant_number
+        return cipher_of(self.id) if self.position is None else self.position % 100
 
     @property
     def label(self) -> str:
@@ -132,7 +140,7 @@ def unapplied_changes(ledger: Ledger) -> Message | None:
     if not source or not (file := (ledger.folder.resolve() / source.path).resolve()).is_file():
         return None
     with suppress(InputError):
-        if _digest(read_course(file)) == source.digest:
+        if _digest(read_course(file, quietly=True)) == source.digest:
             return None
     file = file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
     return Message("course_changed", file=quoted(file), out=out_flag(ledger.folder))

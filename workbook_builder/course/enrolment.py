@@ -1,7 +1,9 @@
 """Gives each student their numbers, and keeps the numbers of those who already have them."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 
 from workbook_builder.errors import InputError
 from workbook_builder.files import safe_name
@@ -33,14 +35,18 @@ class Enrolment:
             if task not in self.course.tasks:
                 self._refuse_change(task, Message("task_would_go"))
         files: set[str] = set()
+        places = count(1 + max((x.position or 0 for x in self.earlier.values()), default=0))
         members = [
-            self._member(student, self.earlier.get(key_of(student.id)), files)
+            self._member(student, self.earlier.get(key_of(student.id)), files, places)
             for student in students
         ]
+        self._refuse_other_ciphers(members)
         self._try_sheets(members)
         return Classroom(course=self.course, students=members)
 
-    def _member(self, student: Student | Member, old: Member | None, files: set[str]) -> Member:
+    def _member(
+        self, student: Student | Member, old: Member | None, files: set[str], places: Iterator[int]
+    ) -> Member:
         stem = file = safe_name(f"{student.id} {student.name}")
         while file.casefold() in files:  # Windows tells neither a/b from a:b nor a from A
             file = f"{stem} ({len(files)})"
@@ -50,12 +56,31 @@ class Enrolment:
             id=student.id,
             name=student.name,
             group=student.group,
+            email=student.email,
+            variant_number=(old or student).variant_number,
+            is_numbered=(old or student).is_numbered,
+            position=old.position if old else None,
             seed=seed_of(self.course.seed, student.id),
             file=file,
             editions=list(dict.fromkeys(editions)),
         )
+        if not old and member.variant_number is None and self.course.cipher_from == "position":
+            member.position = next(places)
         member.inputs = {task: self._inputs(member, old, task) for task in self.course.tasks}
         return member
+
+    def _refuse_other_ciphers(self, members: Sequence[Member]) -> None:
+        """A new `cipher_from` is refused like any other key that would change issued numbers."""
+        by_position = self.course.cipher_from == "position"
+        if not self.before or by_position == (self.before.cipher_from == "position"):
+            return
+        for place, member in enumerate((x for x in members if x.variant_number is None), 1):
+            anew = member.model_copy(update={"position": place if by_position else None})
+            has_cipher = by_position or re.search("[0-9]", member.id)
+            if member.key in self.earlier and (not has_cipher or anew.cipher != member.cipher):
+                change = Message("cipher_would_change", student=member.id)
+                cause = Message("already_issued", change=change)
+                raise AlreadyIssuedError.at(f"{self.source}: cipher_from", cause)
 
     def _inputs(self, member: Member, old: Member | None, name: str) -> dict[str, object]:
         issued = old.inputs.get(name) if old else None

@@ -1,11 +1,13 @@
 """Who is in the class once a roster is added, and whether an ID still means the same person."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict, fields, replace
 
 from workbook_builder.errors import InputError
 from workbook_builder.text.messages import Message, quoted
 
 from .classroom import Member
+from .names import may_be_one
 from .sample import is_placeholder, is_sample
 from .students import MOST_STUDENTS, Student, key_of, words_of
 
@@ -21,15 +23,23 @@ def class_list(
     if not is_sample(listed):
         everyone = {key: old for key, old in everyone.items() if not is_placeholder(old)}
     for student in listed:
-        key, bare = key_of(student.id), not student.name and not student.group
-        everyone[key] = _as_student(earlier[key]) if bare and key in earlier else student
+        old = earlier.get(key := key_of(student.id))
+        everyone[key] = _completed(student, old) if old and _may_be_one(old, student) else student
     if len(everyone) > MOST_STUDENTS:
         raise InputError(Message("class_too_large", most=MOST_STUDENTS))
     return list(everyone.values())
 
 
 def _as_student(member: Member) -> Student:
-    return Student(member.id, member.name, member.group)
+    return Student(**member.model_dump(include={part.name for part in fields(Student)}))
+
+
+def _completed(student: Student, old: Member) -> Student:
+    """What a later roster leaves out stays as it was."""
+    if not student.name and not student.group:
+        student = replace(student, id=old.id)
+    given = {name: value for name, value in asdict(student).items() if value not in (None, "")}
+    return replace(_as_student(old), **given)
 
 
 def refuse_reused_ids(
@@ -60,19 +70,6 @@ def _described(person: Student | Member) -> str:
 
 
 def _may_be_one(old: Member, new: Student) -> bool:
-    """One name is the other written more fully: `Петров П.` and `Пётр Петрович Петров`."""
     if not old.name or not new.name:
         return not old.group or not new.group or words_of(old.group) == words_of(new.group)
-    fewer, more = sorted((words_of(old.name), words_of(new.name)), key=len)
-    # Whole words are paired first, so that an initial cannot take the surname.
-    for word in sorted(fewer, key=lambda word: (word not in more, -len(word))):
-        matches = [other for other in more if _abbreviates(word, other)]
-        if not matches:
-            return False
-        more.remove(word if word in matches else matches[0])
-    return True
-
-
-def _abbreviates(first: str, second: str) -> bool:
-    short, full = sorted((first, second), key=len)
-    return short == full or (len(short) == 1 and short.isalpha() and full.startswith(short))
+    return may_be_one(old.name, new.name)

@@ -10,13 +10,16 @@ from workbook_builder.resources import TEMPLATES
 from workbook_builder.tasks.validation import validate
 from workbook_builder.text.messages import Message
 
+from .ciphers import one_cipher_for_most, refuse_ids_without_digits, variants_not_taken
 from .classroom import Classroom, Member, Source
 from .enrolment import AlreadyIssuedError, Enrolment
 from .folder import CLASS_FILE, holds_marks
 from .membership import class_list, refuse_reused_ids
+from .recognition import Recognition
+from .roster import Listed
 from .sample import gives_way, sample_students
 from .settings import Course, course_file, read_course
-from .students import Student
+from .students import Student, key_of
 
 
 class Chosen(NamedTuple):
@@ -37,6 +40,9 @@ class Plan(NamedTuple):
     classroom: Classroom
     fresh: bool
     """It begins an assignment, in place of the one that the folder holds, if any."""
+    listed: Sequence[Student]
+    """Those whom the command named, with the IDs that they have in the class."""
+    doubts: list[Message]
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ class Request:
 
     folder: Path
     roster: str
-    students: Sequence[Student]
+    listed: Sequence[Listed]
     chosen: Chosen | None
     changes: dict[str, str]
     """Keys of the course that flags replace."""
@@ -56,19 +62,34 @@ class Request:
     def plan(self, before: Classroom | None, earlier: Mapping[str, Member]) -> Plan:
         """`earlier` has everyone who was ever in the class `before`, by key."""
         course, name = self._course(before)
-        if not before or gives_way(before, self.students, course):
-            students = class_list([], {}, self.students or sample_students(), self.prune)
-            return Plan(Enrolment(course, name).enrol(students), fresh=True)
-        students = class_list(before.students, earlier, self.students, self.prune)
+        if not before or gives_way(before, [entry.student for entry in self.listed], course):
+            listed = Recognition(self.listed, {}).students() or sample_students()
+            students = class_list([], {}, listed, self.prune)
+            refuse_ids_without_digits(self.roster, students, course.cipher_from)
+            if cause := one_cipher_for_most(students, course.cipher_from):
+                raise InputError.at(self.roster, cause)
+            return Plan(Enrolment(course, name).enrol(students), True, listed, [])
+        recognition = Recognition(self.listed, earlier, self.renamed)
+        listed, doubts = recognition.students(), recognition.doubts
+        students = class_list(before.students, earlier, listed, self.prune)
+        newcomers = [student for student in listed if key_of(student.id) not in earlier]
+        refuse_ids_without_digits(self.roster, newcomers, course.cipher_from)
+        if cause := one_cipher_for_most(newcomers, course.cipher_from):
+            doubts.append(Message("at", place=self.roster, cause=cause))
         try:
-            plan = Plan(Enrolment(course, name, before.course, earlier).enrol(students), False)
+            classroom, fresh = (
+                Enrolment(course, name, before.course, earlier).enrol(students),
+                False,
+            )
+            doubts += variants_not_taken(listed, earlier)
         except AlreadyIssuedError:
             if not self.force:
                 raise
-            plan = Plan(Enrolment(course, name).enrol(students), fresh=True)
-        if not (plan.fresh and self.prune):  # then neither marks nor students are carried over
-            refuse_reused_ids(self.roster, self.students, earlier, self.renamed)
-        return plan
+            refuse_ids_without_digits(self.roster or name, students, course.cipher_from)
+            classroom, fresh = Enrolment(course, name).enrol(students), True
+        if not (fresh and self.prune):  # then neither marks nor students are carried over
+            refuse_reused_ids(self.roster, listed, earlier, self.renamed)
+        return Plan(classroom, fresh, listed, doubts)
 
     def _course(self, before: Classroom | None) -> tuple[Course, str]:
         class_file = self.folder / CLASS_FILE

@@ -29,7 +29,7 @@ OLD_SAMPLE = "old-sample"
 
 @cache
 def sample_students() -> tuple[Student, ...]:
-    return tuple(read_roster(SAMPLE_ROSTER))
+    return tuple(listed.student for listed in read_roster(SAMPLE_ROSTER).listed)
 
 
 def is_placeholder(student: Student | Member) -> bool:

@@ -58,6 +58,7 @@ class Course(Inputs):
     level: Level = "guided"
     seed: Annotated[str, BeforeValidator(str)] = "0"
     numbers: Literal["personal", "book"] = "personal"
+    cipher_from: Literal["id", "position"] | None = None
     deadline: Moment | None = None
     late_penalty: Share = 0
     marking: Marking = Field(default_factory=Marking)
@@ -135,7 +136,8 @@ def refuse_newer(source: Path, stored: object) -> None:
         raise InputError.at(source, Message("other_format", ours=FORMAT, theirs=stored["format"]))
 
 
-def read_course(path: Path) -> Course:
+def read_course(path: Path, quietly: bool = False) -> Course:
+    """`quietly` keeps back what there is to say of the tables that it names."""
     raw = read_toml(path)
     refuse_newer(path, raw)
     _refuse_misplaced_keys(path, raw)
@@ -148,7 +150,9 @@ def read_course(path: Path) -> Course:
             if not model.is_file():
                 cause = with_namesake(Message("no_model_file", file=model), model)
                 raise InputError.at(f"{path}: tasks.{name}.model", cause)
-            settings.inputs = merged(read_model(get_task(name), model), settings.inputs)
+            settings.inputs = merged(
+                read_model(get_task(name), model, quietly=quietly), settings.inputs
+            )
     return course
 
 

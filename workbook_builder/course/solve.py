@@ -1,7 +1,7 @@
 """`solve`: one task for one cipher, for its worked example or for someone's own model."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from workbook_builder.errors import InputError, require_one_of
 from workbook_builder.files import write_file
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Role
+from workbook_builder.tables import Choice
 from workbook_builder.tasks import example_file, get_task, read_model
 from workbook_builder.tasks.caveats import with_caveats
 from workbook_builder.tasks.task import TooLargeError, Variant, stored
@@ -60,12 +61,17 @@ def solve(
     inputs: str | Path | Mapping[str, Any] | None = None,
     course: str | Path | None = None,
     lang: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheets: Iterable[str] = (),
 ) -> Solution:
     """Solve a cipher's variant, or `inputs` (a file or its keys), or else the worked example.
 
     With both, the cipher gives s1 and s2 to the inputs. A course gives a cipher its settings.
+    `columns` and `sheets` say where to look, if `inputs` is a table.
     """
-    chosen = get_task(task)
+    chosen, choice = get_task(task), Choice.of(columns, sheets)
+    if choice and not isinstance(inputs, str | Path):
+        raise InputError(Message("choice_needs_table"))
     settings = read_course(course_file(course)) if course else Course(tasks={task: TaskSettings()})
     lang = lang or settings.lang
     require_one_of(LANGUAGES, lang, "lang")
@@ -84,7 +90,9 @@ def solve(
             resolved = chosen.resolve(inputs, task, variant, own=True)
         else:
             path = Path(inputs) if inputs else example_file(chosen)
-            resolved = chosen.resolve(read_model(chosen, path), str(path), variant, own=True)
+            resolved = chosen.resolve(
+                read_model(chosen, path, choice), str(path), variant, own=True
+            )
 
     values = chosen.values(resolved)
     try:

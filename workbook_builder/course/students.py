@@ -39,10 +39,15 @@ class Student:
     id: str
     name: str = ""
     group: str = ""
+    email: str | None = None
+    variant_number: int | None = None
+    """The cipher that the teacher set for them."""
+    is_numbered: bool | None = None
+    """Their ID is a running number that we gave, since the roster had names alone."""
 
 
 def by_cipher(cipher: str | int) -> Student:
     """The student whose whole ID is a cipher."""
     if not re.fullmatch(r"[0-9]{1,2}", str(cipher).strip()):
         raise InputError.at(f"--cipher {cipher}", Message("bad_cipher"))
-    return Student(f"{int(cipher):02d}")
+    return Student(f"{int(cipher):02d}", variant_number=int(cipher))

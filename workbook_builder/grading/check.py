@@ -31,7 +31,7 @@ from .records import Result, Shown, Unmatched, unmatched_files
 from .reports.feedback import feedback
 from .reports.gradebook.file import GradebookFile
 from .reports.gradebook.tables import Tables
-from .reports.moodle import feedback_zip
+from .reports.moodle import by_upload, feedback_zip
 from .reports.summary import as_csv, report
 from .reports.tally import class_totals
 from .reports.totals import Total
@@ -196,7 +196,6 @@ def _write_reports(book: GradebookFile, checked: Checked) -> None:
         for student in everyone
         if student.has_mark or student.status == "unreadable"
     }
-    uploads = {student.moodle: student for student in everyone if student.moodle}
 
     def reports() -> Iterator[tuple[Path, bytes]]:
         yield folder / "gradebook.csv", as_csv(everyone, checked.course)
@@ -204,7 +203,7 @@ def _write_reports(book: GradebookFile, checked: Checked) -> None:
         yield folder / "report.json", summary.encode()
         for path, student in pages.items():
             yield path, feedback(student)
-        yield from feedback_zip(folder, uploads).items()
+        yield from feedback_zip(folder, by_upload(everyone)).items()
 
     problems = []
     try:

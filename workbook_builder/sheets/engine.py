@@ -71,12 +71,26 @@ class Cell(NamedTuple):
         return bool(re.search(r"(?i)[dyh]|mm", self._format_codes))
 
     @property
+    def is_duration(self) -> bool:
+        """Its format shows a number of days as hours and minutes, with no date."""
+        timed = re.search(r"(?i)\[(h+|m+|s+)\]|h+:m|m:ss", self.number_format)
+        return bool(timed) and not re.search(r"(?i)[dy]", self._format_codes)
+
+    @property
     def is_percent(self) -> bool:
         return "%" in self._format_codes
 
     @property
     def _format_codes(self) -> str:
         return re.sub(r'"[^"]*"|\[[^]]*\]|[\\_*].', "", self.number_format)
+
+
+class Form(NamedTuple):
+    """How a sheet is laid out."""
+
+    is_hidden: bool
+    hidden_rows: list[range]
+    merged: list[Area]
 
 
 class Document:
@@ -90,6 +104,7 @@ class Document:
             raise ValueError(str(error)) from None
         summary = self._book.summary()
         self.sheets = {sheet["name"]: sheet["used_range"] for sheet in summary["sheets"]}
+        self._summaries = {sheet["name"]: sheet for sheet in summary["sheets"]}
         self.asks_for_calculation = bool(summary["full_calculation_on_load"])
 
     def close(self) -> None:
@@ -115,6 +130,19 @@ class Document:
     def used(self, sheet: str) -> Area:
         return area(sheet, self.sheets.get(sheet) or "A1")
 
+    def form(self, sheet: str) -> Form:
+        summary = self._summaries[sheet]
+        hidden = [list(map(int, rows.split(":"))) for rows in summary.get("hidden_rows", [])]
+        return Form(
+            summary["visibility"] != "visible",
+            [range(rows[0] - 1, rows[-1]) for rows in hidden],
+            [area(sheet, cells) for cells in summary["merged_ranges"]],
+        )
+
+    def is_struck(self, cell: Area) -> bool:
+        formats: Any = self._book.read_formats(cell.sheet, *cell.corners())["cells"]
+        return any(found["format"]["font"]["strike"] for found in formats)
+
     def cells(self, within: Area) -> Iterator[tuple[str, Cell]]:
         """The cells that hold anything, by address."""
         first, last = within.corners()
@@ -136,7 +164,7 @@ class Document:
 
 def _code(number_format: Mapping[str, Any]) -> str:
     """Most of Excel's built-in formats come with their number alone."""
-    built_in = {9: "0%", 10: "0.00%"}.get(number_format["id"], "")
+    built_in = {1: "0", 2: "0.00", 9: "0%", 10: "0.00%"}.get(number_format["id"], "")
     return number_format["code"] or ("dd.mm.yyyy" if "date" in number_format["kind"] else built_in)
 
 

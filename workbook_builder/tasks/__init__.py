@@ -8,6 +8,7 @@ from typing import Any
 
 from workbook_builder.errors import InputError
 from workbook_builder.resources import TEMPLATES
+from workbook_builder.tables import Choice
 from workbook_builder.text.messages import Message, suggestion
 from workbook_builder.toml_files import read_toml
 
@@ -33,8 +34,16 @@ def example_file(task: Task[Any]) -> Path:
     return TEMPLATES / "examples" / f"{task.name}.toml"
 
 
-def read_model(task: Task[Any], path: Path) -> dict[str, Any]:
-    """Someone's own inputs, not yet validated."""
-    if task.read_table and path.suffix.lower() != ".toml":
-        return dict(task.read_table(path))
-    return read_toml(path)
+def read_model(
+    task: Task[Any], path: Path, choice: Choice | None = None, quietly: bool = False
+) -> dict[str, Any]:
+    """Someone's own inputs, not yet validated. Of a table, it says how it was understood."""
+    if not task.read_table or path.suffix.lower() == ".toml":
+        if choice:
+            raise InputError(Message("choice_needs_table"))
+        return read_toml(path)
+    inputs, account = task.read_table(path, choice or Choice())
+    if not quietly:
+        account.show()
+        account.warn()
+    return inputs

@@ -12,6 +12,7 @@ from workbook_builder.errors import InputError
 from workbook_builder.reliability.random_stream import Stream
 from workbook_builder.sheets import Sheet, Wording
 from workbook_builder.sheets.model import Model
+from workbook_builder.tables import Account, Choice
 from workbook_builder.text.messages import Message, Phrase
 
 from .inputs import Inputs
@@ -74,7 +75,7 @@ class Task(Generic[I]):
     """The usual mistakes, found by comparing the right work with the student's."""
     adapt: Callable[[I, Answers], I] | None = None
     """The inputs with the student's free choices, such as their order of states."""
-    read_table: Callable[[Path], Mapping[str, Any]] | None = None
+    read_table: Callable[[Path, Choice], tuple[dict[str, Any], Account]] | None = None
     """Inputs from a CSV or xlsx file, for a task that takes one."""
 
     def resolve(

@@ -8,6 +8,7 @@ LANGUAGES = ("ru", "en")
 VARIABLE = "WORKBOOK_BUILDER_LANG"
 _LOCALE_VARIABLES = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")  # in gettext's order
 _RUSSIAN_ON_WINDOWS = 0x19
+_LATIN = "a b v g d e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya".split()  # noqa: SIM905
 
 
 def language() -> str:
@@ -18,6 +19,11 @@ def known_language(names: str) -> str | None:
     """The first of ours in a name or a list of them, such as `RU`, `ru_RU.UTF-8` or `uk:ru:en`."""
     codes = (re.split(r"[-_.@]", name.strip().lower())[0] for name in names.split(":"))
     return next((code for code in codes if code in LANGUAGES), None)
+
+
+def in_latin(text: str) -> str:
+    """Of small Russian letters."""
+    return text.translate(dict(enumerate(_LATIN, ord("а"))))
 
 
 def _system_language() -> str:

@@ -52,7 +52,7 @@ def program() -> str:
 
 def quoted(word: object) -> str:
     """A word of a command to type. Double quotes suit cmd, PowerShell and sh alike."""
-    return str(word) if re.fullmatch(r"[\w.:/\\+-]+", str(word)) else f'"{word}"'
+    return str(word) if re.fullmatch(r"[\w.:/\\+=-]+", str(word)) else f'"{word}"'
 
 
 def out_flag(folder: Path) -> str:

@@ -18,7 +18,7 @@ from workbook_builder.sheets.cells import (
     area,
     position,
 )
-from workbook_builder.sheets.engine import Cell, Document
+from workbook_builder.sheets.engine import Cell, Document, Form
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Phrase
 
@@ -31,6 +31,7 @@ _CONSTANT = re.compile(r"(?i)(?<![\w.$])((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|true|fals
 _FUNCTION = re.compile(r"(?i)(?<![\w.])(?!indirect\()[\w.]+\s*\(")
 _REFERENCE = re.compile(r"(?:('(?:[^']|'')+'|[\w.]+)!)?(\$?[A-Z]{1,3}\$?\d{1,7})(?![\w(])")
 _ARRAY = re.compile(rb"<(?:\w+:)?f\b(?=[^>]*\bt=.array)[^>]*\bref=.([A-Z]+\d+:[A-Z]+\d+)")
+_STRIKE = re.compile(rb"strike\b(?! val=.(?:0|false))")
 _ROW_OF_RANGE = re.compile(rb"\b(?:ROW|COLUMN)\([^()<]*:")
 _ERROR_TEXT = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|ERROR!)")
 
@@ -76,10 +77,12 @@ class Book:
         self._corners: dict[tuple[str, int, int], Cell | None] = {}
 
     def _scan(self) -> None:
-        """Find what the engine does not tell: the ranges of arrays, and its own known fault."""
+        """Find what the engine does not tell, such as the ranges of arrays and its own fault."""
         self._arrays: list[Area] = []
-        self._engine_errs = False
+        self._engine_errs = self._has_strikes = False
         for name in self._package.namelist():
+            if name == "xl/styles.xml":
+                self._has_strikes = bool(_STRIKE.search(self._package.read(name)))
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 xml = self._package.read(name)
                 if b"array" in xml:
@@ -100,6 +103,12 @@ class Book:
 
     def used(self, sheet: str) -> Area:
         return self._document.used(sheet)
+
+    def form(self, sheet: str) -> Form:
+        return self._document.form(sheet)
+
+    def is_struck(self, cell: Area) -> bool:
+        return self._has_strikes and self._document.is_struck(cell)
 
     def cells(self, within: Area) -> dict[Position, Cell]:
         """The cells that hold anything."""

@@ -243,7 +243,7 @@ def test_a_table_of_times_in_a_workbook(tmp_path):
         ("time,status\n120,1\n-4,1\n", 'row 3: the time "-4"'),
         ('time,status\n"1,200",1\n', "row 2: the comma .* thousands"),
         ("time,status\n120,maybe\n", 'row 2: the status "maybe"'),
-        ("time,outcome\n120,1\n", "row 1: no column is headed status"),
+        ("time,outcome\n120,1\n", "row 1: .* 1 is a failure in some programs"),
         ("120,1\n340,0\n", "row 1: head the columns"),
     ],
 )

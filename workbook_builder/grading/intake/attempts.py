@@ -20,7 +20,8 @@ from workbook_builder.grading.records import (
     note,
 )
 
-from .identity import MOODLE_FOLDER, Directory
+from .identity import Directory
+from .moodle_folders import MOODLE_FOLDER
 from .submissions import Submission
 
 _SUFFIXES = {"word": "doc", "password": "xlsx", "damaged": "xlsx", "too_large": "xlsx"}

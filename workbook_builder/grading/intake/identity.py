@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from workbook_builder.course.assignment import Stamp
 from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.names import Names
 from workbook_builder.course.students import WORD, key_of, words_of
 from workbook_builder.files import safe_name
 from workbook_builder.grading.records import Flag, note
@@ -16,7 +17,8 @@ from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.xlsx.reader import Book
 
-MOODLE_FOLDER = re.compile(r"([^/_]*)_(\d+)_assignsubmission_[a-z]+_?")
+from .moodle_folders import MOODLE_FOLDER
+
 _LONGEST_SPAN = 8
 
 
@@ -26,6 +28,7 @@ class Directory:
     def __init__(self, classroom: Classroom) -> None:
         self.classroom = classroom
         self._by_id = {key_of(safe_name(m.id)): m for m in classroom.students} | classroom.by_key
+        self._names = Names({member.key: member.name for member in classroom.students})
         self._by_name: dict[tuple[str, ...], list[Member]] = defaultdict(list)
         self._by_surname: dict[str, list[Member]] = defaultdict(list)
         for member in classroom.students:
@@ -41,9 +44,14 @@ class Directory:
         found = self._by_name.get(tuple(sorted(words_of(name))), [])
         return found[0] if len(found) == 1 else None
 
+    def _uploader(self, name: str) -> Member | None:
+        """Moodle may have a name more fully than the roster, or less."""
+        keys = self._names.agreeing(name)
+        return self.classroom.by_key[keys[0]] if len(keys) == 1 else self.named(name)
+
     def in_path(self, path: str) -> tuple[Member | None, bool]:
         """The student whom a path names, and whether it does so beyond doubt."""
-        if (moodle := MOODLE_FOLDER.search(path)) and (member := self.named(moodle[1])):
+        if (moodle := MOODLE_FOLDER.search(path)) and (member := self._uploader(moodle[1])):
             return member, True
         bare = re.sub(r"\s*\(\d+\)|\.\w+(?=/|$)", "", MOODLE_FOLDER.sub(r"\1 ", path))
         guess = None

@@ -28,6 +28,8 @@ from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.office import convert, find_office
 from workbook_builder.xlsx.package import CONVERTIBLE, ZIP_ERRORS, kind_of, kind_of_zip
 
+from .moodle_folders import MOODLE_FOLDER
+
 DEEPEST_ARCHIVE = 2
 MOST_FILES = 50_000
 _JUNK = re.compile(r"(?i)(^|/)(__MACOSX/|~\$|\.(?!\.?/)|thumbs\.db$|desktop\.ini$)")
@@ -35,6 +37,7 @@ _OURS = re.compile(
     "|".join(map(re.escape, [*PARTS, *LEDGER_FILES, ARCHIVE, "README.md"]))
     + rf"|{OLD_SAMPLE}(-\d+)?"
 )
+_ONLINE_TEXT = re.compile(r"_assignsubmission_onlinetext|onlinetext\.html$")
 _DIGEST = re.compile("[0-9a-f]{24}")
 _UTF8_FLAG = 0x800
 
@@ -67,7 +70,27 @@ def find_submissions(paths: Iterable[Path], class_folder: Path, scratch: Path) -
                 seen[path.resolve()] = len(finder.found) > before
         if not any(seen[path.resolve()] for _, path in files):
             tell(Message("no_file_found", path=given))
-    return list(_with_kept_copies_known(finder.found, (class_folder / COPIES).resolve()))
+    found = _without_covering_notes(finder.found)
+    return list(_with_kept_copies_known(found, (class_folder / COPIES).resolve()))
+
+
+def _without_covering_notes(found: list[Submission]) -> list[Submission]:
+    """What a participant typed into Moodle beside their workbook is not a file to mark."""
+
+    def sender(submission: Submission) -> str:
+        moodle = MOODLE_FOLDER.search(submission.name)
+        return submission.name[: moodle.end(2) if moodle else submission.name.rfind("/") + 1]
+
+    def is_workbook(submission: Submission) -> bool:
+        return submission.kind in ("xlsx", *CONVERTIBLE)
+
+    senders = set(map(sender, filter(is_workbook, found)))
+    return [
+        submission
+        for submission in found
+        if is_workbook(submission)
+        or not (_ONLINE_TEXT.search(submission.name) and sender(submission) in senders)
+    ]
 
 
 def _with_kept_copies_known(found: list[Submission], kept: Path) -> Iterator[Submission]:

@@ -8,8 +8,9 @@ from typing import Any
 from workbook_builder.course.assignment import Stamp, task_model, task_models
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.grading.intake.attempts import Reading
-from workbook_builder.grading.intake.identity import MOODLE_FOLDER, Claims, Directory, claims_of
+from workbook_builder.grading.intake.identity import Claims, Directory, claims_of
 from workbook_builder.grading.intake.locate import Located, locate
+from workbook_builder.grading.intake.moodle_folders import MOODLE_FOLDER
 from workbook_builder.grading.intake.submissions import Submission
 from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Writing, note
 from workbook_builder.resources import digest_with_release
@@ -32,6 +33,7 @@ Job = tuple[Submission, str]
 """A file, and the key of its student where that is known already."""
 _NO_PART_IN_MARKING: Any = {
     **dict.fromkeys(("format", "title", "grades", "deadline", "late_penalty"), True),
+    "cipher_from": True,
     "marking": {"attempts", "show_answers"},
 }
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
+from workbook_builder.grading.intake.moodle_folders import is_personal, may_be_own
 from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Ruling, note
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.notation import plain
@@ -17,7 +18,7 @@ _LASTING = ("shared_origin", "teacher_copy")
 
 def flags_of(total: Total, marks: Mapping[str, Marked]) -> list[Flag]:
     """`marks` are by the digests of the files."""
-    found = [*_duplicates(total), *_two_uploaders(total)]
+    found = [*_duplicates(total), *_two_uploaders(total), *_other_uploaders(total)]
     for attempt in total.in_play:
         own = [flag for arrival in attempt.arrivals for flag in arrival.flags]
         found += [
@@ -58,6 +59,16 @@ def _two_uploaders(total: Total) -> Iterator[Flag]:
         yield Flag(name="shared_origin", evidence=note("two_uploaders", file=arrival.file))
 
 
+def _other_uploaders(total: Total) -> Iterator[Flag]:
+    """Someone whom the roster does not know by that name. A classmate is `shared_origin`."""
+    for arrival in (x for attempt in total.in_play for x in attempt.arrivals if x.moodle):
+        name = arrival.moodle.rsplit("_", 1)[0]
+        if is_personal(name) and not may_be_own(name, total.member):
+            yield Flag(
+                name="other_uploader", evidence=note("uploaded_by", name=name), file=arrival.file
+            )
+
+
 def _rivals(arrivals: Sequence[HandedIn]) -> list[HandedIn]:
     """Uploads by a second person. A participant has another number in another Moodle assignment."""
     rivals = []
@@ -69,10 +80,11 @@ def _rivals(arrivals: Sequence[HandedIn]) -> list[HandedIn]:
     return rivals
 
 
-def moodle_folder(arrivals: Sequence[HandedIn]) -> str:
-    """Where their feedback goes: nowhere, if two participants uploaded their work."""
-    folders = [arrival.moodle for arrival in arrivals if arrival.moodle]
-    return folders[-1] if folders and not _rivals(arrivals) else ""
+def moodle_folder(total: Total) -> str:
+    """Where their feedback goes: nowhere, if two participants who could be them sent their work."""
+    arrivals = [x for attempt in total.in_play for x in attempt.arrivals if x.moodle]
+    own = [x for x in arrivals if may_be_own(x.moodle.rsplit("_", 1)[0], total.member)]
+    return own[-1].moodle if own and not _rivals(own) else ""
 
 
 def _late(total: Total, attempt: Attempt) -> Flag:

@@ -64,7 +64,7 @@ def total_of(
         total.writings += [writing for writing in source.writings if writing.task == task]
         total.charts = max(total.charts, source.charts)
     total.flags = flags_of(total, marks)
-    total.moodle = moodle_folder([x for attempt in total.in_play for x in attempt.arrivals])
+    total.moodle = moodle_folder(total)
     return total
 
 

@@ -1,0 +1,122 @@
+"""Tables of life data, as statistics programs and people keep them."""
+
+import json
+import re
+
+import pytest
+
+from tests.support import invoke
+from tests.tables.documents import Sheet, as_xlsx
+from workbook_builder import InputError, solve
+
+QTY = "Time,Status,Qty\n120,F,1\n340,F,2\n560,F,1\n800,F,3\n500,S,10\n1000,S,40\n"
+
+
+def saved(tmp_path, content):
+    (path := tmp_path / "data").write_bytes(
+        content if isinstance(content, bytes) else content.encode()
+    )
+    return path
+
+
+def read(tmp_path, content, *flags):
+    """The failures, the suspensions, and the warnings."""
+    result = invoke("solve", "lifedata", "--input", saved(tmp_path, content), "--json", *flags)
+    assert result.returncode == 0, result.stderr
+    inputs = json.loads(result.stdout)["inputs"]
+    pairs = zip(inputs["censored"], inputs["censored_counts"])
+    return inputs["failures"], [time for time, count in pairs for _ in range(count)], result.stderr
+
+
+def test_counts_give_the_fit_of_the_whole_sample_and_the_reading_is_shown(tmp_path):
+    path = saved(tmp_path, f"Pump test\n{QTY}Total,,57")
+    values = solve("lifedata", inputs=path).values
+    assert (values["shape"], values["scale"]) == pytest.approx((1.4163, 3828.1), rel=1e-4)
+    result = invoke("solve", "lifedata", "--input", path, "--lang", "en")
+    for part in ('C "Qty" — count', "failures: 7, suspensions: 50", "row 9: Total"):
+        assert part in result.stdout
+    assert result.stderr == ""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "failures,number of failures,right censored,number of right censored\n"
+        "120,1,1600,2\n1340,2,,",
+        "Time to failure;Failed;Suspended\n120;1;\n1 340;2;0\n1 600;;2",
+        '"time" "status"\n"1" 120 1\n"2" 1340 1\n"3" 1340 1\n"4" 1600 0\n"5" 1600 0',
+        "Failures  Suspensions\n     120         1600\n    1340         1600\n    1340",
+        "Time\n120\n1340\n1340\n1600+\n1600+",
+        "120 F\n1340 F\n1340 F\n1600 S\n1600 S",
+        "Наработка, ч\n120,0\n1340\n1340,0\nПриостановки\n1600\n1600",
+        "t;Признак;n\n120 ч;0;1\n1340 ч;0;2\n1600 ч;1;2\n0 — отказ, 1 — снят с испытаний",
+        "Time;Qty\nFailures\n120:00;1\n1340:00;2\nSuspensions\n1600:00;2",
+        'Time,Failed,Qty\n120.0,x,1\n"1,340.0",x,2\n"1,600",,2',
+        "№;Наработка;Отказ;Число\n1;2;3;4\n1;120;да;1\n2;1.340;да;2\n3;1.600;нет;2\n4;900;нет;0",
+    ],
+    ids=range(11),
+)
+def test_one_sample_in_many_forms(tmp_path, text):
+    assert read(tmp_path, text) == ([120, 1340, 1340], [1600, 1600], "")
+
+
+def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
+    def sheet(name, *hours):
+        return Sheet([["time"], *([(x / 24, "[h]:mm")] for x in hours)], name)
+
+    book = as_xlsx([sheet("Отказы", 120, 340.5), sheet("Приостановки", 560)])
+    assert read(tmp_path, book) == ([120, 340.5], [560], "")
+    book = as_xlsx([sheet("A", 120, 340), sheet("B", 560, 600)])
+    with pytest.raises(InputError, match="several sheets have times: A, B"):
+        solve("lifedata", inputs=saved(tmp_path, book))
+    assert read(tmp_path, book, "--sheet", "B") == ([560, 600], [], "")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "time,time2,status\n100,200,1\n400,,0",
+            'row 1: .* A "time", B "time2". Those are intervals',
+        ),
+        ("Start,End,Frequency\n*,200,1\n200,300,4", "intervals"),
+        ("Last Inspected,State End Time,State\n100,200,F\n200,300,F", "intervals"),
+        ("Наработка;Число отказов\n0–100;3\n100–200;5", 'row 2: "0–100" means an interval'),
+        ("time,status\n100,F\n200,I", 'row 3: "I" means an interval'),
+        ("Time,Censor\n100,1\n200,0", "--column failed=B.*--column censored=B"),
+        ("N,Time\n1,100\n2,200\n4,300\n7,400", "running numbers or counts"),
+        ("Failure time,Suspended\n100,2\n200,0\n300,5", "times or counts"),
+        ("Отказы, ч;Приостановки, сут\n100;20\n200;30", "different units: ч, сут"),
+        ("Наработка;100;200;300", "along a row"),
+        ("Time,Mark\n100,a\n200,b", 'column B "Mark" is not understood'),
+        ("Time\tStatus\n1.200\tF\n2.400\tF", "thousands or decimals"),
+        ("Time\n100\n2o0\n300", 'row 3: the time "2o0"'),
+    ],
+    ids=range(13),
+)
+def test_what_has_two_readings_or_none_is_refused_by_name(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        solve("lifedata", inputs=saved(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("time,status\n120,2\n340,2\n600,1", "as R would"),
+        ("time,status,pieces\n120,1,4\n340,1,1\n600,0,9", 'C "pieces" .* may hold the count'),
+        ("time,next,status\n120,200,1\n340,400,1\n600,,0", "other ends of intervals"),
+        ("time,status\n120,\n340,\n600,censored", "no mark are taken as failures"),
+        ("time,status\n120,1\n340,1\nBatch B\n600,0", "one sample"),
+    ],
+)
+def test_a_doubt_is_a_warning(tmp_path, text, warning):
+    failures, suspensions, said = read(tmp_path, text)
+    assert (failures, suspensions) == ([120, 340], [600]) and re.search(warning, said)
+
+
+@pytest.mark.parametrize(
+    ("flags", "failures"), [("failed=B", [100, 200]), ("censored=Censor", [300, 400])]
+)
+def test_the_user_says_which_code_is_a_failure(tmp_path, flags, failures):
+    found = read(tmp_path, "Time,Censor\n100,1\n200,1\n300,0\n400,0", "--column", flags)
+    assert (found[0], found[2]) == (failures, "")

@@ -1,0 +1,171 @@
+"""Which rows of a roster are students whom the class has had, and IDs for those with none."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import count
+
+from workbook_builder.errors import InputError
+from workbook_builder.text.messages import Message, quoted
+
+from .classroom import Member
+from .names import agree, candidates, may_be_one, name_key, sure_pairs
+from .roster import Listed
+from .students import Student, key_of, words_of
+
+
+class Recognition:
+    """A student keeps their ID, and so their numbers, however the roster is now written or read."""
+
+    def __init__(
+        self, listed: Sequence[Listed], earlier: Mapping[str, Member], renamed: Collection[str] = ()
+    ) -> None:
+        self.listed, self.doubts = listed, list[Message]()
+        keys = {key_of(entry.student.id) for entry in listed}
+        self._used = {*earlier, *keys}
+        self._last = max((int(m.id) for m in earlier.values() if m.is_numbered), default=0)
+        self._absent = {key: member for key, member in earlier.items() if key not in keys}
+        self._open = {
+            row: entry
+            for row, entry in enumerate(listed)
+            if key_of(entry.student.id) not in earlier
+        }
+        self._known: dict[int, Member] = {}
+        for key in map(key_of, renamed):
+            self._pair_renamed(key)
+        self._pair_by_other_ids()
+        self._pair_by_email()
+        self._pair_by_name()
+        self._question_newcomers()
+
+    def _pair(self, row: int, member: Member) -> None:
+        entry = self._open.pop(row)
+        self._known[row] = self._absent.pop(member.key)
+        if entry.student.id:
+            cause = Message("keeps_id", name=member.label, old=member.id, new=entry.student.id)
+            self.doubts.append(Message("at", place=entry.place, cause=cause))
+
+    def _may_pair(self, row: int, member: Member) -> bool:
+        """Where both have IDs of the office's, the name alone proves nothing."""
+        return not self.listed[row].student.id or bool(member.is_numbered)
+
+    def _pair_renamed(self, key: str) -> None:
+        """The row with the nearest name, among those that are not plainly someone else's."""
+        if not (member := self._absent.get(key)):
+            return
+        others = {
+            name_key(other.name)
+            for other in self._absent.values()
+            if other is not member and not _is_respelt(member.name, other.name)
+        }
+        rows = {
+            row: entry.student.name
+            for row, entry in self._open.items()
+            if self._may_pair(row, member) and name_key(entry.student.name) not in others
+        }
+        if rows:
+            self._pair(max(rows, key=lambda row: _likeness(rows[row], member.name)), member)
+
+    def _pair_by_other_ids(self) -> None:
+        for row, entry in list(self._open.items()):
+            for text in entry.other_ids:
+                member = self._absent.get(key_of(text))
+                if not member or member.is_numbered:
+                    continue
+                if not member.name or may_be_one(member.name, entry.student.name):
+                    self._pair(row, member)
+                    break
+
+    def _pair_by_email(self) -> None:
+        by_email = {m.email.casefold(): m for m in self._absent.values() if m.email}
+        for row, entry in list(self._open.items()):
+            member = by_email.pop((entry.student.email or "").casefold(), None)
+            if member and self._may_pair(row, member) and agree(member.name, entry.student.name):
+                self._pair(row, member)
+
+    def _pair_by_name(self) -> None:
+        """Within groups first, so that namesakes of two groups are told apart."""
+        while pairs := sure_pairs(self._candidates(by_group=True)):
+            for row, key in pairs.items():
+                self._pair(row, self._absent[key])
+        found = self._candidates(by_group=False)
+        for row, key in sure_pairs(found).items():
+            student, member = self.listed[row].student, self._absent[key]
+            if student.group and member.group and not _in_one_group(student, member):
+                cause = Message(
+                    "changed_group", name=member.label, old=member.group, new=student.group
+                )
+                self.doubts.append(Message("at", place=self.listed[row].place, cause=cause))
+            self._pair(row, member)
+        for row, keys in found.items():
+            if keys and row in self._open:
+                labels = [self._absent[key].label for key in keys]
+                cause = Message(
+                    "which_student", name=self.listed[row].student.name, students=labels
+                )
+                raise InputError.at(self.listed[row].place, cause)
+
+    def _candidates(self, by_group: bool) -> dict[int, list[str]]:
+        rows = {row: entry.student.name for row, entry in self._open.items()}
+        found = candidates(rows, {key: member.name for key, member in self._absent.items()})
+        for row, keys in found.items():
+            student, members = self.listed[row].student, [self._absent[key] for key in keys]
+            members = [member for member in members if self._may_pair(row, member)]
+            if by_group:
+                members = [member for member in members if _in_one_group(student, member)]
+            # After `--rename`, a name may be on record twice. The first is the one with the work.
+            namesakes = {(name_key(m.name), m.group, m.is_numbered) for m in members}
+            is_one = len(namesakes) == 1 and members[0].is_numbered
+            members = [min(members, key=lambda member: int(member.id))] if is_one else members
+            found[row] = [member.key for member in members]
+        return found
+
+    def _question_newcomers(self) -> None:
+        """With no ID to go by, a new surname looks like a new student."""
+        absent = list(self._absent.values())
+        if len(absent) * len(self._open) > 10_000 or (len(absent) > 1 and not self._known):
+            return  # it is another group's list
+        for row, entry in self._open.items():
+            for member in absent:
+                if self._may_pair(row, member) and _is_respelt(member.name, entry.student.name):
+                    name, word = entry.student.name, quoted(member.id)
+                    cause = Message("may_be_renamed", name=name, old=member.label, word=word)
+                    self.doubts.append(Message("at", place=entry.place, cause=cause))
+
+    def students(self) -> list[Student]:
+        """In the roster's order, each with an ID."""
+        numbers, students = self._new_numbers(), []
+        for row, entry in enumerate(self.listed):
+            student = entry.student
+            if member := self._known.get(row):
+                name = _fuller(member.name, student.name)
+                student = replace(student, id=member.id, name=name, is_numbered=member.is_numbered)
+            elif not student.id:
+                student = replace(student, id=f"{next(numbers):02d}", is_numbered=True)
+            students.append(student)
+        return students
+
+    def _new_numbers(self) -> Iterator[int]:
+        """The list's own where they are all free. No number is ever given twice."""
+        own = [entry.number or 0 for entry in self._open.values() if not entry.student.id]
+        if len(set(own)) == len(own) and all(n and str(n) not in self._used for n in own):
+            return iter(own)
+        return (number for number in count(self._last + 1) if str(number) not in self._used)
+
+
+def _in_one_group(student: Student, member: Member) -> bool:
+    return words_of(student.group) == words_of(member.group)
+
+
+def _likeness(first: str, second: str) -> float:
+    return SequenceMatcher(None, first.casefold(), second.casefold()).ratio()
+
+
+def _is_respelt(old: str, new: str) -> bool:
+    """Another surname before the same first name and patronymic, or a typo mended."""
+    first, second = words_of(old), words_of(new)
+    return (len(first) > 2 and first[1:] == second[1:]) or _likeness(old, new) > 0.85
+
+
+def _fuller(old: str, new: str) -> str:
+    return old if agree(old, new) and len(old) > len(new) else new

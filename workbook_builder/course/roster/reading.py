@@ -1,0 +1,237 @@
+"""From a file to its students, with an account of all that was not taken."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbook_builder.course.names import Names, agree, name_key
+from workbook_builder.course.students import MOST_STUDENTS, key_of
+from workbook_builder.errors import InputError
+from workbook_builder.tables import (
+    Account,
+    Block,
+    Choice,
+    Line,
+    Page,
+    Vocabulary,
+    blocks_of,
+    read_pages,
+    title_words,
+)
+from workbook_builder.text.messages import Message
+
+from . import looks
+from .columns import FIELDS, NAME_PARTS, Columns, find_columns, lists_side_by_side
+from .prose import unpack
+from .rows import Heading, Listed, RowReader, Table, follow, kind_of_stray, people_in
+from .titles import SOMEONE_ELSE, field_of
+
+VOCABULARY = Vocabulary(
+    field_of,
+    looks.is_value,
+    looks.may_be_value,
+    anchors=("id", "name", *NAME_PARTS),
+    most_rows=3 * MOST_STUDENTS,
+    most_cells=500_000,
+)
+_NO_COLUMNS = Columns([], None, None, None, None, None, [])
+
+
+@dataclass(frozen=True)
+class Roster:
+    listed: list[Listed]
+    account: Account
+
+
+def read_roster(path: Path, choice: Choice | None = None) -> Roster:
+    if path.suffix.lower() == ".toml":
+        raise InputError.at(path, Message("roster_is_a_course"))
+    choice, account = choice or Choice(), Account()
+    pages = choice.pages_of(path, read_pages(path, VOCABULARY))
+    blocks = [
+        [part for block in blocks_of(page, VOCABULARY) for part in lists_side_by_side(block)]
+        for page in _wanted(pages, choice, account)
+    ]
+    given = [[unpack(block) for block in found] for found in blocks]
+    choice.check(path, FIELDS, [block for found in blocks for block in found])
+    tables = [table for pair in zip(blocks, given) for table in _tables(*pair, choice)]
+    _drop_weaker(tables, is_asked_for=bool(choice.sheets))
+    if not (listed := _gather(tables, account)):
+        has_header = any(table.block.header for table in tables)
+        raise InputError.at(path, Message("no_students") if has_header else Message("no_roster"))
+    _account_for(tables, listed, account)
+    return Roster(listed, account)
+
+
+def _wanted(pages: Sequence[Page], choice: Choice, account: Account) -> Iterator[Page]:
+    """A sheet that is hidden, or is named for those who have left, is read only on request."""
+    for page in pages:
+        named = looks.SET_ASIDE.search(page.sheet) or looks.STAFF.fullmatch(page.sheet)
+        if choice.sheets or len(pages) == 1 or not (page.is_hidden or named):
+            yield page
+            continue
+        account.skip_page(page)
+        if any(looks.is_person(cell) for line in page.lines for cell in line.cells.values()):
+            account.doubt(page.source, Message("sheet_set_aside"))
+
+
+def _tables(
+    blocks: Sequence[Block], known: Sequence[dict[str, int]], choice: Choice
+) -> list[Table]:
+    """Those of one page."""
+    sheet = blocks[0].page.sheet
+    heading, tables = Heading(sheet if looks.is_group_code(sheet) else looks.named_group(sheet)), []
+    for block, given in zip(blocks, known):
+        columns = _NO_COLUMNS
+        if block.header or not any(other.header for other in blocks) or _is_list(block):
+            columns = find_columns(block, given | choice.columns_in(block))
+        if columns.name or columns.id is not None:
+            tables.append(RowReader(block, columns).read(heading))
+        else:
+            tables.append(_no_table(block, heading))
+    return tables
+
+
+def _is_list(block: Block) -> bool:
+    """The rows above a header are headings, unless they are a list of their own."""
+
+    def is_student(line: Line) -> bool:
+        return kind_of_stray(line, False) == "doubtful" and len(line.cells) > 1
+
+    return sum(map(is_student, block.lines[:100])) > max(1, len(block.lines[:100]) / 2)
+
+
+def _no_table(block: Block, heading: Heading) -> Table:
+    table = Table(block, _NO_COLUMNS)
+    for at, line in enumerate(block.lines):
+        follow(heading, line)
+        # A name on a line of its own may end a signature that began two lines before.
+        near = block.lines[max(0, at - 2) : at] if len(line.cells) == 1 else []
+        is_signed = any(looks.names_an_office(cell) for x in near for cell in x.cells.values())
+        is_signed |= any(SOMEONE_ELSE.search(title_words(block.title(k))) for k in line.cells)
+        table.others.append((line, kind_of_stray(line, is_signed)))
+    return table
+
+
+def _strength(table: Table) -> tuple[bool, bool]:
+    """Whether its students have names such as people have, and whether they have IDs."""
+    names = [listed.student.name for _, listed in table.students[:100]]
+    is_bare = not table.block.header and table.columns.id is table.columns.number is None
+    test = looks.is_surely_person if is_bare else looks.is_person
+    return 2 * sum(map(test, names)) > len(names), table.columns.id is not None
+
+
+def _drop_weaker(tables: Sequence[Table], is_asked_for: bool) -> None:
+    """Beside a list with names and IDs, one that lacks either is about something else."""
+    found = [(table, _strength(table)) for table in tables if table.students]
+    best = max((strength for _, strength in found), default=(False, False))
+    for table, strength in found:
+        # With nothing but capitals to go by, a few such lines in a text make no class.
+        is_few = not any(strength) and 2 * len(table.students) <= len(table.block.lines)
+        if (is_few and not table.block.header) or (
+            strength < best and not (is_asked_for and strength[1] == best[1])
+        ):
+            is_like = strength[0] or bool(table.block.header)
+            table.others += [(x, "doubtful" if is_like else "remark") for x, _ in table.students]
+            table.students = []
+
+
+def _gather(tables: Sequence[Table], account: Account) -> list[Listed]:
+    """A student who is in several tables is taken from the first."""
+    seen: dict[object, list[tuple[Table, Line, Listed]]] = {}
+    everyone: list[Listed] = []
+    for table in tables:
+        page, rows, table.students = table.block.page, table.students, []
+        repeats = []
+        for line, listed in rows:
+            student = listed.student
+            earlier = seen.setdefault(key_of(student.id) or name_key(student.name), [])
+            twin = next((x for x in earlier if student.id or _may_be_same(x[2], listed)), None)
+            if twin:
+                _refuse_clash(table, line, listed, *twin)
+                repeats.append(line)
+                continue
+            earlier.append((table, line, listed))
+            table.students.append((line, listed))
+            everyone.append(listed)
+            if len(everyone) > MOST_STUDENTS:
+                raise page.refusal(line, Message("roster_too_long", most=MOST_STUDENTS))
+        table.others += [(line, "remark") for line in repeats]
+        for line in repeats if table.students and table.columns.id is None else ():
+            account.doubt(page.place(line), Message("name_taken_once", text=line.quote()))
+    return everyone
+
+
+def _may_be_same(first: Listed, second: Listed) -> bool:
+    """Namesakes with no IDs are told apart by their groups or their e-mails."""
+    pairs = [(getattr(first.student, x), getattr(second.student, x)) for x in ("group", "email")]
+    return all(not a or not b or a.casefold() == b.casefold() for a, b in pairs)
+
+
+def _refuse_clash(
+    table: Table, line: Line, listed: Listed, other: Table, above: Line, first: Listed
+) -> None:
+    page, new, old = table.block.page, listed.student, first.student
+    is_one = agree(old.name, new.name) or not new.name
+    variants = {old.variant_number, new.variant_number} - {None}
+    if other is not table and is_one and variants <= {old.variant_number}:
+        return
+    is_near = other.block.page is page and page.has_row_numbers
+    where = Message("row_above", row=above.number) if is_near else first.place
+    if new.id:
+        raise page.refusal(line, Message("id_repeats", id=new.id, first=old.id, where=where))
+    raise page.refusal(line, Message("name_repeats", name=new.name, where=where))
+
+
+def _account_for(tables: Sequence[Table], listed: Sequence[Listed], account: Account) -> None:
+    names = Names({number: entry.student.name for number, entry in enumerate(listed)})
+    ids = {key_of(entry.student.id) for entry in listed}
+
+    def is_in_class(table: Table, line: Line) -> bool:
+        people = people_in(line) or [" ".join(map(line.cell, table.columns.name))]
+        codes = [key_of(cell) for cell in line.cells.values() if looks.is_code(cell)]
+        if table.columns.id in line.cells:
+            return key_of(line.cell(table.columns.id)) in ids
+        return all(map(names.agreeing, people)) or bool(ids.intersection(codes))
+
+    in_use = [table.block.page for table in tables if table.students]
+    for table in tables:
+        page = table.block.page
+        is_used = any(page is other for other in in_use)
+        if table.students:
+            _account_for_students(table, account)
+        if not is_used:
+            account.skip_page(page)
+        unused_header = [] if table.students else table.block.header
+        for line in sorted([*unused_header, *(x for x, _ in table.others)], key=lambda x: x.number):
+            if is_used:
+                account.skip_row(page, line)
+        for line, kind in table.others:
+            if kind == "doubtful" and not is_in_class(table, line):
+                account.doubt(page.place(line), Message("row_not_taken", text=line.quote()))
+
+
+def _account_for_students(table: Table, account: Account) -> None:
+    block, columns = table.block, table.columns
+    account.use(block, columns.meanings(), [line for line, _ in table.students])
+    for doubt in columns.doubts:
+        account.doubt(block.page.source, doubt)
+    titles = [block.title(column) for column in columns.name]
+    if any(looks.is_person(title) and not field_of(title) for title in titles):
+        line = block.header[-1]
+        account.doubt(block.page.place(line), Message("row_not_taken", text=line.quote()))
+    for line, listed in table.students:
+        who = listed.student.name or listed.student.id
+        notes = [
+            x
+            for k, x in line.cells.items()
+            if looks.SET_ASIDE.search(x) or looks.STAFF.fullmatch(x)
+        ]
+        if line.is_set_aside:
+            account.doubt(listed.place, Message("row_set_aside", name=who))
+        elif notes:
+            account.doubt(listed.place, Message("row_has_note", name=who, note=notes[0]))
+        if columns.variant is not None and listed.student.variant_number is None:
+            account.doubt(listed.place, Message("no_variant", name=who))
+        if columns.name and not listed.student.name:
+            account.doubt(listed.place, Message("no_name", id=who))

@@ -1,0 +1,71 @@
+"""A column that tells failures from suspensions, in words or in a code of its own."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from workbook_builder.sheets.cells import column_name
+from workbook_builder.tables import Block, title_words
+from workbook_builder.tables.blocks import numbers_the_columns
+from workbook_builder.text.messages import Message
+
+from . import words
+
+_UNCLEAR_TITLE = re.compile(r"\bcens(or|oring)?\b|^цензура")
+"""Under it, 1 is a suspension in JMP, but a failure in Minitab and in many of R's tables."""
+_STATUS = re.compile(r"status|state|delta|статус|состояние|событие")
+"""Under these, 1 is a failure. Under `Result` it may as well be a pass."""
+
+
+@dataclass(frozen=True)
+class States:
+    column: int
+    codes: Mapping[str, bool]
+    """Whether each of the column's cells is a failure. One that is not understood is left out."""
+    doubts: Sequence[Message]
+
+    def has_failed(self, cell: str) -> bool | None:
+        return self.codes.get(words.code_of(cell))
+
+    def meaning(self) -> Message:
+        failed, suspended = (
+            [code or Message("empty_cell") for code, x in self.codes.items() if x is state][:4]
+            or "—"
+            for state in (True, False)
+        )
+        return Message("holds_status", failed=failed, suspended=suspended)
+
+
+def states_of(block: Block, column: int, kind: str, is_asked: bool, notes: str) -> States:
+    """`kind` is what the title asks: status, failed or censored. `is_asked`: the user said so."""
+    rows = [line for line in block.lines if any(map(words.is_number, line.cells.values()))]
+    rows = [x for x in rows if not words.is_summary(next(iter(x.cells.values())))]
+    rows = [x for x in rows[:1] if not numbers_the_columns(x)] + rows[1:]
+    cells = dict.fromkeys(words.code_of(line.cell(column)) for line in rows)
+    title, label, letter = block.title(column), block.label(column), column_name(column)
+    is_told = is_asked and kind != "status"
+    legend = {} if is_told else words.legend_in(title) or words.legend_in(notes)
+    figures, doubts = cells.keys() & {"0", "1", "2"}, list[Message]()
+    if figures and not legend and not is_told:
+        is_unclear = kind == "status" and not is_asked and not _STATUS.search(title_words(title))
+        if is_unclear or (kind == "censored" and _UNCLEAR_TITLE.search(title_words(title))):
+            raise block.refusal(Message("which_code_fails", column=label, letter=letter))
+        if figures == {"1", "2"} and title_words(title) == "status":
+            legend = {"1": False, "2": True}
+            doubts.append(Message("codes_as_in_r", column=label))
+
+    def meaning(cell: str) -> bool | None:
+        if cell in legend or (legend and cell.isdigit()):
+            return legend.get(cell)
+        if (answer := words.says_yes(cell)) is None:
+            return words.has_failed(cell)
+        is_mark = not cell.isalnum() or cell in "xх"
+        return None if kind == "status" and is_mark else answer == (kind != "censored")
+
+    codes = {cell: failed for cell in cells if cell and (failed := meaning(cell)) is not None}
+    # Some people mark only the rows of one state.
+    if "" in cells and set(codes.values()) == {kind == "failed"}:
+        codes[""] = kind != "failed"
+        if kind == "status":
+            doubts.append(Message("empty_is_failure", column=label))
+    return States(column, codes, doubts)

@@ -1,0 +1,155 @@
+"""The words of tables of life data: their titles, states and units."""
+
+import re
+from functools import lru_cache
+
+from workbook_builder.tables import Shown, title_words
+from workbook_builder.tables.numbers import number_of
+from workbook_builder.tables.vocabulary import OTHER, UNIT
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{pattern})\b")
+
+
+_SURVIVAL = _words(
+    r"cens\w*|susp\w*|surviv(ed|ors?|ing)|un ?failed|no fail\w*|not failed|running|working|removed"
+    r"|intact|run ?outs?|не ?разруш\w*"
+    r"|цензур\w*|приостан\w*|остановлен\w*|снят\w*|не ?отказ\w*|без ?отказ\w*"
+    r"|отказа не было|нет отказа|работа(ет|ют|ющ\w+)|работоспособ\w*|исправ\w*|в работе|годен"
+)
+_FAILURE = _words(
+    r"fail\w*|broken?|fractured?|dead|died|deaths?|отказ\w*|неисправ\w*|неработоспособ\w*"
+    r"|разруш\w*|вышел из строя"
+)
+_TIME = _words(
+    r"^t\d?$|\w{0,2}times?\d?|life|lifetimes?|hours?|hrs|duration|age|ttf|cycles|mileage|miles|km"
+    r"|days|weeks|months|years|distance|наработ\w*|время|времена|пробег\w*|ресурс|срок службы"
+    r"|долговечность|продолжительность|длительность|(мото)?час(ы|ов)|циклы|циклов|момент"
+)
+_EDGE = _words(
+    r"^(start|from|left|lower|begin|end|to|right|upper|stop|начало|конец|от|до)$|last inspect\w*"
+    r"|(нижняя|верхняя|левая|правая) граница|interval\w*|интервал\w*"
+)
+_COUNT = _words(
+    r"counts?|qty|quantity|freq\w*|weights?|(number|no|num) (of|in|failed|censored|suspended)"
+    r"|n (fail|cens|susp)\w*|^units$|количество|кол ?во|^кол$|число|частота|шт|штук"
+)
+_STATUS = _words(
+    r"status|state|outcome|result|indicator|flag|category|delta|f (or )?[sc]|[sc] (or )?f"
+    r"|статус|состояние|исход|результат\w*|признак|индикатор|событие|^(type|code|тип|код)$"
+    r"|censor\w* (code|type)"
+)
+_NOT_NEEDED = _words(
+    r"repair\w*|down ?time|serial|sn|id|subset|mode|cause|date|temp|temperature|stress|volt\w*|load"
+    r"|stand|batch|lot|group|sex|model|risk|rank|cum\w*|probab\w*|percent|row|obs\w*|index"
+    r"|^(no|unit|item|sample|specimen|part)( no| number)?$|восстановлени\w*|ремонт\w*|просто[йя]"
+    r"|номер|дата|причина|вид|характер|температура|нагрузка|напряжение|стенд|партия|группа|модель"
+    r"|^(изделие|образец|объект)$|вероятност\w*|накопл\w*|ранг"
+)
+_SUMMARY = re.compile(
+    r"(?i)(итого?|всего|сумм\w+|средн\w+|медиана|ско|мин\w*|макс\w*|(sub|grand )?total|sum|mean"
+    r"|average|median|st\w* ?dev\w*|min\w*|max\w*|mttf|mtbf|σ|кол-во|количество|count)\b|∑"
+)
+_UNIT_AT_END = re.compile(rf"(?i)(?:^|[,(\[/_ ]|(?<=\d))({UNIT})\.?[)\]]?$")
+_LEGEND = re.compile(r"(?<![\d.])([012])\s*[=:–—-]\s*([^\d,;()=]+)|([^\d,;()=]+)=\s*([012])\b")
+_LETTERS = dict.fromkeys(("f", "о", "o", "e", "exact", "event"), True)
+_LETTERS |= dict.fromkeys(("s", "c", "с", "r", "rc", "uf", "nf", "ц", "п", "right", "ok"), False)
+_ANSWERS = dict.fromkeys(
+    ("1", "true", "yes", "y", "да", "истина", "есть", "+", "x", "х", "*"), True
+)
+_ANSWERS |= dict.fromkeys(("0", "false", "no", "n", "нет", "ложь", "-", "–", "—"), False)
+TIMES = ("time", "failed_time", "censored_time")
+
+
+def field_of(cell: str) -> str | None:
+    """For a cell that may be a title or anything else."""
+    if len(cell) > 120 or not re.search(r"[^\W\d]|[№#]", cell) or is_number(cell):
+        return None
+    return field_of_title(cell)
+
+
+@lru_cache(maxsize=1024)
+def field_of_title(title: str) -> str | None:
+    text = title_words(_LEGEND.sub(" ", re.sub(r"\([^()]*=[^()]*\)", "", title)))
+    survival, failure = bool(_SURVIVAL.search(text)), bool(_FAILURE.search(_SURVIVAL.sub("", text)))
+    side = "" if survival == failure else "failed_" if failure else "censored_"
+    is_time = _TIME.search(text) or _EDGE.search(text) or unit_of(title)
+    if _NOT_NEEDED.search(text) and not (is_time and re.search(r"\b(or|или|до|to)\b", text)):
+        return OTHER
+    if text in ("n event", "n events"):  # as R's survfit has it
+        return "failed_count"
+    if _COUNT.search(text) and not is_time:
+        return f"{side}count"
+    if is_time:
+        return f"{side}time"
+    if side and (not _STATUS.search(text) or side == "censored_"):
+        return side.removesuffix("_")
+    if _STATUS.search(text) or (survival and failure):
+        return "status"
+    return {"n": "n", "number": "n", "event": "failed", "events": "failed"}.get(text)
+
+
+def unit_of(text: str) -> str:
+    """At the end of a title or of a time. «с» must follow a comma or a figure."""
+    found = _UNIT_AT_END.search(text)
+    if not found or (found[1].lower() == "с" and not re.search(r"[,\d] ?с\.?$", text)):
+        return ""
+    return found[1]
+
+
+def same_unit(unit: str) -> str:
+    return re.sub(r"(?:мото)?час\w*|ч$|hours?|hrs?", "h", unit.casefold())
+
+
+def bare_time(cell: str) -> str:
+    """Without a unit, or the plus with which R marks a suspension."""
+    if isinstance(cell, Shown) or cell[-1:].isdigit():
+        return cell
+    return _UNIT_AT_END.sub("", cell.removesuffix("+")).strip()
+
+
+def is_number(cell: str) -> bool:
+    return cell[:1] in "0123456789+-−." and number_of(bare_time(cell)) is not None
+
+
+def is_interval(cell: str) -> bool:
+    """A time such as `100–200`, or a state that says that the time is not exact."""
+    span = r"[\[(]?[\d., ]+([-–—…;]|, |\.\.+|to|до) ?[\d., ]+[\])]?|[<≤].*\d|от \d.*"
+    return bool(re.fullmatch(rf"(?i){span}|i|l|ic|lc|(interval|left|интервал).*", cell))
+
+
+def is_summary(cell: str) -> bool:
+    return bool(_SUMMARY.match(cell)) and not re.fullmatch(rf"(?i){UNIT}", cell)
+
+
+def is_total(cell: str) -> bool:
+    return bool(re.match(r"(?i)итого?|всего|сумм|(sub|grand )?total|sum\b|σ|∑", cell))
+
+
+def code_of(cell: str) -> str:
+    return re.sub(r"^([012])[.,]0+$", r"\1", cell.casefold())
+
+
+@lru_cache(maxsize=1024)
+def has_failed(cell: str) -> bool | None:
+    """By a word or a letter that needs no title to explain it."""
+    text = title_words(cell)
+    if is_interval(cell) or text in _LETTERS:
+        return _LETTERS.get(text)
+    survival, failure = bool(_SURVIVAL.search(text)), bool(_FAILURE.search(_SURVIVAL.sub("", text)))
+    return None if survival == failure else failure
+
+
+def says_yes(cell: str) -> bool | None:
+    return _ANSWERS.get(code_of(cell))
+
+
+def legend_in(text: str) -> dict[str, bool]:
+    """Whether each code is a failure, from a note such as `1 = failed, 0 = censored`."""
+    pairs = [(x[1] or x[4], has_failed((x[2] or x[3]).strip())) for x in _LEGEND.finditer(text)]
+    legend = {code: failed for code, failed in pairs if failed is not None}
+    if len(legend) == 1 and "2" not in legend:
+        ((code, failed),) = legend.items()
+        legend[str(1 - int(code))] = not failed
+    return legend
