@@ -4,11 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import Generic, TypeVar
 
 from workbook_builder.text.language import in_latin
 
-from .students import words_of
+from .students import MOST_STUDENTS, words_of
 
 Key = TypeVar("Key", bound=Hashable)
 Other = TypeVar("Other", bound=Hashable)
@@ -21,12 +22,13 @@ def without_remarks(name: str) -> str:
     return _REMARK.sub(" ", name).strip()
 
 
-def _words(name: str) -> list[str]:
+@lru_cache(maxsize=2 * MOST_STUDENTS)
+def _words(name: str) -> tuple[str, ...]:
     """Initials with no dots, as in «Петров ПП», are two words."""
     bare = without_remarks(name) or name
     if not bare.isupper():
         bare = re.sub(r"\b([А-ЯЁ])([А-ЯЁ])\b", r"\1 \2", bare)
-    return words_of(bare)
+    return tuple(words_of(bare))
 
 
 def name_key(name: str) -> tuple[str, ...]:
@@ -59,7 +61,7 @@ def agree(first: str, second: str) -> bool:
 
 def may_be_one(first: str, second: str) -> bool:
     """Looser than `agree`, for names under one ID: every word of the shorter is in the other."""
-    fewer, more = sorted((_words(first), _words(second)), key=len)
+    fewer, more = sorted((list(_words(first)), list(_words(second))), key=len)
     # Whole words are paired first, so that an initial cannot take the surname.
     for word in sorted(fewer, key=lambda word: (word not in more, -len(word))):
         matches = [other for other in more if _abbreviates(word, other)]

@@ -33,10 +33,11 @@ class Recognition:
         self._known: dict[int, Member] = {}
         for key in map(key_of, renamed):
             self._pair_renamed(key)
-        self._pair_by_other_ids()
-        self._pair_by_email()
-        self._pair_by_name()
-        self._question_newcomers()
+        if self._absent and self._open:
+            self._pair_by_other_ids()
+            self._pair_by_email()
+            self._pair_by_name()
+            self._question_newcomers()
 
     def _pair(self, row: int, member: Member) -> None:
         entry = self._open.pop(row)

@@ -10,6 +10,7 @@ from workbook_builder.sheets.cells import read_number
 
 from .pages import Shown
 
+_PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2}|\.[0-9]{4,20})?")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}((?P=mark)\d{3})*(?!(?P=mark))([.,]\d+)?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
@@ -20,6 +21,8 @@ def number_of(cell: str, thousands: str = "") -> float | None:
     """A duration is in hours. `thousands` is their mark, for a cell such as `1.200`."""
     if isinstance(cell, Shown):
         return {"number": cell.value, "duration": round(cell.value * 24, 9)}.get(cell.kind)
+    if _PLAIN.fullmatch(cell):
+        return float(cell)
     if clock := _CLOCK.fullmatch(cell):
         return sum(int(part or 0) / 60**k for k, part in enumerate(clock.groups()))
     if grouped := _GROUPED.fullmatch(cell):

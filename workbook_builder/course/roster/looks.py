@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from workbook_builder.course.names import without_remarks
+from workbook_builder.course.students import MOST_STUDENTS
 from workbook_builder.tables import Shown
 
 PARTICIPANT = re.compile(r"(?:Participant|Участник)\s*(\d+)")
@@ -105,7 +106,7 @@ def _name_words(cell: str) -> list[str]:
     return without_remarks(NUMBERING.sub("", cell)).replace(",", " ").split()
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4 * MOST_STUDENTS)
 def is_person(cell: str) -> bool:
     """From two to six capitalised words, of which some may be initials."""
     words = _name_words(cell)
@@ -180,6 +181,7 @@ def is_total(cell: str) -> bool:
     return bool(_TOTAL.match(cell))
 
 
+@lru_cache(maxsize=4 * MOST_STUDENTS)
 def names_an_office(cell: str) -> bool:
     """Such as the dean's, under the list. «Первов (староста)» is a student."""
     if cell == "староста":  # a note; in a signature it has a capital

@@ -113,10 +113,10 @@ class RowReader:
         return bool(self.columns.name) and numbers_the_columns(line)
 
     def _is_signed(self, line: Line) -> bool:
-        """An office stands before the name, or a line to sign on stands anywhere."""
+        """An office stands before the name, or in place of the ID."""
         last = max(self.columns.name, default=self.columns.id or 0)
         return any(
-            looks.names_an_office(cell) and (column <= last or column == self.columns.id)
+            (column <= last or column == self.columns.id) and looks.names_an_office(cell)
             for column, cell in line.cells.items()
         )
 

@@ -44,8 +44,7 @@ class Finder:
     def __init__(self, block: Block, given: Mapping[str, int | None], notes: str) -> None:
         """`notes` is the text around the table, which may explain its codes."""
         self.block, self.given, self.notes, self.found = block, given, notes, Columns()
-        rows = [x for x in block.lines[:_SAMPLE] if any(map(words.is_number, x.cells.values()))]
-        rows = [x for x in rows if not words.is_summary(next(iter(x.cells.values())))]
+        rows = list(filter(words.is_data, block.lines[:_SAMPLE]))
         self.rows = rows[1:] if rows[1:] and numbers_the_columns(rows[0]) else rows
         self.cells: dict[int, list[str]] = {}
         for line in self.rows or block.lines[:_SAMPLE]:

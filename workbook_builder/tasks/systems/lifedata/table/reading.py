@@ -267,6 +267,8 @@ class _PageReader:
             yield time, self._has_failed(line, series) and not text.endswith("+"), count
 
     def _count(self, line: Line, text: str) -> int:
+        if text.isdecimal() and len(text) < 7:
+            return int(text)
         count = number_of(text, thousands="".join(re.findall(r"[.,](?=\d{3}$)", text)))
         count = (
             number_of(text)

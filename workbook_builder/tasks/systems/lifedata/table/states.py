@@ -38,10 +38,11 @@ class States:
 
 def states_of(block: Block, column: int, kind: str, is_asked: bool, notes: str) -> States:
     """`kind` is what the title asks: status, failed or censored. `is_asked`: the user said so."""
-    rows = [line for line in block.lines if any(map(words.is_number, line.cells.values()))]
-    rows = [x for x in rows if not words.is_summary(next(iter(x.cells.values())))]
-    rows = [x for x in rows[:1] if not numbers_the_columns(x)] + rows[1:]
-    cells = dict.fromkeys(words.code_of(line.cell(column)) for line in rows)
+    rows = [line for line in block.lines[:1] if not numbers_the_columns(line)] + block.lines[1:]
+    cells: dict[str, None] = {}
+    for line in rows:
+        if (code := words.code_of(line.cell(column))) not in cells and words.is_data(line):
+            cells[code] = None
     title, label, letter = block.title(column), block.label(column), column_name(column)
     is_told = is_asked and kind != "status"
     legend = {} if is_told else words.legend_in(title) or words.legend_in(notes)

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from workbook_builder.tables import Shown, title_words
+from workbook_builder.tables import Line, Shown, title_words
 from workbook_builder.tables.numbers import number_of
 from workbook_builder.tables.vocabulary import OTHER, UNIT
 
@@ -52,6 +52,7 @@ _SUMMARY = re.compile(
     r"|average|median|st\w* ?dev\w*|min\w*|max\w*|mttf|mtbf|σ|кол-во|количество|count)\b|∑"
 )
 _UNIT_AT_END = re.compile(rf"(?i)(?:^|[,(\[/_ ]|(?<=\d))({UNIT})\.?[)\]]?$")
+_HAS_WORD = re.compile(r"[^\W\d]|[№#]")
 _LEGEND = re.compile(r"(?<![\d.])([012])\s*[=:–—-]\s*([^\d,;()=]+)|([^\d,;()=]+)=\s*([012])\b")
 _LETTERS = dict.fromkeys(("f", "о", "o", "e", "exact", "event"), True)
 _LETTERS |= dict.fromkeys(("s", "c", "с", "r", "rc", "uf", "nf", "ц", "п", "right", "ok"), False)
@@ -64,7 +65,7 @@ TIMES = ("time", "failed_time", "censored_time")
 
 def field_of(cell: str) -> str | None:
     """For a cell that may be a title or anything else."""
-    if len(cell) > 120 or not re.search(r"[^\W\d]|[№#]", cell) or is_number(cell):
+    if len(cell) > 120 or not _HAS_WORD.search(cell) or is_number(cell):
         return None
     return field_of_title(cell)
 
@@ -119,14 +120,21 @@ def is_interval(cell: str) -> bool:
     return bool(re.fullmatch(rf"(?i){span}|i|l|ic|lc|(interval|left|интервал).*", cell))
 
 
+@lru_cache(maxsize=1024)
 def is_summary(cell: str) -> bool:
     return bool(_SUMMARY.match(cell)) and not re.fullmatch(rf"(?i){UNIT}", cell)
+
+
+def is_data(line: Line) -> bool:
+    cells = list(line.cells.values())
+    return any(map(is_number, cells)) and not is_summary(cells[0])
 
 
 def is_total(cell: str) -> bool:
     return bool(re.match(r"(?i)итого?|всего|сумм|(sub|grand )?total|sum\b|σ|∑", cell))
 
 
+@lru_cache(maxsize=1024)
 def code_of(cell: str) -> str:
     return re.sub(r"^([012])[.,]0+$", r"\1", cell.casefold())
 
