@@ -103,7 +103,10 @@ def test_a_workbook_with_ids_stored_as_numbers(tmp_path, form):
         ("ID;Name\n1001;Ann Aa\nBob Bb;1002\n1003;Cy Cc", "row 3: .* not in their columns"),
         ("Name\nAnn Aa\nBob Bb\nAa Ann", "row 4: Aa Ann is listed already, in row 2"),
         ("ID;Name;Variant\n1;A;100", 'row 2: the variant "100"'),
-        ("Ann Aa;230145;770012\nBob Bb;230112;770048", "several columns could hold the ID: B, C"),
+        (
+            "Ann Aa;230145;770012\nBob Bb;230112;770048",
+            "several columns could hold the ID: B .*, C",
+        ),
         ("ID;Name;Variant 1;Variant 2\n1;A;3;4", "several columns could hold the variant"),
         ("ФИО\nПервов Пётр Петрович Вторая Вера Викторовна", "row 2: .* several students"),
         ("ID,Name\n1,Student,A", "row 2: more cells than the header"),
@@ -158,12 +161,13 @@ def workbook(tmp_path, *sheets, finish=None):
         f"| ФИО | Шифр |\n|---|---|\n| {A} | 230145 |\n| {B} | 230112 |",
         f"№;ФИО;Шифр;;№;ФИО;Шифр\n1;{A};230145;;2;{B};230112",
         f"ФИО;Телефон;Билет\n{A};89005550001;230145\n{B};89005550002;230112",
+        f"№;Шифр;ФИО;Город\n1;3;2;новый\n1;230145;{A};Энск\n2;230112;{B};Энск",
         f"<ol><li>{A}, 230145<li>{B}, 230112</ol>",
         f'<?xml version="1.0"?><Workbook><Table><Row><Cell><Data>{A}</Data></Cell>'
         '<Cell ss:Index="3"><Data>230145</Data></Cell></Row>'
         f"<Row><Cell><Data>{B}</Data></Cell><Cell/><Cell><Data>230112</Data></Cell></Row></Table>",
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_list_in_any_layout(tmp_path, text):
     assert roster(tmp_path, text) == PAIR
@@ -175,6 +179,14 @@ def test_a_list_that_word_numbers_itself_with_a_tracked_deletion(tmp_path):
     body = f"<w:p>{run_of('Группа ИС-21')}</w:p>{''.join(items)}<w:p>{deleted}</w:p>"
     (path := tmp_path / "list.docx").write_bytes(word_document(body))
     assert students_in(path) == [Student("", A, "ИС-21"), Student("", B, "ИС-21")]
+
+
+@pytest.mark.parametrize("ids", [True, False])
+def test_a_name_that_is_also_an_office_is_a_student(tmp_path, ids):
+    names = ["Ann Sample", "Dean Sample", "Count Sample", "Mary Head", "Bob Sample"]
+    rows = [f"{name};{1001 + k if ids else ''}" for k, name in enumerate(names)]
+    text = "\n".join(["Name;ID", *rows, "Total Enrolled;5", "Dean;J. Signer"])
+    assert [student.name for student in roster(tmp_path, text)] == names
 
 
 def test_groups_side_by_side_with_no_header(tmp_path):

@@ -35,11 +35,18 @@ class Block:
     def title(self, column: int) -> str:
         return " ".join(self.titles.get(column, []))
 
-    def label(self, column: int) -> Phrase:
+    def label(self, column: int) -> Message:
         """A column, as a message names it."""
         if title := shortened(self.title(column)):
             return Message("titled_column", letter=column_name(column), title=title)
-        return column_name(column)
+        rows = [line for line in self.lines[:100] if column in line.cells]
+        fullest = max(rows, key=lambda line: len(line.cells), default=None)
+        text = shortened(fullest.cell(column)) if fullest else ""
+        return Message("untitled_column", letter=column_name(column), text=text)
+
+    def may_hold(self, column: int, field: str, meaning: Message) -> Message:
+        flag = f"--column {field}={column_name(column)}"
+        return Message("column_may_be", column=self.label(column), meaning=meaning, flag=flag)
 
     def refusal(self, cause: Phrase) -> InputError:
         return self.page.refusal([*self.header, *self.lines][0], cause)

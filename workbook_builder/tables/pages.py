@@ -11,7 +11,7 @@ from workbook_builder.errors import InputError
 from workbook_builder.sheets.cells import Area
 from workbook_builder.text.messages import Message, Phrase
 
-_INVISIBLE = re.compile("[\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _LONGEST_QUOTE = 70
 
 

@@ -94,7 +94,9 @@ def _delimiter(rows: Sequence[str], vocabulary: Vocabulary) -> str:
 
     def is_within_cells(mark: str) -> bool:
         if mark == ",":
-            return not has_titles[mark] and (_commas_are_text(rows) or cuts(GAP) > cuts(mark))
+            is_russian = any(re.search(rf"[А-я], {UNIT}$", row) for row in rows)
+            is_text = _commas_are_text(rows) or cuts(GAP) > cuts(mark)
+            return is_text and (is_russian or not has_titles[mark])
         if mark == GAP:  # columns that are set to the right are a gap apart in some rows only
             return SPACE in marks and len(widths[SPACE]) == 1 and cuts(SPACE) > cuts(GAP)
         return mark == SPACE and not has_titles[mark] and all(map(_DECIMAL.fullmatch, rows[1:]))

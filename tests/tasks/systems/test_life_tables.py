@@ -90,9 +90,10 @@ def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
         ("Наработка;100;200;300", "along a row"),
         ("Time,Mark\n100,a\n200,b", 'column B "Mark" is not understood'),
         ("Time\tStatus\n1.200\tF\n2.400\tF", "thousands or decimals"),
+        ("Time,Failure mode\n100,Seal\n200,Censored", 'column B "Failure mode" is not'),
         ("Time\n100\n2o0\n300", 'row 3: the time "2o0"'),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_what_has_two_readings_or_none_is_refused_by_name(tmp_path, text, message):
     with pytest.raises(InputError, match=message):

@@ -11,11 +11,12 @@ from workbook_builder.tables.vocabulary import OTHER
 from workbook_builder.text.messages import Message
 
 from . import looks
-from .titles import field_of_column, id_rank
+from .titles import field_of_column, id_rank, suits_an_id
 
 NAME_PARTS = ("surname", "first_name", "patronymic")
 FIELDS = ("id", "name", *NAME_PARTS, "group", "variant", "email")
 _SAMPLE = 500
+_FIGURES = re.compile(r"[^\s+]*\d{3}\S*|[^\W\d]+-?\d+")
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ def find_columns(block: Block, given: Mapping[str, int | None]) -> Columns:
     student_id = finder.take("id", finder.id)
     number, group = finder.take("number", finder.number), finder.take("group", finder.group)
     doubts = finder.doubts(has_id=student_id is not None, has_name=bool(name))
+    if student_id is not None and finder.is_guess(student_id):
+        doubts.append(Message("taken_as_id", column=block.label(student_id)))
     return Columns(name, student_id, number, group, variant, email, doubts)
 
 
@@ -225,6 +228,10 @@ class _Finder:
             and not self.is_short(column)
         ]
 
+    def is_guess(self, column: int) -> bool:
+        is_told = column in self.given.values() or self.fields[column] is not None
+        return not is_told and not suits_an_id(self.block.title(column))
+
     def number(self) -> int | None:
         titled = [column for column in self.titled("number") if self.is_short(column)]
         # In a report that is grouped, «Группа» stands over «№».
@@ -239,7 +246,9 @@ class _Finder:
         def is_group(cell: str) -> bool:
             return bool(looks.named_group(cell) or looks.GROUP_CODE.fullmatch(cell))
 
-        shared = [k for k in self.titled(None) if len(self.rows) < 4 or not self.is_distinct(k)]
+        shared = [
+            k for k in self.titled(None) if not self.is_distinct(k) or not self.block.title(k)
+        ]
         untitled = [column for column in shared if self.mostly(column, is_group)]
         return next(iter([*self.titled("group"), *untitled]), None)
 
@@ -254,10 +263,7 @@ class _Finder:
         for column in self.free:
             for field, (meaning, test) in asked.items():
                 if field not in self.given and test(column):
-                    label = self.block.label(column)
-                    found.append(
-                        Message("column_may_be", column=label, meaning=meaning, field=field)
-                    )
+                    found.append(self.block.may_hold(column, field, meaning))
                     break
         return found
 
@@ -276,9 +282,13 @@ class _Finder:
             is_rival = self.fields[column] == "id" and id_rank(self.block.title(column)) in ranks
             is_better = any(map(self.is_running, taken)) and column in self._untitled_ids()
             return is_better or (is_rival and self.mostly(column, looks.is_code))
-        figures = self.mostly(column, lambda x: looks.is_code(x) or looks.is_mangled(x))
+        figures = self.mostly(column, lambda x: _FIGURES.fullmatch(x) or looks.is_mangled(x))
+        figures &= not self.mostly(column, looks.PHONE.fullmatch)
         is_moodle = self.mostly(column, looks.PARTICIPANT.fullmatch)
-        untold = self.fields[column] in (None, "number", OTHER) and self.is_distinct(column)
+        # A header with no title that we use may be a heading, and so prove nothing.
+        is_header = not {"name", *NAME_PARTS}.isdisjoint(self.fields.values())
+        fields = (None, "number") if is_header else (None, "number", OTHER)
+        untold = self.fields[column] in fields and self.is_distinct(column)
         return untold and figures and not is_moodle and not self.mostly(column, looks.is_date)
 
     def _may_be_name(self, column: int, has_name: bool) -> bool:

@@ -26,7 +26,7 @@ STAFF = re.compile(
 )
 MONITOR = re.compile(r"(?i)\b(староста|monitor|class rep)")
 
-_NAME_WORD = re.compile(r"[^\W\d_]+(?:[-'’`.][^\W\d_]+)*\.?")
+_NAME_WORD = re.compile(r"[^\W\d_]+(?:[-'’`.][^\W\d_]+)*\.?|[^\W\d_]{3,}(?<=[a-zа-я])\d+")
 _PARTICLES = {
     "оглы",
     "кызы",
@@ -58,7 +58,7 @@ _PARTICLES |= {
 }
 _NOT_OF_A_NAME = re.compile(
     r"(?i)список|списки|групп[аы]|подгруппа|курс|семестр|факультет|кафедра|институт|университет"
-    r"|академия|министерство|федерации|ведомость|журнал|форма|основа|обучения|отделение|поток|год"
+    r"|академия|министерство|федерации|ведомость|журнал|форма|основа|обучени[ея]|отделение|поток|год"
     r"|студенты|студентов|места|утверждаю|согласовано|приложение|лист|страница|примечани[ея]"
     r"|list|roster|class|group|course|semester|term|faculty|department|institute|university|college"
     r"|school|engineering|students|section|year|time|notes?|sheet|id|no\.?|of|the|and|for"
@@ -79,13 +79,14 @@ _OFFICE = re.compile(
     r"|chair|coordinator|instructor|lecturer|teacher|tutor|professor|prof|dr|secretary|monitor"
     r"|(prepared|approved|checked|printed|compiled) by|signature|signed|date)\b|___"
 )
+_ALSO_A_NAME = re.compile(r"(Dean|Count),? [A-Z][a-z]+|[A-Z][a-z]+,? (Dean|Head|Chair)")
 _MONTH = "янв|фев|мар|апр|ма[йя]|июн|июл|авг|сен|окт|ноя|дек"
 _MONTH += "|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _MADE_A_DATE = re.compile(rf"(?i)\d\d?[-. ]({_MONTH})\w?\.?([-. ]\d+)?|({_MONTH})\w?[-. ]\d\d")
 _DATE = re.compile(
     r"([0-3]?\d[./][0-3]?\d[./](19|20)?\d\d|(19|20)\d\d[-/][01]\d[-/][0-3]\d)( ?г\.?|[ T].*:.*)?"
 )
-_PHONE = re.compile(
+PHONE = re.compile(
     r"\+[\d ()-]{8,}|[78] ?[-(]?9\d\d\)?([- ]?\d){7}|\(?\d{3}\)?[- ]\d{3}[- ]\d\d-?\d\d"
 )
 _NAMED_GROUP = re.compile(
@@ -149,7 +150,7 @@ def is_code(cell: str) -> bool:
         or re.search(r"[@:%]|[^\W\d]{7}|[a-zа-я]{3} ", cell)
     ):
         return False
-    return cell.count(" ") < 3 and not is_date(cell) and not _PHONE.fullmatch(cell)
+    return cell.count(" ") < 3 and not is_date(cell) and not PHONE.fullmatch(cell)
 
 
 def is_value(cell: str) -> bool:
@@ -178,7 +179,8 @@ def variant_number(cell: str) -> int | None:
 
 
 def is_total(cell: str) -> bool:
-    return bool(_TOTAL.match(cell))
+    """A name may begin with the same word, and then counts only as a label beside it would."""
+    return bool(_TOTAL.fullmatch(cell) or (_TOTAL.match(cell) and not is_person(cell)))
 
 
 @lru_cache(maxsize=4 * MOST_STUDENTS)
@@ -186,6 +188,10 @@ def names_an_office(cell: str) -> bool:
     """Such as the dean's, under the list. «Первов (староста)» is a student."""
     if cell == "староста":  # a note; in a signature it has a capital
         return False
+    if _ALSO_A_NAME.fullmatch(cell):
+        return False
+    if _TOTAL.match(cell):
+        return True
     return bool(_OFFICE.search(without_remarks(cell) or cell) or re.fullmatch(r"\(Ф.*\)", cell))
 
 

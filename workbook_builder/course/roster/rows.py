@@ -110,7 +110,12 @@ class RowReader:
         return looks.running_number(line.cell(self.columns.number))
 
     def _numbers_columns(self, line: Line) -> bool:
-        return bool(self.columns.name) and numbers_the_columns(line)
+        """Columns may have been added or moved since the form was numbered."""
+        if re.fullmatch(r"\d\d?( \d\d?)*", self._name(line)):
+            return True
+        first, *others = self.block.lines[:2]
+        has_words = any(not cell.isdecimal() for row in others for cell in row.cells.values())
+        return line is first and numbers_the_columns(line) and has_words
 
     def _is_signed(self, line: Line) -> bool:
         """An office stands before the name, or in place of the ID."""

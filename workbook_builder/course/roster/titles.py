@@ -15,7 +15,8 @@ _IDS = [  # where a roster has several, the earliest is its ID
     r"(учебный)?шифр\w*|cipher|студ\w* ?бил\w*|номер студ(енческого)?$|student card",
     r"id|ид",
     r"identifier|идентификатор",
-    r"(личн|учетн|табельн|рег)\w* номер|личного дела|код (студента|обучающегося)|matric\w*"
+    r"(личн|учетн|табельн|рег)\w* номер|личного дела|код (студента|обучающегося)|^(личный )?код$"
+    r"|matric\w*"
     r"|(roll|reg\w*|enrol\w*|admission|candidate) (number|no)",
 ]
 _STUDENT = r"студент(а|ы|ка)?|обучающ\w+|учащ\w+|слушател\w+|курсант\w*|students?|learner"
@@ -26,7 +27,7 @@ SOMEONE_ELSE = re.compile(
 _NOT_NEEDED = (
     r"дата|год|г р|тел|телефон\w*|паспорт\w*|снилс|инн|полис\w*|приказ\w*|договор\w*|комнат\w*"
     r"|специальност\w*|направлени\w*|дисциплин\w*|подгрупп\w*|индекс|балл\w*|оценк\w*|подпис\w*"
-    r"|стипенди\w*|сумма|пользователя|логин|date|year|dob|phone|mobile|tel|passport|room|zip"
+    r"|рейтинг|стипенди\w*|сумма|пользователя|логин|date|year|dob|phone|mobile|tel|passport|room|zip"
     r"|postcode|score|points|course|programm?e?|module|user ?name|login"
 )
 _FIELDS = {  # the first that fits
@@ -81,6 +82,12 @@ def field_of_column(titles: Sequence[str]) -> str | None:
     if lowest in (None, "number") or (whole == OTHER and lowest != "id"):
         return whole or lowest or _field_of(title_words(titles[0]))
     return lowest
+
+
+def suits_an_id(title: str) -> bool:
+    """It is no title of an ID that we know, but it speaks of a number or a document."""
+    words = r"номер|\bном\b|код|книж|билет|документ|карт|\bno\b|num|nr\b|id\b|code|card|book|ref"
+    return not title or bool(re.search(words, title_words(title)))
 
 
 def id_rank(title: str) -> int:

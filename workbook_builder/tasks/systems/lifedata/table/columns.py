@@ -247,8 +247,11 @@ class Finder:
         ):
             return True
         if len(numbers) > 1 and self._is_running(column):
+            if column > time and len(numbers) < 5:
+                self.found.doubts.append(Message("taken_as_counts", column=label))
+                return True
             if column > min(self.cells) or (numbers != sorted(numbers) and len(numbers) < 8):
-                self.found.doubts.append(_may_be(label, "count"))
+                self._may_be_count(column)
             return False
         if column < time and len(numbers) > 3 and all(a < b for a, b in pairwise(numbers)):
             raise self.block.refusal(Message("number_or_count", column=label))
@@ -260,21 +263,30 @@ class Finder:
         has_states = series.states or self.found.series[1:] or series.failed is False
         has_states = has_states or any(x.endswith("+") for x in self.cells.get(series.time, []))
         has_counts = series.count is not None or series.tally is not None or "count" in self.given
-        for column in self._titled(None, "failed", "censored", "censored_count", "status"):
+        # A cause of failure, say, may be where the suspensions are noted.
+        noted = [k for k in self._titled(OTHER) if any(map(words.denies_failure, self.cells[k]))]
+        for column in (
+            *self._titled(None, "failed", "censored", "censored_count", "status"),
+            *noted,
+        ):
             label, numbers = self.block.label(column), self._numbers(column)
             is_numeric = self._mostly(column, words.is_number)
             if is_numeric and len(numbers) > 1 and self._is_running(column):
                 continue
             is_few = len(set(self.cells[column])) <= 3 or self.fields[column] is not None
-            may_be_state = is_few or any(words.has_failed(x) is False for x in self.cells[column])
+            may_be_state = is_few or any(map(words.denies_failure, self.cells[column]))
             if not has_states and "status" not in self.given and may_be_state:
                 raise self.block.refusal(Message("no_status_column", column=label))
             if is_numeric and self._bounds(column, series.time) and "time" not in self.given:
                 self.found.doubts.append(Message("column_may_end_intervals", column=label))
             elif is_numeric and not has_counts and all(x.is_integer() and x > 0 for x in numbers):
-                self.found.doubts.append(_may_be(label, "count"))
+                self._may_be_count(column)
             elif self.fields[column] in ("censored", "censored_count") and self._is_tally(column):
-                self.found.doubts.append(_may_be(label, "censored"))
+                meaning = Message("holds_censored_count")
+                self.found.doubts.append(self.block.may_hold(column, "censored", meaning))
+
+    def _may_be_count(self, column: int) -> None:
+        self.found.doubts.append(self.block.may_hold(column, "count", Message("holds_count")))
 
     def _bounds(self, column: int, time: int) -> bool:
         """It lies on one side of the times, and near them."""
@@ -282,11 +294,6 @@ class Finder:
         ratios = [other / own for other, own in pairs if other and own]
         is_near = bool(ratios) and all(0.1 <= ratio <= 10 for ratio in ratios)
         return is_near and (min(ratios) >= 1 or max(ratios) <= 1)
-
-
-def _may_be(label: object, name: str) -> Message:
-    meaning = Message("holds_count") if name == "count" else Message("holds_censored_count")
-    return Message("column_may_be", column=label, meaning=meaning, field=name)
 
 
 def _is_state(cell: str) -> bool:

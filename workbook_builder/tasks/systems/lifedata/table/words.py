@@ -14,7 +14,7 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 _SURVIVAL = _words(
     r"cens\w*|susp\w*|surviv(ed|ors?|ing)|un ?failed|no fail\w*|not failed|running|working|removed"
-    r"|intact|run ?outs?|не ?разруш\w*"
+    r"|intact|pass(ed)?|выдержал\w?|run ?outs?|не ?разруш\w*"
     r"|цензур\w*|приостан\w*|остановлен\w*|снят\w*|не ?отказ\w*|без ?отказ\w*"
     r"|отказа не было|нет отказа|работа(ет|ют|ющ\w+)|работоспособ\w*|исправ\w*|в работе|годен"
 )
@@ -42,7 +42,7 @@ _STATUS = _words(
 )
 _NOT_NEEDED = _words(
     r"repair\w*|down ?time|serial|sn|id|subset|mode|cause|date|temp|temperature|stress|volt\w*|load"
-    r"|stand|batch|lot|group|sex|model|risk|rank|cum\w*|probab\w*|percent|row|obs\w*|index"
+    r"|stand|batch|lot|group(?! size)|sex|model|risk|rank|cum\w*|probab\w*|percent|row|obs\w*|index"
     r"|^(no|unit|item|sample|specimen|part)( no| number)?$|восстановлени\w*|ремонт\w*|просто[йя]"
     r"|номер|дата|причина|вид|характер|температура|нагрузка|напряжение|стенд|партия|группа|модель"
     r"|^(изделие|образец|объект)$|вероятност\w*|накопл\w*|ранг"
@@ -147,6 +147,10 @@ def has_failed(cell: str) -> bool | None:
         return _LETTERS.get(text)
     survival, failure = bool(_SURVIVAL.search(text)), bool(_FAILURE.search(_SURVIVAL.sub("", text)))
     return None if survival == failure else failure
+
+
+def denies_failure(cell: str) -> bool:
+    return (len(cell) > 2 and has_failed(cell) is False) or cell.casefold() in ("none", "нет")
 
 
 def says_yes(cell: str) -> bool | None:
