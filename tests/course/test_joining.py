@@ -88,7 +88,7 @@ def test_namesakes_are_told_apart_by_their_groups(tmp_path):
     built(tmp_path, f"ФИО;Группа\n{A};ИС-2\n{A};ИС-1")
     students = read_class(tmp_path / "class").students
     assert [(m.id, m.group) for m in students] == [("01", "ИС-1"), ("02", "ИС-2")]
-    assert f"more than one person (01 {A}, 02 {A})" in built(tmp_path, A).stderr
+    assert f"(01 {A}, 02 {A})" in built(tmp_path, A).stderr
 
 
 @pytest.mark.parametrize("at_once", [True, False])
@@ -96,10 +96,28 @@ def test_a_new_surname_in_a_list_of_names(tmp_path, at_once):
     married = B.replace("Вторая", "Замужняя")
     built(tmp_path, f"{A}\n{B}")
     if not at_once:
-        assert "--rename 02 --prune" in built(tmp_path, f"{married}\n{A}").stderr
-    assert built(tmp_path, f"{married}\n{A}", "--rename", "02", "--prune").stderr == ""
+        assert f'--rename "02={married}" --prune' in built(tmp_path, f"{married}\n{A}").stderr
+    result = built(
+        tmp_path, f"{married}\n{A}", "--rename", "02" if at_once else f"02={married}", "--prune"
+    )
+    assert result.stderr == "" and f'02 was "{B}", and is now "{married}"' in result.stdout
     assert built(tmp_path, f"{married}\n{A}").stderr == ""
     assert members(tmp_path) == {A: ("01", 1), married: ("02", 2)}
+
+
+def test_a_rename_never_guesses_among_new_names(tmp_path):
+    built(tmp_path, f"{A}\n{B}")
+    assert "which row" in built(tmp_path, f"{A}\n{C}\n{D}", "--rename", "02").stderr
+    built(tmp_path, f"{A}\n{C}\n{D}", "--rename", f"02={D}")
+    assert members(tmp_path) == {A: ("01", 1), D: ("02", 2), C: ("03", 3)}
+
+
+def test_a_new_surname_that_came_with_a_real_id_can_be_mended_afterwards(tmp_path):
+    married = B.replace("Вторая", "Замужняя")
+    built(tmp_path, B)
+    for flags in (["--prune"], ["--rename", f"01={married}", "--prune"], []):
+        assert built(tmp_path, f"Шифр;ФИО\n230112;{married}", *flags).returncode == 0
+    assert members(tmp_path) == {married: ("01", 1)}
 
 
 @pytest.mark.parametrize(

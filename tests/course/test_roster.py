@@ -108,6 +108,7 @@ def test_a_workbook_with_ids_stored_as_numbers(tmp_path, form):
             "several columns could hold the ID: B .*, C",
         ),
         ("ID;Name;Variant 1;Variant 2\n1;A;3;4", "several columns could hold the variant"),
+        ("Первов Пётр, Вторая Вера,\nПятов Лев, Шестова Яна", "row 1: .* several students"),
         ("ФИО\nПервов Пётр Петрович Вторая Вера Викторовна", "row 2: .* several students"),
         ("ID,Name\n1,Student,A", "row 2: more cells than the header"),
         ('ID,Name\n1,"A\n2,B\n3,C', "quote"),
@@ -117,7 +118,7 @@ def test_a_workbook_with_ids_stored_as_numbers(tmp_path, form):
         ("", "empty"),
         ("ID\n" + "\n".join(map(str, range(10_001))), "row 10002: a class has at most 10000"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_bad_roster_is_refused_with_its_row(tmp_path, text, message):
     with pytest.raises(InputError, match=f"roster.csv.*{message}"):
@@ -162,12 +163,13 @@ def workbook(tmp_path, *sheets, finish=None):
         f"№;ФИО;Шифр;;№;ФИО;Шифр\n1;{A};230145;;2;{B};230112",
         f"ФИО;Телефон;Билет\n{A};89005550001;230145\n{B};89005550002;230112",
         f"№;Шифр;ФИО;Город\n1;3;2;новый\n1;230145;{A};Энск\n2;230112;{B};Энск",
+        f"<table><tr><td>{A}<sup>1</sup><td>230145<sup>2</sup><tr><td>{B}<td>230112 (дубл. 2)",
         f"<ol><li>{A}, 230145<li>{B}, 230112</ol>",
         f'<?xml version="1.0"?><Workbook><Table><Row><Cell><Data>{A}</Data></Cell>'
         '<Cell ss:Index="3"><Data>230145</Data></Cell></Row>'
         f"<Row><Cell><Data>{B}</Data></Cell><Cell/><Cell><Data>230112</Data></Cell></Row></Table>",
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_list_in_any_layout(tmp_path, text):
     assert roster(tmp_path, text) == PAIR
@@ -189,8 +191,27 @@ def test_a_name_that_is_also_an_office_is_a_student(tmp_path, ids):
     assert [student.name for student in roster(tmp_path, text)] == names
 
 
-def test_groups_side_by_side_with_no_header(tmp_path):
-    found = roster(tmp_path, f"ИС-21;;ИС-22;\n1;{A};1;{C}\n2;{B};;")
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Вариант 7\n{A}\nВариант 12\n{B}",
+        f"{A} (в. 7)\n{B} (в. 12)",
+        f"ФИО;Шифр\n{A};230145\n{B};230112\n\nФИО;В-т\nВторая В.В.;12\nПервов П.П.;7",
+        f"ФИО;Шифр\n{A};230145\n{B};230112\nШифр;ФИО;Вариант\n230145;{A};7\n230112;{B};12",
+    ],
+    ids=range(4),
+)
+def test_variants_wherever_the_teacher_wrote_them(tmp_path, text):
+    assert [(x.name, x.variant_number) for x in roster(tmp_path, text)] == [(A, 7), (B, 12)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [f"ИС-21;;ИС-22;\n1;{A};1;{C}\n2;{B};;", f"Группа ИС-21;Группа ИС-22\n{A};{C}\n{B};"],
+    ids=["numbered", "bare"],
+)
+def test_groups_side_by_side_with_no_header(tmp_path, text):
+    found = roster(tmp_path, text)
     assert [(x.name, x.group) for x in found] == [(A, "ИС-21"), (B, "ИС-21"), (C, "ИС-22")]
 
 
@@ -247,11 +268,12 @@ def strike_name(book):
         ([[*TABLE, ["", C]]], None, f'row 4: "{C}" is skipped'),
         ([[[3, C, 230188], *TABLE]], None, "row 1: .* is skipped, but may be a student"),
         ([[*TABLE, ["Отчисленные"], [1, C, 230188]]], None, "row 5: .* is skipped"),
+        ([[*TABLE, ["Отчисленные"], TABLE[0], [1, C, 230188]]], None, "row 6: .* has left"),
         ([TABLE, [["ФИО"], [C]]], None, f'sheet 2, row 2: "{C}" is skipped'),
         ([TABLE, [[C, 230188]]], lambda book: book.worksheets()[1].hide(), "sheet 2: .* --sheet"),
         ([[[*x, y] for x, y in zip(TABLE, ("Задание", 7, 3))]], None, "may hold the variant"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_could_change_the_class_is_a_warning(tmp_path, more, finish, warning):
     sheets = [Sheet(rows, str(number)) for number, rows in enumerate(more, 1)]

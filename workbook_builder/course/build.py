@@ -74,7 +74,8 @@ def build(
 
     With no roster and no ciphers, an existing class is built again and a new one is the sample.
     With no course, an existing class keeps its own and a new one gets `manual`.
-    `rename` lists the IDs whose new name in the roster is of the same person.
+    `rename` lists the IDs whose new name in the roster is of the same person. Where the
+    roster has names alone, `"02=New Name"` says which row that is.
     `columns` and `sheets` say where in the roster to look, as in `{"id": "C"}`.
     """
     folder, choice = Path(out), Choice.of(columns, sheets)
@@ -86,7 +87,8 @@ def build(
         raise InputError(Message("prune_needs_roster"))
     chosen = None if course is None else choose_course(course, folder)
     changes = {name: value for name, value in (("level", level), ("lang", lang)) if value}
-    renamed = [rename] if isinstance(rename, str) else list(rename)
+    confirmed = [text.partition("=") for text in ([rename] if isinstance(rename, str) else rename)]
+    renamed = {student_id: name for student_id, _, name in confirmed}
     request = Request(folder, str(roster or ""), students, chosen, changes, force, prune, renamed)
     # A first build that is refused must not leave a folder behind.
     first = None if holds_class(folder) else request.plan(None, {})

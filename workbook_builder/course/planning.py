@@ -1,6 +1,6 @@
 """What a `build` would issue. Working it out writes nothing, so a refusal leaves all as it was."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -57,7 +57,8 @@ class Request:
     """Keys of the course that flags replace."""
     force: bool
     prune: bool
-    renamed: Collection[str]
+    renamed: Mapping[str, str]
+    """By ID, the new name where the teacher gave it."""
 
     def plan(self, before: Classroom | None, earlier: Mapping[str, Member]) -> Plan:
         """`earlier` has everyone who was ever in the class `before`, by key."""
@@ -69,7 +70,7 @@ class Request:
             if cause := one_cipher_for_most(students, course.cipher_from):
                 raise InputError.at(self.roster, cause)
             return Plan(Enrolment(course, name).enrol(students), True, listed, [])
-        recognition = Recognition(self.listed, earlier, self.renamed)
+        recognition = Recognition(self.listed, earlier, before.by_key, self.renamed)
         listed, doubts = recognition.students(), recognition.doubts
         students = class_list(before.students, earlier, listed, self.prune)
         newcomers = [student for student in listed if key_of(student.id) not in earlier]

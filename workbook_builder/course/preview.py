@@ -10,6 +10,7 @@ from workbook_builder.text.messages import Message, cause_of
 
 from .ciphers import one_cipher_for_most, refuse_ids_without_digits
 from .classroom import Classroom, Member
+from .names import agree
 from .planning import Plan
 from .recognition import Recognition
 from .roster import read_roster
@@ -41,6 +42,10 @@ def show_joining(before: Classroom | None, plan: Plan, account: Account) -> None
     members, known = plan.classroom.students, before.by_key if before else {}
     if new := [member for member in members if member.key not in known]:
         show(Message("students_joined", count=len(new)), *_table(new))
+    for member in members:
+        old = known.get(member.key)
+        if old and old.name and not agree(old.name, member.name):
+            show(Message("student_renamed", id=member.id, old=old.name, new=member.name))
     if absent := [member.label for member in members if member.key not in listed]:
         named = [*absent[:_MOST_NAMED], *(["…"] if absent[_MOST_NAMED:] else [])]
         show(Message("students_stay", count=len(absent), students=named))

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from itertools import count
 
 from workbook_builder.errors import InputError
-from workbook_builder.text.messages import Message, quoted
+from workbook_builder.text.messages import Message
 
 from .classroom import Member
 from .names import agree, candidates, may_be_one, name_key, sure_pairs
@@ -18,9 +18,17 @@ class Recognition:
     """A student keeps their ID, and so their numbers, however the roster is now written or read."""
 
     def __init__(
-        self, listed: Sequence[Listed], earlier: Mapping[str, Member], renamed: Collection[str] = ()
+        self,
+        listed: Sequence[Listed],
+        earlier: Mapping[str, Member],
+        present: Collection[str] = (),
+        renamed: Mapping[str, str] | None = None,
     ) -> None:
-        self.listed, self.doubts = listed, list[Message]()
+        """`earlier` are all who were ever in the class, and `present` the keys of those who are.
+
+        `renamed` has the new name, or nothing, by each ID that the teacher confirms.
+        """
+        self.listed, self.doubts, self._present = listed, list[Message](), present
         keys = {key_of(entry.student.id) for entry in listed}
         self._used = {*earlier, *keys}
         self._last = max((int(m.id) for m in earlier.values() if m.is_numbered), default=0)
@@ -28,19 +36,23 @@ class Recognition:
         self._open = {
             row: entry
             for row, entry in enumerate(listed)
-            if key_of(entry.student.id) not in earlier
+            if key_of(entry.student.id) not in present
         }
         self._known: dict[int, Member] = {}
-        for key in map(key_of, renamed):
-            self._pair_renamed(key)
+        confirmed = {key_of(student_id): name for student_id, name in (renamed or {}).items()}
+        for key in [key for key, name in confirmed.items() if name and key in self._absent]:
+            self._pair_named(self._absent[key], confirmed[key])
         if self._absent and self._open:
             self._pair_by_other_ids()
             self._pair_by_email()
             self._pair_by_name()
-            self._question_newcomers()
+        for key in [key for key in confirmed if key in self._absent]:
+            self._pair_only_newcomer(self._absent[key])
+        self._question_newcomers()
 
     def _pair(self, row: int, member: Member) -> None:
-        entry = self._open.pop(row)
+        entry = self.listed[row]
+        self._open.pop(row, None)
         self._known[row] = self._absent.pop(member.key)
         if entry.student.id:
             cause = Message("keeps_id", name=member.label, old=member.id, new=entry.student.id)
@@ -50,22 +62,24 @@ class Recognition:
         """Where both have IDs of the office's, the name alone proves nothing."""
         return not self.listed[row].student.id or bool(member.is_numbered)
 
-    def _pair_renamed(self, key: str) -> None:
-        """The row with the nearest name, among those that are not plainly someone else's."""
-        if not (member := self._absent.get(key)):
-            return
-        others = {
-            name_key(other.name)
-            for other in self._absent.values()
-            if other is not member and not _is_respelt(member.name, other.name)
-        }
-        rows = {
-            row: entry.student.name
-            for row, entry in self._open.items()
-            if self._may_pair(row, member) and name_key(entry.student.name) not in others
-        }
-        if rows:
-            self._pair(max(rows, key=lambda row: _likeness(rows[row], member.name)), member)
+    def _pair_named(self, member: Member, name: str) -> None:
+        """Even a row that an earlier build took for a newcomer."""
+        named = [
+            row for row, x in enumerate(self.listed) if name_key(x.student.name) == name_key(name)
+        ]
+        rows = [row for row in named if row not in self._known and self._may_pair(row, member)]
+        self._pair_only(rows, member)
+
+    def _pair_only_newcomer(self, member: Member) -> None:
+        rows = [row for row in self._open if self._may_pair(row, member)]
+        if rows or member.is_numbered:
+            self._pair_only(rows, member)
+
+    def _pair_only(self, rows: Sequence[int], member: Member) -> None:
+        if len(rows) != 1:
+            cause = Message("rename_to_whom", student=member.label, id=member.id)
+            raise InputError.at(f"--rename {member.id}", cause)
+        self._pair(rows[0], member)
 
     def _pair_by_other_ids(self) -> None:
         for row, entry in list(self._open.items()):
@@ -99,11 +113,11 @@ class Recognition:
                 self.doubts.append(Message("at", place=self.listed[row].place, cause=cause))
             self._pair(row, member)
         for row, keys in found.items():
+            keys = [key for key in keys if key in self._absent]
             if keys and row in self._open:
                 labels = [self._absent[key].label for key in keys]
-                cause = Message(
-                    "which_student", name=self.listed[row].student.name, students=labels
-                )
+                name, first = self.listed[row].student.name, self._absent[keys[0]].id
+                cause = Message("which_student", name=name, students=labels, id=first)
                 raise InputError.at(self.listed[row].place, cause)
 
     def _candidates(self, by_group: bool) -> dict[int, list[str]]:
@@ -114,23 +128,27 @@ class Recognition:
             members = [member for member in members if self._may_pair(row, member)]
             if by_group:
                 members = [member for member in members if _in_one_group(student, member)]
-            # After `--rename`, a name may be on record twice. The first is the one with the work.
+            # After `--rename`, a name may be on record twice. The one in the class has the work.
             namesakes = {(name_key(m.name), m.group, m.is_numbered) for m in members}
             is_one = len(namesakes) == 1 and members[0].is_numbered
-            members = [min(members, key=lambda member: int(member.id))] if is_one else members
+            members = (
+                [min(members, key=lambda m: (m.key not in self._present, int(m.id)))]
+                if is_one
+                else members
+            )
             found[row] = [member.key for member in members]
         return found
 
     def _question_newcomers(self) -> None:
         """With no ID to go by, a new surname looks like a new student."""
-        absent = list(self._absent.values())
+        absent = [member for key, member in self._absent.items() if key in self._present]
         if len(absent) * len(self._open) > 10_000 or (len(absent) > 1 and not self._known):
             return  # it is another group's list
         for row, entry in self._open.items():
             for member in absent:
                 if self._may_pair(row, member) and _is_respelt(member.name, entry.student.name):
-                    name, word = entry.student.name, quoted(member.id)
-                    cause = Message("may_be_renamed", name=name, old=member.label, word=word)
+                    name = entry.student.name
+                    cause = Message("may_be_renamed", name=name, old=member.label, id=member.id)
                     self.doubts.append(Message("at", place=entry.place, cause=cause))
 
     def students(self) -> list[Student]:
@@ -163,9 +181,9 @@ def _likeness(first: str, second: str) -> float:
 
 
 def _is_respelt(old: str, new: str) -> bool:
-    """Another surname before the same first name and patronymic, or a typo mended."""
+    """Another surname before the same given names, or a typo mended."""
     first, second = words_of(old), words_of(new)
-    return (len(first) > 2 and first[1:] == second[1:]) or _likeness(old, new) > 0.85
+    return (len(first) > 1 and first[1:] == second[1:]) or _likeness(old, new) > 0.85
 
 
 def _fuller(old: str, new: str) -> str:

@@ -16,7 +16,7 @@ WORD_BODY = "word/document.xml"
 _WIDEST_SPAN = 1000
 _BREAKS = {"p", "br", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
 _UNSEEN = {"style", "script", "title", "xml", "documentproperties", "excelworkbook"}
-_UNSEEN |= {"worksheetoptions", "comment"}
+_UNSEEN |= {"worksheetoptions", "comment", "sup"}  # the last is the mark of a footnote
 
 
 class _Flow:
@@ -32,7 +32,7 @@ class _Flow:
         self.row = self.next_column = 0
         self.column: int | None = None
         """Of the cell that is open."""
-        self.is_struck = False
+        self.is_struck = self.is_raised = False
 
     def begin_cell(self) -> None:
         self.end_cell()
@@ -103,7 +103,9 @@ def word_page(path: Path, data: bytes) -> Page:
 def _take_word_element(flow: _Flow, tag: str, element: Element, numbers: Counter[str]) -> None:
     value = next((text for key, text in element.items() if key.endswith("}val")), "")
     match tag:
-        case "t":
+        case "vertAlign" | "r" | "pPr":
+            flow.is_raised = value == "superscript"
+        case "t" if not flow.is_raised:
             flow.text.append(element.text or "")
         case "tab" | "noBreakHyphen":
             flow.text.append(" " if tag == "tab" else "-")

@@ -19,6 +19,7 @@ GAP, SPACE = "  ", " "
 _END = "\uffff"
 _SAMPLE = 300
 _DECIMAL = re.compile(r'"?\d[\d. ]*(,\d+)?"?')
+_GROUPED = re.compile(r"\d{1,3}(\s\d{3})*([.,]\d+)?|[\d.,]+")
 _WORDS = re.compile(r"\S+( \S+)*")
 _RULE = re.compile(r"[-=+|:─-╬ ]{3,}")
 
@@ -99,7 +100,11 @@ def _delimiter(rows: Sequence[str], vocabulary: Vocabulary) -> str:
             return is_text and (is_russian or not has_titles[mark])
         if mark == GAP:  # columns that are set to the right are a gap apart in some rows only
             return SPACE in marks and len(widths[SPACE]) == 1 and cuts(SPACE) > cuts(GAP)
-        return mark == SPACE and not has_titles[mark] and all(map(_DECIMAL.fullmatch, rows[1:]))
+        if mark == SPACE:  # they may mark thousands, and any sentence has them
+            grouped = sum(map(bool, map(_GROUPED.fullmatch, rows)))
+            headers = [len(x) for x in split[mark] if len(vocabulary.fields_in(x)) > 1]
+            return 2 * grouped >= len(rows) and not any(widths[mark][n] > 1 for n in headers)
+        return False
 
     for mark in marks:
         counts = widths[mark].values()
@@ -117,7 +122,8 @@ def _commas_are_text(rows: Sequence[str]) -> bool:
     if 2 * len(numbers) >= len(rows):
         if not words:
             return not all("," in row for row in numbers)
-        return not re.search(rf"(?i),(?! ?{UNIT}\b)", words[-1])
+        above = rows[: rows.index(numbers[0])] if numbers else rows
+        return not any(re.search(rf"(?i),(?! ?{UNIT}\b)", title) for title in above[-1:])
     return not any(re.search(r",(?! )", re.sub(r'"[^"]*"', "", row)) for row in rows)
 
 

@@ -89,6 +89,17 @@ def test_whoever_uploads_his_file_gets_neither_his_mark_nor_his_feedback(group, 
     assert site.grades == {42: 10} and not site.users[43].feedback
 
 
+def test_namesakes_go_by_their_groups_or_with_a_warning_by_their_uploads(tmp_path):
+    group = Class.of(tmp_path, ["standby"], [("1003", SHE, "ИС-21"), ("1004", SHE, "ИС-22")])
+    site = Site({43: User(SHE), 44: User(SHE)})
+    collect(group, site, {44: "1003"})
+    assert "only because they uploaded" in send(group, "grades", site.worksheet()).stderr
+    rows = zip(site.worksheet().decode().splitlines(), ("Группа", "ИС-21", "ИС-22"))
+    assert send(group, "grades", "\n".join(map(",".join, rows)).encode()).stderr == ""
+    site.import_grades(made(group, "grades.csv"))
+    assert site.grades == {43: 10}
+
+
 def test_a_name_in_latin_letters_is_matched_by_its_own_upload(group):
     site = Site({42: User("Pyotr Petrov")})
     assert collect(group, site, {42: "1002"})["1002"]["flags"] == []

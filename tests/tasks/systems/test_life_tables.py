@@ -53,8 +53,13 @@ def test_counts_give_the_fit_of_the_whole_sample_and_the_reading_is_shown(tmp_pa
         "Time;Qty\nFailures\n120:00;1\n1340:00;2\nSuspensions\n1600:00;2",
         'Time,Failed,Qty\n120.0,x,1\n"1,340.0",x,2\n"1,600",,2',
         "№;Наработка;Отказ;Число\n1;2;3;4\n1;120;да;1\n2;1.340;да;2\n3;1.600;нет;2\n4;900;нет;0",
+        "Наработка, ч\n120\n1340\n1340\n>1600\nболее 1600",
+        "t;Состояние\n120;не работает\n1340;неисправен\n1340;отказ\n"
+        "1600;отказа нет\n1600;снят без отказа",
+        "t,State\n120,Not working\n1340,Uncensored\n1340,Failed\n"
+        "1600,Did not fail\n1600,No failure",
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_one_sample_in_many_forms(tmp_path, text):
     assert read(tmp_path, text) == ([120, 1340, 1340], [1600, 1600], "")
@@ -91,9 +96,15 @@ def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
         ("Time,Mark\n100,a\n200,b", 'column B "Mark" is not understood'),
         ("Time\tStatus\n1.200\tF\n2.400\tF", "thousands or decimals"),
         ("Time,Failure mode\n100,Seal\n200,Censored", 'column B "Failure mode" is not'),
+        ("t;Состояние\n100;отказ\n200;отказ не устранён", "row 3: the status"),
+        ("120 340 410 520\n130 350 450 580", "along a row"),
+        ("[1] 120  340  410  600+\n[5] 350  700+", "along a row"),
+        ("t;Отказов;Исправных\n100;2;18\n200;3;15\n300;4;11", "running total"),
+        ("Time,Cumulative failures\n100,2\n200,5", "running total"),
+        ("Наработка;Ед.;Состояние\n120;ч;отказ\n15;сут;отказ", "different units"),
         ("Time\n100\n2o0\n300", 'row 3: the time "2o0"'),
     ],
-    ids=range(14),
+    ids=range(20),
 )
 def test_what_has_two_readings_or_none_is_refused_by_name(tmp_path, text, message):
     with pytest.raises(InputError, match=message):

@@ -5,17 +5,18 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from workbook_builder.tables import Block, Line
+from workbook_builder.tables import Block, Line, title_words
 from workbook_builder.tables.blocks import divided, numbers_the_columns
 from workbook_builder.tables.vocabulary import OTHER
 from workbook_builder.text.messages import Message
 
 from . import looks
-from .titles import field_of_column, id_rank, suits_an_id
+from .titles import SOMEONE_ELSE, field_of_column, id_rank, suits_an_id
 
 NAME_PARTS = ("surname", "first_name", "patronymic")
 FIELDS = ("id", "name", *NAME_PARTS, "group", "variant", "email")
 _SAMPLE = 500
+_PART_OF_CLASS = re.compile(r"(?i)групп|гр\.|бригад|вариант|group|section|team|variant")
 _FIGURES = re.compile(r"[^\s+]*\d{3}\S*|[^\W\d]+-?\d+")
 
 
@@ -65,7 +66,7 @@ def lists_side_by_side(block: Block) -> list[Block]:
 
     def is_list(part: Block, column: int) -> bool:
         top = [cell for line in (*part.header, *part.lines[:3]) for cell in line.cells.values()]
-        has_group = any(looks.named_group(x) or looks.GROUP_CODE.fullmatch(x) for x in top)
+        has_group = any(looks.GROUP_CODE.fullmatch(x) or _PART_OF_CLASS.search(x) for x in top)
         is_numbered = finder.mostly(column, looks.NUMBERING.match)
         return (
             has_group or is_numbered or (column - 1 in finder.cells and finder.is_short(column - 1))
@@ -106,9 +107,15 @@ class _Finder:
             for column, cell in line.cells.items():
                 self.cells.setdefault(column, []).append(cell)
         self.free = sorted(self.cells.keys() - set(given.values()))
-        self.fields = {
-            column: field_of_column(block.titles.get(column, [])) for column in self.free
-        }
+        self.fields = {column: self._field(column) for column in self.free}
+
+    def _field(self, column: int) -> str | None:
+        """«Группа ИС-21» over a column of people is their heading, and not its title."""
+        title = self.block.title(column)
+        is_heading = _PART_OF_CLASS.search(title) and not SOMEONE_ELSE.search(title_words(title))
+        if is_heading and self.mostly(column, looks.is_surely_person):
+            return "name"
+        return field_of_column(self.block.titles.get(column, []))
 
     def take(self, field: str, find: Callable[[], int | None]) -> int | None:
         column = self.given[field] if field in self.given else find()

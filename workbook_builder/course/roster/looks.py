@@ -17,7 +17,8 @@ GROUP_CODE = re.compile(
 )
 """Capitals and a few figures, as in ИС-21 or РТ5-51Б."""
 SET_ASIDE = re.compile(
-    r"(?i)\b(отчисл|выбы[лв]|академ\w*\.? ?отп|академ\b|в академе|а/о\b|перевед[её]н|перев[её]лся"
+    r"(?i)(?<!не )\b(отчисл(?!ени)|отч\.|забрал\w* докум|выпускник"
+    r"|выбы[лв]|академ\w*\.? ?отп|академ\b|в академе|а/о\b|перевед[её]н|перев[её]лся"
     r"|перевелась|не обуча|withdr[ae]w|dropped|expelled|inactive|suspended|on leave|unenrol)"
 )
 """Says that someone is no longer studying."""
@@ -176,6 +177,14 @@ def variant_number(cell: str) -> int | None:
         r"(?i)(?:(?:вар|var)\w*|[вvb])?[-.№# ]*([0-9]{1,2})(?:[.,]0*)?(?: вар\S*)?", cell
     )
     return int(found[1]) if found else None
+
+
+def names_several(cell: str) -> bool:
+    """`Sample, Alice` has one comma, but a Russian name has none between pairs of words."""
+    parts = [part for part in without_remarks(cell).split(",") if part.strip()]
+    has_patronymics = len(re.findall(r"(?:[ое]вич|[ое]вна)\b", cell)) > 1 and cell.count(" ") > 4
+    is_listed = len(parts) > (2 if cell.isascii() else 1) and all(map(is_person, parts))
+    return has_patronymics or (is_listed and (len(parts) > 2 or bool(re.search("[А-я]", cell))))
 
 
 def is_total(cell: str) -> bool:

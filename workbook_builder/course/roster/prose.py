@@ -8,7 +8,7 @@ from workbook_builder.tables import Block, Line
 from . import looks
 from .titles import field_of_column
 
-_VARIANT = re.compile(r"(?i)\b(?:вар(?:иант)?|variant)\.? ?[:№#]? ?(\d+)")
+_VARIANT = re.compile(r"(?i)\b(?:в(?:ар(?:иант)?|-т|(?=[. ]))|variant)\.? ?[:№#]? ?(\d+)")
 _PARTS = ("number", "group", "variant", "email", "remark")
 
 
@@ -36,7 +36,9 @@ def _packed_column(block: Block) -> int | None:
         packed = [
             parts
             for line, parts in named
-            if any(map(looks.is_code, parts[1])) or (len(line.cells) == 1 and parts[0]["number"])
+            if any(map(looks.is_code, parts[1]))
+            or parts[0]["variant"]
+            or (len(line.cells) == 1 and parts[0]["number"])
         ]
         is_whole_page = len(block.lines) == len(block.page.lines)
         if 2 * len(packed) > len(named) and (packed[1:] or block.header or is_whole_page):

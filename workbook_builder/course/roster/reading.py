@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from workbook_builder.course.names import Names, agree, name_key
+from workbook_builder.course.names import Names
 from workbook_builder.course.students import MOST_STUDENTS, key_of
 from workbook_builder.errors import InputError
 from workbook_builder.tables import (
@@ -22,6 +22,7 @@ from workbook_builder.text.messages import Message
 
 from . import looks
 from .columns import FIELDS, NAME_PARTS, Columns, find_columns, lists_side_by_side
+from .gathering import gather
 from .prose import unpack
 from .rows import Heading, Listed, RowReader, Table, follow, kind_of_stray, people_in
 from .titles import SOMEONE_ELSE, field_of
@@ -56,7 +57,7 @@ def read_roster(path: Path, choice: Choice | None = None) -> Roster:
     choice.check(path, FIELDS, [block for found in blocks for block in found])
     tables = [table for pair in zip(blocks, given) for table in _tables(*pair, choice)]
     _drop_weaker(tables, is_asked_for=bool(choice.sheets))
-    if not (listed := _gather(tables, account)):
+    if not (listed := gather(tables, account)):
         has_header = any(table.block.header for table in tables)
         raise InputError.at(path, Message("no_students") if has_header else Message("no_roster"))
     _account_for(tables, listed, account)
@@ -85,6 +86,8 @@ def _tables(
         columns = _NO_COLUMNS
         if block.header or not any(other.header for other in blocks) or _is_list(block):
             columns = find_columns(block, given | choice.columns_in(block))
+        if columns.name and (title := block.title(columns.name[0])):
+            follow(heading, Line(0, {0: title}))
         if columns.name or columns.id is not None:
             tables.append(RowReader(block, columns).read(heading))
         else:
@@ -131,56 +134,12 @@ def _drop_weaker(tables: Sequence[Table], is_asked_for: bool) -> None:
         if (is_few and not table.block.header) or (
             strength < best and not (is_asked_for and strength[1] == best[1])
         ):
+            if strength[0] and table.columns.variant is not None:
+                table.is_supplement = True
+                continue
             is_like = strength[0] or bool(table.block.header)
             table.others += [(x, "doubtful" if is_like else "remark") for x, _ in table.students]
             table.students = []
-
-
-def _gather(tables: Sequence[Table], account: Account) -> list[Listed]:
-    """A student who is in several tables is taken from the first."""
-    seen: dict[object, list[tuple[Table, Line, Listed]]] = {}
-    everyone: list[Listed] = []
-    for table in tables:
-        page, rows, table.students = table.block.page, table.students, []
-        repeats = []
-        for line, listed in rows:
-            student = listed.student
-            earlier = seen.setdefault(key_of(student.id) or name_key(student.name), [])
-            twin = next((x for x in earlier if student.id or _may_be_same(x[2], listed)), None)
-            if twin:
-                _refuse_clash(table, line, listed, *twin)
-                repeats.append(line)
-                continue
-            earlier.append((table, line, listed))
-            table.students.append((line, listed))
-            everyone.append(listed)
-            if len(everyone) > MOST_STUDENTS:
-                raise page.refusal(line, Message("roster_too_long", most=MOST_STUDENTS))
-        table.others += [(line, "remark") for line in repeats]
-        for line in repeats if table.students and table.columns.id is None else ():
-            account.doubt(page.place(line), Message("name_taken_once", text=line.quote()))
-    return everyone
-
-
-def _may_be_same(first: Listed, second: Listed) -> bool:
-    """Namesakes with no IDs are told apart by their groups or their e-mails."""
-    pairs = [(getattr(first.student, x), getattr(second.student, x)) for x in ("group", "email")]
-    return all(not a or not b or a.casefold() == b.casefold() for a, b in pairs)
-
-
-def _refuse_clash(
-    table: Table, line: Line, listed: Listed, other: Table, above: Line, first: Listed
-) -> None:
-    page, new, old = table.block.page, listed.student, first.student
-    is_one = agree(old.name, new.name) or not new.name
-    variants = {old.variant_number, new.variant_number} - {None}
-    if other is not table and is_one and variants <= {old.variant_number}:
-        return
-    is_near = other.block.page is page and page.has_row_numbers
-    where = Message("row_above", row=above.number) if is_near else first.place
-    if new.id:
-        raise page.refusal(line, Message("id_repeats", id=new.id, first=old.id, where=where))
-    raise page.refusal(line, Message("name_repeats", name=new.name, where=where))
 
 
 def _account_for(tables: Sequence[Table], listed: Sequence[Listed], account: Account) -> None:
@@ -207,7 +166,9 @@ def _account_for(tables: Sequence[Table], listed: Sequence[Listed], account: Acc
             if is_used:
                 account.skip_row(page, line)
         for line, kind in table.others:
-            if kind == "doubtful" and not is_in_class(table, line):
+            if kind == "left":
+                account.doubt(page.place(line), Message("row_of_leaver", text=line.quote()))
+            elif kind == "doubtful" and not is_in_class(table, line):
                 account.doubt(page.place(line), Message("row_not_taken", text=line.quote()))
 
 
@@ -223,9 +184,7 @@ def _account_for_students(table: Table, account: Account) -> None:
     for line, listed in table.students:
         who = listed.student.name or listed.student.id
         notes = [
-            x
-            for k, x in line.cells.items()
-            if looks.SET_ASIDE.search(x) or looks.STAFF.fullmatch(x)
+            x for x in line.cells.values() if looks.SET_ASIDE.search(x) or looks.STAFF.fullmatch(x)
         ]
         if line.is_set_aside:
             account.doubt(listed.place, Message("row_set_aside", name=who))

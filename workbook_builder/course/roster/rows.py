@@ -14,10 +14,11 @@ from workbook_builder.text.messages import Message, Phrase
 
 from . import looks
 from .columns import Columns
-from .titles import field_of_column
+from .titles import field_of, field_of_column
 
 _LONGEST_ID, _LONGEST_NAME = 40, 200
-Kind = Literal["student", "remark", "doubtful"]
+Kind = Literal["student", "remark", "doubtful", "left"]
+"""The last is a student under a heading such as «Отчисленные»."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Heading:
     """What the headings so far say of the rows that follow."""
 
     group: str = ""
+    variant: int | None = None
     have_left: bool = False
 
 
@@ -46,6 +48,8 @@ class Table:
     columns: Columns
     students: list[tuple[Line, Listed]] = field(default_factory=list)
     others: list[tuple[Line, Kind]] = field(default_factory=list)
+    is_supplement: bool = False
+    """It only gives variants to the students of other tables."""
 
 
 class RowReader:
@@ -95,7 +99,7 @@ class RowReader:
                 follow(heading, line)
                 table.others.append((line, kind))
             elif heading.have_left:
-                table.others.append((line, "doubtful"))
+                table.others.append((line, "left"))
             else:
                 table.students.append((line, self._listed(line, heading)))
             above = None if kind == "student" else line
@@ -129,9 +133,9 @@ class RowReader:
         own = [k for k in (self.columns.id, *self.columns.name) if k in line.cells]
         if own and line.carried.issuperset(own):
             return "remark"
-        if _is_total(line) or self._numbers_columns(line):
-            return "remark"
         name, text = self._name(line), line.cell(self.columns.id)
+        if _is_total(line) or self._numbers_columns(line):
+            return "doubtful" if self._looks_like_id(text) else "remark"
         is_numbered = self._number(line) is not None
         is_heading = len(line.own_cells()) == 1 and bool(group_in(line, is_lone=bool(not text)))
         has_name = looks.is_person(name) or (
@@ -168,11 +172,18 @@ class RowReader:
         is_wide = is_merged and len(line.cells) == 1 and not looks.is_surely_person(name)
         return has_name and not (self.is_numbered or is_signed or is_wide)
 
+    def _looks_like_id(self, text: str) -> bool:
+        return looks.is_code(text) and looks.shape(text) in self.shapes
+
     def _other_kind(self, line: Line, is_signed: bool) -> Kind:
         cells = list(line.cells.values())
+        if self._looks_like_id(line.cell(self.columns.id)):
+            return "doubtful"
+        if self._number(line) is not None and self.is_numbered and self._name(line)[:1].isupper():
+            return "doubtful"
         if self.columns.id is not None and self.columns.name and not is_signed:
             words = re.split(r"[\s,;|]+", " ".join(cells))
-            has_id = any(looks.is_code(x) and looks.shape(x) in self.shapes for x in words)
+            has_id = any(map(self._looks_like_id, words))
             people = [x for cell in cells for x in re.split(r"[,;|]", cell) if looks.is_person(x)]
             if has_id and people:
                 raise self.block.page.refusal(line, Message("row_out_of_place"))
@@ -193,26 +204,26 @@ class RowReader:
         page, columns, name = self.block.page, self.columns, self._name(line)
         if self.block.overflows(line):
             raise page.refusal(line, Message("roster_extra_cells", delimiter=repr(page.delimiter)))
-        if len(re.findall(r"(?:[ое]вич|[ое]вна)\b", name)) > 1 and name.count(" ") > 4:
+        if looks.names_several(name):
             raise page.refusal(line, Message("two_in_a_cell"))
         group = line.cell(columns.group)
         if re.match(r"(?i)(группа|гр\.) ", group):
             group = looks.named_group(group) or group
         if group and self.group_stands_once:
             heading.group = group
-        variant = self._variant(line)
+        variant = heading.variant if columns.variant is None else self._variant(line)
         text = "" if columns.id is None else self._id(line, name, needs_digit=variant is None)
         if len(text) > _LONGEST_ID or len(name) > _LONGEST_NAME:
             raise page.refusal(line, Message("id_too_long", id=_LONGEST_ID, name=_LONGEST_NAME))
-        email = (
-            line.cell(columns.email) if looks.EMAIL.fullmatch(line.cell(columns.email)) else None
-        )
+        address = looks.EMAIL.search(line.cell(columns.email))
+        email = address[0] if address else None
         student = Student(text, name, (group or heading.group)[:_LONGEST_NAME], email, variant)
         return Listed(student, page.place(line), self._number(line), self._other_ids(line))
 
     def _id(self, line: Line, name: str, needs_digit: bool) -> str:
         page, cell = self.block.page, line.cell(self.columns.id)
         text = re.sub(r'^=?"(.*)"$|^\'', r"\1", cell)  # ways to keep leading zeros
+        text = re.sub(r"(?<=\d) ?(\([^()]*[^\W\d]{3}[^()]*\)|[*¹²³]+)$", "", text)  # a note
         if not self.ids_have_fractions:
             text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
         if looks.is_mangled(cell):
@@ -234,7 +245,7 @@ class RowReader:
         cell = line.cell(self.columns.id)
         stored = [f"{cell.value:.15g}"] if isinstance(cell, Shown) else []
         others = [x for k, x in line.cells.items() if k in self.titled_ids or looks.is_code(x)]
-        return (*stored, *others)
+        return (*stored, cell, *others)
 
 
 def follow(heading: Heading, line: Line) -> None:
@@ -244,8 +255,13 @@ def follow(heading: Heading, line: Line) -> None:
     is_lone = sum(not cell.isdecimal() for cell in line.own_cells()) == 1  # but for a head count
     if is_lone and not any(map(looks.is_surely_person, line.cells.values())):
         text = line.own_cells()[0]
-        heading.have_left = bool(looks.SET_ASIDE.search(text)) and text.count(" ") < 4
+        if re.match(r"(?i)вар|variant", text):
+            heading.variant = looks.variant_number(text.rstrip(":"))
+        # Only a heading of their own ends the list of those who have left, and not a header.
+        if not field_of(text):
+            heading.have_left = bool(looks.SET_ASIDE.search(text)) and text.count(" ") < 4
     if group := group_in(line, is_lone):
+        heading.variant = None
         heading.group, heading.have_left = group, bool(looks.SET_ASIDE.search(line.quote()))
 
 
@@ -270,9 +286,9 @@ def kind_of_stray(line: Line, is_signed: bool) -> Kind:
 def people_in(line: Line) -> list[str]:
     parts = [part for cell in line.cells.values() for part in re.split(r"[:,;–—]| - ", cell)]
     bare = [re.sub(r"(?i)^староста( группы)?( \S*\d\S*)? ", "", part.strip()) for part in parts]
-    return list(filter(looks.is_person, bare)) or list(
-        filter(looks.is_person, [" ".join(bare[1:])])
-    )
+    people = [part for part in bare if looks.is_person(part)]
+    rest = " ".join(bare[1:])  # a name in several cells, after its label
+    return people or ([rest] if looks.is_person(rest) else [])
 
 
 def _is_total(line: Line) -> bool:

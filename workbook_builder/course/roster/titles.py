@@ -36,7 +36,7 @@ _FIELDS = {  # the first that fits
     r"|(last|first) (name )?(and )?(first|last)( name)?",
     OTHER: _NOT_NEEDED,
     "email": r"e ?mail|почт[аы]",
-    "variant": r"вариант(а|ы)?|вар|variant|var",
+    "variant": r"вариант(а|ы)?|вар|в т|variant|var",
     "number": r"^(номер|no|n|nr|num|number|sl no|s no)?"
     r"( ?п ?п| по \w+| в (группе|списке|журнале))?$",
     "group": r"групп[аы]|гр$|groups?|^(class|section)$",

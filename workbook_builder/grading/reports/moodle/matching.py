@@ -1,20 +1,21 @@
 """Which participant each student is. Whoever is in doubt is left out, and named."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.names import candidates, sure_pairs
 from workbook_builder.course.students import words_of
 from workbook_builder.errors import InputError
 from workbook_builder.grading.intake.moodle_folders import is_hidden
+from workbook_builder.notices import warn
 from workbook_builder.text.messages import Message
 
 from .worksheet import Participant, Worksheet
 
 
 class Matching:
-    """By ID number, then e-mail, then the participant's own upload, then name."""
+    """By ID number, then e-mail, then name within a group, then own upload, then name."""
 
     def __init__(
         self, sheet: Worksheet, classroom: Classroom, uploads: Mapping[str, Member]
@@ -31,10 +32,12 @@ class Matching:
         self._uploads = {_folder_key(*name.rsplit("_", 1)): x for name, x in uploads.items()}
 
         is_blind = bool(self._rows) and all(is_hidden(row.name) for row in self._rows)
-        for find in (self._with_id, self._with_email, self._with_upload):
-            self._take(find)
-        reasons = self._take_by_name()
-        self.left_out += reasons
+        self._take(self._with_id)
+        self._take(self._with_email)
+        self._take_by_name(within_groups=True)
+        self._take_by_upload(sheet)
+        self._take_by_name(within_groups=False)
+        self.left_out += self._reasons()
         if not self.found:
             cause = Message("blind_marking") if is_blind else Message("no_row_matches")
             if self.left_out:
@@ -78,30 +81,54 @@ class Matching:
         taken = {row for rows in claims.values() for row in rows}
         self._rows = [row for row in self._rows if row not in taken]
 
-    def _take_by_name(self) -> list[Message]:
-        """Returns why each of the other rows is left out."""
+    def _take_by_upload(self, sheet: Worksheet) -> None:
+        """It tells namesakes apart only if each uploaded their own file, which nothing can show."""
+        named, before = self._possible(), set(self.found)
+        sure = sure_pairs(named)
+        self._take(self._with_upload)
+        for key, row in self.found.items():
+            if key not in before and key in named.get(row, []) and row not in sure:
+                student = self.classroom.by_key[key].label
+                cause = Message("matched_by_upload", name=row.name, student=student)
+                warn(Message("at", place=sheet.place(row.row), cause=cause))
+
+    def _named(self, students: Mapping[str, Member]) -> dict[Participant, list[str]]:
         rows = {row: row.name for row in self._rows if not is_hidden(row.name)}
-        named = candidates(rows, {key: member.name for key, member in self._students.items()})
-        possible = {
+        return candidates(rows, {key: member.name for key, member in students.items()})
+
+    def _possible(self) -> dict[Participant, list[str]]:
+        return {
             row: [key for key in keys if not self._has_other_id(row, self._students[key])]
-            for row, keys in named.items()
+            for row, keys in self._named(self._students).items()
         }
-        pairs, reasons = sure_pairs(possible), []
-        for row, keys in named.items():
-            labels = [self._students[key].label for key in possible[row] or keys]
-            if row in pairs:
-                self.found[pairs[row]] = row
-            elif possible[row]:
-                reasons.append(Message("row_in_doubt", row=row.row, name=row.name, students=labels))
+
+    def _take_by_name(self, within_groups: bool) -> None:
+        possible = self._possible()
+        if within_groups:
+            possible = {
+                row: [key for key in keys if _is_in(row, self._students[key].group)]
+                for row, keys in possible.items()
+            }
+        pairs = {row: self._students[key] for row, key in sure_pairs(possible).items()}
+        self._take(pairs.get)
+
+    def _reasons(self) -> Iterator[Message]:
+        """Why each of the other rows is left out."""
+        possible, by_key = self._possible(), self.classroom.by_key
+        for row, keys in self._named(by_key).items():
+            labels, at = [by_key[key].label for key in possible[row] or keys], row.row
+            if possible[row]:
+                yield Message("row_in_doubt", row=at, name=row.name, students=labels)
+            elif any(self._has_other_id(row, by_key[key]) for key in keys):
+                yield Message("row_of_namesake", row=at, name=row.name, id=row.id, students=labels)
             elif keys:
-                reasons.append(
-                    Message(
-                        "row_of_namesake", row=row.row, name=row.name, id=row.id, students=labels
-                    )
-                )
+                yield Message("row_of_matched", row=at, name=row.name, students=labels)
             else:
-                reasons.append(Message("row_unmatched", row=row.row, name=row.name))
-        return reasons
+                yield Message("row_unmatched", row=at, name=row.name)
+
+
+def _is_in(row: Participant, group: str) -> bool:
+    return bool(group) and words_of(group) in map(words_of, row.group.split(","))
 
 
 def _folder_key(name: str, number: str) -> tuple[str, ...]:

@@ -40,6 +40,7 @@ class Participant:
     """Empty under blind marking."""
     id: str
     email: str
+    group: str
 
     @property
     def folder(self) -> str:
@@ -93,7 +94,8 @@ class Worksheet:
             return None
         parts = (self.cell(row, part) for part in ("first_name", "patronymic", "surname"))
         name = self.cell(row, "name") or " ".join(filter(None, parts))
-        return Participant(row, number[0], name, self.cell(row, "id"), self.cell(row, "email"))
+        details = (self.cell(row, field) for field in ("id", "email", "group"))
+        return Participant(row, number[0], name, *details)
 
     def is_locked(self, row: int) -> bool:
         return self.cell(row, "editable").casefold() in ("no", "нет")

@@ -36,6 +36,8 @@ class Columns:
     series: list[Series] = field(default_factory=list)
     meanings: dict[int, Message] = field(default_factory=dict)
     doubts: list[Message] = field(default_factory=list)
+    units: list[int] = field(default_factory=list)
+    """Columns that give each row's unit."""
     numbering: list[int] = field(default_factory=list)
     """Unused columns of figures. A word in one is the label of a total."""
 
@@ -94,7 +96,9 @@ class Finder:
             after == (before or 0) + 1 or (after == 1 and below > above + 1)
             for (above, before), (below, after) in pairwise(numbered)
         )
-        return in_order or (len(numbers) > 3 and numbers == list(range(1, len(numbers) + 1)))
+        # A few counts may well be 1, 3, 2, 4.
+        is_telling = len(numbers) > (3 if column == min(self.cells) else 7)
+        return in_order or (is_telling and numbers == list(range(1, len(numbers) + 1)))
 
     def has_titled_times(self) -> bool:
         lists = [k for k in self._titled("failed", "censored") if not self._is_flag(k)]
@@ -128,6 +132,7 @@ class Finder:
             self._take_times([*times, *failed][0])
         self._question_the_rest()
         unused = self._titled(None, OTHER, "n")
+        self.found.units = [k for k in unused if all(map(words.is_unit, self.cells[k]))]
         self.found.numbering = [
             k for k in unused if k == min(self.cells) and self._mostly(k, str.isdecimal)
         ]
@@ -261,7 +266,8 @@ class Finder:
         """A column that we do not know may hold states, counts or the other ends of intervals."""
         series = self.found.series[0]
         has_states = series.states or self.found.series[1:] or series.failed is False
-        has_states = has_states or any(x.endswith("+") for x in self.cells.get(series.time, []))
+        has_states = has_states or any(map(words.is_open, self.cells.get(series.time, [])))
+        self._refuse_running_totals(has_states=bool(has_states))
         has_counts = series.count is not None or series.tally is not None or "count" in self.given
         # A cause of failure, say, may be where the suspensions are noted.
         noted = [k for k in self._titled(OTHER) if any(map(words.denies_failure, self.cells[k]))]
@@ -271,7 +277,8 @@ class Finder:
         ):
             label, numbers = self.block.label(column), self._numbers(column)
             is_numeric = self._mostly(column, words.is_number)
-            if is_numeric and len(numbers) > 1 and self._is_running(column):
+            is_running = is_numeric and len(numbers) > 1 and self._is_running(column)
+            if is_running or all(map(words.is_unit, self.cells[column])):
                 continue
             is_few = len(set(self.cells[column])) <= 3 or self.fields[column] is not None
             may_be_state = is_few or any(map(words.denies_failure, self.cells[column]))
@@ -284,6 +291,17 @@ class Finder:
             elif self.fields[column] in ("censored", "censored_count") and self._is_tally(column):
                 meaning = Message("holds_censored_count")
                 self.found.doubts.append(self.block.may_hold(column, "censored", meaning))
+
+    def _refuse_running_totals(self, has_states: bool) -> None:
+        """Beside a table that is whole without them, as R's n.risk is, they do no harm."""
+        totals = [] if has_states or "status" in self.given else self._titled("running_total")
+        tallies = [series.tally for series in self.found.series if series.tally is not None]
+        if tallies[1:]:
+            failed, left = ([number_of(x.cell(k)) or 0 for x in self.rows] for k in tallies)
+            steps = [before - after for before, after in pairwise(left)]
+            totals += tallies[1:] if steps[1:] and steps == failed[1:] and all(steps) else []
+        if totals:
+            raise self.block.refusal(Message("running_total", column=self.block.label(totals[0])))
 
     def _may_be_count(self, column: int) -> None:
         self.found.doubts.append(self.block.may_hold(column, "count", Message("holds_count")))

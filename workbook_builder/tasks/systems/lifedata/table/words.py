@@ -13,15 +13,16 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 _SURVIVAL = _words(
-    r"cens\w*|susp\w*|surviv(ed|ors?|ing)|un ?failed|no fail\w*|not failed|running|working|removed"
-    r"|intact|pass(ed)?|выдержал\w?|run ?outs?|не ?разруш\w*"
-    r"|цензур\w*|приостан\w*|остановлен\w*|снят\w*|не ?отказ\w*|без ?отказ\w*"
-    r"|отказа не было|нет отказа|работа(ет|ют|ющ\w+)|работоспособ\w*|исправ\w*|в работе|годен"
+    r"cens\w*|susp\w*|surviv(ed|ors?|ing)|running|working|removed|intact|pass(ed)?|run ?outs?"
+    r"|цензур\w*|приостан\w*|остановлен\w*|снят\w*|работа(ет|ют|ющ\w+)|работоспособ\w*|исправ\w*"
+    r"|в работе|годен|выдержал\w?"
 )
 _FAILURE = _words(
-    r"fail\w*|broken?|fractured?|dead|died|deaths?|отказ\w*|неисправ\w*|неработоспособ\w*"
-    r"|разруш\w*|вышел из строя"
+    r"fail\w*|broken?|fractured?|dead|died|deaths?|отказ\w*|разруш\w*|сломал\w*|вышел из строя"
 )
+_PREFIX = re.compile(r"\b(un|non|не|без)(?=fail|cens|brok|отказ|исправ|работ|разруш|цензур|годен)")
+_DENIAL = r"не|нет|без|no|not|non|un|never|didn t|hasn t|without"
+_AUXILIARY = r"был[оа]?|наступил|произош\w+|зафиксирован\w*|обнаружен\w*|выявлен\w*|yet|found|seen"
 _TIME = _words(
     r"^t\d?$|\w{0,2}times?\d?|life|lifetimes?|hours?|hrs|duration|age|ttf|cycles|mileage|miles|km"
     r"|days|weeks|months|years|distance|наработ\w*|время|времена|пробег\w*|ресурс|срок службы"
@@ -32,7 +33,7 @@ _EDGE = _words(
     r"|(нижняя|верхняя|левая|правая) граница|interval\w*|интервал\w*"
 )
 _COUNT = _words(
-    r"counts?|qty|quantity|freq\w*|weights?|(number|no|num) (of|in|failed|censored|suspended)"
+    r"counts?|qty|quantity|freq\w*|weights?|(number|num) (of|in|failed|censored|suspended)"
     r"|n (fail|cens|susp)\w*|^units$|количество|кол ?во|^кол$|число|частота|шт|штук"
 )
 _STATUS = _words(
@@ -42,11 +43,13 @@ _STATUS = _words(
 )
 _NOT_NEEDED = _words(
     r"repair\w*|down ?time|serial|sn|id|subset|mode|cause|date|temp|temperature|stress|volt\w*|load"
-    r"|stand|batch|lot|group(?! size)|sex|model|risk|rank|cum\w*|probab\w*|percent|row|obs\w*|index"
+    r"|stand|batch|lot|group(?! size)|sex|model|rank|probab\w*|percent|row|obs\w*|index"
     r"|^(no|unit|item|sample|specimen|part)( no| number)?$|восстановлени\w*|ремонт\w*|просто[йя]"
     r"|номер|дата|причина|вид|характер|температура|нагрузка|напряжение|стенд|партия|группа|модель"
-    r"|^(изделие|образец|объект)$|вероятност\w*|накопл\w*|ранг"
+    r"|^(изделие|образец|объект)$|вероятност\w*|ранг"
 )
+_RUNNING_TOTAL = _words(r"cum\w*|risk|remain\w*|накопл\w*|нарастающ\w*|оста[лвю]\w*|остаток")
+_OPEN = re.compile(r"(?i)^(>=?|≥|более|больше|свыше|over|more than) ?|\+$")
 _SUMMARY = re.compile(
     r"(?i)(итого?|всего|сумм\w+|средн\w+|медиана|ско|мин\w*|макс\w*|(sub|grand )?total|sum|mean"
     r"|average|median|st\w* ?dev\w*|min\w*|max\w*|mttf|mtbf|σ|кол-во|количество|count)\b|∑"
@@ -72,9 +75,12 @@ def field_of(cell: str) -> str | None:
 
 @lru_cache(maxsize=1024)
 def field_of_title(title: str) -> str | None:
-    text = title_words(_LEGEND.sub(" ", re.sub(r"\([^()]*=[^()]*\)", "", title)))
-    survival, failure = bool(_SURVIVAL.search(text)), bool(_FAILURE.search(_SURVIVAL.sub("", text)))
-    side = "" if survival == failure else "failed_" if failure else "censored_"
+    text = title_words(_LEGEND.sub(" ", re.sub(r"\([^()]*=[^()]*\)|(?i:yes/no|да/нет)", "", title)))
+    text = re.sub(r"\bno(?= of| failed| cens| susp)", "number", text)
+    states = _states_in(text)
+    side = "failed_" if states == {True} else "censored_" if states == {False} else ""
+    if _RUNNING_TOTAL.search(text) and not re.search(r"наработ|time|hours|hazard|prob", text):
+        return "running_total"
     is_time = _TIME.search(text) or _EDGE.search(text) or unit_of(title)
     if _NOT_NEEDED.search(text) and not (is_time and re.search(r"\b(or|или|до|to)\b", text)):
         return OTHER
@@ -86,9 +92,15 @@ def field_of_title(title: str) -> str | None:
         return f"{side}time"
     if side and (not _STATUS.search(text) or side == "censored_"):
         return side.removesuffix("_")
-    if _STATUS.search(text) or (survival and failure):
+    if _STATUS.search(text) or len(states) > 1:
         return "status"
-    return {"n": "n", "number": "n", "event": "failed", "events": "failed"}.get(text)
+    return (
+        "n"
+        if re.fullmatch(r"n ?i?|number", text)
+        else "failed"
+        if text in ("event", "events")
+        else None
+    )
 
 
 def unit_of(text: str) -> str:
@@ -99,19 +111,29 @@ def unit_of(text: str) -> str:
     return found[1]
 
 
+def is_unit(cell: str) -> bool:
+    return cell.casefold() != "с" and bool(re.fullmatch(rf"(?i){UNIT}\.?", cell))
+
+
 def same_unit(unit: str) -> str:
     return re.sub(r"(?:мото)?час\w*|ч$|hours?|hrs?", "h", unit.casefold())
 
 
+def is_open(cell: str) -> bool:
+    """A suspension that is marked in its time: `600+` or `>600`."""
+    return bool(_OPEN.search(cell))
+
+
 def bare_time(cell: str) -> str:
-    """Without a unit, or the plus with which R marks a suspension."""
-    if isinstance(cell, Shown) or cell[-1:].isdigit():
+    """Without a unit, or the mark of a suspension."""
+    if isinstance(cell, Shown) or (cell[:1].isdigit() and cell[-1:].isdigit()):
         return cell
-    return _UNIT_AT_END.sub("", cell.removesuffix("+")).strip()
+    return _UNIT_AT_END.sub("", _OPEN.sub("", cell)).strip()
 
 
 def is_number(cell: str) -> bool:
-    return cell[:1] in "0123456789+-−." and number_of(bare_time(cell)) is not None
+    may_be = cell[:1] in "0123456789+-−." or is_open(cell)
+    return may_be and number_of(bare_time(cell)) is not None
 
 
 def is_interval(cell: str) -> bool:
@@ -122,7 +144,7 @@ def is_interval(cell: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def is_summary(cell: str) -> bool:
-    return bool(_SUMMARY.match(cell)) and not re.fullmatch(rf"(?i){UNIT}", cell)
+    return bool(_SUMMARY.match(cell)) and not is_unit(cell)
 
 
 def is_data(line: Line) -> bool:
@@ -145,8 +167,26 @@ def has_failed(cell: str) -> bool | None:
     text = title_words(cell)
     if is_interval(cell) or text in _LETTERS:
         return _LETTERS.get(text)
-    survival, failure = bool(_SURVIVAL.search(text)), bool(_FAILURE.search(_SURVIVAL.sub("", text)))
-    return None if survival == failure else failure
+    states = set().union(*(_states_in(title_words(clause)) for clause in re.split(r"[,;]", cell)))
+    return states.pop() if len(states) == 1 else None
+
+
+def _states_in(text: str) -> set[bool | None]:
+    """Each word of failure or survival, turned round if it is denied. None if that is unclear."""
+    text, states = _PREFIX.sub(r"\1 ", text), set[bool | None]()
+    for pattern, state in (_FAILURE, True), (_SURVIVAL, False):
+        denied = re.compile(
+            rf"\b(?:{_DENIAL})(?: (?:{_AUXILIARY}))? {pattern.pattern}"
+            rf"|{pattern.pattern} (?:нет$|(?:не|not) (?:{_AUXILIARY})\b)"
+        )
+        text, count = denied.subn(" ", text)
+        states |= {not state} if count else set()
+        states |= {state} if pattern.search(text) else set()
+    return {None} if states and re.search(rf"\b(?:{_DENIAL})\b", text) else states
+
+
+def mentions_survival(text: str) -> bool:
+    return False in _states_in(title_words(text))
 
 
 def denies_failure(cell: str) -> bool:
