@@ -5,7 +5,7 @@ import pytest
 
 from tests.grading.intake.test_forms import strict
 from tests.support import invoke, zipped
-from tests.tables.documents import NUMBERED, Sheet, as_xlsx, run_of, word_document
+from tests.tables.documents import NUMBERED, STYLED, Sheet, as_xlsx, run_of, word_document
 from workbook_builder import InputError
 from workbook_builder.course.roster import read_roster
 from workbook_builder.course.students import Student, cipher_of, seed_of
@@ -177,10 +177,11 @@ def test_a_list_in_any_layout(tmp_path, text):
 
 def test_a_list_that_word_numbers_itself_with_a_tracked_deletion(tmp_path):
     deleted = f"<w:del><w:r><w:delText>{C}</w:delText></w:r></w:del>"
-    items = [NUMBERED.format(run) for run in (run_of(A), run_of(B))]
+    items = [NUMBERED.format(run_of(A)), STYLED.format(run_of(B))]
     body = f"<w:p>{run_of('Группа ИС-21')}</w:p>{''.join(items)}<w:p>{deleted}</w:p>"
     (path := tmp_path / "list.docx").write_bytes(word_document(body))
     assert students_in(path) == [Student("", A, "ИС-21"), Student("", B, "ИС-21")]
+    assert [listed.number for listed in read_roster(path).listed] == [1, 2]
 
 
 @pytest.mark.parametrize("ids", [True, False])

@@ -12,6 +12,7 @@ from tests.support import zipped
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1251"]
 WORD = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
 NUMBERED = '<w:p><w:pPr><w:numPr><w:numId w:val="3"/></w:numPr></w:pPr>{}</w:p>'
+STYLED = '<w:p><w:pPr><w:pStyle w:val="a3"/></w:pPr>{}</w:p>'
 
 
 @dataclass
@@ -84,7 +85,14 @@ def run_of(text):
 
 def word_document(body):
     document = f"<w:document {WORD}><w:body>{body}</w:body></w:document>"
-    return zipped({"[Content_Types].xml": "<Types/>", "word/document.xml": document})
+    style = (
+        '<w:style w:styleId="a3"><w:pPr><w:numPr><w:numId w:val="3"/></w:numPr></w:pPr></w:style>'
+    )
+    files = {
+        "word/document.xml": document,
+        "word/styles.xml": f"<w:styles {WORD}>{style}</w:styles>",
+    }
+    return zipped({"[Content_Types].xml": "<Types/>", **files})
 
 
 def as_docx(sheets):

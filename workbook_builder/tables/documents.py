@@ -13,6 +13,7 @@ from workbook_builder.sheets.cells import Area
 from .pages import Line, Page, merge, tidy
 
 WORD_BODY = "word/document.xml"
+_WORD_STYLES = "word/styles.xml"
 _WIDEST_SPAN = 1000
 _BREAKS = {"p", "br", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
 _UNSEEN = {"style", "script", "title", "xml", "documentproperties", "excelworkbook"}
@@ -81,9 +82,32 @@ class _Flow:
         return Page(str(path), self.lines, has_row_numbers=False)
 
 
+class _Numbering:
+    """Word stores which list a paragraph is in, by itself or by its style, but not its number."""
+
+    def __init__(self, package: zipfile.ZipFile) -> None:
+        self.counts, self.current = Counter[str](), "0"
+        self.by_style: dict[str, str] = {}
+        if _WORD_STYLES in package.namelist():
+            with package.open(_WORD_STYLES) as part:
+                styles = part.read(2**22).decode(errors="replace").split("<w:style ")
+            for style in styles:
+                if found := re.search(
+                    r'styleId="([^"]+)".*?<w:numId w:val="(\d+)"', style, re.DOTALL
+                ):
+                    self.by_style[found[1]] = found[2]
+
+    def take(self) -> str:
+        """The number of the paragraph that is open, if it has one."""
+        current, self.current = self.current, "0"
+        self.counts[current] += 1
+        return "" if current == "0" else f"{self.counts[current]}. "
+
+
 def word_page(path: Path, data: bytes) -> Page:
-    flow, numbers, unseen = _Flow(), Counter[str](), 0
+    flow, unseen = _Flow(), 0
     with zipfile.ZipFile(io.BytesIO(data)) as package, package.open(WORD_BODY) as body:
+        numbering = _Numbering(package)
         for event, element in iterparse(body, ("start", "end")):
             tag = element.tag.rpartition("}")[2]
             # Tracked changes keep what was there before, and a text box is stored twice.
@@ -94,24 +118,26 @@ def word_page(path: Path, data: bytes) -> Page:
             elif event == "start" and not unseen and tag == "tr":
                 flow.end_row()
             elif event == "end" and not unseen:
-                _take_word_element(flow, tag, element, numbers)
+                _take_word_element(flow, tag, element, numbering)
             if event == "end":
                 element.clear()
     return flow.page(path)
 
 
-def _take_word_element(flow: _Flow, tag: str, element: Element, numbers: Counter[str]) -> None:
+def _take_word_element(flow: _Flow, tag: str, element: Element, numbering: _Numbering) -> None:
     value = next((text for key, text in element.items() if key.endswith("}val")), "")
     match tag:
-        case "vertAlign" | "r" | "pPr":
+        case "vertAlign" | "r":
             flow.is_raised = value == "superscript"
+        case "pStyle" | "numId":
+            numbering.current = value if tag == "numId" else numbering.by_style.get(value, "0")
+        case "pPr":
+            flow.text.append(numbering.take())
+            flow.is_raised = False
         case "t" if not flow.is_raised:
             flow.text.append(element.text or "")
         case "tab" | "noBreakHyphen":
             flow.text.append(" " if tag == "tab" else "-")
-        case "numId" if value != "0":  # Word stores that a paragraph is numbered, but not with what
-            numbers[value] += 1
-            flow.text.append(f"{numbers[value]}. ")
         case "strike" | "dstrike" if value not in ("0", "false"):
             flow.is_struck = True
         case "gridBefore":

@@ -178,7 +178,7 @@ def _account_for_students(table: Table, account: Account) -> None:
     for doubt in columns.doubts:
         account.doubt(block.page.source, doubt)
     titles = [block.title(column) for column in columns.name]
-    if any(looks.is_person(title) and not field_of(title) for title in titles):
+    if looks.is_person(" ".join(titles)) and not any(map(field_of, titles)) and block.header:
         line = block.header[-1]
         account.doubt(block.page.place(line), Message("row_not_taken", text=line.quote()))
     for line, listed in table.students:

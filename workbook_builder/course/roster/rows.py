@@ -84,7 +84,7 @@ class RowReader:
             rows = [line for line in rows if self._number(line) is not None]
         elif self.columns.id is not None:
             rows = [line for line in rows if self.columns.id in line.cells]
-        elif 2 * len(sure) > len(rows):
+        elif sure and 2 * len(sure) >= len(rows):
             headings = [x for x in self.block.lines if group_in(x, len(x.cells) == 1)]
             return min(line.number for line in (sure[0], *headings[:1]))
         return rows[0].number if rows else 0
