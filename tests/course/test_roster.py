@@ -164,12 +164,14 @@ def workbook(tmp_path, *sheets, finish=None):
         f"ФИО;Телефон;Билет\n{A};89005550001;230145\n{B};89005550002;230112",
         f"№;Шифр;ФИО;Город\n1;3;2;новый\n1;230145;{A};Энск\n2;230112;{B};Энск",
         f"<table><tr><td>{A}<sup>1</sup><td>230145<sup>2</sup><tr><td>{B}<td>230112 (дубл. 2)",
+        f"Шифр;Курс;ФИО;Этап;Консультант\n230145;3;{A};1;{C}\n230112;3;{B};2;Научнов Н.Н.",
+        f"Фото;Документ;Name;Grade Basis\nФото;230145;{A};Graded\nФото;230112;{B};Graded",
         f"<ol><li>{A}, 230145<li>{B}, 230112</ol>",
         f'<?xml version="1.0"?><Workbook><Table><Row><Cell><Data>{A}</Data></Cell>'
         '<Cell ss:Index="3"><Data>230145</Data></Cell></Row>'
         f"<Row><Cell><Data>{B}</Data></Cell><Cell/><Cell><Data>230112</Data></Cell></Row></Table>",
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_a_list_in_any_layout(tmp_path, text):
     assert roster(tmp_path, text) == PAIR
@@ -270,11 +272,16 @@ def strike_name(book):
         ([[[3, C, 230188], *TABLE]], None, "row 1: .* is skipped, but may be a student"),
         ([[*TABLE, ["Отчисленные"], [1, C, 230188]]], None, "row 5: .* is skipped"),
         ([[*TABLE, ["Отчисленные"], TABLE[0], [1, C, 230188]]], None, "row 6: .* has left"),
+        (
+            [[[f"{A} (230145)"], [f"{B} (230112)"], ["Meets Fridays 2pm"]]],
+            None,
+            "row 3: .* skipped",
+        ),
         ([TABLE, [["ФИО"], [C]]], None, f'sheet 2, row 2: "{C}" is skipped'),
         ([TABLE, [[C, 230188]]], lambda book: book.worksheets()[1].hide(), "sheet 2: .* --sheet"),
         ([[[*x, y] for x, y in zip(TABLE, ("Задание", 7, 3))]], None, "may hold the variant"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_could_change_the_class_is_a_warning(tmp_path, more, finish, warning):
     sheets = [Sheet(rows, str(number)) for number, rows in enumerate(more, 1)]

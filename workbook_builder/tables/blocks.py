@@ -131,6 +131,7 @@ def _header_of_unknown_titles(lines: Sequence[Line], vocabulary: Vocabulary) -> 
     is_of_a_list = any(above.items() & other.items() for other in (*earlier[-1:], data))
     covers = len(data.keys() - above.keys()) < 2
     is_known = any(map(vocabulary.field_of, above.values()))
+    is_of_a_list &= not vocabulary.fields_in(x for k, x in above.items() if x != data.get(k))
     if not is_known and not any(map(_DIGIT.search, data.values())):
         are_words &= not vocabulary.may_be_value(" ".join(above.values()))  # a name in parts
     return wide[first - 1] if are_words and covers and not is_of_a_list else None

@@ -46,6 +46,7 @@ def test_counts_give_the_fit_of_the_whole_sample_and_the_reading_is_shown(tmp_pa
         "Time to failure;Failed;Suspended\n120;1;\n1 340;2;0\n1 600;;2",
         '"time" "status"\n"1" 120 1\n"2" 1340 1\n"3" 1340 1\n"4" 1600 0\n"5" 1600 0',
         "Failures  Suspensions\n     120         1600\n    1340         1600\n    1340",
+        "t;Вид события;Кол-во\n120;Отказ;1\n1340;Отказ;2\n1600;Приостановка;2",
         "Time\n120\n1340\n1340\n1600+\n1600+",
         "120 F\n1340 F\n1340 F\n1600 S\n1600 S",
         "Наработка, ч\n120,0\n1340\n1340,0\nПриостановки\n1600\n1600",
@@ -59,7 +60,7 @@ def test_counts_give_the_fit_of_the_whole_sample_and_the_reading_is_shown(tmp_pa
         "t,State\n120,Not working\n1340,Uncensored\n1340,Failed\n"
         "1600,Did not fail\n1600,No failure",
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_one_sample_in_many_forms(tmp_path, text):
     assert read(tmp_path, text) == ([120, 1340, 1340], [1600, 1600], "")

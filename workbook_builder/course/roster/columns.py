@@ -59,20 +59,27 @@ def lists_side_by_side(block: Block) -> list[Block]:
     """Several columns of people are several lists, if each has its own numbers or its own group."""
     finder = _Finder(block, {})
     people = [k for k in finder.titled(None, "name") if finder.mostly(k, looks.is_person)]
-    if len(people) < 2:
+    titles = {block.title(column) for column in people}
+    if len(people) < 2 or (len(titles) > 1 and not all(map(_is_heading, titles))):
         return [block]
     lead = people[0] - min(finder.cells)
     parts = divided(block, [column - lead for column in people[1:]])
 
     def is_list(part: Block, column: int) -> bool:
-        top = [cell for line in (*part.header, *part.lines[:3]) for cell in line.cells.values()]
-        has_group = any(looks.GROUP_CODE.fullmatch(x) or _PART_OF_CLASS.search(x) for x in top)
-        is_numbered = finder.mostly(column, looks.NUMBERING.match)
-        return (
-            has_group or is_numbered or (column - 1 in finder.cells and finder.is_short(column - 1))
-        )
+        top = [line for line in (*part.header, *part.lines[:3]) if not _has_person(line)]
+        has_heading = any(_is_heading(cell) for line in top for cell in line.cells.values())
+        has_numbers = column - 1 in finder.cells and finder.is_running(column - 1)
+        return has_heading or has_numbers or finder.mostly(column, looks.NUMBERING.match)
 
     return parts if all(map(is_list, parts, people)) else [block]
+
+
+def _is_heading(text: str) -> bool:
+    return bool(looks.GROUP_CODE.fullmatch(text) or _PART_OF_CLASS.search(text))
+
+
+def _has_person(line: Line) -> bool:
+    return any(map(looks.is_surely_person, line.cells.values()))
 
 
 def _data_rows(block: Block) -> list[Line]:
@@ -106,6 +113,9 @@ class _Finder:
         for line in self.rows:
             for column, cell in line.cells.items():
                 self.cells.setdefault(column, []).append(cell)
+        for line in block.lines[_SAMPLE:]:  # a column may be empty until far down
+            for column in line.cells.keys() - self.cells.keys():
+                self.cells[column] = [line.cells[column]]
         self.free = sorted(self.cells.keys() - set(given.values()))
         self.fields = {column: self._field(column) for column in self.free}
 

@@ -152,6 +152,8 @@ class RowReader:
             stands_apart = (self.is_numbered and not is_numbered) or self._is_signed(line)
             if not self.columns.name:
                 has_name = not is_signed and _has_digit(text) and text.count(" ") < 3
+            elif not self.block.header and not is_usual:
+                stands_apart = True  # any sentence may have two capitals and a figure
             is_student = (
                 (has_name and not stands_apart)
                 or (is_numbered and (has_name or _has_digit(text)))
@@ -191,7 +193,7 @@ class RowReader:
         unplaced &= self._name(line).count(" ") < 3 and " - " not in self._name(line)
         unplaced &= not looks.SET_ASIDE.search(self._name(line))
         is_code = looks.is_code(text := line.cell(self.columns.id)) and " " not in text
-        is_person = looks.is_person(self._name(line)) and bool(self.block.header)
+        is_person = looks.is_person(self._name(line)) and bool(self.block.header or text)
         if (
             not is_signed
             and not group_in(line, is_lone=True)

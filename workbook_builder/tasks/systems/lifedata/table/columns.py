@@ -214,6 +214,7 @@ class Finder:
         flags = [k for k in self._titled("failed", "censored") if not self._is_tally(k)]
         titled = self._titled("status")
         worded = [k for k in (*titled, *flags, *self._titled(None)) if self._mostly(k, _is_state)]
+        worded += [k for k in self._titled(OTHER) if self._has_both_states(k)]
         coded = [k for k in titled if self._mostly(k, re.compile(r"\d").match) or self._is_flag(k)]
         asked = [k for k in (*titled, *flags) if k in self.given.values()]
         for column in [*asked, *worded, *coded, *flags, *titled][:1]:
@@ -223,6 +224,9 @@ class Finder:
             self._mean(column, states.meaning())
             return states
         return None
+
+    def _has_both_states(self, column: int) -> bool:
+        return set(map(words.has_failed, self.cells[column])) == {True, False}
 
     def _is_tally(self, column: int) -> bool:
         is_plural = re.search(r"failures|events|отказ(ы|ов)", title_words(self.block.title(column)))
