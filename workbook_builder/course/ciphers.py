@@ -1,6 +1,5 @@
 """Where the ciphers of a roster's students come from, and when that would be of no use."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -8,7 +7,7 @@ from workbook_builder.errors import InputError
 from workbook_builder.text.messages import Message
 
 from .classroom import Member
-from .students import Student, cipher_of, key_of
+from .students import Student, cipher_of, has_digit, key_of
 
 _FEWEST_TO_JUDGE = 3
 
@@ -20,7 +19,7 @@ def _by_id(students: Sequence[Student], cipher_from: str | None) -> list[Student
 
 def refuse_ids_without_digits(source: str, new: Sequence[Student], cipher_from: str | None) -> None:
     for student in _by_id(new, cipher_from):
-        if not re.search("[0-9]", student.id):
+        if not has_digit(student.id):
             raise InputError.at(source, Message("id_without_digit", id=student.id))
 
 

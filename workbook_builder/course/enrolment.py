@@ -1,6 +1,5 @@
 """Gives each student their numbers, and keeps the numbers of those who already have them."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
@@ -14,7 +13,7 @@ from workbook_builder.text.messages import Message, cause_of, suggestion
 
 from .classroom import Classroom, Member
 from .settings import Course
-from .students import Student, key_of, seed_of
+from .students import Student, has_digit, key_of, seed_of
 
 
 class AlreadyIssuedError(InputError):
@@ -33,7 +32,7 @@ class Enrolment:
     def enrol(self, students: Sequence[Student | Member]) -> Classroom:
         for task in self.before.tasks if self.before else ():
             if task not in self.course.tasks:
-                self._refuse_change(task, Message("task_would_go"))
+                self._refuse_change(f"tasks.{task}", Message("task_would_go"))
         files: set[str] = set()
         places = count(1 + max((x.position or 0 for x in self.earlier.values()), default=0))
         members = [
@@ -76,11 +75,11 @@ class Enrolment:
             return
         for place, member in enumerate((x for x in members if x.variant_number is None), 1):
             anew = member.model_copy(update={"position": place if by_position else None})
-            has_cipher = by_position or re.search("[0-9]", member.id)
+            has_cipher = by_position or has_digit(member.id)
             if member.key in self.earlier and (not has_cipher or anew.cipher != member.cipher):
-                change = Message("cipher_would_change", student=member.id)
-                cause = Message("already_issued", change=change)
-                raise AlreadyIssuedError.at(f"{self.source}: cipher_from", cause)
+                self._refuse_change(
+                    "cipher_from", Message("cipher_would_change", student=member.id)
+                )
 
     def _inputs(self, member: Member, old: Member | None, name: str) -> dict[str, object]:
         issued = old.inputs.get(name) if old else None
@@ -90,11 +89,13 @@ class Enrolment:
         inputs = stored(resolve_for(member, self.course, name, self.source))
         if issued is not None and issued != inputs:
             key = next(key for key in (*inputs, *issued) if inputs.get(key) != issued.get(key))
-            self._refuse_change(name, Message("input_would_change", key=key, student=member.id))
+            self._refuse_change(
+                f"tasks.{name}", Message("input_would_change", key=key, student=member.id)
+            )
         return inputs
 
-    def _refuse_change(self, task: str, change: Message) -> None:
-        place = f"{self.source}: tasks.{task}"
+    def _refuse_change(self, key: str, change: Message) -> None:
+        place = f"{self.source}: {key}"
         raise AlreadyIssuedError.at(place, Message("already_issued", change=change))
 
     def _try_sheets(self, members: list[Member]) -> None:

@@ -78,10 +78,8 @@ class Request:
         if cause := one_cipher_for_most(newcomers, course.cipher_from):
             doubts.append(Message("at", place=self.roster, cause=cause))
         try:
-            classroom, fresh = (
-                Enrolment(course, name, before.course, earlier).enrol(students),
-                False,
-            )
+            classroom = Enrolment(course, name, before.course, earlier).enrol(students)
+            fresh = False
             doubts += variants_not_taken(listed, earlier)
         except AlreadyIssuedError:
             if not self.force:

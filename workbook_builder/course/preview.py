@@ -14,7 +14,7 @@ from .names import agree
 from .planning import Plan
 from .recognition import Recognition
 from .roster import read_roster
-from .students import Student, cipher_of, key_of
+from .students import Student, cipher_of, has_digit, key_of
 
 _MOST_NAMED = 15
 
@@ -25,11 +25,10 @@ def show_roster(path: Path, choice: Choice) -> None:
     students, account = Recognition(roster.listed, {}).students(), roster.account
     try:
         refuse_ids_without_digits("", students, None)
-        cause = one_cipher_for_most(students, None)
+        if cause := one_cipher_for_most(students, None):
+            account.doubt(str(path), cause)
     except InputError as error:
         account.doubt(str(path), cause_of(error))
-    else:
-        account.doubts += [Message("at", place=path, cause=cause)] if cause else []
     show(Message("students_listed", count=len(students)), *_table(students))
     if students[0].is_numbered:
         show(Message("ids_are_numbers"))
@@ -67,4 +66,4 @@ def _cipher(student: Student | Member) -> str:
         return f"{student.cipher:02d}"
     if student.variant_number is not None:
         return f"{student.variant_number:02d}"
-    return f"{cipher_of(student.id):02d}" if any(x in "0123456789" for x in student.id) else "—"
+    return f"{cipher_of(student.id):02d}" if has_digit(student.id) else "—"

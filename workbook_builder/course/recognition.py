@@ -176,14 +176,12 @@ def _in_one_group(student: Student, member: Member) -> bool:
     return words_of(student.group) == words_of(member.group)
 
 
-def _likeness(first: str, second: str) -> float:
-    return SequenceMatcher(None, first.casefold(), second.casefold()).ratio()
-
-
 def _is_respelt(old: str, new: str) -> bool:
     """Another surname before the same given names, or a typo mended."""
     first, second = words_of(old), words_of(new)
-    return (len(first) > 1 and first[1:] == second[1:]) or _likeness(old, new) > 0.85
+    if len(first) > 1 and first[1:] == second[1:]:
+        return True
+    return SequenceMatcher(None, old.casefold(), new.casefold()).ratio() > 0.85
 
 
 def _fuller(old: str, new: str) -> str:

@@ -26,6 +26,10 @@ def words_of(name: str) -> list[str]:
     return WORD.findall(name.casefold().replace("ё", "е"))
 
 
+def has_digit(student_id: str) -> bool:
+    return bool(re.search("[0-9]", student_id))
+
+
 def cipher_of(student_id: str) -> int:
     return int(re.sub(r"[^0-9]", "", student_id)[-2:])
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -43,6 +44,9 @@ Value = float | str | bool | Fault | Unknown | None
 Grid = list[list[Value]]
 Position = tuple[int, int]
 SheetCells = dict[Position, Value | Formula]
+
+DAY_ZERO = datetime(1899, 12, 30)
+"""A spreadsheet stores a date as the days since this one."""
 
 column_name = cache(xl_col_to_name)
 

@@ -1,6 +1,6 @@
 """What became of each sheet, column and row of a file, and which of that is in doubt."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from workbook_builder.notices import show, warn
@@ -27,7 +27,7 @@ class Account:
             for column in sorted(meanings)
         ]
         self.read.append(Message("at", place=block.page.source, cause=columns))
-        for column in unused(meanings, rows):
+        for column in sorted({k for line in rows for k in line.cells}.difference(meanings)):
             what = Message("skipped_column", column=block.label(column))
             self.skipped.append(_on(block.page, what))
 
@@ -54,10 +54,6 @@ class Account:
             warn(doubt)
         if doubts[_MOST_WARNINGS:]:
             warn(Message("more_warnings", count=len(doubts) - _MOST_WARNINGS))
-
-
-def unused(used: Collection[int], rows: Iterable[Line]) -> list[int]:
-    return sorted({column for line in rows for column in line.cells}.difference(used))
 
 
 def _on(page: Page, what: Message) -> Message:

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -48,6 +48,15 @@ class Block:
         flag = f"--column {field}={column_name(column)}"
         return Message("column_may_be", column=self.label(column), meaning=meaning, flag=flag)
 
+    def only(self, columns: Sequence[int], field: str, meaning: Message) -> int | None:
+        """The one column that could hold a field. Several are refused."""
+        if columns[1:]:
+            labels = [self.label(column) for column in columns]
+            raise self.refusal(
+                Message("which_column", meaning=meaning, columns=labels, field=field)
+            )
+        return columns[0] if columns else None
+
     def refusal(self, cause: Phrase) -> InputError:
         return self.page.refusal([*self.header, *self.lines][0], cause)
 
@@ -55,6 +64,18 @@ class Block:
         """A row of a text file with more cells than its header: a delimiter was meant as text."""
         width = max((row.width for row in self.header), default=0)
         return 0 < width <= max(line.cells)
+
+
+def by_column(rows: Iterable[Line]) -> dict[int, list[str]]:
+    cells: dict[int, list[str]] = {}
+    for line in rows:
+        for column, cell in line.cells.items():
+            cells.setdefault(column, []).append(cell)
+    return cells
+
+
+def mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+    return 2 * sum(map(bool, map(test, cells))) > len(cells)
 
 
 def _titles(header: Sequence[Line]) -> dict[int, list[str]]:

@@ -2,11 +2,11 @@
 
 import re
 from contextlib import closing
-from datetime import datetime, timedelta
+from datetime import timedelta
 from itertools import groupby
 from pathlib import Path
 
-from workbook_builder.sheets.cells import Area
+from workbook_builder.sheets.cells import DAY_ZERO, Area
 from workbook_builder.sheets.engine import Cell
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message
@@ -14,7 +14,6 @@ from workbook_builder.xlsx.reader import Book
 
 from .pages import Line, Page, Shown, merge, tidy
 
-_DAY_ZERO = datetime(1899, 12, 30)
 _TOKEN = re.compile(r'"[^"]*"|\\.|\[[^]]*\]|[_*].|.')
 
 
@@ -50,7 +49,7 @@ def _shown(cell: Cell) -> str:
         minutes = round(value * 24 * 60)
         return Shown.of(f"{minutes // 60}:{minutes % 60:02d}", value, "duration")
     if cell.is_date and 0 <= value < 1e6:
-        return Shown.of(f"{_DAY_ZERO + timedelta(days=value):%d.%m.%Y}", value, "date")
+        return Shown.of(f"{DAY_ZERO + timedelta(days=value):%d.%m.%Y}", value, "date")
     if cell.is_percent:
         return f"{value * 100:.12g}%"
     return Shown.of(formatted(value, cell.number_format), value, "number")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from workbook_builder.tables import Block, Line, title_words
-from workbook_builder.tables.blocks import divided, numbers_the_columns
+from workbook_builder.tables.blocks import by_column, divided, mostly, numbers_the_columns
 from workbook_builder.tables.vocabulary import OTHER
 from workbook_builder.text.messages import Message
 
@@ -109,10 +109,7 @@ class _Finder:
 
     def __init__(self, block: Block, given: Mapping[str, int | None]) -> None:
         self.block, self.given, self.rows = block, given, _data_rows(block)
-        self.cells: dict[int, list[str]] = {}
-        for line in self.rows:
-            for column, cell in line.cells.items():
-                self.cells.setdefault(column, []).append(cell)
+        self.cells = by_column(self.rows)
         for line in block.lines[_SAMPLE:]:  # a column may be empty until far down
             for column in line.cells.keys() - self.cells.keys():
                 self.cells[column] = [line.cells[column]]
@@ -137,7 +134,7 @@ class _Finder:
 
     def mostly(self, column: int, test: Callable[[str], object]) -> bool:
         """Of the cells that hold anything."""
-        return 2 * sum(map(bool, map(test, self.cells[column]))) > len(self.cells[column])
+        return mostly(self.cells[column], test)
 
     def is_full(self, column: int) -> bool:
         return 2 * len(self.cells[column]) > len(self.rows)
@@ -156,17 +153,10 @@ class _Finder:
         shuffled = sorted(numbers) == list(range(1, len(numbers) + 1))
         return self.is_short(column) and (shuffled or 2 * sum(steps) > len(steps))
 
-    def only(self, field: str, meaning: Message, columns: Sequence[int]) -> int | None:
-        if columns[1:]:
-            labels = [self.block.label(column) for column in columns]
-            cause = Message("which_column", meaning=meaning, columns=labels, field=field)
-            raise self.block.refusal(cause)
-        return columns[0] if columns else None
-
     def variant(self) -> int | None:
         figures = re.compile(r"\d").search
         found = [k for k in self.titled("variant") if any(map(figures, self.cells[k]))]
-        return self.only("variant", Message("holds_variant"), found)
+        return self.block.only(found, "variant", Message("holds_variant"))
 
     def email(self) -> int | None:
         found = [*self.titled("email"), *self.titled(None, "id")]
@@ -204,7 +194,7 @@ class _Finder:
         )
         people = [k for k in people if self.mostly(k, looks.is_surely_person)] or people
         if people and (not split or people[0] < split[0]):
-            self.only("name", Message("holds_name"), people)
+            self.block.only(people, "name", Message("holds_name"))
             return people
         return split
 
@@ -233,7 +223,7 @@ class _Finder:
             return min(distinct, key=lambda column: id_rank(self.block.title(column)))
         found = self._untitled_ids()
         plain = [k for k in found if not self.mostly(k, looks.GROUP_CODE.fullmatch)]
-        return self.only("id", Message("holds_id"), plain or found)
+        return self.block.only(plain or found, "id", Message("holds_id"))
 
     def _untitled_ids(self) -> list[int]:
         return [

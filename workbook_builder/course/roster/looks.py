@@ -28,35 +28,10 @@ STAFF = re.compile(
 MONITOR = re.compile(r"(?i)\b(староста|monitor|class rep)")
 
 _NAME_WORD = re.compile(r"[^\W\d_]+(?:[-'’`.][^\W\d_]+)*\.?|[^\W\d_]{3,}(?<=[a-zа-я])\d+")
-_PARTICLES = {
-    "оглы",
-    "кызы",
-    "кизи",
-    "угли",
-    "уулу",
-    "улы",
-    "аль",
-    "ибн",
-    "де",
-    "фон",
-    "ван",
-    "ogly",
-}
-_PARTICLES |= {
-    "van",
-    "von",
-    "der",
-    "den",
-    "de",
-    "del",
-    "da",
-    "di",
-    "dos",
-    "la",
-    "bin",
-    "binti",
-    "al",
-}
+_PARTICLE = re.compile(
+    "оглы|кызы|кизи|угли|уулу|улы|аль|ибн|де|фон|ван"
+    "|ogly|van|von|der|den|de|del|da|di|dos|la|bin|binti|al"
+)
 _NOT_OF_A_NAME = re.compile(
     r"(?i)список|списки|групп[аы]|подгруппа|курс|семестр|факультет|кафедра|институт|университет"
     r"|академия|министерство|федерации|ведомость|журнал|форма|основа|обучени[ея]|отделение|поток|год"
@@ -98,7 +73,7 @@ _NAMED_GROUP = re.compile(
 
 
 def is_name_word(word: str) -> bool:
-    if word in _PARTICLES:
+    if _PARTICLE.fullmatch(word):
         return True
     capital = word[:1].isupper() or bool(re.match(r"\w{1,3}[-'’][A-ZА-ЯЁ]", word))
     return capital and bool(_NAME_WORD.fullmatch(word)) and not _NOT_OF_A_NAME.fullmatch(word)

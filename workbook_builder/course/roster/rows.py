@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Literal
 
-from workbook_builder.course.students import Student
+from workbook_builder.course.students import Student, has_digit
 from workbook_builder.tables import Block, Line, Shown
 from workbook_builder.tables.blocks import numbers_the_columns
 from workbook_builder.text.messages import Message, Phrase
@@ -72,7 +72,7 @@ class RowReader:
         ids = [line.cell(columns.id) for line in rows if columns.id in line.cells]
         self.first_row = 0 if block.header else self._first_plain_row(rows)
         self.shapes = Counter(map(looks.shape, ids))
-        self.ids_have_digits = 2 * sum(map(_has_digit, ids)) >= len(ids)
+        self.ids_have_digits = 2 * sum(map(has_digit, ids)) >= len(ids)
         self.ids_have_fractions = any(re.fullmatch(r"\d+[.,]\d*[1-9]\d*", text) for text in ids)
         groups = [line.cell(columns.group) for line in rows if columns.group in line.cells]
         self.group_stands_once = len(set(groups)) == len(groups) < len(rows) / 2
@@ -151,12 +151,12 @@ class RowReader:
             is_usual = self.shapes[looks.shape(text)] > (has_name and not self._is_signed(line))
             stands_apart = (self.is_numbered and not is_numbered) or self._is_signed(line)
             if not self.columns.name:
-                has_name = not is_signed and _has_digit(text) and text.count(" ") < 3
+                has_name = not is_signed and has_digit(text) and text.count(" ") < 3
             elif not self.block.header and not is_usual:
                 stands_apart = True  # any sentence may have two capitals and a figure
             is_student = (
                 (has_name and not stands_apart)
-                or (is_numbered and (has_name or _has_digit(text)))
+                or (is_numbered and (has_name or has_digit(text)))
                 or (is_usual and not (self.is_numbered and self._is_signed(line)))
                 or (has_name and looks.is_code(text) and not is_signed)
             )
@@ -232,7 +232,7 @@ class RowReader:
             raise page.refusal(line, Message("id_mangled"))
         if not re.search(r"\w", text):
             raise page.refusal(line, Message("id_missing", name=name or Message("the_student")))
-        if needs_digit and self.ids_have_digits and not _has_digit(text):
+        if needs_digit and self.ids_have_digits and not has_digit(text):
             raise page.refusal(line, Message("id_without_digit", id=text))
         return text
 
@@ -303,7 +303,3 @@ def _is_office_alone(line: Line | None) -> bool:
     if not line or any(re.search(r"[А-ЯЁA-Z]\.|[:\d]", cell) for cell in line.cells.values()):
         return False
     return any(map(looks.names_an_office, line.cells.values())) and not people_in(line)
-
-
-def _has_digit(text: str) -> bool:
-    return bool(re.search("[0-9]", text))

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from workbook_builder.course.assignment import Stamp
 from workbook_builder.course.classroom import Classroom, Member
@@ -28,7 +29,6 @@ class Directory:
     def __init__(self, classroom: Classroom) -> None:
         self.classroom = classroom
         self._by_id = {key_of(safe_name(m.id)): m for m in classroom.students} | classroom.by_key
-        self._names = Names({member.key: member.name for member in classroom.students})
         self._by_name: dict[tuple[str, ...], list[Member]] = defaultdict(list)
         self._by_surname: dict[str, list[Member]] = defaultdict(list)
         for member in classroom.students:
@@ -43,6 +43,10 @@ class Directory:
         """The one student who is called that, in any order of words."""
         found = self._by_name.get(tuple(sorted(words_of(name))), [])
         return found[0] if len(found) == 1 else None
+
+    @cached_property
+    def _names(self) -> Names[str]:
+        return Names({member.key: member.name for member in self.classroom.students})
 
     def _uploader(self, name: str) -> Member | None:
         """Moodle may have a name more fully than the roster, or less."""

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from workbook_builder.grading.records import Decision
 from workbook_builder.sheets import Wording
-from workbook_builder.sheets.cells import Fault, Unknown, as_code, is_blank, read_number
+from workbook_builder.sheets.cells import DAY_ZERO, Fault, Unknown, as_code, is_blank, read_number
 from workbook_builder.sheets.engine import Cell
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import LANGUAGES
@@ -15,7 +15,6 @@ from workbook_builder.text.times import read_time, show_time
 
 from .writing import MOST_POINTS
 
-_DAY_ZERO = datetime(1899, 12, 30)
 _YES = {as_code(word) for word in ("да", "д", "yes", "y", "x", "v", "+", "1", "✓", "true")}
 _NO = {as_code(word) for word in ("", "нет", "no", "n", "-", "0", "false")}
 
@@ -26,7 +25,7 @@ def text(cell: Cell) -> str:
     if not is_number(value):
         return "" if value is None else str(value).strip()
     if cell.is_date and 0 <= value < 1e6:
-        moment = _DAY_ZERO + timedelta(seconds=round(value * 86400))
+        moment = DAY_ZERO + timedelta(seconds=round(value * 86400))
         return f"{moment:%Y-%m-%d %H:%M}".removesuffix(" 00:00").removeprefix("1899-12-30 ")
     return f"{value * 100:.12g}%" if cell.is_percent else f"{value:.15g}"
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median
 
 from workbook_builder.tables import Block, title_words
-from workbook_builder.tables.blocks import numbers_the_columns
+from workbook_builder.tables.blocks import by_column, mostly, numbers_the_columns
 from workbook_builder.tables.numbers import number_of
 from workbook_builder.tables.vocabulary import OTHER
 from workbook_builder.text.messages import Message
@@ -48,10 +48,7 @@ class Finder:
         self.block, self.given, self.notes, self.found = block, given, notes, Columns()
         rows = list(filter(words.is_data, block.lines[:_SAMPLE]))
         self.rows = rows[1:] if rows[1:] and numbers_the_columns(rows[0]) else rows
-        self.cells: dict[int, list[str]] = {}
-        for line in self.rows or block.lines[:_SAMPLE]:
-            for column, cell in line.cells.items():
-                self.cells.setdefault(column, []).append(cell)
+        self.cells = by_column(self.rows or block.lines[:_SAMPLE])
         self.fields = {column: self._field(column) for column in sorted(self.cells)}
         self.fields |= {column: name for name, column in given.items() if column is not None}
 
@@ -73,7 +70,7 @@ class Finder:
         return OTHER if is_named else found
 
     def _mostly(self, column: int, test: Callable[[str], object]) -> bool:
-        return 2 * sum(map(bool, map(test, self.cells[column]))) > len(self.cells[column])
+        return mostly(self.cells[column], test)
 
     def _titled(self, *fields: str | None) -> list[int]:
         found = [k for k, name in self.fields.items() if name in fields]
@@ -217,13 +214,14 @@ class Finder:
         worded += [k for k in self._titled(OTHER) if self._has_both_states(k)]
         coded = [k for k in titled if self._mostly(k, re.compile(r"\d").match) or self._is_flag(k)]
         asked = [k for k in (*titled, *flags) if k in self.given.values()]
-        for column in [*asked, *worded, *coded, *flags, *titled][:1]:
-            kind, is_asked = self.fields[column] or "status", column in asked
-            states = states_of(self.block, column, kind, is_asked, self.notes)
-            self.found.doubts += states.doubts
-            self._mean(column, states.meaning())
-            return states
-        return None
+        if not (likeliest := [*asked, *worded, *coded, *flags, *titled]):
+            return None
+        column = likeliest[0]
+        kind = self.fields[column] or "status"
+        states = states_of(self.block, column, kind, column in asked, self.notes)
+        self.found.doubts += states.doubts
+        self._mean(column, states.meaning())
+        return states
 
     def _has_both_states(self, column: int) -> bool:
         return set(map(words.has_failed, self.cells[column])) == {True, False}
@@ -235,12 +233,7 @@ class Finder:
 
     def _take_count(self, time: int) -> int | None:
         counts = self._titled("count") or self._titled("failed_count")
-        if counts[1:]:
-            labels = [self.block.label(column) for column in counts]
-            meaning = Message("holds_count")
-            raise self.block.refusal(
-                Message("which_column", meaning=meaning, columns=labels, field="count")
-            )
+        self.block.only(counts, "count", Message("holds_count"))
         counts = counts or [k for k in self._titled("n") if self._counts_units(k, time)]
         count = counts[0] if counts else None
         self._mean(count, Message("holds_count"))

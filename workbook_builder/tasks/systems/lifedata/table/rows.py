@@ -51,7 +51,7 @@ class PageReader:
             for line in (*block.header, *block.lines):
                 self._skip(line, None, is_last=True)
             return
-        if (words.field_of_title(block.title(columns.series[0].time)) or "") == "failed":
+        if words.field_of_title(block.title(columns.series[0].time)) == "failed":
             self.heading = None
         are_used = [self._is_observed(block, columns, at) for at in range(len(block.lines))]
         used = list(compress(block.lines, are_used))
