@@ -66,11 +66,15 @@ class Block:
         return 0 < width <= max(line.cells)
 
 
-def by_column(rows: Iterable[Line]) -> dict[int, list[str]]:
+def by_column(rows: Iterable[Line], later: Iterable[Line]) -> dict[int, list[str]]:
+    """The cells of the first `rows`. A column that they leave empty gets its first of `later`."""
     cells: dict[int, list[str]] = {}
     for line in rows:
         for column, cell in line.cells.items():
             cells.setdefault(column, []).append(cell)
+    for line in later:
+        for column in line.cells.keys() - cells.keys():
+            cells[column] = [line.cells[column]]
     return cells
 
 

@@ -114,7 +114,7 @@ def test_a_namesake_with_another_id_number_is_left_alone(group):
     assert site.grades == {43: 10} and not site.users[42].feedback
 
 
-@pytest.mark.parametrize("name", ["Группа 2", "Альфа"])
+@pytest.mark.parametrize("name", ["Группа 2", "Альфа", "3101", "Группа 1002"])
 def test_a_groups_number_is_no_participants(group, name):
     site = Site({42: User(HE), 44: User(SHE)})
     assert collect(group, site, {(name, 44): "1002"})["1002"]["flags"] == []

@@ -66,6 +66,16 @@ def test_one_sample_in_many_forms(tmp_path, text):
     assert read(tmp_path, text) == ([120, 1340, 1340], [1600, 1600], "")
 
 
+@pytest.mark.parametrize(
+    ("header", "failure", "last"),
+    [("Time,Status,Qty", "{},F,", "3000,S,2"), ("Failures,Suspensions", "{},", ",3000\n,3000")],
+)
+def test_a_column_that_is_empty_until_far_down_is_read(tmp_path, header, failure, last):
+    times = list(range(100, 2200))
+    text = "\n".join([header, *map(failure.format, times), last])
+    assert read(tmp_path, text) == (times, [3000, 3000], "")
+
+
 def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
     def sheet(name, *hours):
         return Sheet([["time"], *([(x / 24, "[h]:mm")] for x in hours)], name)

@@ -109,10 +109,7 @@ class _Finder:
 
     def __init__(self, block: Block, given: Mapping[str, int | None]) -> None:
         self.block, self.given, self.rows = block, given, _data_rows(block)
-        self.cells = by_column(self.rows)
-        for line in block.lines[_SAMPLE:]:  # a column may be empty until far down
-            for column in line.cells.keys() - self.cells.keys():
-                self.cells[column] = [line.cells[column]]
+        self.cells = by_column(self.rows, block.lines[_SAMPLE:])
         self.free = sorted(self.cells.keys() - set(given.values()))
         self.fields = {column: self._field(column) for column in self.free}
 

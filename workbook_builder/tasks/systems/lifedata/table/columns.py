@@ -48,7 +48,8 @@ class Finder:
         self.block, self.given, self.notes, self.found = block, given, notes, Columns()
         rows = list(filter(words.is_data, block.lines[:_SAMPLE]))
         self.rows = rows[1:] if rows[1:] and numbers_the_columns(rows[0]) else rows
-        self.cells = by_column(self.rows or block.lines[:_SAMPLE])
+        later = filter(words.is_data, block.lines[_SAMPLE:])
+        self.cells = by_column(self.rows or block.lines[:_SAMPLE], later)
         self.fields = {column: self._field(column) for column in sorted(self.cells)}
         self.fields |= {column: name for name, column in given.items() if column is not None}
 
