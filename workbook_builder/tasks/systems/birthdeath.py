@@ -26,6 +26,7 @@ from workbook_builder.sheets import (
     Sheet,
     Statement,
     Table,
+    Text,
     Values,
     Wording,
     answer,
@@ -227,6 +228,7 @@ def _means(inputs: BirthDeathInputs, heads: list[str], say: Wording) -> list[Blo
     )
     return [
         Heading(say("step_means")),
+        *([] if final else [Text(say("how_means"))]),
         Table(
             last,
             [numbering("step_k", start=0, term="failed"), step_up, *([] if final else [step_down])],

@@ -12,6 +12,7 @@ from workbook_builder.sheets import (
     Curve,
     Heading,
     Quantity,
+    Remark,
     Sheet,
     Statement,
     Table,
@@ -212,6 +213,7 @@ class _Page:
         return [
             Heading(say("step_optimum")),
             Text(say("how_optimum")),
+            Remark(say("optimum_is_typed")),
             Table(self.n, [
                 numbering("optimum_of", term="subsystem"),
                 working("options", value=(best.options + 1).tolist(), final=True),

@@ -17,6 +17,7 @@ from workbook_builder.sheets import (
     Sheet,
     Statement,
     Table,
+    Text,
     Values,
     Wording,
     answer,
@@ -213,7 +214,11 @@ class InTime:
     def sheets(self) -> list[Sheet]:
         if not self.times or not self.fails:
             return [self.whole.sheet(self.say)] if self.times else []
-        sheets = [self.whole.sheet(self.say), self.alive.sheet(self.say)]
+        alive = self.alive.sheet(self.say)
+        sheets = [
+            self.whole.sheet(self.say),
+            replace(alive, blocks=[Text(self.say("how_alive")), *alive.blocks]),
+        ]
         if self.back:
             last = self.working.sheet(self.say)
             sheets.append(replace(last, blocks=[*self._cutting_out(), *last.blocks]))
@@ -234,4 +239,4 @@ class InTime:
             table("down_down", back, back),
             table("down_up", back, up),
         ]
-        return [*parts, table("cut_out", up, up, cut_out)]
+        return [Text(self.say("how_working")), *parts, table("cut_out", up, up, cut_out)]

@@ -57,7 +57,7 @@ def describe(inputs: ChainInputs, say: Wording, exam: bool) -> list[Sheet]:
     shape, heads = Shape.of(graph), [literal(state) for state in graph.states]
     note = shape.note(graph.states, say)
     blocks = [
-        Statement(say("statement", start=heads[graph.start])),
+        Statement(_statement(inputs, heads[graph.start], say)),
         *(
             [Statement(say("from_elements", structure=literal(inputs.structure or "")))]
             * bool(inputs.structure)
@@ -73,6 +73,15 @@ def describe(inputs: ChainInputs, say: Wording, exam: bool) -> list[Sheet]:
     sentences += [say.live("on_uptime")] * shape.cycling + in_time.sentences()
     blocks += [Conclusions(say("conclusions"), *sentences)] if sentences else []
     return [Sheet(say("tab"), say("title"), blocks), *in_time.sheets()]
+
+
+def _statement(inputs: ChainInputs, start: str, say: Wording) -> str:
+    sentences = [say("statement", start=start)]
+    if inputs.rewards or inputs.transition_rewards:
+        sentences.append(say("has_rewards"))
+    if inputs.transition_rewards:
+        sentences.append(say("has_move_rewards"))
+    return " ".join(sentences)
 
 
 def _spelling(
@@ -139,6 +148,7 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
     rewarded = bool(inputs.rewards or inputs.transition_rewards)
     hourly = [in_cell(inputs.rewards.get(state, 0)) for state in graph.states]
     paid = inputs.move_rewards()
+    reward_term = "reward_rates" if paid else "hourly_rewards"
     blocks: list[Block] = [
         *([Values(parameters)] if parameters else []),
         Table(len(heads), [
@@ -186,7 +196,7 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
             states_column("failing", heads),
             scratch("is_up", [int(not down) for down in graph.down]),
             scratch("failing", failing, digits=SMALL),
-            *([answer("reward_rates", reward, typed=True)] * rewarded),
+            *([answer("reward_rates", reward, typed=True, term=reward_term)] * rewarded),
             check("row_sums", "ROUND(SUM({generator[i,:]}),10)", "{generator[i,:]}"),
         ]),
     ]  # fmt: skip
