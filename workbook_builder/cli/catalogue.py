@@ -40,7 +40,11 @@ def details(name: str, lang: str) -> list[Part]:
             usual = Message("personal").text(lang)
         inputs.append([literal(text) for text in (key, say(f"input_{key}"), usual)])
     model = task.model(task.resolve({}, name, Variant(1, "0")), lang, exam=True)
-    items = [[literal(q.name), model.caption(q), f"{q.points:g}"] for q in model.results()]
+    items = [
+        [literal(q.name), model.caption(q), f"{q.points:g}"]
+        for q in model.quantities.values()
+        if q.weighable
+    ]
     return [
         Words("title", say("title")),
         *_tables(Message("inputs_columns"), inputs, lang),

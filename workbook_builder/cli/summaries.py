@@ -84,8 +84,9 @@ def after_check(checked: "Checked", folder: Path) -> None:
     for doubt in checked.course.doubts():
         print(doubt)
     gradebook, out = folder / "gradebook.xlsx", out_flag(folder)
-    if any(student.has_mark and student.grade is None for student in checked.everyone):
-        sheet = Wording("grading", checked.course.lang)("tab_review")
+    if waiting := [x for x in checked.everyone if x.has_mark and x.grade is None]:
+        tab = "tab_review" if any(student.undecided for student in waiting) else "tab_flags"
+        sheet = Wording("grading", checked.course.lang)(tab)
         say_next(Message("next_review", gradebook=gradebook, sheet=sheet, out=out))
     elif any(student.has_mark for student in checked.everyone):
         say_next(Message("next_return", gradebook=gradebook, feedback=folder / "feedback", out=out))
@@ -144,6 +145,8 @@ def _say_marks(checked: "Checked", folder: Path) -> None:
     for student in checked.everyone:
         flags = [name for name in student.flag_names() if name != "unreadable_file"]
         remarks: list[Phrase] = [say(f"flag_{name}") for name in flags]
+        if student.is_held:
+            remarks.append(Message("grade_held"))
         if student.undecided:
             remarks.append(Message("to_review", count=len(student.undecided)))
         if remarks:

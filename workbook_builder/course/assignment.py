@@ -22,9 +22,11 @@ from workbook_builder.sheets.model import Model
 from workbook_builder.tasks import get_task
 from workbook_builder.text.notation import literal
 from workbook_builder.xlsx.layout import lay_out
+from workbook_builder.xlsx.personal import SOLUTION
 from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
 
 from .classroom import Member
+from .prompts import add_prompts
 from .settings import FORMAT, Course
 
 
@@ -54,11 +56,14 @@ class Stamp:
 
 
 def task_model(course: Course, name: str, inputs: Any, lang: str, level: str) -> Model:
-    """A task's whole model, with the course's points on its items."""
+    """A task's whole model, with the course's points and tolerances on its items."""
     model, settings = get_task(name).model(inputs, lang, level == "exam"), course.tasks[name]
-    for quantity in model.results():
-        quantity.points = settings.item_points.get(quantity.name, quantity.points)
-    marked = model.marked()
+    usual = settings.tolerance or course.marking.tolerance
+    for key, quantity in model.quantities.items():
+        if quantity.weighable:
+            quantity.points = settings.item_points.get(key, quantity.points)
+            quantity.tolerance = settings.item_tolerance.get(key, max(usual, quantity.tolerance))
+    marked = model.items()
     weight = sum(quantity.points for quantity in marked)
     if settings.points is not None:
         # A task worth nothing keeps a trace, so that its answers are still asked for and checked.
@@ -80,7 +85,7 @@ def task_references(course: Course, member: Member) -> dict[str, dict[str, Any]]
 
 
 def points_of(model: Model) -> float:
-    return round(sum(quantity.points for quantity in model.marked()), 6)
+    return round(sum(quantity.points for quantity in model.items()), 6)
 
 
 def cover(course: Course, member: Member, models: Sequence[Model]) -> Model:
@@ -94,6 +99,7 @@ def cover(course: Course, member: Member, models: Sequence[Model]) -> Model:
     rules = [f"rules_{course.level}", "rules_keep"]
     if course.marking.typed < 1:
         rules.append("rules_typed")
+    rules.append("rules_personal")
     blocks: list[Block] = [
         Remark(say("teacher_copy")),
         Values(who),
@@ -114,8 +120,10 @@ def workbook(
 ) -> bytes:
     """Their handout or their solution."""
     handout = kind == "handout"
+    add_prompts(models, course.marking)
     shown = [m.for_exam() if handout and course.level == "exam" else m for m in models]
     layout = lay_out([cover(course, member, models), *shown])
     writer = WorkbookWriter(layout, bind_cells(layout, handout=handout), handout=handout)
     stamp = Stamp(member.id, kind, course.level, course.lang, build)
-    return writer.to_bytes(course.heading(), stamp=str(stamp), footer=member.label)
+    mark = member.mark if handout else SOLUTION
+    return writer.to_bytes(course.heading(), stamp=str(stamp), footer=member.label, mark=mark)

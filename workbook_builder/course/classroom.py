@@ -14,6 +14,7 @@ from workbook_builder.tasks import get_task
 from workbook_builder.tasks.inputs import Inputs
 from workbook_builder.tasks.task import Variant
 from workbook_builder.text.messages import Message, out_flag, quoted
+from workbook_builder.xlsx.personal import mark_of
 
 from .ledger import Entry, Ledger
 from .settings import FORMAT, Course, Language, Level, read_course
@@ -53,6 +54,11 @@ class Member(Inputs):
     @property
     def label(self) -> str:
         return f"{self.id} {self.name}".strip()
+
+    @property
+    def mark(self) -> int:
+        """Of their handout's answer cells. A number that we gave is someone's in every class."""
+        return mark_of(f"{self.key} {self.name}" if self.is_numbered else self.key)
 
     def variant(self, course: Course) -> Variant:
         return Variant(self.cipher, self.seed, course.numbers == "personal")

@@ -109,7 +109,7 @@ class Enrolment:
                     model = get_task(name).model(member.inputs_of(name), self.course.lang, True)
                 except TooLargeError as error:
                     raise InputError.at(f"{self.source}: tasks.{name}", cause_of(error)) from None
-                known |= dict.fromkeys(quantity.name for quantity in model.results())
+                known |= dict.fromkeys(q.name for q in model.quantities.values() if q.weighable)
                 if wanted.keys() <= known.keys() and not settings.inputs:
                     break
             for item in wanted.keys() - known.keys():

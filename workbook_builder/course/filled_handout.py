@@ -13,6 +13,7 @@ from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
 
 from .assignment import Stamp, cover, task_models
 from .classroom import Member
+from .prompts import add_prompts
 from .settings import Course
 
 
@@ -22,6 +23,7 @@ class FilledHandout:
     def __init__(self, course: Course, member: Member, models: Sequence[Model] = ()) -> None:
         self.course, self.member = course, member
         models = models or task_models(course, member)
+        add_prompts(models, course.marking)
         shown = [_with_work_sheet(model) if course.level == "exam" else model for model in models]
         self.models = [cover(course, member, models), *shown]
         self.layout = lay_out(self.models)
@@ -67,7 +69,9 @@ class FilledHandout:
         course, member = self.course, self.member
         stamp = Stamp(member.id, "handout", course.level, course.lang)
         writer = WorkbookWriter(self.layout, self.cells, handout=True)
-        return writer.to_bytes(course.heading(), stamp=str(stamp), footer=member.label)
+        return writer.to_bytes(
+            course.heading(), stamp=str(stamp), footer=member.label, mark=member.mark
+        )
 
 
 def _with_work_sheet(model: Model) -> Model:

@@ -17,7 +17,7 @@ from workbook_builder.course.settings import Course
 from workbook_builder.course.students import key_of
 from workbook_builder.course.workers import Progress
 from workbook_builder.errors import FileError, InputError
-from workbook_builder.files import remove_files, write_files
+from workbook_builder.files import write_files
 from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message, cause_of, out_flag, quoted
 from workbook_builder.text.times import read_time, start_of
@@ -28,9 +28,9 @@ from .intake.attempts import unknown_copies
 from .intake.identity import Directory
 from .marks import Found, bring_up_to_date, mark_files
 from .records import Result, Shown, Unmatched, unmatched_files
-from .reports.feedback import feedback
 from .reports.gradebook.file import GradebookFile
 from .reports.gradebook.tables import Tables
+from .reports.handing_back import write_feedback
 from .reports.moodle import by_upload, feedback_zip
 from .reports.summary import as_csv, report
 from .reports.tally import class_totals
@@ -191,25 +191,15 @@ def _new_results(ledger: Ledger, everyone: list[Total]) -> list[Result]:
 
 def _write_reports(book: GradebookFile, checked: Checked) -> None:
     folder, everyone = book.ledger.folder, checked.everyone
-    pages = {
-        folder / "feedback" / f"{student.member.file}.html": student
-        for student in everyone
-        if student.has_mark or student.status == "unreadable"
-    }
-
-    def reports() -> Iterator[tuple[Path, bytes]]:
-        yield folder / "gradebook.csv", as_csv(everyone, checked.course)
-        summary = json.dumps(checked.report, ensure_ascii=False, indent=1)
-        yield folder / "report.json", summary.encode()
-        for path, student in pages.items():
-            yield path, feedback(student)
-        yield from feedback_zip(folder, by_upload(everyone)).items()
-
+    summary = json.dumps(checked.report, ensure_ascii=False, indent=1).encode()
+    lists = {folder / "gradebook.csv": as_csv(everyone, checked.course)}
+    lists[folder / "report.json"] = summary
     problems = []
     try:
         book.replace(Tables(checked.course, everyone, checked.unmatched))
     except FileError as error:
         problems.append(error)
-    problems += write_files(reports())
-    remove_files(set((folder / "feedback").glob("*.html")) - pages.keys())
+    problems += write_files(lists.items())
+    problems += write_feedback(folder, everyone)
+    problems += write_files(feedback_zip(folder, by_upload(everyone)).items())
     FileError.raise_for(problems)

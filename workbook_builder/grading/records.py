@@ -58,6 +58,17 @@ class Spot(BaseModel):
     right: str
 
 
+class Lost(BaseModel):
+    """All the cells of an item, on one sheet, that lost points in one way."""
+
+    sheet: str
+    cells: str
+    """Such as `B2:C9, E4`."""
+    verdict: Verdict
+    why: str = ""
+    """The key of a sentence that explains it to the student."""
+
+
 class Item(BaseModel):
     """Its words are in the notation of `text/notation.py`."""
 
@@ -70,6 +81,7 @@ class Item(BaseModel):
     spots: list[Spot] = []
     more: str = ""
     """The addresses of the cells that `spots` has no room for."""
+    lost: list[Lost] = []
     hint: str = ""
     slips: list[str] = []
     cause: Note | None = None
@@ -80,6 +92,20 @@ class Writing(BaseModel):
     task: str
     prompt: str
     text: str
+
+
+class Trait(BaseModel):
+    """A formula that is not as ours would be."""
+
+    task: str
+    key: str
+    """Equal for the same formula in the same item, whatever cells it stands in."""
+    habit: str
+    """Equal for formulas that are unusual in the same way."""
+    weight: float
+    """How unlikely two students are to write it apart, in bits."""
+    cell: str
+    formula: str
 
 
 class Arrival(Entry):
@@ -132,6 +158,9 @@ class Marked(Entry):
     writings: list[Writing] = []
     charts: int = 0
     """Those that the student added."""
+    traits: list[Trait] = []
+    borrowed: bool = False
+    """The file is another student's handout."""
 
     @property
     def about(self) -> str:

@@ -156,7 +156,7 @@ def _asking(model: Model, block: blocks.Block) -> Iterator[blocks.Block]:
             yield replace(block, columns=supplied, exam_rows=0)
     elif supplied or not quantities:
         yield blocks.Values(supplied) if quantities else block
-    if names := [_wanted(model, quantity) for quantity in quantities if quantity.points]:
+    if names := [_wanted(model, q) for q in quantities if q.points and q.role is Role.RESULT]:
         yield blocks.Statement(model.say("to_find", names="; ".join(names)))
 
 

@@ -43,6 +43,8 @@ class Formula(NamedTuple):
 Value = float | str | bool | Fault | Unknown | None
 Grid = list[list[Value]]
 Position = tuple[int, int]
+Site = tuple[str, Position]
+"""A cell of a workbook: its sheet and its position."""
 SheetCells = dict[Position, Value | Formula]
 
 DAY_ZERO = datetime(1899, 12, 30)
@@ -94,11 +96,14 @@ def quoted(sheet: str) -> str:
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _TYPED = str.maketrans({",": ".", "−": "-", "–": "-", "Е": "E", "е": "e"})
 _THOUSANDS = re.compile(r"(?<=\d)[\s'](?=\d{3}(\D|$))")
+_GROUPED = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}(?=[.,])(\1\d{3})*((?!\1)[.,]\d*)?%?")
 _POWER = re.compile(r"\s*[*·×xх]\s*10\s*\^\s*\(?([-+]?\d+)\)?$")
 
 
 def read_number(text: str) -> float | None:
-    """The number that a person typed as text: `0,95`, `1 234,5`, `7E-06`, `7·10^-6`, `5%`."""
+    """The number that a person typed as text: `0,95`, `1 234,5`, `2.468,75`, `7·10^-6`, `5%`."""
+    if grouped := _GROUPED.fullmatch(text.strip()):
+        text = text.replace(grouped[1], "")
     text = _THOUSANDS.sub("", text.strip().translate(_TYPED))
     scale = 0.01 if text.endswith("%") else 1.0
     text = _POWER.sub(r"e\1", text.removesuffix("%").rstrip())

@@ -5,14 +5,28 @@ cellrune 0.2 gets ROW(range) wrong without a word, so our own formulas never use
 
 import re
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import cellrune
 
-from workbook_builder.text.messages import Message, Phrase
+from workbook_builder.text.messages import Message, Phrase, cause_of
 
-from .cells import Area, Fault, Formula, Grid, SheetCells, Unknown, Value, address, area
+from .cells import (
+    Area,
+    Fault,
+    Formula,
+    Grid,
+    Position,
+    SheetCells,
+    Site,
+    Unknown,
+    Value,
+    address,
+    area,
+    position,
+)
 
 _MOST_CELLS_A_READ = 10_000
 
@@ -43,16 +57,16 @@ def calculate(sheets: Mapping[str, SheetCells]) -> dict[str, Grid]:
     with cellrune.Workbook.create() as book:
         book.apply_changes(0, changes)
         book.calculate()
-        return {sheet: _read(book, sheet, *size) for sheet, size in sizes.items()}
+        return {sheet: _read(book, Area(sheet, 0, 0, *size)) for sheet, size in sizes.items()}
 
 
-def _read(book: cellrune.Workbook, sheet: str, rows: int, columns: int) -> Grid:
-    step = max(1, _MOST_CELLS_A_READ // columns)
+def _read(book: cellrune.Workbook, within: Area) -> Grid:
+    step, end = max(1, _MOST_CELLS_A_READ // within.columns), within.top + within.rows
     return [
         [_from_engine(value) for value in line]
-        for top in range(0, rows, step)
+        for top in range(within.top, end, step)
         for line in book.read_values(
-            sheet, address(top, 0), address(min(top + step, rows) - 1, columns - 1)
+            within.sheet, *within._replace(top=top, rows=min(step, end - top)).corners()
         )
     ]
 
@@ -112,16 +126,56 @@ class Document:
 
     def calculate(self, seconds: float) -> Phrase:
         """Returns what stopped it, if anything did."""
+        try:
+            with self._limited(seconds):
+                self._book.calculate()
+        except ValueError as error:
+            return cause_of(error)
+        return ""
+
+    def calculate_only(self, sites: Collection[Site], seconds: float) -> dict[Site, Value]:
+        """Those cells, and what they need. Raises ValueError if it cannot."""
+        targets: list[Any] = [{"sheet": sheet, "start": address(*at)} for sheet, at in sites]
+        limits: Any = {"max_targets": len(targets), "max_result_cells": len(targets)}
+        with self._limited(seconds):
+            found: Any = self._book.calculate_targets(targets, limits=limits)["cells"]
+        return {
+            (x["cell"]["sheet_name"], position(x["cell"]["address"])): _from_result(x["result"])
+            for x in found
+        }
+
+    def change(self, numbers: Mapping[Site, float]) -> None:
+        """Raises ValueError if it cannot. An array gives way at its first cell, hence the order."""
+        changes: list[Any] = [
+            {"kind": "set_value", "sheet": sheet, "address": address(*at), "value": _to_engine(x)}
+            for (sheet, at), x in sorted(numbers.items())
+        ]
+        try:
+            self._book.apply_changes(self._book.summary()["semantic_revision"], changes)
+        except cellrune.CellRuneError as error:
+            raise ValueError(str(error)) from None
+
+    @contextmanager
+    def _limited(self, seconds: float) -> Iterator[None]:
         alarm = threading.Timer(seconds, self._book.cancel_calculation)
         alarm.start()
         try:
-            self._book.calculate()
+            yield
         except cellrune.CellRuneError as error:
             late = error.code == "session.cancelled"
-            return Message("calculation_too_long", seconds=seconds) if late else str(error)
+            cause = Message("calculation_too_long", seconds=seconds) if late else str(error)
+            raise ValueError(cause) from None
         finally:
             alarm.cancel()
-        return ""
+
+    def values(self, within: Area) -> dict[Position, Value]:
+        """Of the cells that hold anything."""
+        return {
+            (row, column): value
+            for row, line in enumerate(_read(self._book, within), within.top)
+            for column, value in enumerate(line, within.left)
+            if value is not None
+        }
 
     def named(self, name: str) -> Area | None:
         found: Any = self._book.inspect_defined_name(name)["result"]
@@ -154,7 +208,7 @@ class Document:
             offset = page["next_offset"]
             for cell in page["cells"]:
                 result = cell["calculated"]
-                value = result and _from_engine(result.get("value", result))
+                value = result and _from_result(result)
                 stored, style = _from_engine(cell["source_value"]), _code(cell["number_format"])
                 yield (
                     cell["address"],
@@ -179,6 +233,10 @@ def _to_engine(value: Value) -> dict[str, Any]:
         case Fault() | Unknown():
             return {"kind": "error", "value": "#N/A"}
     return {"kind": "number", "value": float(value)}
+
+
+def _from_result(result: Any) -> Value:
+    return _from_engine(result.get("value", result))
 
 
 def _from_engine(value: Any) -> Value:

@@ -48,6 +48,11 @@ class Model:
         return [quantity for quantity in self.quantities.values() if quantity.role is Role.RESULT]
 
     def marked(self) -> list[Quantity]:
+        """What the program marks."""
+        return [quantity for quantity in self.results() if quantity.points > 0]
+
+    def items(self) -> list[Quantity]:
+        """All that earns points, with any words that the teacher marks."""
         return [quantity for quantity in self.quantities.values() if quantity.points > 0]
 
     def defined_name(self, quantity: Quantity) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any
+from typing import Any, Literal
 
 from workbook_builder.text.digits import GENERAL, Digits
 
@@ -57,20 +57,24 @@ class Quantity:
     """A condition under which a cell stands out."""
     final: bool = False
     """It belongs in the answer key."""
+    prompt: str = ""
+    """What its cells say when one is selected. The course sets it."""
 
     points: float = 0
     typed: bool = False
     """A typed number earns the credit of a formula."""
     probability: bool = False
-    """Above 0.5 it is judged by its complement."""
+    """Above 0.5 it is judged by its complement, and it may be rounded."""
     sparse: bool = False
     """A blank cell means 0."""
     tolerance: float = 0
-    """The least relative tolerance that its accepted methods need."""
+    """The least relative tolerance that its accepted methods need. The course may change it."""
     exact: bool = False
     """A count or a score: the course's tolerance does not apply."""
+    graph: Literal["", "by_row", "by_column"] = ""
+    """It is a graph's matrix, and each row (or column) holds the transitions out of a state."""
     absent: int = 0
-    """Cells that should be there and are not, since the student's own list is too short."""
+    """Transitions that have no cell, since the student's own list of states is too short."""
     accept: Sequence[Rule] = ()
     """Other formulas whose results are right too."""
     between: tuple[Rule, Rule] | None = None
@@ -83,6 +87,11 @@ class Quantity:
     @property
     def named(self) -> bool:
         return self.role in (Role.GIVEN, Role.RESULT, Role.ESSAY)
+
+    @property
+    def weighable(self) -> bool:
+        """The course can give it points."""
+        return self.role in (Role.RESULT, Role.ESSAY)
 
     @property
     def supplied(self) -> bool:

@@ -5,6 +5,7 @@ A cell's format never depends on its value: in a handout that would give the ans
 
 import math
 import re
+from decimal import Decimal
 from typing import TypeGuard
 
 Digits = int | str
@@ -30,6 +31,16 @@ _FORMATS = {
 
 def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, _NUMBERS) and not isinstance(value, bool)
+
+
+def decimals_of(value: float) -> int:
+    """How many it takes to write it, the noise of binary arithmetic aside."""
+    return -int(Decimal(f"{value:.13g}").normalize().as_tuple().exponent)
+
+
+def is_rounded_from(value: float, exact: float, least_decimals: int = 0) -> bool:
+    """Rounding `exact` to the digits of `value`, or to more, gives `value`."""
+    return abs(value - exact) <= 0.500001 * 10.0 ** -max(least_decimals, decimals_of(value))
 
 
 def cell_format(digits: Digits) -> str:

@@ -102,7 +102,7 @@ def lay_out(models: Sequence[Model]) -> Layout:
 
 
 @lru_cache(maxsize=8192)
-def text_height(text: str, span: int, size: float = 1.0) -> int:
+def text_height(text: str, span: float, size: float = 1.0) -> int:
     """The height that plain text needs, when wrapped in that many columns."""
     characters = int((span * COLUMN_WIDTH - 6) / (_CHARACTER_WIDTH * size))
     lines = sum(len(textwrap.wrap(line, characters)) or 1 for line in text.split("\n"))

@@ -17,6 +17,7 @@ CONVERTIBLE = ("xls", "xlsb", "ods")
 _OLE = b"\xd0\xcf\x11\xe0"
 _BY_PART = {"xl/workbook.bin": "xlsb", "word/document.xml": "word", "xl/workbook.xml": "xlsx"}
 _BY_START = {b"%PDF": "pdf", b"Rar!": "archive", b"7z\xbc\xaf": "archive"}
+_APPLE = {"Index/Document.iwa", "Index.zip"}
 _LARGEST_PROPERTIES = 2**20
 # LibreOffice writes an empty name for each newer function of an xls file; the engine refuses it.
 _EMPTY_NAME = re.compile(rb"<definedName\b[^>]*?(/>|>\s*</definedName>)")
@@ -25,7 +26,8 @@ _EMPTY_NAME = re.compile(rb"<definedName\b[^>]*?(/>|>\s*</definedName>)")
 def kind_of(data: bytes) -> str:
     """By content, whatever the file is called.
 
-    One of xlsx, xls, xlsb, ods, zip, password, word, pdf, archive, damaged, too_large, other.
+    One of xlsx, xls, xlsb, ods, zip, password, word, pdf, numbers, archive, damaged,
+    too_large, other.
     """
     if data.startswith(_OLE):
         streams = {"EncryptedPackage": "password", "WordDocument": "word"}
@@ -50,7 +52,7 @@ def kind_of_zip(package: zipfile.ZipFile) -> str:
             return "password"
         return "ods" if b"spreadsheet" in package.read("mimetype") else "word"
     if "[Content_Types].xml" not in parts:
-        return "zip"
+        return "numbers" if parts & _APPLE else "zip"
     return next((kind for part, kind in _BY_PART.items() if part in parts), "other")
 
 

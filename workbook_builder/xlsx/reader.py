@@ -1,38 +1,40 @@
 """A workbook that someone filled in: what each cell shows, and whether it was worked out."""
 
-import io
 import math
 import re
-import zipfile
-from collections.abc import Container
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import islice
 
 from workbook_builder.sheets.cells import (
     Area,
     Fault,
     Position,
+    Site,
     Unknown,
     Value,
     address,
-    area,
     position,
 )
 from workbook_builder.sheets.engine import Cell, Document, Form
-from workbook_builder.text.digits import is_number
+from workbook_builder.text.digits import is_number, is_rounded_from
 from workbook_builder.text.messages import Phrase
 
 from . import package
+from .looks import Look, filled_cells, looks_in
+from .parts import Parts
+from .quirks import Quirks
 
 LONGEST_CALCULATION = 30.0
 MOST_CELLS = 500_000
+_DENSE = 100_000  # cells of a used range, up to which it is quicker to read the empty ones too
+_SIGNS_OF_ROUNDING = 3
 _LITERAL = re.compile(r'"[^"]*"')
 _CONSTANT = re.compile(r"(?i)(?<![\w.$])((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|true|false)(?![\w.:$])")
 _FUNCTION = re.compile(r"(?i)(?<![\w.])(?!indirect\()[\w.]+\s*\(")
-_REFERENCE = re.compile(r"(?:('(?:[^']|'')+'|[\w.]+)!)?(\$?[A-Z]{1,3}\$?\d{1,7})(?![\w(])")
-_ARRAY = re.compile(rb"<(?:\w+:)?f\b(?=[^>]*\bt=.array)[^>]*\bref=.([A-Z]+\d+:[A-Z]+\d+)")
-_STRIKE = re.compile(rb"strike\b(?! val=.(?:0|false))")
-_ROW_OF_RANGE = re.compile(rb"\b(?:ROW|COLUMN)\([^()<]*:")
+# How Google Sheets exports its own functions, and LibreOffice a What-If table.
+_SEALED = re.compile(r"(?i)__xludf\.|(?<![\w.])(table|multiple\.operations)\(")
 _ERROR_TEXT = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|ERROR!)")
 
 
@@ -50,6 +52,12 @@ class Entry:
     doubt: str = ""
     """Why a wrong value here may be no fault of the student's."""
     formula: str = ""
+    sealed: bool = False
+    """It was worked out by a formula that only the program which saved it can follow."""
+
+    @property
+    def site(self) -> Site:
+        return self.sheet, self.position or (-1, -1)
 
     @property
     def address(self) -> str:
@@ -61,42 +69,60 @@ class Book:
 
     def __init__(self, data: bytes, most_cells: int = MOST_CELLS) -> None:
         try:
-            self._package = zipfile.ZipFile(io.BytesIO(data))
-            self.stamp = package.stamp_in(self._package)
-            self.saved = package.saved_time(self._package)
-            self.charts = package.chart_count(self._package)
+            self._data, self._parts = data, Parts(data)
+            self.stamp = package.stamp_in(self._parts.zip)
+            self.saved = package.saved_time(self._parts.zip)
+            self.charts = package.chart_count(self._parts.zip)
             self._document = _open(data, most_cells)
-            self._scan()
+            self._quirks = Quirks(self._parts)
         except package.ZIP_ERRORS as error:
             raise ValueError(str(error)) from None
         self.sheets = list(self._document.sheets)
         self.stopped: Phrase = ""
         """Why the calculation did not finish."""
         self.is_calculated = False
-        self._texts: dict[str, dict[Position, str]] = {}
-        self._corners: dict[tuple[str, int, int], Cell | None] = {}
-
-    def _scan(self) -> None:
-        """Find what the engine does not tell, such as the ranges of arrays and its own fault."""
-        self._arrays: list[Area] = []
-        self._engine_errs = self._has_strikes = False
-        for name in self._package.namelist():
-            if name == "xl/styles.xml":
-                self._has_strikes = bool(_STRIKE.search(self._package.read(name)))
-            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                xml = self._package.read(name)
-                if b"array" in xml:
-                    self._arrays += [area("", ref.decode()) for ref in _ARRAY.findall(xml)[:5000]]
-                if b"ROW(" in xml or b"COLUMN(" in xml:
-                    self._engine_errs |= bool(_ROW_OF_RANGE.search(xml))
+        self._twin: Document | None = None
+        """A second copy, for trials."""
+        self._undo: dict[Site, float] = {}
+        self._restored: dict[Site, float] = {}
+        self._values: dict[str, dict[Position, Value]] = {}
+        self._corners: dict[Site, Cell | None] = {}
 
     def close(self) -> None:
         self._document.close()
+        self._drop_twin()
 
     def calculate(self) -> None:
         self.stopped = self._document.calculate(LONGEST_CALCULATION)
         self.is_calculated = True
         self._corners.clear()
+        self._values.clear()
+
+    def restore(self, numbers: Mapping[Site, float]) -> None:
+        """Puts numbers in cells, in memory alone, and calculates again."""
+        self._document.change(numbers)
+        self._undo |= numbers
+        self._restored |= numbers
+        self.calculate()
+
+    def trial(self, numbers: Mapping[Entry, float], watched: Collection[Site]) -> dict[Site, Value]:
+        """What some cells would show if others held these numbers. The book stays as it is.
+
+        Raises ValueError where the engine cannot do it.
+        """
+        self._twin = self._twin or _open(self._data, MOST_CELLS)
+        try:
+            self._twin.change(self._undo | {x.site: number for x, number in numbers.items()})
+            self._undo = {x.site: x.value for x in numbers if is_number(x.value)}
+            return self._twin.calculate_only(watched, LONGEST_CALCULATION)
+        finally:
+            if any(entry.formula or entry.sealed for entry in numbers):  # that cannot be undone
+                self._drop_twin()
+
+    def _drop_twin(self) -> None:
+        if self._twin:
+            self._twin.close()
+        self._twin, self._undo = None, dict(self._restored)
 
     def named(self, name: str) -> Area | None:
         return self._document.named(name)
@@ -108,7 +134,7 @@ class Book:
         return self._document.form(sheet)
 
     def is_struck(self, cell: Area) -> bool:
-        return self._has_strikes and self._document.is_struck(cell)
+        return self._quirks.has_strikes and self._document.is_struck(cell)
 
     def cells(self, within: Area) -> dict[Position, Cell]:
         """The cells that hold anything."""
@@ -118,14 +144,21 @@ class Book:
             if cell.formula or cell.is_calculated or cell.stored is not None
         }
 
+    def values(self, sheet: str) -> dict[Position, Value]:
+        """What every cell that holds anything shows. This is far quicker than `cells`."""
+        if sheet not in self._values:
+            used = self.used(sheet)
+            if used.rows * used.columns <= _DENSE:
+                self._values[sheet] = self._document.values(used)
+            else:
+                cells = self.cells(used).items()
+                self._values[sheet] = {
+                    at: cell.calculated if cell.is_calculated else cell.stored for at, cell in cells
+                }
+        return self._values[sheet]
+
     def texts(self, sheet: str) -> dict[Position, str]:
-        """Every cell of a sheet that holds anything, with its text if it is typed text."""
-        if sheet not in self._texts:
-            self._texts[sheet] = {
-                at: cell.stored if isinstance(cell.stored, str) and not cell.formula else ""
-                for at, cell in self.cells(self.used(sheet)).items()
-            }
-        return self._texts[sheet]
+        return {at: value for at, value in self.values(sheet).items() if isinstance(value, str)}
 
     def entries(self, within: Area) -> dict[Position, Entry]:
         cells = self.cells(within)
@@ -133,46 +166,55 @@ class Book:
         noise = 1e-12 * max(sizes, default=0)
         return {at: self._entry(within.sheet, at, cell, noise) for at, cell in cells.items()}
 
-    def is_pasted_link(self, entry: Entry, answers: Container[tuple[str, Position | None]]) -> bool:
-        """The cell only passes on, unchanged, a constant that is none of the `answers`."""
-        for _ in range(8):
-            found = _REFERENCE.findall(entry.formula)
-            if len(found) != 1 or _reads_cells(_REFERENCE.sub("1", entry.formula)):
-                return False
-            sheet = found[0][0].strip("'").replace("''", "'") or entry.sheet
-            at = position(found[0][1])
-            cell = (
-                self._cell(sheet, at)
-                if sheet in self.sheets and (sheet, at) not in answers
-                else None
-            )
-            source = cell and self._entry(sheet, at, cell, 0)
-            if not source or not _same(source.value, entry.value, 0):
-                return False
-            if source.typed:
-                return True
-            entry = source
-        return False
+    def entry(self, site: Site) -> Entry:
+        sheet, at = site
+        inside = sheet in self.sheets and 0 <= at[0] < 2**20 and 0 <= at[1] < 2**14
+        found = self.entries(Area(sheet, *at)).get(at) if inside else None
+        return found or Entry(None, sheet, at)
 
-    def _cell(self, sheet: str, at: Position) -> Cell | None:
-        inside = at[0] < 2**20 and at[1] < 2**14
-        return self.cells(Area(sheet, *at)).get(at) if inside else None
+    @cached_property
+    def sources(self) -> list[Entry]:
+        """Every number that the engine does not work out from other cells."""
+        entries = (x for sheet in self.sheets for x in self.entries(self.used(sheet)).values())
+        return [x for x in entries if (x.typed or x.sealed) and is_number(x.value)]
+
+    @cached_property
+    def looks(self) -> list[Look]:
+        return looks_in(self._parts)
+
+    @cached_property
+    def formatted(self) -> list[tuple[Site, Look]]:
+        """The cells that hold something and have a colour of their own."""
+        formats = {n: look for n, look in enumerate(self.looks) if look.fill or look.font}
+        return [(site, formats[n]) for site, n in filled_cells(self._parts, formats)]
+
+    @cached_property
+    def as_displayed(self) -> bool:
+        """It was saved with "precision as displayed". LibreOffice does not say so, but it shows."""
+        signs = (
+            cell
+            for sheet in self.sheets
+            for cell in self.cells(self.used(sheet)).values()
+            if is_number(cell.stored) and is_number(cell.calculated) and cell.stored
+            if not _same(cell.stored, cell.calculated, 0)
+            if is_rounded_from(cell.stored, cell.calculated)
+        )
+        enough = _SIGNS_OF_ROUNDING
+        return self._quirks.says_as_displayed or len(list(islice(signs, enough))) == enough
 
     def _corner(self, sheet: str, at: Position) -> Cell | None:
         """The cell with the formula of the array that covers a position."""
-        for array in self._arrays:
+        for array in self._quirks.arrays[sheet]:
             if array.holds(*at):
-                # The ranges of all sheets are in one list: this one may be another sheet's.
-                key = (sheet, array.top, array.left)
-                if key not in self._corners:
-                    self._corners[key] = self._cell(sheet, (array.top, array.left))
-                if (corner := self._corners[key]) and corner.formula:
-                    return corner
+                corner = (array.top, array.left)
+                if (sheet, corner) not in self._corners:
+                    self._corners[sheet, corner] = self.cells(Area(sheet, *corner)).get(corner)
+                return self._corners[sheet, corner]
         return None
 
     def _entry(self, sheet: str, at: Position, cell: Cell, noise: float) -> Entry:
         formula, value = cell.formula, cell.calculated
-        if not formula and (corner := self._corner(sheet, at)):
+        if not formula and (corner := self._corner(sheet, at)) and corner.formula:
             # An array that was not calculated leaves its cells looking like constants.
             failed = not corner.is_calculated or isinstance(corner.calculated, Unknown | Fault)
             if cell.is_calculated or failed:
@@ -180,22 +222,26 @@ class Book:
         stored = cell.stored
         if isinstance(stored, str) and _ERROR_TEXT.fullmatch(stored):  # as Google Sheets saves them
             stored = Fault(stored)
-        if not formula and not cell.is_calculated:
-            return Entry(stored, sheet, at, typed=True)
+        sealed = bool(formula and _SEALED.search(formula))
+        if not formula:
+            sealed = any(table.holds(*at) for table in self._quirks.what_ifs[sheet])
+            if not cell.is_calculated:
+                return Entry(stored, sheet, at, typed=not sealed, sealed=sealed)
         value = Unknown(self.stopped) if self.stopped else value
-        entry = Entry(
-            value, sheet, at, bool(formula) and not _reads_cells(formula), formula=formula or ""
-        )
+        typed = bool(formula) and not sealed and not _reads_cells(formula)
+        entry = Entry(value, sheet, at, typed, formula=formula or "", sealed=sealed)
         # Libraries that calculate nothing store 0, and ask for a calculation on opening.
         seen = stored is not None and not self._document.asks_for_calculation
         if isinstance(value, Unknown):
-            usable = not value.circular and (seen or stored not in (None, 0, ""))
+            # The engine takes the rows that ROW counts for cells that it reads.
+            circular = value.circular and not self._quirks.engine_errs
+            usable = not circular and (seen or stored not in (None, 0, ""))
             return replace(entry, value=stored, engine=value) if usable else entry
-        if seen:
-            return (
-                entry if _same(stored, value, noise) else replace(entry, value=stored, engine=value)
-            )
-        return replace(entry, doubt="engine") if self._engine_errs else entry
+        if seen and _same(stored, value, noise):
+            return entry
+        if not seen or self.as_displayed:
+            return replace(entry, doubt="engine") if self._quirks.engine_errs else entry
+        return replace(entry, value=stored, engine=value)
 
 
 def _open(data: bytes, most_cells: int) -> Document:

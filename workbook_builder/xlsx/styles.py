@@ -6,7 +6,11 @@ from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.text.digits import GENERAL, Digits, cell_format
 from workbook_builder.text.notation import runs
 
+from .personal import colours_of
+
 INK = "#1F3A5F"
+ANSWER_FILL, LOST_FILL, REVIEW_FILL = "#FFF8D6", "#FBC9C4", "#C9DFF7"
+"""The last two are those of a workbook that is given back."""
 _RULE = "#9AA5B1"
 _WRAPPED = {"text_wrap": True, "valign": "vcenter"}
 _CENTRED = {"align": "center", "valign": "vcenter"}
@@ -32,13 +36,12 @@ STYLES: dict[str, dict[str, Any]] = {
     "cell": {"valign": "vcenter", "border": 1, "border_color": _RULE},
     "row_label": {**_CENTRED, "border": 1, "border_color": _RULE},
     "given": {**_CENTRED, "border": 1, "border_color": _RULE, "bg_color": "#E6E6E6"},
-    "answer": {**_CENTRED, "border": 2, "border_color": "#52606D", "bg_color": "#FFF8D6"},
+    "answer": {**_CENTRED, "border": 2, "border_color": "#52606D", "bg_color": ANSWER_FILL},
     "working": {**_CENTRED, "border": 4, "border_color": "#52606D"},
     "check": {**_CENTRED, "border": 6, "border_color": _RULE, "italic": True},
-    "essay": {"text_wrap": True, "valign": "top", "border": 1, "bg_color": "#FFF8D6"},
 }
 HIGHLIGHT = {"bold": True, "underline": 1, "bg_color": "#A9D8A9"}
-_BY_ROLE = {Role.GIVEN: "given", Role.LABEL: "row_label", Role.CHECK: "check", Role.ESSAY: "essay"}
+_BY_ROLE = {Role.GIVEN: "given", Role.LABEL: "row_label", Role.CHECK: "check"}
 
 
 def style_of(quantity: Quantity) -> str:
@@ -46,16 +49,20 @@ def style_of(quantity: Quantity) -> str:
 
 
 class Styles:
-    """The formats of one workbook, each made once."""
+    """The formats of one workbook, each made once. Its answer cells carry `mark`."""
 
-    def __init__(self, book: Any) -> None:
+    def __init__(self, book: Any, mark: int | None = None) -> None:
         self._book = book
+        self._marked = {} if mark is None else colours_of(mark)
         self._made: dict[tuple[object, ...], Any] = {}
 
     def get(self, style: str, digits: Digits = GENERAL, **more: object) -> Any:
         key = (style, digits, *more.items())
         if key not in self._made:
             properties = {**STYLES[style.removeprefix("legend_")], **more}
+            if style.endswith("answer") and self._marked:
+                del properties["border_color"]
+                properties |= self._marked
             if digits != GENERAL:
                 properties["num_format"] = cell_format(digits)
             self._made[key] = self._book.add_format(properties)

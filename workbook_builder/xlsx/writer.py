@@ -29,6 +29,7 @@ from workbook_builder.text.notation import plain, visible
 from .charts import make_chart
 from .layout import CHART_HEIGHT, COLUMN_WIDTH, NARROWEST, ROW_HEIGHT, Layout, Page
 from .package import STAMP_PROPERTY
+from .personal import SOLUTION
 from .styles import HIGHLIGHT, Styles, style_of
 
 _A4 = 9
@@ -76,10 +77,12 @@ class WorkbookWriter:
         rows, columns = quantity.shape
         return [line[left : left + columns] for line in self.values[sheet][top : top + rows]]
 
-    def to_bytes(self, title: str, *, stamp: str = "", footer: str = "") -> bytes:
+    def to_bytes(
+        self, title: str, *, stamp: str = "", footer: str = "", mark: int = SOLUTION
+    ) -> bytes:
         target = io.BytesIO()
         self._book = new_workbook(target, title)
-        self._styles = Styles(self._book)
+        self._styles = Styles(self._book, mark)
         if stamp:
             self._book.set_custom_property(STAMP_PROPERTY, stamp, "text")
         for page in self.layout.pages:
@@ -127,7 +130,9 @@ class WorkbookWriter:
             more["text_wrap"] = True
         elif quantity.digits != GENERAL:
             more["shrink"] = True  # or a long number would show as ####
-        if span > 2 and style != "essay":
+        if quantity.role is Role.ESSAY:
+            more.update(align="left", valign="top")
+        elif span > 2:
             more.update(align="left", indent=1)
         look = self._styles.get(style, quantity.digits, **more)
         cells, values = self.cells[page.name], self.values[page.name]
@@ -158,7 +163,7 @@ class WorkbookWriter:
     def _annotate(
         self, sheet: Any, page: Page, quantity: Quantity, area: tuple[int, int, int, int]
     ) -> None:
-        """Give a quantity's cells their name, their drop-down list and their highlight."""
+        """Give a quantity's cells their name, prompt, drop-down list and highlight."""
         model = page.model
         top, left, bottom, right = area
         if quantity.named:
@@ -166,9 +171,14 @@ class WorkbookWriter:
             if (top, left) != (bottom, right):
                 cells += f":${column_name(right)}${bottom + 1}"
             self._book.define_name(model.defined_name(quantity), f"={quoted(page.name)}!{cells}")
+        asked: dict[str, object] = {}
+        if quantity.prompt:
+            asked = {"validate": "any", "input_message": quantity.prompt}
         if quantity.choices and not quantity.supplied:
             words = [plain(model.say(choice)) for choice in quantity.choices]
-            sheet.data_validation(*area, {"validate": "list", "source": words})
+            asked |= {"validate": "list", "source": words}
+        if asked:
+            sheet.data_validation(*area, asked)
         if quantity.highlight and not model.exam:
             binder = Binder(model, self.layout.places[model.name], quantity, page.name)
             rule = {"type": "formula", "criteria": "=" + binder.bind(quantity.highlight, 0, 0)}

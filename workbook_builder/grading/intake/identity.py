@@ -1,7 +1,7 @@
 """Whose file it is: by its stamp, then its cover, then its name."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,11 +16,13 @@ from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Area
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import LANGUAGES
+from workbook_builder.xlsx.personal import mark_in
 from workbook_builder.xlsx.reader import Book
 
 from .moodle_folders import MOODLE_FOLDER
 
 _LONGEST_SPAN = 8
+_COVER_WIDTH = 7  # columns after a label
 
 
 class Directory:
@@ -43,6 +45,12 @@ class Directory:
         """The one student who is called that, in any order of words."""
         found = self._by_name.get(tuple(sorted(words_of(name))), [])
         return found[0] if len(found) == 1 else None
+
+    @cached_property
+    def by_mark(self) -> dict[int, Member]:
+        """A mark that two students happen to share names neither."""
+        counts = Counter(member.mark for member in self.classroom.students)
+        return {m.mark: m for m in self.classroom.students if counts[m.mark] == 1}
 
     @cached_property
     def _names(self) -> Names[str]:
@@ -103,6 +111,16 @@ class Claims:
     """Whose name is in the name cell."""
     path: Member | None
     path_is_sure: bool
+    marked: frozenset[str]
+    """The keys of those whose personal marks are in its formats."""
+
+    def is_borrowed_by(self, member: Member) -> bool:
+        """It was issued to another. Some programs drop the stamp, and old files have no mark."""
+        if self.stamp:
+            return key_of(self.stamp.id) != member.key
+        if self.marked:
+            return member.key not in self.marked
+        return bool(self.signed and key_of(self.cell) == self.signed.key != member.key)
 
     def owners(self, classroom: Classroom) -> list[Member]:
         """The likeliest first. More than one means that the evidence disagrees."""
@@ -133,11 +151,16 @@ class Claims:
 
 def claims_of(book: Book, name: str, directory: Directory) -> Claims:
     signed = directory.named(_on_cover(book, "name"))
-    return Claims(Stamp.read(book.stamp), _on_cover(book, "id"), signed, *directory.in_path(name))
+    owners = (directory.by_mark.get(mark_in(look) or 0) for look in book.looks)
+    marked = frozenset(member.key for member in owners if member)
+    stamp, cell = Stamp.read(book.stamp), _on_cover(book, "id")
+    return Claims(stamp, cell, signed, *directory.in_path(name), marked)
 
 
 def _on_cover(book: Book, field: str) -> str:
-    area = book.named(f"student_{field}") or _beside_label(book, field)
+    """The label comes first: some programs leave names behind when a row is inserted."""
+    named = book.named(f"student_{field}")
+    area = _beside_label(book, field, [named.sheet] if named else book.sheets) or named
     cells = book.cells(area) if area else {}
     if not cells:
         return ""
@@ -145,14 +168,14 @@ def _on_cover(book: Book, field: str) -> str:
     return f"{value:.15g}" if is_number(value) else str(value or "").strip()[:60]
 
 
-def _beside_label(book: Book, field: str) -> Area | None:
+def _beside_label(book: Book, field: str, sheets: list[str]) -> Area | None:
     labels = {Wording("class", lang)(field) for lang in LANGUAGES}
     cover = {Wording("class", lang)("how_to") for lang in LANGUAGES}
     areas = [
-        Area(sheet, row, column + 1, 1, 10)
-        for sheet in book.sheets
+        Area(sheet, row, column + 1, 1, _COVER_WIDTH)
+        for sheet in sheets
         if cover & set(book.texts(sheet).values())
         for (row, column), text in book.texts(sheet).items()
         if text in labels
     ]
-    return areas[-1] if areas else None
+    return next((area for area in reversed(areas) if book.cells(area)), None)

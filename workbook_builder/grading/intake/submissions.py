@@ -3,6 +3,8 @@
 import hashlib
 import os
 import re
+import stat
+import sys
 import unicodedata
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -38,6 +40,7 @@ _OURS = re.compile(
     + rf"|{OLD_SAMPLE}(-\d+)?"
 )
 _ONLINE_TEXT = re.compile(r"_assignsubmission_onlinetext|onlinetext\.html$")
+_BUNDLE = re.compile(r"(?i).*?\.numbers(?=/)")
 _DIGEST = re.compile("[0-9a-f]{24}")
 _UTF8_FLAG = 0x800
 
@@ -61,17 +64,31 @@ def digest_of(data: bytes) -> str:
 
 def find_submissions(paths: Iterable[Path], class_folder: Path, scratch: Path) -> list[Submission]:
     """Archives are unpacked into `scratch`, under numbers: no name in them becomes a path."""
-    finder, seen = _Finder(scratch), dict[Path, bool]()
+    finder, seen = _Finder(scratch), dict[str, bool]()
     for given, files in [(given, list(_walk(given, class_folder.resolve()))) for given in paths]:
-        for name, path in files:
-            if path.resolve() not in seen:
+        for name, path, error in files:
+            if (real := os.path.realpath(path)) not in seen:
                 finder.unpacked, before = 0, len(finder.found)
-                finder.add(unicodedata.normalize("NFC", name), path, depth=0)
-                seen[path.resolve()] = len(finder.found) > before
-        if not any(seen[path.resolve()] for _, path in files):
+                if error:
+                    finder.refuse(name, "unreadable", cause=system_cause(error))
+                else:
+                    finder.add(unicodedata.normalize("NFC", name), path, depth=0)
+                seen[real] = len(finder.found) > before
+        if not any(seen[os.path.realpath(path)] for _, path, _ in files):
             tell(Message("no_file_found", path=given))
-    found = _without_covering_notes(finder.found)
+    found = _without_covering_notes(_with_bundles_whole(finder.found))
     return list(_with_kept_copies_known(found, (class_folder / COPIES).resolve()))
+
+
+def _with_bundles_whole(found: list[Submission]) -> list[Submission]:
+    """A Mac may keep a Numbers document as a folder, whose parts are no files to mark."""
+    whole: dict[str | int, Submission] = {}
+    for number, submission in enumerate(found):
+        if (bundle := _BUNDLE.match(submission.name)) and not submission.path:
+            whole[bundle[0]] = Submission(bundle[0], problem=note("file_numbers"))
+        else:
+            whole[number] = submission
+    return list(whole.values())
 
 
 def _without_covering_notes(found: list[Submission]) -> list[Submission]:
@@ -117,21 +134,41 @@ def converted(submissions: Sequence[Submission], scratch: Path) -> list[Submissi
     return results
 
 
-def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path]]:
+def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path, OSError | None]]:
+    """Each file's name and path. A folder that cannot be listed comes with the cause."""
     if not given.exists():
         raise InputError.at(given, with_namesake(Message("no_such_path"), given))
     if not given.is_dir():
         if not _JUNK.search(given.name):
-            yield _printable(given.name), given
+            yield _printable(given.name), given, None
         return
-    root = given.resolve()
-    for path in sorted(Path(top, file) for top, _, files in os.walk(root) for file in files):
+    root, class_folder = _extended(given.resolve()), _extended(class_folder)
+    pending, entered = [root], set[str]()
+    while pending:
+        path = pending.pop()
         inside = path.relative_to(root).as_posix()
         # A folder that holds the class folder must not hand in our own solutions.
-        holds_class = class_folder.is_relative_to(root) and path.is_relative_to(class_folder)
-        ours = holds_class and _OURS.fullmatch(path.relative_to(class_folder).parts[0])
-        if not ours and not _JUNK.search(inside) and path.is_file():
-            yield _printable(f"{root.name}/{inside}"), path
+        ours = path.parent == class_folder and path != root and _OURS.fullmatch(path.name)
+        if ours or (path != root and _JUNK.search(inside)):
+            continue
+        name = _printable(f"{given.resolve().name}/{inside}")
+        try:
+            mode = path.stat().st_mode
+            if stat.S_ISREG(mode):
+                yield name, path, None
+            elif stat.S_ISDIR(mode) and (real := os.path.realpath(path)) not in entered:
+                entered.add(real)
+                pending += sorted(path.iterdir(), reverse=True)
+        except OSError as error:
+            yield name, path, error
+
+
+def _extended(path: Path) -> Path:
+    """Windows opens a path of over 260 characters only in this form."""
+    text = str(path)
+    if sys.platform != "win32" or text.startswith("\\\\?\\"):
+        return path
+    return Path("\\\\?\\" + ("UNC" + text[1:] if text.startswith("\\\\") else text))
 
 
 def _printable(name: str) -> str:

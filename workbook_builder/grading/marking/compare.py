@@ -1,29 +1,38 @@
 """When a student's value counts as another."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from workbook_builder.sheets.cells import Grid, Value, as_code, is_blank, read_number
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity
-from workbook_builder.text.digits import CODE, is_number
+from workbook_builder.text.digits import CODE, is_number, is_rounded_from
 
 _ZERO_NOISE = 1e-9  # of the table's scale, where the right value is 0
 _ROUNDING = 1e-14  # what 1 − P leaves of a tiny Q
 _EXACT = 1e-9
+_LEAST_DECIMALS = 3  # of a rounded probability
+_THOUSANDS = re.compile(r"\s*[1-9]\d{0,2}[.,]\d{3}\s*")
 
 
-def understood(model: Model, quantity: Quantity, value: Value) -> Value:
-    """A cell as our formulas would hold it: `0,95` is a number, a choice has our spelling."""
+def understood(model: Model, quantity: Quantity, value: Value, near: Value = None) -> Value:
+    """A cell as our formulas would hold it: `0,95` is a number, a choice has our spelling.
+
+    The text `2,468` has two readings, and gets the one that is closer to `near`.
+    """
     if is_blank(value):
         return 0.0 if quantity.sparse else None
     for choice in quantity.choices:
         if as_code(word := model.worded(quantity, choice)) == as_code(value):
             return word
-    if isinstance(value, str) and quantity.digits != CODE:
-        number = read_number(value)
-        return number if number is not None and math.isfinite(number) else value
-    return value
+    if not isinstance(value, str) or quantity.digits == CODE:
+        return value
+    number = read_number(value)
+    if number is None or not math.isfinite(number):
+        return value
+    large = _THOUSANDS.fullmatch(value) and is_number(near) and near > 500 * number
+    return 1000 * number if large else number
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,17 @@ class Comparer:
         if not is_number(value) or not is_number(expected) or not math.isfinite(expected):
             return False
         return abs(value - expected) <= self.slack(expected)
+
+    def accepts(self, value: Value, expected: Value) -> bool:
+        """An answer may also be a probability rounded rightly, with two digits left of P and Q."""
+        if self.equal(value, expected):
+            return True
+        if not (self.quantity.probability and is_number(value) and is_number(expected)):
+            return False
+        if (smaller := min(value, 1 - value)) <= 0:
+            return False
+        two_digits = math.ceil(1 - math.log10(smaller) - 1e-6)
+        return is_rounded_from(value, expected, max(_LEAST_DECIMALS, two_digits))
 
     def between(self, value: Value, low: Value, high: Value) -> bool:
         if not (is_number(value) and is_number(low) and is_number(high)):

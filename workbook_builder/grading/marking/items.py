@@ -1,23 +1,27 @@
 """From the verdicts on an item's cells to its score, and to what the student is told."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from workbook_builder.course.settings import Marking
-from workbook_builder.grading.intake.locate import Entries
-from workbook_builder.grading.records import WORST_FIRST, Item, Note, Spot, Verdict, note
-from workbook_builder.sheets import Wording
-from workbook_builder.sheets.cells import Grid, Position, Unknown, Value, address, is_blank
+from workbook_builder.grading.records import WORST_FIRST, Item, Lost, Note, Spot, Verdict, note
+from workbook_builder.sheets import CODE, Wording
+from workbook_builder.sheets.cells import Position, Unknown, Value, address, is_blank
 from workbook_builder.sheets.model import Model
-from workbook_builder.sheets.quantity import Quantity
+from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.tasks.slips import Answers, alike
 from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.notation import literal
-from workbook_builder.xlsx.reader import Entry
+
+from .graphs import judge_graph
+from .work import Cell, Work
 
 _MOST_SPOTS = 6
+ANOTHER_PROBLEM = 0.25
+"""Of the credit for `carried`, what is left where the graph is mostly another one."""
 
 
 def blank_item(model: Model, quantity: Quantity) -> Item:
@@ -30,46 +34,93 @@ def blank_item(model: Model, quantity: Quantity) -> Item:
     )
 
 
-def scored_item(
-    model: Model,
-    quantity: Quantity,
-    verdicts: Mapping[Position, Verdict],
-    entries: Entries,
-    right: Grid,
-    marking: Marking,
-) -> Item:
-    item, lang = blank_item(model, quantity), model.say.lang
+def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
+    graphs = {name: judge_graph(work, item) for name, item in work.items.items() if item.graph}
     credit = {"correct": 1, "carried": marking.carried, "typed": marking.typed}
-    counted = [*verdicts.values(), *[WORST_FIRST[2]] * quantity.absent]  # they are missing
-    if verdicts:
-        share = sum(credit.get(verdict, 0) for verdict in verdicts.values()) / len(counted)
-        item.verdict = min(counted, key=WORST_FIRST.index)
-        item.score = round(quantity.points * share, 9)
-    if item.verdict == "correct":
-        return item
+    if any(graph.is_another_problem for graph in graphs.values()):
+        credit["carried"] *= ANOTHER_PROBLEM
+        for cell in [cell for cell, verdict in work.verdicts.items() if verdict == "carried"]:
+            work.causes[cell] = "another_problem"
+    items = {}
+    for quantity in work.model.items():
+        if quantity.role is Role.ESSAY:
+            items[quantity.name] = _essay(work, quantity)
+            continue
+        item = items[quantity.name] = blank_item(work.model, quantity)
+        verdicts = {x: work.verdicts[x] for x in work.cells(quantity.name) if x in work.verdicts}
+        if verdicts:
+            share = sum(credit.get(verdict, 0) for verdict in verdicts.values()) / len(verdicts)
+            share = graphs[quantity.name].share if quantity.graph else share
+            item.score = round(quantity.points * share, 9)
+            absent: list[Verdict] = ["missing"] if quantity.absent else []
+            item.verdict = min([*verdicts.values(), *absent], key=WORST_FIRST.index)
+        if item.verdict != "correct":
+            lost = [cell for cell, verdict in verdicts.items() if credit.get(verdict, 0) < 1]
+            item.sheet = work.entries[quantity.name][0][0].sheet
+            _point_out(item, work, sorted(lost, key=lambda x: WORST_FIRST.index(verdicts[x])))
+            # The method is what an exam asks for, so leaving a cell empty must not buy it.
+            item.hint = "" if exam and item.verdict == "missing" else _hint(work.model, quantity)
+    return items
 
-    lost = [at for at, verdict in verdicts.items() if credit.get(verdict, 0) < 1]
-    lost.sort(key=lambda at: WORST_FIRST.index(verdicts[at]))
-    shown = lost[: _MOST_SPOTS * (item.verdict != "missing" or len(lost) == 1)]
-    item.sheet = entries[0][0].sheet
-    item.spots = [
-        Spot(
-            cell=entries[i][j].address,
-            verdict=verdicts[i, j],
-            value=as_text(entries[i][j].value, lang),
-            right=as_text(right[i][j], lang),
-        )
-        for i, j in shown
-    ]
-    item.more = ranges([at for i, j in lost[len(shown) :] if (at := entries[i][j].position)])
-    term = model.term(quantity)
-    item.hint = term.hint or term.math or Wording("grading", lang)("hint_general")
-    if item.verdict == "review":
-        item.cause = _cause(entries[lost[0][0]][lost[0][1]])
+
+def _essay(work: Work, quantity: Quantity) -> Item:
+    item, entry = blank_item(work.model, quantity), work.located.cut(quantity)[0][0]
+    if not is_blank(entry.value):
+        item.verdict, item.cause = "review", note(f"cause_{entry.doubt or 'words'}")
+    item.sheet = entry.sheet
+    item.spots = [Spot(cell=entry.address, verdict=item.verdict, value="", right="")]
+    if entry.position:
+        item.lost = [Lost(sheet=entry.sheet, cells=entry.address, verdict=item.verdict)]
     return item
 
 
-def _cause(entry: Entry) -> Note:
+def _point_out(item: Item, work: Work, lost: list[Cell]) -> None:
+    """`lost` has the worst cells first."""
+
+    def on(sheet: str, cells: str) -> str:
+        return cells if sheet == item.sheet or not cells else f"{sheet}!{cells}"
+
+    lang = work.model.say.lang
+    shown = lost[: _MOST_SPOTS * (item.verdict != "missing" or len(lost) == 1)]
+    item.spots = [
+        Spot(
+            cell=on(work.entry(cell).sheet, work.entry(cell).address),
+            verdict=work.verdicts[cell],
+            value=as_text(work.entry(cell).value, lang),
+            right=as_text(work.expected(cell), lang),
+        )
+        for cell in shown
+    ]
+    more: dict[str, list[Position]] = defaultdict(list)
+    alike_cells = defaultdict(list)
+    for number, cell in enumerate(lost):
+        entry, verdict = work.entry(cell), work.verdicts[cell]
+        if entry.position:
+            why = work.causes.get(cell, "") if verdict in ("typed", "carried") else ""
+            alike_cells[entry.sheet, verdict, why].append(entry.position)
+            more[entry.sheet] += [entry.position] * (number >= len(shown))
+    item.more = ", ".join(on(sheet, ranges(cells)) for sheet, cells in more.items() if cells)
+    item.lost = [
+        Lost(sheet=sheet, cells=ranges(cells), verdict=verdict, why=why)
+        for (sheet, verdict, why), cells in alike_cells.items()
+    ]
+    if item.verdict == "review":
+        item.cause = _cause(work, lost[0])
+
+
+def _hint(model: Model, quantity: Quantity) -> str:
+    term, say = model.term(quantity), Wording("grading", model.say.lang)
+    if quantity.choices:
+        return term.hint or say("hint_choice")
+    kind = "count" if quantity.exact else "value" if quantity.typed else "general"
+    return term.hint or term.math or say("hint_code" if quantity.digits == CODE else f"hint_{kind}")
+
+
+def _cause(work: Work, cell: Cell) -> Note:
+    entry = work.entry(cell)
+    if cell in work.causes:
+        rivals = [rival[0][0] for rival in work.located.rivals.get(cell[0], [])]
+        return note(work.causes[cell], other=", ".join(f"{x.sheet}!{x.address}" for x in rivals))
     if entry.doubt:
         return note(f"cause_{entry.doubt}")
     if not isinstance(entry.value, Unknown):

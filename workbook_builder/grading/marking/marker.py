@@ -1,5 +1,7 @@
 """Marks one file. This is what a worker process does."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from functools import cached_property
@@ -15,19 +17,25 @@ from workbook_builder.grading.intake.submissions import Submission
 from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Writing, note
 from workbook_builder.resources import digest_with_release
 from workbook_builder.sheets import Chart, Essay, Wording
-from workbook_builder.sheets.cells import Grid, is_blank
+from workbook_builder.sheets.cells import Site, is_blank
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Role
 from workbook_builder.tasks import get_task
 from workbook_builder.tasks.slips import Answers
+from workbook_builder.text.digits import is_number, is_rounded_from
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.notation import plain, visible
 from workbook_builder.xlsx.reader import Book
 
 from .compare import understood
 from .evidence import Comparisons, reading_flags
-from .items import blank_item, common_slips, scored_item
+from .experiment import find_typed
+from .items import blank_item, common_slips, scored_items
+from .origins import pasted_flags
+from .rivals import doubt_strays, weighed
+from .traits import traits_of
 from .verdicts import judge
+from .work import Work
 
 Job = tuple[Submission, str]
 """A file, and the key of its student where that is known already."""
@@ -58,7 +66,7 @@ class Marker:
 
     def absent(self, member: Member) -> Marked:
         models = task_models(self.course, member)
-        items = {m.defined_name(q): blank_item(m, q) for m in models for q in m.marked()}
+        items = {m.defined_name(q): blank_item(m, q) for m in models for q in m.items()}
         blank = list(self.course.tasks)
         return Marked(student=member.key, basis=self.basis(member), items=items, blank=blank)
 
@@ -124,21 +132,16 @@ class Marker:
             mark.flags.append(
                 Flag(name="not_calculated", evidence=note("stopped", cause=book.stopped))
             )
-        found = False
-        for name in self.course.tasks:
-            inputs = member.inputs_of(name)
-            model = task_model(self.course, name, inputs, lang, level)
-            shown = model.for_exam() if level == "exam" else model
-            located = locate(book, model, shown)
-            found |= bool(located.entries)
-            if _is_blank(model, located):
-                mark.blank.append(name)
-            mark.charts -= sum(isinstance(block, Chart) for block in shown.blocks())
-            mark.writings += _writings(model, located)
-            mark.flags += reading_flags(model, located)
-            self._mark_task(mark, member, model, inputs, located, level)
+        if not _is_solution(book, claims.stamp):
+            mark.flags += pasted_flags(book, member, self.directory.by_mark)
+        mark.borrowed = claims.is_borrowed_by(member)
+        works = [self._judged(book, member, name, lang, level, mark) for name in self.course.tasks]
+        taken = {x.site for w in works for name in w.located.entries for x in w.located.cells(name)}
+        for work in works:
+            doubt_strays(book, work, taken)
+            self._score(mark, book, member, work, level == "exam")
         mark.charts = max(0, mark.charts)
-        return mark if found else None
+        return mark if taken else None
 
     def _edition(self, book: Book, member: Member, stamp: Stamp | None) -> tuple[str, str]:
         """The level and language of the file, among those that the student was issued."""
@@ -150,67 +153,93 @@ class Marker:
             editions.sort(key=lambda e: Wording("class", e[1])(f"rules_{e[0]}")[:40] not in starts)
         return editions[0]
 
-    def _mark_task(
-        self, mark: Marked, member: Member, model: Model, inputs: Any, located: Located, level: str
-    ) -> None:
-        task, settings, lang = get_task(model.name), self.course.tasks[model.name], model.say.lang
-        if task.adapt:
-            answers = [q for q in model.results() if q.name in located.entries]
-            cells = {q.name: _understood(model, q.name, located.entries[q.name]) for q in answers}
-            inputs = task.adapt(inputs, Answers(cells))
-            model = task_model(self.course, model.name, inputs, lang, level)
-        values = task.values(inputs)
-        right = {
-            name: model.grid(quantity, values.get(name, quantity.value))
-            for name, quantity in model.quantities.items()
-            if quantity.role in (Role.GIVEN, Role.RESULT)
-        }
-        usual = settings.tolerance or self.course.marking.tolerance
-        tolerances = {
-            q.name: settings.item_tolerance.get(q.name, max(usual, q.tolerance))
-            for q in model.marked()
-        }
-        theirs = {quantity.name: located.cut(quantity) for quantity in model.marked()}
-        verdicts = judge(model, right, theirs, tolerances, cautious=bool(settings.inputs))
-        items = {
-            q.name: scored_item(
-                model, q, verdicts[q.name], theirs[q.name], right[q.name], self.course.marking
-            )
-            for q in model.marked()
-        }
-        mark.items |= {f"{model.name}_{name}": item for name, item in items.items()}
-        mark.flags += self.comparisons.input_flags(member, model, located, right)
+    def _judged(
+        self, book: Book, member: Member, name: str, lang: str, level: str, mark: Marked
+    ) -> Work:
+        task, issued = get_task(name), member.inputs_of(name)
+        first = task_model(self.course, name, issued, lang, level)
+        shown = first.for_exam() if level == "exam" else first
+        mark.charts -= sum(isinstance(block, Chart) for block in shown.blocks())
 
-        if all(item.verdict == "correct" for item in items.values()):
-            return
-        answered = Answers(
-            {name: _understood(model, name, entries) for name, entries in theirs.items()}
-        )
-        for name in (name for name, item in items.items() if item.verdict == "wrong"):
-            keys = common_slips(model.quantities[name], Answers(right), answered)
-            items[name].slips += map(Wording("grading", lang), keys)
-        if task.slips:
-            for slip in task.slips(inputs, Answers(right), answered):
-                item = items.get(slip.item)
-                if item and item.verdict in ("wrong", "missing"):
-                    item.slips.append(model.say(f"slip_{slip.key}", **slip.details))
-        off = {
-            name: answered.cells[name]
-            for name in items
-            if items[name].verdict in ("wrong", "carried")
-        }
+        def judged(located: Located) -> Work:
+            model, inputs = first, issued
+            if task.adapt:
+                inputs = task.adapt(issued, _as_written(first, located))
+                model = task_model(self.course, name, inputs, lang, level)
+            values = task.values(inputs)
+            right = {
+                key: model.grid(quantity, values.get(key, quantity.value))
+                for key, quantity in model.quantities.items()
+                if quantity.role in (Role.GIVEN, Role.RESULT)
+            }
+            work = Work(model, inputs, located, right)
+            judge(work, cautious=bool(self.course.tasks[name].inputs))
+            return work
+
+        work = weighed(locate(book, first, shown), judged)
+        if rounded := _rounded_givens(book, work):
+            book.restore(rounded)
+            work = weighed(locate(book, first, shown), judged)
+        return work
+
+    def _score(self, mark: Marked, book: Book, member: Member, work: Work, exam: bool) -> None:
+        model, slips = work.model, _slips(work)
+        if _is_blank(work):
+            mark.blank.append(model.name)
+        mark.traits += traits_of(book, work, usual=set(slips))
+        find_typed(book, work)
+        items = scored_items(work, self.course.marking, exam)
+        for name, item in items.items():
+            item.slips = slips.get(name, []) if item.verdict in ("wrong", "missing") else []
+        mark.items |= {f"{model.name}_{name}": item for name, item in items.items()}
+        mark.writings += _writings(model, work.located)
+        mark.flags += reading_flags(model, work.located)
+        mark.flags += self.comparisons.input_flags(member, model, work.located, work.right)
+        off = {n: work.values[n] for n in work.items if items[n].verdict in ("wrong", "carried")}
         mark.flags += self.comparisons.variant_flags(member, model, off)
 
 
-def _understood(model: Model, name: str, entries: list[list[Any]]) -> Grid:
-    return [[understood(model, model.quantities[name], e.value) for e in line] for line in entries]
+def _as_written(model: Model, located: Located) -> Answers:
+    return Answers({
+        q.name: [[understood(model, q, x.value) for x in line] for line in located.entries[q.name]]
+        for q in model.results()
+        if q.name in located.entries
+    })  # fmt: skip
 
 
-def _is_blank(model: Model, located: Located) -> bool:
+def _rounded_givens(book: Book, work: Work) -> dict[Site, float]:
+    """ "Precision as displayed" cuts typed numbers for good. These are the ones to put back."""
+    rounded = {
+        entry.site: issued
+        for name, quantity in work.model.quantities.items()
+        if quantity.role is Role.GIVEN
+        for lines in zip(work.located.cut(quantity), work.right[name])
+        for entry, issued in zip(*lines)
+        if entry.typed and is_number(entry.value) and is_number(issued)
+        if not math.isclose(entry.value, issued) and is_rounded_from(entry.value, issued)
+    }
+    return rounded if rounded and book.as_displayed else {}
+
+
+def _slips(work: Work) -> dict[str, list[str]]:
+    """The usual mistakes that were made, by item."""
+    model, found = work.model, defaultdict(list)
+    if all(verdict == "correct" for verdict in work.verdicts.values()):
+        return {}
+    right, theirs, task = Answers(work.right), Answers(work.values), get_task(model.name)
+    for name in {cell[0] for cell, verdict in work.verdicts.items() if verdict == "wrong"}:
+        for key in common_slips(work.items[name], right, theirs):
+            found[name].append(Wording("grading", model.say.lang)(key))
+    for slip in task.slips(work.inputs, right, theirs) if task.slips else ():
+        found[slip.item].append(model.say(f"slip_{slip.key}", **slip.details))
+    return found
+
+
+def _is_blank(work: Work) -> bool:
     """There is no trace of the task, or its answer cells are all there and all empty."""
-    cells = [entry for q in model.marked() for line in located.cut(q) for entry in line]
-    unsure = ("lost", "moved", "copy")
-    return not located.entries or all(is_blank(e.value) and e.doubt not in unsure for e in cells)
+    cells = [x for q in work.model.items() for line in work.located.cut(q) for x in line]
+    empty = all(is_blank(x.value) and x.doubt not in ("lost", "moved") for x in cells)
+    return not work.located.entries or (empty and not work.causes)
 
 
 def _is_solution(book: Book, stamp: Stamp | None) -> bool:

@@ -6,7 +6,7 @@ from workbook_builder.sheets.formulas import Region, reads
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Rule
 
-Cell = tuple[str, int, int]
+from .work import Cell
 
 
 class Precedents:

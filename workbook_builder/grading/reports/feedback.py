@@ -26,19 +26,41 @@ def _html(notation: str) -> str:
     return "".join(tags[level].format(escape(text)) for text, level in runs(notation))
 
 
+def outcome(student: Total, say: Wording) -> str:
+    total = f"{say('head_total')}: {points_text(say, student.score, student.max_score)}"
+    return f"{total}. {say('head_grade')}: {student.grade_text(say)}"
+
+
+def notices(student: Total) -> list[str]:
+    return [flag.evidence.text(student.course.lang) for flag in student.flags if flag.name in _TOLD]
+
+
+def verdict_of(student: Total, name: str, say: Wording) -> str:
+    ruled = student.override(name) is not None
+    return say("ruled" if ruled else f"verdict_{student.items[name].verdict}")
+
+
+def explanation(item: Item, say: Wording, ruled: bool) -> list[str]:
+    """Why points were lost, and what to look at. It is in notation."""
+    is_failed = item.verdict in ("wrong", "missing")
+    lines = item.slips * is_failed
+    lines += map(say, dict.fromkeys(group.why for group in item.lost if group.why))
+    if is_failed and item.hint:
+        lines.append(f"{say('hint')} {item.hint}")
+    if not is_failed and not lines and not ruled and item.verdict != "correct":
+        lines.append(say(f"explain_{item.verdict}"))
+    return lines
+
+
 def feedback(student: Total) -> bytes:
     course, say = student.course, Wording("grading", student.course.lang)
     files = dict.fromkeys(attempt.file for attempt in student.counted.values()) or [student.file]
     parts = [f"<p class=quiet>{escape('; '.join(files))}</p>"]
     if student.has_mark:
-        total = f"{say('head_total')}: {points_text(say, student.score, student.max_score)}"
-        parts.append(
-            f"<p class=total>{total}. {say('head_grade')}: {escape(student.grade_text(say))}</p>"
-        )
+        parts.append(f"<p class=total>{escape(outcome(student, say))}</p>")
     if student.comment():
         parts.append(f"<p class=comment>{escape(student.comment())}</p>")
-    told = [flag.evidence.text(course.lang) for flag in student.flags if flag.name in _TOLD]
-    parts += [f"<p class=notice>{escape(text)}</p>" for text in told]
+    parts += [f"<p class=notice>{escape(text)}</p>" for text in notices(student)]
     if student.status == "graded":
         for task in course.tasks:
             title = _html(get_task(task).wording(course.lang)("title"))
@@ -54,34 +76,27 @@ def feedback(student: Total) -> bytes:
 
 def _row(student: Total, name: str, say: Wording) -> str:
     item, comment = student.items[name], student.comment(name)
-    verdict = say("ruled" if student.override(name) is not None else f"verdict_{item.verdict}")
-    details = (
-        _details(item, say, student.course.marking.show_answers)
-        if item.verdict != "correct"
-        else []
-    )
+    details = _places(item, say, student.course.marking.show_answers)
+    why = explanation(item, say, ruled=student.override(name) is not None)
+    details += [f"<b>{_html(line)}</b>" if line in item.slips else _html(line) for line in why]
     details += [f"<span class=comment>{escape(comment)}</span>"] if comment else []
     cells = [
         _html(item.caption) + "".join(f"<div>{line}</div>" for line in details),
-        verdict,
+        verdict_of(student, name, say),
         points_text(say, student.points(name), item.max_score),
     ]
     return f"<tr class={item.verdict}>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
 
 
-def _details(item: Item, say: Wording, show_answers: bool) -> list[str]:
-    lines = [f"<b>{_html(slip)}</b>" for slip in item.slips]
+def _places(item: Item, say: Wording, show_answers: bool) -> list[str]:
     cells = []
     for spot in item.spots:
-        text = f"<code>{spot.cell}</code> " if spot.cell else ""
+        text = f"<code>{escape(spot.cell)}</code> " if spot.cell else ""
         text += _html(spot.value) or say(f"verdict_{spot.verdict}")
-        cells.append(text + (f" ({say('should_be')} {_html(spot.right)})" if show_answers else ""))
+        right = show_answers and spot.right
+        cells.append(text + (f" ({say('should_be')} {_html(spot.right)})" if right else ""))
     if item.more:
-        cells.append(f"{say('also') + ' ' if cells else ''}<code>{item.more}</code>")
-    if cells and item.sheet:
-        lines.append(f"{say('on_sheet', sheet=escape(item.sheet))} {'; '.join(cells)}")
-    if item.verdict in ("carried", "typed", "review"):
-        lines.append(say(f"explain_{item.verdict}"))
-    if item.verdict in ("wrong", "missing"):
-        lines.append(f"{say('hint')} {_html(item.hint)}")
-    return lines
+        cells.append(f"{say('also') + ' ' if cells else ''}<code>{escape(item.more)}</code>")
+    if not cells or not item.sheet:
+        return []
+    return [f"{say('on_sheet', sheet=escape(item.sheet))} {'; '.join(cells)}"]

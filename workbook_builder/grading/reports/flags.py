@@ -36,6 +36,9 @@ def flags_of(total: Total, marks: Mapping[str, Marked]) -> list[Flag]:
     doubts = [doubt for ruling in total.rulings.values() for doubt in _doubts(total, ruling)]
     found += [Flag(name="old_override", evidence=doubt) for doubt in doubts]
     found += _high_overrides(total)
+    if total.is_held:
+        file = total.counted[total.borrowed[0]].file
+        found.append(Flag(name="shared_origin", evidence=note("held"), file=file))
     return [flag for number, flag in enumerate(found) if flag not in found[:number]]
 
 

@@ -48,6 +48,7 @@ def _student(total: Total) -> dict[str, Any]:
         "grade": total.grade,
         **ruled(WHOLE),
         **({"penalty": total.penalty} if total.penalty else {}),
+        **({"held": True} if total.is_held else {}),
         "flags": total.flag_names(),
         "evidence": [{"flag": f.name, "text": f.evidence.text("en")} for f in total.flags],
         "items": items,

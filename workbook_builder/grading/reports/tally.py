@@ -11,6 +11,7 @@ from workbook_builder.grading.records import Flag, HandedIn, Item, Marked, Rulin
 
 from .counting import Rulings, attempts_of, counted
 from .flags import flags_of, moodle_folder
+from .similar import flag_similar_work
 from .totals import Total
 
 
@@ -30,7 +31,8 @@ def class_totals(ledger: Ledger, classroom: Classroom) -> list[Total]:
         if other in totals:
             evidence = note("traced_to", file=file, other=student)
             totals[other].flags.append(Flag(name="shared_origin", evidence=evidence))
-    return list(totals.values())
+    flag_similar_work(everyone := list(totals.values()))
+    return everyone
 
 
 def first_tasks(ledger: Ledger) -> Collection[str]:
@@ -62,6 +64,8 @@ def total_of(
             items = _nothing_earned(marks.values(), task)
         total.items |= items
         total.writings += [writing for writing in source.writings if writing.task == task]
+        total.traits += [trait for trait in source.traits if trait.task == task]
+        total.borrowed += [task] * (source.borrowed and task not in source.blank)
         total.charts = max(total.charts, source.charts)
     total.flags = flags_of(total, marks)
     total.moodle = moodle_folder(total)

@@ -6,7 +6,7 @@ from typing import Literal
 
 from workbook_builder.course.classroom import Member
 from workbook_builder.course.settings import Course
-from workbook_builder.grading.records import WHOLE, Flag, Item, Result, Unreadable, Writing
+from workbook_builder.grading.records import WHOLE, Flag, Item, Result, Trait, Unreadable, Writing
 from workbook_builder.sheets import Wording
 from workbook_builder.tasks import get_task
 from workbook_builder.text.digits import show
@@ -29,6 +29,9 @@ class Total:
     items: dict[str, Item] = field(default_factory=dict)
     writings: list[Writing] = field(default_factory=list)
     charts: int = 0
+    traits: list[Trait] = field(default_factory=list)
+    borrowed: list[str] = field(default_factory=list)
+    """The tasks that are counted from a handout issued to someone else."""
     flags: list[Flag] = field(default_factory=list)
     moodle: str = ""
     """Their folder in Moodle's zip, as far as the participant's number."""
@@ -66,6 +69,9 @@ class Total:
 
     def comment(self, item: str = WHOLE) -> str:
         return str(self.rulings.value("comment", item) or "")
+
+    def is_ruled(self, item: str) -> bool:
+        return ("points", item) in self.rulings or ("comment", item) in self.rulings
 
     def points(self, item: str) -> float:
         """Before any penalty."""
@@ -113,8 +119,15 @@ class Total:
         return [name for name in waiting if self.override(name) is None]
 
     @property
+    def is_held(self) -> bool:
+        """Another's file counts, and the teacher has neither chosen it nor given a total."""
+        chosen = (self.rulings.value("attempt", x) == self.counted[x].digest for x in self.borrowed)
+        return not all(chosen) and self.override() is None
+
+    @property
     def grade(self) -> str | None:
-        final = self.has_mark and (not self.undecided or self.override() is not None)
+        waits = self.undecided or self.is_held
+        final = self.has_mark and (not waits or self.override() is not None)
         return self.course.grade(self.percent) if final else None
 
     def grade_text(self, say: Wording) -> str:

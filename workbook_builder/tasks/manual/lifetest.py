@@ -43,8 +43,8 @@ from workbook_builder.tasks.inputs import (
     between,
 )
 from workbook_builder.tasks.parts.weibull_blocks import (
+    SHAPE_TOLERANCE,
     gamma1,
-    goal_seek_range,
     shape_by_likelihood,
     shape_by_moments,
 )
@@ -131,10 +131,10 @@ def _estimates(say: Wording) -> Sheet:
         Text(say("how_shape")),
         shape_by_moments("{cv}"),
         Values([
-            answer("moment_shape", "{cv_shape[-1]}", digits=4, typed=True, tolerance=0.02,
-                   accept=["{short_shape}"], final=True),
+            answer("moment_shape", "{cv_shape[-1]}", digits=4, typed=True, final=True,
+                   tolerance=SHAPE_TOLERANCE, accept=["{short_shape}"]),
             answer("moment_scale", "{mean}/" + gamma1("{moment_shape}"), digits=LARGE,
-                   tolerance=0.02, final=True),
+                   tolerance=SHAPE_TOLERANCE, final=True),
             working("short_shape", "1+(1-{cv})/(1.03*{cv}-0.0526)", digits=4),
             working("short_scale", "{mean}/" + _short_gamma1("{short_shape}"), digits=LARGE),
         ]),
@@ -193,7 +193,6 @@ def _summary(inputs: LifetestInputs, say: Wording) -> Sheet:
     def over_all_units(column: str) -> str:
         return f"(SUM({{{column}_#[:]}})+({{units}}-{{plans}})*{{{column}_#[-1]}})"
 
-    low, high = map(each, goal_seek_range("_#"))
     loglik = (
         "{plans}*(LN({mle_shape})-{mle_shape}*LN({mle_scale}))+({mle_shape}-1)*SUM({ln_#[:]})"
         f"-{over_all_units('power')}/{{mle_scale}}^{{mle_shape}}"
@@ -205,7 +204,7 @@ def _summary(inputs: LifetestInputs, say: Wording) -> Sheet:
         Table(rows, [
             labels("plans", inputs.plans),
             answer("mle_shape", each("{b_#[-1]}"), 2, digits=4, typed=True, final=True,
-                   between=(low, high)),
+                   tolerance=SHAPE_TOLERANCE),
             answer("mle_scale", each(f"({over_all_units('power')}/{{plans}})^(1/{{mle_shape}})"), 2,
                    digits=LARGE, final=True),
             answer("loglik", each(loglik), digits=3),

@@ -4,6 +4,9 @@ from collections.abc import Callable
 
 from workbook_builder.sheets import Table, numbering, scratch
 
+SHAPE_TOLERANCE = 0.02
+"""For every shape that is found by Goal Seek, by trial or in a table."""
+
 
 def gamma1(shape: str) -> str:
     return f"EXP(GAMMALN(1+1/{shape}))"  # Excel 2010 has no GAMMA
@@ -56,9 +59,3 @@ def shape_by_likelihood(
         scratch(f"slope{suffix}", f"({s1}/{s0})^2-{s2}/{s0}-1/{b}^2", term="slope", digits=6),
         *bracket,
     ])  # fmt: skip
-
-
-def goal_seek_range(suffix: str) -> tuple[str, str]:
-    """The shapes at which Excel's Goal Seek may stop: it is content with a residual of 0.001."""
-    root, reach = f"{{b{suffix}[-1]}}", f"0.001/ABS({{slope{suffix}[-1]}})"
-    return f"{root}-{reach}", f"{root}+{reach}"

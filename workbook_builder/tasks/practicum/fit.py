@@ -33,7 +33,7 @@ from workbook_builder.tasks.inputs import Fraction, Inputs, KeyedError, Size, si
 from workbook_builder.tasks.parts import law_cells
 from workbook_builder.tasks.parts.personal_numbers import book, first_valid
 from workbook_builder.tasks.parts.problem_bank import remark, review_questions
-from workbook_builder.tasks.parts.weibull_blocks import gamma1, shape_by_moments
+from workbook_builder.tasks.parts.weibull_blocks import SHAPE_TOLERANCE, gamma1, shape_by_moments
 from workbook_builder.tasks.task import Reference, Task, Variant
 from workbook_builder.text.messages import Message
 
@@ -157,8 +157,8 @@ def _law(k: int, inputs: FitInputs, say: Wording) -> list[Block]:
         Text(say("how_shape")),
         shape_by_moments("{cv}"),
         Values([
-            answer("shape", "{cv_shape[-1]}", weight, digits=4, typed=True, tolerance=0.02,
-                   final=True),
+            answer("shape", "{cv_shape[-1]}", weight, digits=4, typed=True, final=True,
+                   tolerance=SHAPE_TOLERANCE),
             answer("scale", "{mean}/" + gamma1("{shape}"), weight, digits=LARGE, final=True),
         ]),
         Heading(say("step_test")),

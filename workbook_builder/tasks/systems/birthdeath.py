@@ -249,7 +249,8 @@ def _steady(inputs: BirthDeathInputs, heads: list[str], say: Wording) -> list[Bl
         ]),
         Values([
             answer("availability", f"SUM({{p[:{s}]}})", digits=9, probability=True, final=True),
-            answer("unavailability", f"SUM({{p[{s}:]}})", digits=SMALL, final=True),
+            answer("unavailability", f"SUM({{p[{s}:]}})", digits=SMALL, probability=True,
+                   final=True),
         ]),
         *steady_system(heads, working("p_matrix", digits=SMALL, probability=True), say, likeliest),
     ]  # fmt: skip

@@ -146,7 +146,7 @@ def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
                    final=True),
             answer("unreliability",
                    "SUMPRODUCT({chance},1-{works})" if small else "1-{reliability}",
-                   digits=SMALL, accept=["1-{reliability}"]),
+                   digits=SMALL, probability=True, accept=["1-{reliability}"]),
         ]),
         *_minimal_sets(inputs, say),
         *(_in_time(inputs, say) if timed else []),

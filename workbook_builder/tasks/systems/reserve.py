@@ -218,9 +218,10 @@ def _unequal(lives: list[float], say: Wording) -> list[Block]:
                   scratch("unit_q", "1-EXP(-{time}/{lives})", digits=SMALL),
                   *([scratch("weights", weights, digits=4)] if distinct else [])]),
         Values([
-            answer("unequal_hot_q", "PRODUCT({unit_q})", digits=SMALL),
+            answer("unequal_hot_q", "PRODUCT({unit_q})", digits=SMALL, probability=True),
             answer("unequal_cold_life", "SUM({lives})", digits=LARGE),
-            answer("unequal_short_q", "{unequal_hot_q}/FACT(COUNT({lives}))", digits=SMALL),
+            answer("unequal_short_q", "{unequal_hot_q}/FACT(COUNT({lives}))", digits=SMALL,
+                   probability=True),
             *(exact if distinct else []),
         ]),
     ]  # fmt: skip

@@ -145,7 +145,9 @@ class Tables:
             "max": student.max_score,
             "share": Live(f'IF({total}="","",IF({most}>0,{total}/{most},0))', percent),
             "grade": Live(f'IF({total}="","",{grade})', student.grade_text(say)),
-            "undecided": Live(queued, len(student.undecided)),
+            "undecided": Live(
+                queued + "+1" * student.is_held, len(student.undecided) + student.is_held
+            ),
             "flags": ", ".join(say(f"flag_{name}") for name in student.flag_names()),
             "comment": student.comment(),
             "deadline": show_time(student.rulings.moment("deadline")),
@@ -170,8 +172,7 @@ class Tables:
         return student * 100 + list(self.titles).index(task)
 
     def lists(self, student: Total, name: str) -> bool:
-        ruled = ("points", name) in student.rulings or ("comment", name) in student.rulings
-        return self.complete or ruled or student.items[name].verdict != "correct"
+        return self.complete or student.is_ruled(name) or student.items[name].verdict != "correct"
 
     def listed(self) -> Iterator[tuple[int, Total, str, Item]]:
         for number, student in self.graded:

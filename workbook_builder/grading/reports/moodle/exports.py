@@ -12,7 +12,7 @@ from workbook_builder.course.classroom import Classroom
 from workbook_builder.course.folder import workbook_path
 from workbook_builder.errors import FileError
 from workbook_builder.files import read_bytes, remove_files, safe_name, write_file, write_files
-from workbook_builder.grading.reports.feedback import feedback
+from workbook_builder.grading.reports.handing_back import feedback_files
 from workbook_builder.grading.reports.totals import Total
 from workbook_builder.text.messages import Message
 
@@ -44,8 +44,9 @@ def _zipped(files: Iterable[tuple[str, str, bytes]]) -> bytes:
 def feedback_zip(folder: Path, participants: Mapping[str, Total]) -> dict[Path, bytes]:
     """The file to write, or none where nobody has feedback."""
     files = [
-        (name, f"{student.member.file}.html", feedback(student))
-        for name, student in participants.items()
+        (participant, *file)
+        for participant, student in participants.items()
+        for file in feedback_files(folder, student)
     ]
     return {folder / FEEDBACK: _zipped(files)} if files else {}
 

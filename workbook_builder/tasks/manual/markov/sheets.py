@@ -99,7 +99,10 @@ def _description(inputs: MarkovInputs, say: Wording) -> str:
 def _rules(inputs: MarkovInputs, say: Wording) -> str:
     applies = {
         "rule_general": True,
+        "rule_repair": True,
+        f"rule_{inputs.repair}": True,
         "rule_hidden": inputs.reserve_failures not in ("evident", "none"),
+        "rule_check": "checked" in inputs.reserve_failures,
         "rule_false": inputs.false_switching,
         "rule_crew": inputs.crew != "on-site",
         "rule_time": inputs.time_reserve,
@@ -173,7 +176,7 @@ def _solution(inputs: MarkovInputs, say: Wording) -> list[Block]:
     system, states, replaced = inputs.system(), inputs.listed(), inputs.replaced()
     steps, n = system.transitions(), len(states)
     condition = f"{{condition[:{n}]}}"
-    absent = max(0, len(system.states()) ** 2 - n**2)
+    absent = len({step[:2] for step in steps if not {step.source, step.target} <= set(states)})
 
     def rows_of(name: str) -> Quantity:
         return labels(f"{name}_of", states, term="state", digits=CODE)
@@ -202,7 +205,8 @@ def _solution(inputs: MarkovInputs, say: Wording) -> list[Block]:
     return [
         Heading(say("step_matrix")),
         Statement(say("ask_matrix")),
-        square(answer("matrix", coefficient, 8, typed=True, sparse=True, absent=absent),
+        square(answer("matrix", coefficient, 8, typed=True, sparse=True, absent=absent,
+                      graph="by_column"),
                check("column_sums", "ROUND(SUM({matrix[:,j]}),10)", "{matrix[:,j]}")),
         Heading(say("step_system")),
         Statement(say("ask_system")),
@@ -227,11 +231,12 @@ def _solution(inputs: MarkovInputs, say: Wording) -> list[Block]:
             answer("availability", f"SUMIF({condition},{{@up}},{{p}})", digits=8,
                    probability=True, final=True),
             answer("unavailability", f"SUMIF({condition},{{@down}},{{p}})", digits=SCIENTIFIC,
-                   final=True),
+                   probability=True, final=True),
             answer("repair_time", f"SUMIF({condition},{{@down}},{{stay}})/{{unavailability}}", 2,
-                   accept=[f"({'+'.join(stays) or 0})/{{unavailability}}"], digits=LARGE,
-                   final=True),
-            answer("uptime", "{repair_time}*(1/{unavailability}-1)", digits=LARGE, final=True),
+                   accept=[f"({'+'.join(stays) or 0})/{{unavailability}}", "{repair_time_exact}"],
+                   digits=LARGE, final=True),
+            answer("uptime", "{repair_time}*(1/{unavailability}-1)", accept=["{uptime_exact}"],
+                   digits=LARGE, final=True),
             answer("gain", "{lambda0}/({mu_repair}*{unavailability})", digits=LARGE, final=True),
         ]),
         Heading(say("step_exact")),

@@ -191,7 +191,7 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
         Statement(say("ask_matrix")),
         Table(len(heads), [states_column("generator", heads),
                            answer("generator", generator, 2, heads=heads, typed=True,
-                                  sparse=True)]),
+                                  sparse=True, graph="by_row")]),
         Table(len(heads), [
             states_column("failing", heads),
             scratch("is_up", [int(not down) for down in graph.down]),
@@ -209,7 +209,13 @@ def _long_run(inputs: ChainInputs, shape: Shape, heads: list[str], say: Wording)
             answer(
                 "availability", "SUMPRODUCT({p},{is_up})", digits=9, probability=True, final=True
             ),
-            answer("unavailability", "SUMPRODUCT({p},1-{is_up})", digits=SMALL, final=True),
+            answer(
+                "unavailability",
+                "SUMPRODUCT({p},1-{is_up})",
+                digits=SMALL,
+                probability=True,
+                final=True,
+            ),
             answer("failure_frequency", "SUMPRODUCT({p},{failing})", digits=SMALL, final=True),
             answer("uptime_exact", "{availability}/{failure_frequency}", digits=LARGE, final=True),
             answer(

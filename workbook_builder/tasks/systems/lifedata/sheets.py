@@ -24,7 +24,7 @@ from workbook_builder.sheets import (
     scratch,
     working,
 )
-from workbook_builder.tasks.parts.weibull_blocks import gamma1, goal_seek_range, shape_by_likelihood
+from workbook_builder.tasks.parts.weibull_blocks import SHAPE_TOLERANCE, gamma1, shape_by_likelihood
 from workbook_builder.tasks.task import TooLargeError
 from workbook_builder.text.messages import Message
 
@@ -68,7 +68,7 @@ def describe(inputs: LifedataInputs, say: Wording, exam: bool) -> list[Sheet]:
         shape_by_likelihood("", _NEWTON_STEPS, lambda term: over_all(term, "LN(@/{longest})"),
                             guarded=True),
         Values([
-            answer("shape", "{b[-1]}", 3, digits=6, typed=True, between=goal_seek_range(""),
+            answer("shape", "{b[-1]}", 3, digits=6, typed=True, tolerance=SHAPE_TOLERANCE,
                    final=True),
             answer("scale",
                    f"{{longest}}*(({over_all('#', '(@/{longest})^{shape}')})/{{r}})^(1/{{shape}})",

@@ -1,0 +1,164 @@
+"""Where a handout's fixed text puts each quantity in a student's file, on every copy of a sheet."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import takewhile
+from typing import NamedTuple
+
+from workbook_builder.sheets.cells import Position, Site
+from workbook_builder.sheets.formulas import Place
+from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.quantity import Quantity, Role
+from workbook_builder.text.notation import visible
+from workbook_builder.xlsx.layout import Page, lay_out
+from workbook_builder.xlsx.reader import Book
+
+_MOST_TEXTS = 5000
+_MOST_INSERTED = 100  # rows or columns at one place
+
+
+class Patch(NamedTuple):
+    """Cells where a quantity may be. Rows and columns may have been inserted among them."""
+
+    sheet: str
+    rows: list[int]
+    columns: list[int]
+    sure: bool = False
+
+    def sites(self) -> set[Site]:
+        return {(self.sheet, (row, column)) for row in self.rows for column in self.columns}
+
+
+class Labels:
+    def __init__(self, book: Book, model: Model) -> None:
+        self.patches: dict[str, list[Patch]] = {name: [] for name in model.quantities}
+        """By quantity."""
+        self.fixed: set[Site] = set()
+        """The cells that hold the handout's own text."""
+        pages, shapes = lay_out([model]).pages, model.shapes()
+        ours = [_fixed_texts(page) for page in pages]
+        theirs = {sheet: _tidy(book.texts(sheet)) for sheet in book.sheets}
+        for number, sheet in _pairs(ours, theirs):
+            match = _Match(book, sheet, pages[number], _aligned(ours[number], theirs[sheet]))
+            self.fixed |= {(sheet, at) for at in match.moved.values()}
+            for quantity, place, _ in pages[number].quantities:
+                if quantity.role is not Role.CHECK:
+                    self.patches[quantity.name] += match.find(quantity, place, shapes)
+
+
+def _tidy(texts: dict[Position, str]) -> dict[Position, str]:
+    return {at: tidy for at, text in sorted(texts.items()) if (tidy := " ".join(text.split()))}
+
+
+def _fixed_texts(page: Page) -> dict[Position, str]:
+    fixed = {(c.row, c.column): visible(c.text) for c in page.captions if c.style != "remark"}
+    for quantity, (_, top, left), _ in page.quantities:
+        for i in range(quantity.shape[0] if quantity.supplied else 0):
+            if isinstance(text := page.model.constant(quantity, i, 0), str):
+                fixed[top + i, left] = visible(text) if quantity.notation else text
+    return _tidy(fixed)
+
+
+def _pairs(
+    ours: list[dict[Position, str]], theirs: dict[str, dict[Position, str]]
+) -> list[tuple[int, str]]:
+    """Each page with the sheet most like it, and each sheet with the page most like it."""
+    wanted = [set(texts.values()) for texts in ours]
+    share = {
+        (number, sheet): len(texts.intersection(found.values())) / len(texts)
+        for number, texts in enumerate(wanted)
+        for sheet, found in theirs.items()
+    }
+    return [
+        (number, sheet)
+        for (number, sheet), likeness in share.items()
+        if likeness >= 0.5 and likeness == max(share[other, sheet] for other in range(len(ours)))
+    ]
+
+
+def _aligned(ours: dict[Position, str], theirs: dict[Position, str]) -> dict[Position, Position]:
+    if all(theirs.get(at) == text for at, text in ours.items()):
+        return {at: at for at in ours}
+    wanted = set(ours.values())
+    old, new = list(ours), [at for at, text in theirs.items() if text in wanted][:_MOST_TEXTS]
+    matcher = SequenceMatcher(None, list(ours.values()), [theirs[at] for at in new], autojunk=False)
+    blocks = matcher.get_matching_blocks()
+    return {old[a + k]: new[b + k] for a, b, size in blocks for k in range(size)}
+
+
+class _Match:
+    """One page of the handout, lined up with one sheet of the file."""
+
+    def __init__(self, book: Book, sheet: str, page: Page, moved: dict[Position, Position]) -> None:
+        self.sheet, self.moved, self.values = sheet, moved, book.values(sheet)
+        self.order, self.matched = list(moved), set(moved.values())
+        wide = {(c.row, 0) for c in page.captions if c.span == page.width}
+        self.lines = [at for at in moved if at in wide]
+        """The title, headings and prose, which stay when a table is dragged away."""
+
+    def find(
+        self, quantity: Quantity, place: Place, shapes: dict[str, tuple[int, int]]
+    ) -> Iterator[Patch]:
+        shape = shapes[quantity.name]
+        beside = quantity.rows is None and place.column > 0
+        found = self._beside(place) if beside else self._under(quantity, place, shape)
+        yield from found
+        line = max((at for at in self.lines if at[0] < place.row), default=None)
+        if line:
+            down, across = self._shift(line)
+            rows = [place.row + down + i for i in range(shape[0])]
+            columns = [place.column + across + j for j in range(shape[1])]
+            if all((rows, columns) != patch[1:3] for patch in found):
+                yield Patch(self.sheet, rows, columns)
+
+    def _from_row(self, row: int) -> list[Position]:
+        return self.order[bisect_left(self.order, (row, 0)) :]
+
+    def _shift(self, at: Position) -> Position:
+        return self.moved[at][0] - at[0], self.moved[at][1] - at[1]
+
+    def _beside(self, place: Place) -> list[Patch]:
+        """A single value, after its label and symbol and before its formula."""
+        row = list(takewhile(lambda at: at[0] == place.row, self._from_row(place.row)))
+        before = [at for at in row if at[1] < place.column]
+        if not before:
+            return []
+        down, least = self._shift(before[-1])
+        after = row[len(before) :] or [at for at in self.moved if at[1] >= place.column]
+        nearest = min((at[1] for at in after), default=0)
+        shifts = Counter(self._shift(at)[1] for at in after if at[1] == nearest)
+        most = min(max([least, *dict(shifts.most_common(1))]), least + _MOST_INSERTED)
+        return [
+            Patch(self.sheet, [place.row + down], [place.column + across], sure=least == most)
+            for across in range(least, most + 1)
+        ]
+
+    def _under(self, quantity: Quantity, place: Place, shape: tuple[int, int]) -> list[Patch]:
+        """Columns of a table, under their headings, or a box under its question."""
+        heads = [self.moved.get((place.row - 1, place.column + j)) for j in range(shape[1])]
+        if not heads[0]:
+            return []
+        top, left = heads[0]
+        columns = [head[1] if head else left + j for j, head in enumerate(heads)]
+        if columns != sorted(set(columns)):
+            return []
+        rows = [top + 1 + i for i in range(shape[0])]
+        below = next(iter(self._from_row(place.row + shape[0])), None)
+        if below and self._shift(below)[0] == top - (place.row - 1):
+            return [Patch(self.sheet, rows, columns, sure=True)]
+        if quantity.rows is None:
+            return [Patch(self.sheet, rows, columns)]
+        # Rows were inserted, in the table or after it. Its own are those that have a heading.
+        first = min(new[1] for old, new in self.moved.items() if old[0] == place.row - 1)
+        end = self.moved[below][0] if below else top + shape[0] + _MOST_INSERTED
+        headed = [row for row in range(top + 1, end) if self._is_heading((row, first))]
+        sure = len(headed) == shape[0]
+        return [
+            Patch(self.sheet, headed[: shape[0]] if headed[shape[0] - 1 :] else rows, columns, sure)
+        ]
+
+    def _is_heading(self, at: Position) -> bool:
+        """It is not a note that the student wrote."""
+        return at in self.values and (at in self.matched or not isinstance(self.values[at], str))

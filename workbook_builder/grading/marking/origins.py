@@ -1,0 +1,41 @@
+"""Whose handout a file's cells came from, by the personal marks in their formatting."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from workbook_builder.course.classroom import Member
+from workbook_builder.grading.records import Flag, note
+from workbook_builder.sheets.cells import Position, Site
+from workbook_builder.xlsx.personal import SOLUTION, mark_in
+from workbook_builder.xlsx.reader import Book
+
+from .items import ranges
+
+_MOST_QUOTED = 160  # characters
+
+
+def pasted_flags(book: Book, member: Member, owners: Mapping[int, Member]) -> Iterator[Flag]:
+    """`owners` are the class, by their marks."""
+    marks = set(map(mark_in, book.looks)) - {None}
+    cells: dict[int | None, list[Site]] = defaultdict(list)
+    if marks - {member.mark}:
+        for site, look in book.formatted:
+            if (mark := mark_in(look)) not in (None, member.mark):
+                cells[mark].append(site)
+    for mark, sites in cells.items():
+        details = {"cells": _quoted(sites), "count": len(sites)}
+        if mark == SOLUTION:
+            yield Flag(name="teacher_copy", evidence=note("cells_of_solution", **details))
+        elif mark is not None and (other := owners.get(mark)):
+            evidence = note("cells_of", other=other.label, **details)
+            yield Flag(name="shared_origin", evidence=evidence, other=other.id)
+        elif member.mark in marks:  # or it is their own handout, from before a change of name
+            yield Flag(name="shared_origin", evidence=note("cells_of_stranger", **details))
+
+
+def _quoted(sites: list[Site]) -> str:
+    by_sheet: dict[str, list[Position]] = defaultdict(list)
+    for sheet, at in sites:
+        by_sheet[sheet].append(at)
+    text = "; ".join(f"{sheet}!{ranges(cells)}" for sheet, cells in by_sheet.items())
+    return text if len(text) <= _MOST_QUOTED else text[:_MOST_QUOTED].rpartition(" ")[0] + " …"

@@ -1,0 +1,89 @@
+"""Where an answer may stand in two places: what the work settles, and what goes to review."""
+
+from collections.abc import Callable, Container, Mapping
+from dataclasses import replace
+
+from workbook_builder.grading.intake.locate import Entries, Located
+from workbook_builder.sheets.cells import Site
+from workbook_builder.sheets.quantity import Role
+from workbook_builder.xlsx.reader import Book
+from workbook_builder.xlsx.styles import ANSWER_FILL, LOST_FILL, REVIEW_FILL
+
+from .compare import Comparer
+from .work import Work
+
+_MOST_RIVALS = 4
+
+
+def weighed(located: Located, judge: Callable[[Located], Work]) -> Work:
+    """An item that would earn more from a rival place never loses those points in silence.
+
+    The rival simply wins where the item's first place is another item's by the other witness.
+    A cell serves only one of them, so the student has not offered two answers.
+    """
+    work = judge(located)
+    swaps, doubts = _truer_givens(work), dict[str, Entries]()
+    failed = [name for name in work.items if work.failed(name)]
+    for turn in range(_MOST_RIVALS):
+        others = {n: rivals[turn] for n in failed if (rivals := located.rivals.get(n, []))[turn:]}
+        if not others:
+            break
+        trial = judge(_with(located, others))
+        for name in others:
+            if _share_failed(trial, name) < _share_failed(work, name):
+                (swaps if name in located.contested else doubts).setdefault(name, others[name])
+    if swaps:
+        work = judge(_with(located, swaps))
+    for name, rival in doubts.items():
+        work.located.rivals[name] = [rival]
+        for cell in work.failed(name) if name not in swaps else ():
+            work.overrule(cell, "review", "cause_two_places")
+    return work
+
+
+def _share_failed(work: Work, name: str) -> float:
+    """A student's own list of states may give two readings tables of different sizes."""
+    return len(work.failed(name)) / len(work.cells(name))
+
+
+def _with(located: Located, entries: Mapping[str, Entries]) -> Located:
+    by_label = [name for name in located.by_label if name not in entries]
+    return replace(located, entries={**located.entries, **entries}, by_label=by_label)
+
+
+def _truer_givens(work: Work) -> dict[str, Entries]:
+    """Givens are known, so of two places on one sheet theirs is the one that holds them."""
+
+    def holds(name: str, entries: Entries) -> bool:
+        right = work.right[name]
+        comparer = Comparer.of(work.model.quantities[name], 1e-9, right)
+        pairs = (pair for lines in zip(entries, right) for pair in zip(*lines))
+        return all(comparer.equal(entry.value, value) for entry, value in pairs)
+
+    return {
+        name: rival
+        for name, rivals in work.located.rivals.items()
+        if work.model.quantities[name].role is Role.GIVEN
+        for rival in rivals
+        if rival[0][0].sheet == (first := work.located.entries[name])[0][0].sheet
+        if holds(name, rival) and not holds(name, first)
+    }
+
+
+def doubt_strays(book: Book, work: Work, taken: Container[Site]) -> None:
+    """A cell that is cut takes its colour along, even where no name or label follows it.
+
+    `taken` are the cells that were read, for any task.
+    """
+    empty = [cell for cell, verdict in work.verdicts.items() if verdict == "missing"]
+    if not empty:
+        return
+    strays = {
+        book.values(sheet).get(at)
+        for (sheet, at), look in book.formatted
+        if look.fill in (ANSWER_FILL, LOST_FILL, REVIEW_FILL) and (sheet, at) not in taken
+    }
+    comparers = {name: work.comparer(name) for name in {cell[0] for cell in empty}}
+    for cell in empty if strays else ():
+        if any(comparers[cell[0]].equal(value, work.expected(cell)) for value in strays):
+            work.overrule(cell, "review", "cause_stray")

@@ -1,0 +1,149 @@
+"""What is unusual in a file's formulas, in a form that can be held against the class.
+
+A formula is reduced to its tokens, with each reference named by the quantity that it reads, so that
+neither a student's own numbers nor inserted rows tell two copies apart.
+"""
+
+import hashlib
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import pairwise
+
+from workbook_builder.grading.records import Trait
+from workbook_builder.sheets.cells import Site, position
+from workbook_builder.sheets.quantity import Role, Rule
+from workbook_builder.sheets.wording import entries
+from workbook_builder.text.digits import is_number
+from workbook_builder.xlsx.reader import Book, Entry
+
+from .work import Work
+
+Tokens = tuple[str, ...]
+_CELL = r"\$?[A-Z]{1,3}\$?\d{1,7}"
+_TOKEN = re.compile(
+    r'"[^"]*"|\{(?P<ours>@?[a-z_]\w*)(?:\[[^\]]*\])?\}'
+    rf"|(?:(?P<sheet>'(?:[^']|'')+'|[\w.]+)!)?(?P<cell>{_CELL})(?::{_CELL})?(?![\w(])"
+    r"|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?)|(?:_xl\w+\.)*(?P<word>[^\W\d][\w.]*)|[-+*/^&<>=]"
+)
+_STEP, _TEXT = "step", "text"
+_WELL_KNOWN = {1.96, 1.645, 1.64, 1.65, 1.28, 2.33, 2.58, 3.14, 2.718, 8760, 365, 3600}
+_MOST_FORMS, _MOST_HELPERS = 3, 40  # of one item, and of one task
+# How many times a trait halves the chance that two honest students share it.
+_RIGHT, _MOST_RIGHT = 2, 7
+_WRONG_PAIR, _ODD_NUMBER, _MOST_WRONG = 3, 14, 30
+
+
+def traits_of(book: Book, work: Work, usual: set[str]) -> list[Trait]:
+    """`usual` names the items whose mistake is one that we know."""
+    return list(_Reader(book, work).traits(usual))
+
+
+class _Reader:
+    def __init__(self, book: Book, work: Work) -> None:
+        self.book, self.work, model = book, work, work.model
+        givens = [q.name for q in model.quantities.values() if q.role is Role.GIVEN]
+        self.named = {*givens, *work.items}
+        self.sites = {x.site: name for name in self.named for x in work.located.cells(name)}
+        self.retyped = {
+            grid[0][0]: name
+            for name in givens
+            if (grid := work.right[name]) and model.quantities[name].rows is None
+        }
+        self.helpers: list[Site] = []
+        """The other cells that the formulas read: working cells, and the student's own."""
+        self.ours = {name: self._forms(name) for name in model.quantities}
+
+    def _forms(self, name: str) -> set[Tokens]:
+        quantity = self.work.model.quantities[name]
+        rows, columns = quantity.shape
+        sampled = range(rows) if rows <= 20 else (0, 1, rows - 1)
+        cells = [(i, j) for i in sampled for j in range(columns)]
+        rules: list[Rule] = [*quantity.accept, *(quantity.between or ())]
+        texts = {quantity.rule_at(*at) for at in cells}
+        texts |= {quantity.pick(rule, *at) for rule in rules for at in cells}
+        return {self._tokens(text) for text in texts if isinstance(text, str)}
+
+    def _tokens(self, formula: str, sheet: str = "") -> Tokens:
+        return tuple(self._token(match, sheet) for match in _TOKEN.finditer(formula.lstrip("=")))
+
+    def _token(self, match: re.Match[str], sheet: str) -> str:
+        if match["cell"]:
+            own = (match["sheet"] or "").strip("'").replace("''", "'")
+            site = (own or sheet, position(match["cell"]))
+            if site not in self.sites and site not in self.helpers:
+                self.helpers.append(site)
+            return self.sites.get(site, _STEP)
+        if match["number"]:
+            number = float(match["number"])
+            return self.retyped.get(number, "") * _is_odd(number) or f"{number:.12g}"
+        if name := match["ours"]:
+            return _TEXT if name[0] == "@" else name if name in self.named else _STEP
+        if word := match["word"]:
+            name = word.lower().removeprefix(f"{self.work.model.name}_")
+            is_name = name != word.lower()
+            return (name if name in self.named else _STEP) if is_name else word.upper()
+        return _TEXT if match[0][0] == '"' else match[0]
+
+    def traits(self, usual: set[str]) -> Iterator[Trait]:
+        work = self.work
+        steps = {form for name in self.ours.keys() - self.named for form in self.ours[name]}
+        for name in work.items:
+            # A formula that is filled down differs only in its digits.
+            forms = {
+                (re.sub(r"(?<=[A-Z])\d+", "", x.formula), work.verdicts.get(cell) == "wrong"): x
+                for cell in reversed(work.cells(name))
+                if (x := work.entry(cell)).formula and not x.typed and not x.sealed
+            }
+            found = (
+                self._trait(name, entry, self.ours[name] | steps, wrong and name not in usual)
+                for (_, wrong), entry in forms.items()
+            )
+            distinct = {trait.key: trait for trait in found if trait}
+            yield from sorted(distinct.values(), key=lambda x: -x.weight)[:_MOST_FORMS]
+        everything = steps.union(*self.ours.values())
+        for _, site in zip(range(_MOST_HELPERS), self.helpers):  # the list grows as they are read
+            entry = self.book.entry(site)
+            if entry.formula and (trait := self._trait(_STEP, entry, everything, wrong=False)):
+                yield trait
+
+    def _trait(self, item: str, entry: Entry, ours: set[Tokens], wrong: bool) -> Trait | None:
+        tokens = self._tokens(entry.formula, entry.sheet)
+        if tokens in ours:
+            return None
+        pairs = set(pairwise(tokens)).difference(*map(pairwise, ours))
+        words = set(tokens).difference(*ours, [_STEP])
+        if not words and all(_STEP in pair for pair in pairs):
+            return None
+        task = self.work.model
+        numbers = {float(word) for word in words if word[0].isdigit()}
+        odd = set(filter(_is_odd, numbers)) - _WELL_KNOWN - _numbers_in(task.say.topic)
+        weight = min(_MOST_RIGHT, _RIGHT + len(pairs))
+        if wrong:
+            weight = min(_MOST_WRONG, _WRONG_PAIR * len(pairs) + _ODD_NUMBER * len(odd))
+        # One turn of hand, such as POWER for ^, is one habit however many formulas show it.
+        habit = sorted(word for word in words if word.isupper() or word[0].isdigit())
+        return Trait(
+            task=task.name,
+            key=_digest([task.name, item, *tokens]),
+            habit=_digest(habit or sorted(words) or sorted(map(" ".join, pairs))),
+            weight=weight,
+            cell=f"{entry.sheet}!{entry.address}",
+            formula=entry.formula[:120],
+        )
+
+
+def _is_odd(number: float) -> bool:
+    """It has three digits or more that matter, so nobody hits on it by chance."""
+    return is_number(number) and float(f"{number:.2g}") != number
+
+
+@cache
+def _numbers_in(topic: str) -> set[float]:
+    """Those that the task's own wording gives."""
+    found = re.findall(r"\d+(?:[.,]\d+)?", str(entries(topic)))
+    return {float(text.replace(",", ".")) for text in found}
+
+
+def _digest(tokens: Sequence[str]) -> str:
+    return hashlib.sha256(" ".join(tokens).encode()).hexdigest()[:12]

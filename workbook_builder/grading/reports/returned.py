@@ -1,0 +1,164 @@
+"""The student's own workbook, with its lost cells coloured and a first sheet of totals."""
+
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from workbook_builder.grading.records import Item, Lost, copy_of
+from workbook_builder.resources import digest_with_release
+from workbook_builder.sheets import Wording
+from workbook_builder.sheets.cells import Position, Site, address, area
+from workbook_builder.tasks import get_task
+from workbook_builder.text.notation import plain
+from workbook_builder.xlsx.editor import (
+    Formats,
+    Parts,
+    Text,
+    add_first_sheet,
+    drop_macros,
+    drop_sheet,
+    edit_notes,
+    sheet_named_by,
+)
+from workbook_builder.xlsx.package import ZIP_ERRORS
+from workbook_builder.xlsx.styles import ANSWER_FILL, LOST_FILL, REVIEW_FILL
+
+from .counting import Attempt
+from .feedback import explanation, notices, outcome, verdict_of
+from .totals import Total, points_text, show_points
+
+_NAME = "returned_marks"
+_OPENING = "\u2063"
+"""An invisible sign. It tells our notes from the student's when the file comes back again."""
+_WIDTHS = (44, 19, 13, 26, 58)
+_HEADS = ("what", "verdict", "points", "cells", "why")
+_HEAD_FILL = "#DCE4EE"
+
+
+@dataclass
+class Returned:
+    """All that goes into one file, so that one which would come out the same is left alone."""
+
+    name: str
+    source: Path
+    tab: str
+    rows: list[list[Text]] = field(default_factory=list)
+    notes: dict[Site, tuple[str, str]] = field(default_factory=dict)
+    """Each cell's fill and note."""
+
+    def _digest(self) -> str:
+        return digest_with_release(self.source.name, self.tab, repr((self.rows, self.notes)))
+
+    def is_written(self, path: Path) -> bool:
+        return digest_in(path) == self._digest().encode()
+
+    def to_bytes(self) -> bytes:
+        parts = Parts(self.source.read_bytes())
+        drop_macros(parts)
+        if earlier := sheet_named_by(parts, _NAME):
+            drop_sheet(parts, earlier)
+        formats = Formats(parts)
+        formats.repaint({LOST_FILL: ANSWER_FILL, REVIEW_FILL: ANSWER_FILL})
+        by_sheet: dict[str, dict[Position, tuple[str, str]]] = defaultdict(dict)
+        for (sheet, at), marks in self.notes.items():
+            by_sheet[sheet][at] = marks
+        for sheet in parts.sheets():
+            if cells := by_sheet[sheet]:
+                formats.paint(sheet, {at: fill for at, (fill, _) in cells.items()})
+            edit_notes(parts, sheet, {at: note for at, (_, note) in cells.items()}, _OPENING)
+        add_first_sheet(formats, self.tab, _NAME, _WIDTHS, self.rows)
+        return parts.to_bytes(self._digest())
+
+
+def digest_in(path: Path) -> bytes:
+    """That of a workbook as we wrote it. Saving it in any program takes it away."""
+    try:
+        with zipfile.ZipFile(path) as package:
+            return package.comment
+    except ZIP_ERRORS:
+        return b""
+
+
+def returned_workbooks(folder: Path, student: Total) -> list[Returned]:
+    """One for each file that counts for a task. The latest has the student's plain name."""
+    say = Wording("grading", student.course.lang)
+    counted = [attempt for attempt in student.attempts[::-1] if student.tasks_from(attempt)]
+    names = {
+        attempt: f"{student.member.file}{f' ({number})' * (number > 1)}.xlsx"
+        for number, attempt in enumerate(counted, 1)
+    }
+    books = []
+    for attempt, name in names.items():
+        book = Returned(name, copy_of(folder, attempt.digest), say("returned_tab"))
+        book.rows += _heading(student, say)
+        for task in student.course.tasks:
+            _add_task(book, student, task, attempt, names, say)
+        books.append(book)
+    return books
+
+
+def _heading(student: Total, say: Wording) -> Iterator[list[Text]]:
+    wide = len(_WIDTHS)
+    yield [Text(student.course.heading(), wide, bold=True, size=15)]
+    yield [Text(student.member.label, wide)]
+    yield [Text(outcome(student, say), wide, bold=True, size=13)]
+    if student.comment():
+        yield [Text(f"{say('head_comment')}: {student.comment()}", wide, bold=True)]
+    lateness = [say("returned_penalty", points=show_points(student.penalty, say.lang))]
+    for words in [*lateness[: student.penalty > 0], *notices(student), say("returned_how")]:
+        yield [Text(words, wide)]
+    yield []
+    yield [Text(say(f"head_{head}"), bold=True) for head in _HEADS]
+
+
+def _add_task(
+    book: Returned,
+    student: Total,
+    task: str,
+    file: Attempt,
+    names: dict[Attempt, str],
+    say: Wording,
+) -> None:
+    title = plain(get_task(task).wording(say.lang)("title"))
+    source = student.counted[task]
+    aside = "" if source is file else say("returned_elsewhere", file=names[source])
+    words = [(title, 2), (points_text(say, *student.in_task(task)), 1), (aside, 2)]
+    book.rows.append([Text(text, span, bold=True, fill=_HEAD_FILL) for text, span in words])
+    for name, item in student.items.items():
+        lost = item.lost if student.points(name) < item.max_score else []
+        if item.task != task or not (lost or item.verdict != "correct" or student.is_ruled(name)):
+            continue
+        waiting = name in student.undecided
+        for group in lost if source is file else ():
+            fill = REVIEW_FILL if waiting and group.verdict == "review" else LOST_FILL
+            notes = _notes(student, name, group, say)
+            book.notes |= {(group.sheet, at): (fill, note) for at, note in notes}
+        first = area(lost[0].sheet, lost[0].cells.split(",")[0]) if lost else None
+        where = "; ".join(f"{group.sheet}: {group.cells}" for group in lost)
+        link = (first.sheet, (first.top, first.left)) if first and source is file else None
+        why = [*explanation(item, say, ruled=student.override(name) is not None)]
+        book.rows.append([
+            Text(plain(item.caption)),
+            Text(verdict_of(student, name, say)),
+            Text(points_text(say, student.points(name), item.max_score)),
+            Text(where[:120] + "…" * bool(where[120:]), link=link),
+            Text("\n".join(filter(None, [*map(plain, why), student.comment(name)]))),
+        ])  # fmt: skip
+
+
+def _notes(student: Total, name: str, group: Lost, say: Wording) -> Iterator[tuple[Position, str]]:
+    item: Item = student.items[name]
+    alone = item.model_copy(update={"verdict": group.verdict, "lost": [group]})
+    ruled = student.override(name) is not None
+    verdict = say("ruled" if ruled else f"verdict_{group.verdict}")
+    lines = [f"{item.caption}: {verdict}.", *explanation(alone, say, ruled)]
+    text = "\n".join(filter(None, [*map(plain, lines), student.comment(name)]))
+    shown = student.course.marking.show_answers
+    right = {spot.cell.rpartition("!")[2]: plain(spot.right) for spot in item.spots if shown}
+    for cells in (area(group.sheet, part) for part in group.cells.split(", ")):
+        for row in range(cells.top, cells.top + cells.rows):
+            for column in range(cells.left, cells.left + cells.columns):
+                value = right.get(address(row, column))
+                yield (row, column), f"{text}\n({say('should_be')} {value})" if value else text
