@@ -317,9 +317,9 @@ def test_a_release_that_marks_otherwise_says_whose_marks_it_changes(term, monkey
     term.check()
     judge = marker.judge
 
-    def lenient(*arguments, **options):
-        found = judge(*arguments, **options)
-        return {name: dict.fromkeys(cells, "correct") for name, cells in found.items()}
+    def lenient(work, **options):
+        judge(work, **options)
+        work.verdicts.update(dict.fromkeys(work.verdicts, "correct"))
 
     monkeypatch.setattr(marker, "judge", lenient)
     monkeypatch.setattr(marker, "digest_with_release", lambda *parts: "a later release")

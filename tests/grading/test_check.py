@@ -97,7 +97,7 @@ def test_feedback_has_the_cell_the_value_and_a_hint(tmp_path, show_answers):
     )
     path = group.hand_in("a.xlsx", slipped(group, "07"))
     group.check()
-    (page,) = [file.read_text(encoding="utf-8") for file in (group.out / "feedback").iterdir()]
+    (page,) = [file.read_text(encoding="utf-8") for file in (group.out / "feedback").glob("*.html")]
     cell = named_cells(openpyxl.load_workbook(path), "markov_uptime")[0][0].coordinate
     assert f"<code>{cell}</code> 2030.9" in page and "Hint: T<sub>0</sub> =" in page
     assert ("2022.8" in page) == show_answers

@@ -84,10 +84,11 @@ def after_check(checked: "Checked", folder: Path) -> None:
     for doubt in checked.course.doubts():
         print(doubt)
     gradebook, out = folder / "gradebook.xlsx", out_flag(folder)
-    if waiting := [x for x in checked.everyone if x.has_mark and x.grade is None]:
-        tab = "tab_review" if any(student.undecided for student in waiting) else "tab_flags"
-        sheet = Wording("grading", checked.course.lang)(tab)
-        say_next(Message("next_review", gradebook=gradebook, sheet=sheet, out=out))
+    say = Wording("grading", checked.course.lang)
+    if any(student.undecided and student.grade is None for student in checked.everyone):
+        say_next(Message("next_review", gradebook=gradebook, sheet=say("tab_review"), out=out))
+    elif any(student.is_held for student in checked.everyone):
+        say_next(Message("next_held", gradebook=gradebook, sheet=say("tab_flags"), out=out))
     elif any(student.has_mark for student in checked.everyone):
         say_next(Message("next_return", gradebook=gradebook, feedback=folder / "feedback", out=out))
     else:

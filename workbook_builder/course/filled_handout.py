@@ -28,6 +28,8 @@ class FilledHandout:
         self.models = [cover(course, member, models), *shown]
         self.layout = lay_out(self.models)
         self.cells = bind_cells(self.layout)
+        self.pasted: dict[str, int] = {}
+        """Items whose cells were pasted from another file, with that file's personal mark."""
 
     def find(self, item: str) -> tuple[Model, Quantity]:
         task, name = item.split("_", 1)
@@ -69,6 +71,7 @@ class FilledHandout:
         course, member = self.course, self.member
         stamp = Stamp(member.id, "handout", course.level, course.lang)
         writer = WorkbookWriter(self.layout, self.cells, handout=True)
+        writer.pasted = self.pasted
         return writer.to_bytes(
             course.heading(), stamp=str(stamp), footer=member.label, mark=member.mark
         )

@@ -15,6 +15,7 @@ from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets.cells import Value
 from workbook_builder.text.messages import Message
 from workbook_builder.toml_files import read_toml
+from workbook_builder.xlsx.parts import WORKBOOK, Parts, children
 
 from .check import Checked, check_class
 
@@ -49,10 +50,25 @@ def handed_in(classroom: Classroom, member: Member, story: dict[str, Any]) -> by
     for item in story.get("transposed", []):
         turned: list[list[Value]] = [list(column) for column in zip(*values[item])]
         handout.put(item, turned)
+    for item in story.get("disguised", []):
+        handout.write(item, f"{values[item][0][0]!r}+0*{story['disguise']}")
+    for item, friend in story.get("from_friend", {}).items():
+        handout.pasted[item] = classroom.students[friend - 1].mark
     for item in story.get("empty", []):
         handout.put(item, [])
     for item, grid in handout.values().items():
         if item.endswith("_conclusions"):
             handout.put(item, [[grid[0][0] if isinstance(grid[0][0], str) else None]])
-    content = handout.to_bytes()
+    for item, words in story.get("words", {}).items():
+        handout.put(item, [[words[classroom.course.lang]]])
+    content = _after_cuts(handout.to_bytes(), story.get("cut_onto", {}))
     return content[: len(content) // 2] if story.get("cut_short") else content
+
+
+def _after_cuts(content: bytes, cuts: dict[str, str]) -> bytes:
+    """A name follows a cell that is cut, and the name of the cell under the paste is lost."""
+    parts = Parts(content)
+    names = {x.get("name"): x for x in children(parts.edit(WORKBOOK), "definedNames/definedName")}
+    for item, onto in cuts.items():
+        names[item].text, names[onto].text = names[onto].text, "#REF!"
+    return parts.to_bytes() if cuts else content

@@ -101,7 +101,7 @@ class Trait(BaseModel):
     key: str
     """Equal for the same formula in the same item, whatever cells it stands in."""
     habit: str
-    """Equal for formulas that are unusual in the same way."""
+    """What is unusual in it, as words: the functions and numbers that ours does not have."""
     weight: float
     """How unlikely two students are to write it apart, in bits."""
     cell: str

@@ -59,10 +59,11 @@ class Styles:
     def get(self, style: str, digits: Digits = GENERAL, **more: object) -> Any:
         key = (style, digits, *more.items())
         if key not in self._made:
-            properties = {**STYLES[style.removeprefix("legend_")], **more}
+            properties = dict(STYLES[style.removeprefix("legend_")])
             if style.endswith("answer") and self._marked:
                 del properties["border_color"]
                 properties |= self._marked
+            properties |= more
             if digits != GENERAL:
                 properties["num_format"] = cell_format(digits)
             self._made[key] = self._book.add_format(properties)

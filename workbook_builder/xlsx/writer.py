@@ -29,7 +29,7 @@ from workbook_builder.text.notation import plain, visible
 from .charts import make_chart
 from .layout import CHART_HEIGHT, COLUMN_WIDTH, NARROWEST, ROW_HEIGHT, Layout, Page
 from .package import STAMP_PROPERTY
-from .personal import SOLUTION
+from .personal import SOLUTION, colours_of
 from .styles import HIGHLIGHT, Styles, style_of
 
 _A4 = 9
@@ -71,6 +71,8 @@ class WorkbookWriter:
     def __init__(self, layout: Layout, cells: Mapping[str, SheetCells], *, handout: bool) -> None:
         self.layout, self.cells, self.handout = layout, cells, handout
         self.values: dict[str, Grid] = calculate(cells)
+        self.pasted: Mapping[str, int] = {}
+        """By defined name, the marks of cells that are to look pasted from another file."""
 
     def grid(self, model: str, quantity: Quantity) -> Grid:
         sheet, top, left = self.layout.places[model][quantity.name]
@@ -134,6 +136,8 @@ class WorkbookWriter:
             more.update(align="left", valign="top")
         elif span > 2:
             more.update(align="left", indent=1)
+        if (name := page.model.defined_name(quantity)) in self.pasted:
+            more |= colours_of(self.pasted[name])
         look = self._styles.get(style, quantity.digits, **more)
         cells, values = self.cells[page.name], self.values[page.name]
         _, top, left = place

@@ -155,7 +155,8 @@ def test_every_form_of_a_workbook_gets_the_same_marks(group, form):
 def test_cells_that_neither_name_nor_label_makes_sure_of_go_to_review(group):
     def unlabelled(book):
         cell = named_cells(book, "markov_availability")[0][0]
-        cell.parent.cell(cell.row, 1).value = None
+        cell.parent.cell(cell.row, 1).value = cell.parent.cell(cell.row, 4).value = None
+        cell.value = "=markov_unavailability"
         del book.defined_names["markov_availability"]
 
     assert verdicts(group.mark(edited(flawed(group), unlabelled))) == EXPECTED | {

@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from tests.grading.marking.disguises import DISGUISES, disguised
 from tests.support import (
     MANUAL,
     Class,
@@ -152,3 +153,27 @@ def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
                          "false failures": len(false_failures)}.items():  # fmt: skip
         record_property(label, count)
     assert (false_passes, false_failures) == ([], [])
+
+
+@every_task
+def test_right_numbers_in_disguise_earn_nothing_and_the_work_on_them_stands(
+    name, tmp_path, record_property, sweep
+):
+    """First every item at once, and then some alone. The disguise changes from task to task."""
+    group, kinds = Class.of(tmp_path, [name], ["37"]), [*DISGUISES] * 2
+    marked = group.filled().models[1].marked()
+    items = [f"{name}_{q.name}" for q in marked if not q.typed and not q.choices]
+    first = task_names().index(name) % len(DISGUISES)
+    cases = [items, *([item] for item in items[:: len(items) // 2 or 1][:2])]
+    counts = dict.fromkeys(["typed", "sent to review", "false passes", "false failures"], 0)
+    for chosen, kind in sweep(zip(cases, kinds[first:]), 1):
+        mark = group.mark(disguised(group.filled(), chosen, kind))
+        for item in chosen:
+            earned, verdict = mark.items[item].score, mark.items[item].verdict
+            counts["false passes"] += earned == mark.items[item].max_score
+            counts["typed" if verdict == "typed" else "sent to review"] += 1
+        counts["false failures"] += len(verdicts(mark).keys() - set(chosen))
+    for label, count in counts.items():
+        record_property(f"Items in disguise: {label}", count)
+    assert (counts["false passes"], counts["false failures"]) == (0, 0)
+    assert counts["typed"] > counts["sent to review"] or name in ("fmeca", "reserve")

@@ -134,14 +134,6 @@ def test_what_a_spreadsheet_cannot_reach_is_announced_and_goes_to_review(tmp_pat
     assert set(verdicts(group.mark(group.filled())).values()) == {"review"}
 
 
-def test_work_on_a_copy_of_a_sheet_goes_to_review(tmp_path):
-    group = Class.of(tmp_path, ["standby"])
-    mark = group.mark(
-        edited(group.workbook("handout"), lambda book: book.copy_worksheet(book["Standby"]))
-    )
-    assert set(verdicts(mark).values()) == {"review"}
-
-
 def test_any_score_in_the_band_and_any_time_in_the_range_is_right(tmp_path):
     group = Class.of(tmp_path, ["fmeca", "testplan"], numbers="book")
     work = group.filled()
@@ -220,7 +212,7 @@ def test_at_exam_missing_and_extra_states_are_named_and_cost_once(tmp_path):
     work.put("markov_matrix", matrix)
     mark = group.mark(work)
     assert mark.items["markov_states"].slips == ["These states are missing: 101."]
-    assert mark.items["markov_matrix"].score == approx(8 * 24 / 36)
+    assert mark.items["markov_matrix"].score == approx(8 * (1 - 2 * 2 / 13))  # 2 arrows of 13
     assert "000 → 101" in " ".join(mark.items["markov_matrix"].slips)
     assert set(lost(mark)) == {"markov_states", "markov_condition", "markov_matrix"}
 

@@ -90,8 +90,8 @@ class Site:
         )
 
     def upload_files(self, archive):
-        """By the number alone. It makes a grade record for each."""
-        for name, content in parts(archive).items():
+        """By the number alone. It makes a grade record for each. We keep their first file."""
+        for name, content in reversed(parts(archive).items()):
             user = self.users[int(name.split("_")[1])]
             user.feedback, user.modified = content, self.now
 

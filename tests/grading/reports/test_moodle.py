@@ -63,10 +63,10 @@ def test_submissions_go_in_and_feedback_and_grades_come_out(group, lang, form):
     assert [(s["status"], s["flags"]) for s in students.values()] == [("graded", [])] * 2 + [
         ("missing", [])
     ]
-    folders = [
-        name.split("/")[0] for name in parts((group.out / "moodle" / "feedback.zip").read_bytes())
+    sent = parts((group.out / "moodle" / "feedback.zip").read_bytes())
+    assert [(name.split("/")[0], name.rsplit(".")[-1]) for name in sent] == [
+        (f"{who}_assignsubmission_file_", kind) for who in files for kind in ("html", "xlsx")
     ]
-    assert folders == [f"{who}_assignsubmission_file_" for who in files]
 
     source = worksheet(group, lang)
     assert invoke("moodle", "grades", source, "--out", group.out).returncode == 0

@@ -101,12 +101,13 @@ class _Witnesses:
         first = next((x for x in filled if self._is_free(name, x)), patches[0])
         trusted = first.sure or (first == named and self._is_free(name, first))
         entries = _read(self.book, first, "" if trusted else "moved")
-        rivals = {x.sheet: x for x in filled if x.sure and x is not first}
         if first.sure and not quantity.sparse and self.shapes[name] == quantity.shape:
-            for copy in rivals.values():  # a table may be begun on one and finished on another
+            # A table may be begun on one copy of a sheet and finished on another.
+            for copy in (x for x in filled if x.sure and x is not first):
                 entries = _completed(entries, _read(self.book, copy))
         located.entries[name] = entries
-        located.rivals[name] = [_read(self.book, x) for x in filled if x is not first]
+        others = [x for x in filled if x is not first and x.sites().isdisjoint(self.labels.fixed)]
+        located.rivals[name] = [_read(self.book, patch) for patch in others]
         if any(self.by_name.get(site, name) != name for site in first.sites()):
             located.contested.add(name)
         if not named or first[:3] != named[:3]:

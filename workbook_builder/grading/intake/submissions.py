@@ -66,11 +66,11 @@ def find_submissions(paths: Iterable[Path], class_folder: Path, scratch: Path) -
     """Archives are unpacked into `scratch`, under numbers: no name in them becomes a path."""
     finder, seen = _Finder(scratch), dict[str, bool]()
     for given, files in [(given, list(_walk(given, class_folder.resolve()))) for given in paths]:
-        for name, path, error in files:
+        for name, path, problem in files:
             if (real := os.path.realpath(path)) not in seen:
                 finder.unpacked, before = 0, len(finder.found)
-                if error:
-                    finder.refuse(name, "unreadable", cause=system_cause(error))
+                if problem:
+                    finder.found.append(Submission(name, problem=problem))
                 else:
                     finder.add(unicodedata.normalize("NFC", name), path, depth=0)
                 seen[real] = len(finder.found) > before
@@ -134,8 +134,8 @@ def converted(submissions: Sequence[Submission], scratch: Path) -> list[Submissi
     return results
 
 
-def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path, OSError | None]]:
-    """Each file's name and path. A folder that cannot be listed comes with the cause."""
+def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path, Note | None]]:
+    """Each file's name and path. What cannot be reached comes with the cause."""
     if not given.exists():
         raise InputError.at(given, with_namesake(Message("no_such_path"), given))
     if not given.is_dir():
@@ -143,24 +143,24 @@ def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path, OSError 
             yield _printable(given.name), given, None
         return
     root, class_folder = _extended(given.resolve()), _extended(class_folder)
-    pending, entered = [root], set[str]()
+    pending, top = [(root, "")], given.resolve().name
     while pending:
-        path = pending.pop()
-        inside = path.relative_to(root).as_posix()
-        # A folder that holds the class folder must not hand in our own solutions.
-        ours = path.parent == class_folder and path != root and _OURS.fullmatch(path.name)
-        if ours or (path != root and _JUNK.search(inside)):
-            continue
-        name = _printable(f"{given.resolve().name}/{inside}")
+        path, inside = pending.pop()
+        name = _printable(top + inside)
         try:
             mode = path.stat().st_mode
             if stat.S_ISREG(mode):
                 yield name, path, None
-            elif stat.S_ISDIR(mode) and (real := os.path.realpath(path)) not in entered:
-                entered.add(real)
-                pending += sorted(path.iterdir(), reverse=True)
+            elif path.is_symlink():
+                yield name, path, note("file_link")
+            elif stat.S_ISDIR(mode):
+                names = [x.name for x in path.iterdir()]
+                names = [x for x in names if not _JUNK.search(x) and not _JUNK.search(f"{x}/")]
+                if path == class_folder:  # it must not hand in our own solutions
+                    names = [x for x in names if not _OURS.fullmatch(x)]
+                pending += [(path / x, f"{inside}/{x}") for x in sorted(names, reverse=True)]
         except OSError as error:
-            yield name, path, error
+            yield name, path, note("file_unreadable", cause=system_cause(error))
 
 
 def _extended(path: Path) -> Path:

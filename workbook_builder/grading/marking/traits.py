@@ -28,10 +28,10 @@ _TOKEN = re.compile(
 )
 _STEP, _TEXT = "step", "text"
 _WELL_KNOWN = {1.96, 1.645, 1.64, 1.65, 1.28, 2.33, 2.58, 3.14, 2.718, 8760, 365, 3600}
-_MOST_FORMS, _MOST_HELPERS = 3, 40  # of one item, and of one task
+_MOST_FORMS, _MOST_HELPERS = 6, 40  # of one item, and of one task
 # How many times a trait halves the chance that two honest students share it.
-_RIGHT, _MOST_RIGHT = 2, 7
-_WRONG_PAIR, _ODD_NUMBER, _MOST_WRONG = 3, 14, 30
+_RIGHT, _MOST_RIGHT = 2, 9
+_WRONG_PAIR, _ODD_NUMBER, _MOST_WRONG = 3.5, 14, 30
 
 
 def traits_of(book: Book, work: Work, usual: set[str]) -> list[Trait]:
@@ -118,7 +118,7 @@ class _Reader:
         task = self.work.model
         numbers = {float(word) for word in words if word[0].isdigit()}
         odd = set(filter(_is_odd, numbers)) - _WELL_KNOWN - _numbers_in(task.say.topic)
-        weight = min(_MOST_RIGHT, _RIGHT + len(pairs))
+        weight: float = min(_MOST_RIGHT, _RIGHT + len(pairs))
         if wrong:
             weight = min(_MOST_WRONG, _WRONG_PAIR * len(pairs) + _ODD_NUMBER * len(odd))
         # One turn of hand, such as POWER for ^, is one habit however many formulas show it.
@@ -126,7 +126,7 @@ class _Reader:
         return Trait(
             task=task.name,
             key=_digest([task.name, item, *tokens]),
-            habit=_digest(habit or sorted(words) or sorted(map(" ".join, pairs))),
+            habit=" ".join(habit or sorted(words)) or _digest(sorted(map(" ".join, pairs))),
             weight=weight,
             cell=f"{entry.sheet}!{entry.address}",
             formula=entry.formula[:120],

@@ -21,6 +21,7 @@ from workbook_builder.text.notation import plain
 from .totals import Total
 
 _LARGEST_RING = 10
+_LEAST_CLASS = 45  # a smaller one shows too little of what is usual to lower the bar
 _RUN = 4  # words
 _BITS_A_RUN = 2.0
 _MOST_QUOTED = 3
@@ -35,9 +36,9 @@ class _Shared(NamedTuple):
 
 def flag_similar_work(everyone: Sequence[Total]) -> None:
     students = [student for student in everyone if student.counted]
-    rare = min(_LARGEST_RING, max(2, math.isqrt(len(students))))
+    rare = min(_LARGEST_RING, max(2, math.isqrt(len(students))), len(students) - 1)
     # A larger class has more pairs, and so more coincidences.
-    enough = 6 + 2 * math.log2(max(8, len(students)))
+    enough = 6 + 2 * math.log2(max(_LEAST_CLASS, len(students)))
     shared: dict[Pair, list[_Shared]] = defaultdict(list)
     habits = [{trait.habit for trait in student.traits} for student in students]
     holders = Counter(habit for own in habits for habit in own)
@@ -71,17 +72,20 @@ def _pairs(held: Iterable[tuple[int, Hashable]], rare: int) -> Iterator[tuple[Pa
 def _formulas(
     students: Sequence[Total], holders: Counter[str], rare: int
 ) -> Iterator[tuple[Pair, _Shared]]:
-    """The weightiest formula of each habit."""
+    """A habit counts once for a pair, by its weightiest formula."""
     traits: list[dict[Hashable, Trait]] = [
         {x.key: x for x in student.traits if holders[x.habit] <= rare} for student in students
     ]
-    best: dict[tuple[Pair, str], _Shared] = {}
+    found = []
     for pair, key in _pairs(((n, key) for n, own in enumerate(traits) for key in own), rare):
         first, second = (traits[student][key] for student in pair)
         bits = min(first.weight, second.weight) - math.log2(max(1, holders[first.habit] - 1))
-        if bits > best.get((pair, first.habit), [0])[0]:
-            best[pair, first.habit] = _Shared(bits, first, second)
-    return ((pair, found) for (pair, _), found in best.items())
+        found.append((pair, set(first.habit.split()), _Shared(bits, first, second)))
+    counted: dict[Pair, set[str]] = defaultdict(set)
+    for pair, habit, shared in sorted(found, key=lambda x: -x[2].bits):
+        if shared.bits > 0 and counted[pair].isdisjoint(habit):
+            counted[pair] |= habit
+            yield pair, shared
 
 
 def _words(students: Sequence[Total], rare: int) -> Iterator[tuple[Pair, _Shared]]:
@@ -93,8 +97,8 @@ def _words(students: Sequence[Total], rare: int) -> Iterator[tuple[Pair, _Shared
             for writing in student.writings
             if (writing.task, writing.prompt) == (task, prompt)
         }
-        runs = {number: _runs(writing.text) - _our_runs(task) for number, writing in texts.items()}
-        held = ((number, run) for number, own in runs.items() for run in own)
+        runs = {number: _runs(writing.text) for number, writing in texts.items()}
+        held = ((number, run) for number, own in runs.items() for run in own - _our_runs(task))
         for (a, b), count in Counter(pair for pair, _ in _pairs(held, rare)).items():
             if 2 * count >= min(len(runs[a]), len(runs[b])):
                 yield (a, b), _Shared(_BITS_A_RUN * count, texts[a], texts[b])

@@ -100,6 +100,7 @@ def _rules(inputs: MarkovInputs, say: Wording) -> str:
     applies = {
         "rule_general": True,
         "rule_repair": True,
+        "rule_switch": inputs.switch == "imperfect",
         f"rule_{inputs.repair}": True,
         "rule_hidden": inputs.reserve_failures not in ("evident", "none"),
         "rule_check": "checked" in inputs.reserve_failures,
