@@ -52,6 +52,13 @@ def assert_demo_shows_each_kind_of_result(out):
     assert {s["status"] for s in students} == {"graded", "missing", "unreadable"}
     verdicts = {item["verdict"] for s in students for item in s["items"].values()}
     assert verdicts == {"correct", "carried", "typed", "wrong", "missing"}
+    by_letter = {student["name"][-1]: student for student in students}
+    flagged = {letter: student["flags"][:1] for letter, student in by_letter.items()}
+    assert flagged["В"] == flagged["Д"] == ["similar_work"] and flagged["Ж"] == ["shared_origin"]
+    assert (by_letter["А"]["grade"], by_letter["Е"]["grade"]) == ("5", None)
+    items = by_letter["Г"]["items"]
+    assert [items[f"markov_{x}"]["verdict"] for x in ("uptime", "gain")] == ["correct", "typed"]
+    assert len(list((out / "feedback").glob("*.xlsx"))) == 8
 
 
 @pytest.mark.parametrize(("page", "lang"), [("README.ru.md", "ru"), exhaustive("README.md", "en")])

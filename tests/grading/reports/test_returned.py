@@ -149,7 +149,10 @@ def test_each_file_that_counts_comes_back_and_one_that_no_longer_does_is_removed
         opened(given_back(group, "07 (2).xlsx"))
     )
     (group.out / "feedback" / "mine.xlsx").write_bytes(group.filled().to_bytes())
+    annotated = edited(given_back(group), lambda book: None)
+    (group.out / "feedback" / "07.xlsx").write_bytes(annotated)
     group.check(group.hand_in("c.xlsx", group.filled()))
+    assert [x.read_bytes() for x in (group.out / "archive").glob("feedback-07-*")] == [annotated]
     assert sorted(x.name for x in (group.out / "feedback").glob("*.xlsx")) == [
         "07.xlsx",
         "mine.xlsx",

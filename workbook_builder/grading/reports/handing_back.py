@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from workbook_builder.course.archive import set_aside
 from workbook_builder.errors import FileError
 from workbook_builder.files import remove_files, write_files
 from workbook_builder.notices import tell
@@ -18,7 +19,7 @@ FOLDER = "feedback"
 
 def write_feedback(folder: Path, everyone: Sequence[Total]) -> list[FileError]:
     """Returns what could not be written."""
-    current: set[Path] = set()
+    current, problems = set[Path](), list[FileError]()
 
     def files() -> Iterator[tuple[Path, bytes]]:
         for student in (x for x in everyone if x.has_mark or x.status == "unreadable"):
@@ -29,9 +30,10 @@ def write_feedback(folder: Path, everyone: Sequence[Total]) -> list[FileError]:
                     current.add(path)
                 elif content := _made(book, student):
                     current.add(path)
-                    yield path, content
+                    if _make_room(folder, path, problems):
+                        yield path, content
 
-    problems = write_files(files())
+    problems.extend(write_files(files()))
     remove_files(set((folder / FOLDER).glob("*.html")) - current)
     remove_files(filter(digest_in, set((folder / FOLDER).glob("*.xlsx")) - current))
     return problems
@@ -44,6 +46,17 @@ def feedback_files(folder: Path, student: Total) -> Iterator[tuple[str, bytes]]:
         path = folder / FOLDER / book.name
         if content := path.read_bytes() if book.is_written(path) else _made(book, student):
             yield book.name, content
+
+
+def _make_room(folder: Path, path: Path, problems: list[FileError]) -> bool:
+    """A workbook that someone has saved there goes to the archive."""
+    try:
+        if path.is_file() and not digest_in(path):
+            tell(Message("returned_kept", file=path, copy=set_aside(folder, path)))
+    except FileError as error:
+        problems.append(error)
+        return False
+    return True
 
 
 def _made(book: Returned, student: Total) -> bytes | None:

@@ -32,7 +32,7 @@ from .totals import Total, points_text, show_points
 _NAME = "returned_marks"
 _OPENING = "\u2063"
 """An invisible sign. It tells our notes from the student's when the file comes back again."""
-_WIDTHS = (44, 19, 13, 26, 58)
+_WIDTHS = (44, 20, 13, 34, 58)
 _HEADS = ("what", "verdict", "points", "cells", "why")
 _HEAD_FILL = "#DCE4EE"
 
@@ -136,14 +136,14 @@ def _add_task(
             notes = _notes(student, name, group, say)
             book.notes |= {(group.sheet, at): (fill, note) for at, note in notes}
         first = area(lost[0].sheet, lost[0].cells.split(",")[0]) if lost else None
-        where = "; ".join(f"{group.sheet}: {group.cells}" for group in lost)
+        ranges = [f"{x.sheet}: {part}" for x in lost for part in x.cells.split(", ")]
         link = (first.sheet, (first.top, first.left)) if first and source is file else None
         why = [*explanation(item, say, ruled=student.override(name) is not None)]
         book.rows.append([
             Text(plain(item.caption)),
             Text(verdict_of(student, name, say)),
             Text(points_text(say, student.points(name), item.max_score)),
-            Text(where[:120] + "…" * bool(where[120:]), link=link),
+            Text("".join(ranges[:1]) + "…" * bool(ranges[1:]), link=link),  # a link does not wrap
             Text("\n".join(filter(None, [*map(plain, why), student.comment(name)]))),
         ])  # fmt: skip
 
