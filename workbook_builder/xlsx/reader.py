@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -19,7 +20,7 @@ from workbook_builder.sheets.cells import (
 )
 from workbook_builder.sheets.engine import Cell, Document, Form
 from workbook_builder.text.digits import is_number, is_rounded_from
-from workbook_builder.text.messages import Phrase
+from workbook_builder.text.messages import Message, Phrase
 
 from . import package
 from .looks import Look, filled_cells, looks_in
@@ -83,6 +84,7 @@ class Book:
         self.is_calculated = False
         self._twin: Document | None = None
         """A second copy, for trials."""
+        self._time_for_trials = 4 * LONGEST_CALCULATION
         self._undo: dict[Site, float] = {}
         self._restored: dict[Site, float] = {}
         self._values: dict[str, dict[Position, Value]] = {}
@@ -110,12 +112,15 @@ class Book:
 
         Raises ValueError where the engine cannot do it.
         """
-        self._twin = self._twin or _open(self._data, MOST_CELLS)
+        if self._time_for_trials <= 0:
+            raise ValueError(Message("calculation_too_long", seconds=LONGEST_CALCULATION))
+        start, self._twin = time.monotonic(), self._twin or _open(self._data, MOST_CELLS)
         try:
             self._twin.change(self._undo | {x.site: number for x, number in numbers.items()})
             self._undo = {x.site: x.value for x in numbers if is_number(x.value)}
             return self._twin.calculate_only(watched, LONGEST_CALCULATION)
         finally:
+            self._time_for_trials -= time.monotonic() - start
             if any(entry.formula or entry.sealed for entry in numbers):  # that cannot be undone
                 self._drop_twin()
 

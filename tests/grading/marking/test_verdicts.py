@@ -32,6 +32,7 @@ def with_cell(group, item, content):
         ("=markov_lambda0/markov_mu_repair/markov_unavailability*1.0011", "wrong"),
         ("=0.0009/(0.8*0.00033656)", "typed"),
         ("3,3427", "typed"),
+        ("3,3427 шт.", "typed"),
         ("=Assignment!J1", "typed"),
         ("=SUM(Assignment!$J$1)*1+0", "typed"),
         ("=1/0", "wrong"),
@@ -266,3 +267,31 @@ def test_an_endless_workbook_is_stopped_with_its_cause(markov, monkeypatch):
     mark = markov.mark(edited(markov.filled().to_bytes(), endless))
     assert "takes over 0.5 s" in mark.flags[0].evidence.text("en")
     assert set(verdicts(mark).values()) == {"review"}
+
+
+def test_a_slip_is_carried_along_the_students_own_route_but_not_from_nonsense(tmp_path):
+    """We find Q from the failures. This student finds it from P."""
+    group = Class.of(tmp_path, ["lifetable"])
+    work = group.filled()
+    work.write("lifetable_reliability", "{survivors}/({units}+7)")
+    work.write("lifetable_unreliability", "1-{reliability}")
+    assert verdicts(group.mark(work)) == {
+        "lifetable_reliability": "wrong",
+        "lifetable_unreliability": "carried",
+    }
+    work.write("lifetable_reliability", "0*{units}")
+    assert verdicts(group.mark(work))["lifetable_unreliability"] == "wrong"
+
+
+def test_two_answers_never_excuse_each_other(tmp_path):
+    group = Class.of(tmp_path, ["standby"])
+    work = group.filled()
+    work.write("standby_q", lambda i, j: f"{{lambda0}}*{{t}}/{j + 9}")
+    work.write("standby_p", "1-{q}")
+    assert set(lost(group.mark(work)).values()) == {"wrong"}
+
+
+def test_the_first_cell_of_a_running_total_may_be_typed(tmp_path):
+    group = Class.of(tmp_path, ["lifetable"])
+    first = group.filled().values()["lifetable_failed"][0][0]
+    assert verdicts(with_cell(group, "lifetable_failed", first)) == {}

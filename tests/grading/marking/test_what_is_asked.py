@@ -13,6 +13,7 @@ from workbook_builder.course.assignment import task_models
 from workbook_builder.course.prompts import add_prompts
 from workbook_builder.grading.marking.compare import Comparer
 from workbook_builder.sheets import Wording, answer
+from workbook_builder.sheets.cells import area
 
 PROBABILITY = Comparer(answer("p", probability=True), 0.001, 1.0)
 
@@ -184,3 +185,30 @@ def test_the_feedback_on_a_typed_answer_names_its_own_cause(tmp_path, formula, w
     group = Class.of(tmp_path, ["standby"])
     (cells,) = group.mark(edited(group.filled().to_bytes(), change)).items["standby_mean_life"].lost
     assert cells.verdict == "typed" and words in Wording("grading", "en")(cells.why)
+
+
+@pytest.mark.parametrize("scrap", [False, True])
+def test_at_exam_neither_blanks_nor_a_scrap_buy_the_graph_or_a_formula(tmp_path, scrap):
+    group = Class.of(tmp_path, ["markov"], level="exam")
+
+    def scribble(book):
+        for name, value in {"states": "000", "matrix": 1, "gain": 3}.items() if scrap else ():
+            named_cells(book, f"markov_{name}")[0][0].value = value
+
+    items = group.mark(edited(group.workbook("handout"), scribble)).items
+    assert items["markov_gain"].hint == ""
+    assert not any("missing" in slip for item in items.values() for slip in item.slips)
+    for name, size in {"states": (12, 1), "matrix": (12, 12), "p": (12, 1)}.items():
+        (cells,) = items[f"markov_{name}"].lost
+        assert area("", cells.cells)[3:] == size
+
+
+def test_conclusions_written_under_their_box_are_found(tmp_path):
+    def write(book):
+        box = named_cells(book, "standby_conclusions")[0][0]
+        box.parent.cell(box.row + 2, 2, "Cold is the better reserve.")
+
+    group = Class.of(tmp_path, {"standby": {"item_points": {"conclusions": 2}}})
+    mark = group.mark(edited(group.workbook("handout"), write))
+    assert mark.items["standby_conclusions"].verdict == "review"
+    assert mark.writings[0].text == "Cold is the better reserve."

@@ -16,6 +16,7 @@ from workbook_builder.xlsx.layout import Page, lay_out
 from workbook_builder.xlsx.reader import Book
 
 _MOST_TEXTS = 5000
+_LEAST_WORDS = 3
 _MOST_INSERTED = 100  # rows or columns at one place
 
 
@@ -105,6 +106,8 @@ class _Match:
         beside = quantity.rows is None and place.column > 0
         found = self._beside(place) if beside else self._under(quantity, place, shape)
         yield from found
+        if found and quantity.role is Role.ESSAY:
+            yield from self._words_near(found[0].rows[0], place)
         line = max((at for at in self.lines if at[0] < place.row), default=None)
         if line:
             down, across = self._shift(line)
@@ -112,6 +115,18 @@ class _Match:
             columns = [place.column + across + j for j in range(shape[1])]
             if all((rows, columns) != patch[1:3] for patch in found):
                 yield Patch(self.sheet, rows, columns)
+
+    def _words_near(self, top: int, place: Place) -> Iterator[Patch]:
+        """The longest text beside a box or under it, before the handout goes on."""
+        end = next(
+            (self.moved[at][0] for at in self._from_row(place.row + 1)), top + _MOST_INSERTED
+        )
+        texts = {
+            at: x for at, x in self.values.items() if top <= at[0] < end and isinstance(x, str)
+        }
+        row, column = max(texts, key=lambda at: len(texts[at]), default=(0, 0))
+        if len(texts.get((row, column), "").split()) >= _LEAST_WORDS:
+            yield Patch(self.sheet, [row], [column])
 
     def _from_row(self, row: int) -> list[Position]:
         return self.order[bisect_left(self.order, (row, 0)) :]

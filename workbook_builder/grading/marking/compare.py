@@ -13,6 +13,7 @@ _ZERO_NOISE = 1e-9  # of the table's scale, where the right value is 0
 _ROUNDING = 1e-14  # what 1 − P leaves of a tiny Q
 _EXACT = 1e-9
 _LEAST_DECIMALS = 3  # of a rounded probability
+_UNIT = re.compile(r"(?i)(?<=\d)\s*(шт|ч|час\w*|h|hours?|pcs|1/ч|1/h)\.?\s*$")
 _THOUSANDS = re.compile(r"\s*[1-9]\d{0,2}[.,]\d{3}\s*")
 
 
@@ -28,7 +29,7 @@ def understood(model: Model, quantity: Quantity, value: Value, near: Value = Non
             return word
     if not isinstance(value, str) or quantity.digits == CODE:
         return value
-    number = read_number(value)
+    number = read_number(_UNIT.sub("", value))
     if number is None or not math.isfinite(number):
         return value
     large = _THOUSANDS.fullmatch(value) and is_number(near) and near > 500 * number

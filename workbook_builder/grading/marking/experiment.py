@@ -13,6 +13,7 @@ from functools import cached_property, partial
 from workbook_builder.grading.records import Verdict
 from workbook_builder.sheets.cells import Grid, Value
 from workbook_builder.sheets.evaluate import evaluate
+from workbook_builder.sheets.formulas import names_in
 from workbook_builder.sheets.quantity import Role
 from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Book, Entry
@@ -47,6 +48,25 @@ def find_typed(book: Book, work: Work) -> None:
     except ValueError:  # the engine refused a change, or ran out of time
         for cell in experiment.still:
             work.overrule(cell, "review", "cause_untested")
+    _excuse_repeated_givens(work)
+
+
+def _excuse_repeated_givens(work: Work) -> None:
+    """In a table that is worked out, a cell that only repeats a given may be typed."""
+    for name, item in work.items.items():
+        cells = work.cells(name)
+        typed = [cell for cell in cells if work.verdicts.get(cell) == "typed"]
+        if not typed or not any(
+            work.verdicts.get(x) in EARNING and not work.may_type(x) for x in cells
+        ):
+            continue
+        for cell in typed:
+            read = map(work.model.quantities.__getitem__, names_in(str(item.rule_at(*cell[1:]))))
+            grids = [work.right[q.name] for q in read if q.role is Role.GIVEN]
+            if _Numbers(x for grid in grids for line in grid for x in line).has(
+                work.value(cell), 1e-9
+            ):
+                work.verdicts[cell] = "correct"
 
 
 class _Numbers:
@@ -101,7 +121,7 @@ class _Experiment:
         passed = self._passed_on()
         retyped, others = self._other_sources()
         self.still -= self._moved_by([*inputs, *retyped] if retyped else []) - passed
-        self._follow_still_answers()
+        self._follow_answers()
         self._rule(self.still & passed, "typed", "typed_passed_on")
         self._rule(self._moved_by(others) & doubted, "review", "cause_own_numbers")
         still = self.still & doubted
@@ -248,10 +268,10 @@ class _Experiment:
             (retyped if fair else others).append(entry)
         return retyped, others
 
-    def _follow_still_answers(self) -> None:
-        """A formula on an earlier answer is work, however that answer was come by."""
-        for name, item in self.work.items.items():
-            cells = self.work.cells(name)
-            idle = [x for x in cells if x in self.still or self.work.verdicts.get(x) not in EARNING]
-            if any(cell[0] != name for cell in self.still) and (idle or item.typed):
-                self.still -= self._moved_by([self.work.entry(cell) for cell in cells])
+    def _follow_answers(self) -> None:
+        """A formula on another answer is work, however that answer was come by."""
+        work, names = self.work, {cell[0] for cell in self.still}
+        for group in [work.items.keys() - names, *([name] for name in work.items if name in names)]:
+            self.still -= self._moved_by(
+                [work.entry(x) for name in group for x in work.cells(name)]
+            )

@@ -37,7 +37,7 @@ def blank_item(model: Model, quantity: Quantity) -> Item:
 def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
     graphs = {name: judge_graph(work, item) for name, item in work.items.items() if item.graph}
     credit = {"correct": 1, "carried": marking.carried, "typed": marking.typed}
-    if any(graph.is_another_problem for graph in graphs.values()):
+    if astray := any(graph.is_another_problem for graph in graphs.values()):
         credit["carried"] *= ANOTHER_PROBLEM
         for cell in [cell for cell, verdict in work.verdicts.items() if verdict == "carried"]:
             work.causes[cell] = "another_problem"
@@ -58,9 +58,28 @@ def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
             lost = [cell for cell, verdict in verdicts.items() if credit.get(verdict, 0) < 1]
             item.sheet = work.entries[quantity.name][0][0].sheet
             _point_out(item, work, sorted(lost, key=lambda x: WORST_FIRST.index(verdicts[x])))
-            # The method is what an exam asks for, so leaving a cell empty must not buy it.
-            item.hint = "" if exam and item.verdict == "missing" else _hint(work.model, quantity)
+            # The method is what an exam asks for, so an empty cell or a scribble must not buy it.
+            is_tried = not exam or _is_tried(work, quantity.name)
+            item.hint = _hint(work.model, quantity) if is_tried else ""
+            if exam and (astray or not is_tried) and "missing" in verdicts.values():
+                _point_at_whole(item, work, quantity)
     return items
+
+
+def _is_tried(work: Work, name: str) -> bool:
+    return any(
+        work.verdicts.get(cell) not in (None, "missing") and cell not in work.nonsense
+        for cell in work.cells(name)
+        if not work.entry(cell).typed or work.may_type(cell)
+    )
+
+
+def _point_at_whole(item: Item, work: Work, quantity: Quantity) -> None:
+    """Where a table has spare cells, those that should be filled would show the graph."""
+    cells = [entry.position for entry in work.located.cells(quantity.name) if entry.position]
+    if item.verdict != "review" and len(cells) > len(work.cells(quantity.name)):
+        item.spots, item.more = [], ranges(cells)
+        item.lost = [Lost(sheet=item.sheet, cells=item.more, verdict=item.verdict)]
 
 
 def _essay(work: Work, quantity: Quantity) -> Item:
@@ -119,7 +138,8 @@ def _hint(model: Model, quantity: Quantity) -> str:
 def _cause(work: Work, cell: Cell) -> Note:
     entry = work.entry(cell)
     if cell in work.causes:
-        rivals = [rival[0][0] for rival in work.located.rivals.get(cell[0], [])]
+        grids = work.located.rivals.get(cell[0], [])
+        rivals = [x for grid in grids for line in grid[cell[1] :][:1] for x in line[cell[2] :][:1]]
         return note(work.causes[cell], other=", ".join(f"{x.sheet}!{x.address}" for x in rivals))
     if entry.doubt:
         return note(f"cause_{entry.doubt}")

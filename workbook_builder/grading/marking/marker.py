@@ -32,6 +32,7 @@ from .evidence import Comparisons, reading_flags
 from .experiment import find_typed
 from .items import blank_item, common_slips, scored_items
 from .origins import pasted_flags
+from .own_route import carry_along_own_formulas
 from .rivals import doubt_strays, weighed
 from .traits import traits_of
 from .verdicts import judge
@@ -183,6 +184,7 @@ class Marker:
         return work
 
     def _score(self, mark: Marked, book: Book, member: Member, work: Work, exam: bool) -> None:
+        carry_along_own_formulas(book, work)
         model, slips = work.model, _slips(work)
         if _is_blank(work):
             mark.blank.append(model.name)

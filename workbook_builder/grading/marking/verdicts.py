@@ -113,10 +113,11 @@ class _Judge:
             if undecided and undecided & precedents.of(self.items[cell[0]], [None], *cell[1:]):
                 self.verdict[cell] = "review"
                 following.pop(cell, None)
-        if not following:
+        if all(verdict == "correct" for verdict in self.verdict.values()):
             return
         unusable = {cell for name in self.items for cell in self._nonsense(name)}
         nonsense = _spread(unusable - following.keys(), following)
+        self.work.nonsense = nonsense
         failed = {cell for cell, verdict in self.verdict.items() if verdict != "correct"}
         slips = _spread(failed - following.keys(), following)
         for cell in following.keys() - nonsense:

@@ -35,6 +35,8 @@ class Work:
     """A cell that asks for nothing, and holds nothing, has none."""
     causes: dict[Cell, str] = field(default_factory=dict)
     """Keys of the grading wording, for the cells that `overrule` was told of."""
+    nonsense: set[Cell] = field(default_factory=set)
+    """Answers that no honest slip gives, and those that follow from them."""
 
     @cached_property
     def items(self) -> dict[str, Quantity]:
@@ -76,8 +78,8 @@ class Work:
         item, value = self.items[cell[0]], self.value(cell)
         if item.typed or item.choices or not names_in(str(item.rule_at(*cell[1:]))):
             return True
-        looked_up = is_looked_up(item, *cell[1:]) and is_number(value)
-        return looked_up and is_number(value) and decimals_of(value) <= _TABLE_DECIMALS
+        is_short = is_number(value) and decimals_of(value) <= _TABLE_DECIMALS
+        return is_short and is_looked_up(item, *cell[1:])
 
     def failed(self, name: str) -> list[Cell]:
         return [x for x in self.cells(name) if self.verdicts.get(x, "correct") not in EARNING]

@@ -38,7 +38,7 @@ def flags_of(total: Total, marks: Mapping[str, Marked]) -> list[Flag]:
     found += _high_overrides(total)
     if total.is_held:
         file = total.counted[total.borrowed[0]].file
-        found.append(Flag(name="shared_origin", evidence=note("held"), file=file))
+        found.insert(0, Flag(name="shared_origin", evidence=note("held"), file=file))
     return [flag for number, flag in enumerate(found) if flag not in found[:number]]
 
 

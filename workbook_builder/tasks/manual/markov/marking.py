@@ -42,7 +42,9 @@ def adapt(inputs: MarkovInputs, theirs: Answers) -> MarkovInputs:
 def slips(inputs: MarkovInputs, right: Answers, theirs: Answers) -> Iterator[Slip]:
     listed, states = inputs.listed(), inputs.system().states()
     written = _written(inputs, theirs) or states
-    if missing := [state for state in states if state not in written]:
+    # What is missing is named for a slip. For a scrap of the work, that would be the answer.
+    missing = [state for state in states if state not in written]
+    if missing and 2 * len(missing) < len(states):
         yield Slip("states", "missing_states", {"states": ", ".join(missing)})
     if extra := [state for state in written if state not in states]:
         yield Slip("states", "extra_states", {"states": ", ".join(extra)})
@@ -56,7 +58,7 @@ def slips(inputs: MarkovInputs, right: Answers, theirs: Answers) -> Iterator[Sli
         rates = inputs.parameters()
         true = {step[:2] for step in inputs.system().transitions() if step.rate(rates)}
         for key, pairs in (("missing_arrows", true - drawn), ("extra_arrows", drawn - true)):
-            if pairs:
+            if pairs and 2 * len(true - drawn) < len(true):
                 arrows = ", ".join(f"{source} → {target}" for source, target in sorted(pairs)[:12])
                 yield Slip("matrix", key, {"arrows": arrows})
 
