@@ -7,6 +7,7 @@ import sys
 import zipfile
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import openpyxl
@@ -52,6 +53,11 @@ class Class:
     def out(self):
         return self.folder / "class"
 
+    @cached_property
+    def marker(self):
+        """One for all files, as in a check: it keeps what it has worked out for other ciphers."""
+        return Marker(self.classroom)
+
     def member(self, student=None):
         return self.classroom.find(student) if student else self.classroom.students[0]
 
@@ -70,7 +76,7 @@ class Class:
 
     def mark(self, content, name="work.xlsx"):
         """One file's result, with no gradebook written."""
-        reading = Marker(self.classroom)((Submission(name, self.hand_in(name, content)), ""))
+        reading = self.marker((Submission(name, self.hand_in(name, content)), ""))
         assert reading.problem is None, reading.problem
         reading.marks[0].flags += reading.arrivals[0].flags
         return reading.marks[0]

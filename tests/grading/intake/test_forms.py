@@ -162,8 +162,7 @@ def test_cells_that_neither_name_nor_label_makes_sure_of_go_to_review(group):
     assert verdicts(group.mark(edited(flawed(group), unlabelled))) == EXPECTED | {
         "markov_availability": "review"
     }
-    moved = verdicts(group.mark(rearranged_with_names_lost(flawed(group))))
-    assert moved == EXPECTED | {"standby_q": "review"}
+    assert verdicts(group.mark(rearranged_with_names_lost(flawed(group)))) == EXPECTED
 
 
 def test_feedback_gives_the_addresses_of_the_students_own_file(group):

@@ -23,6 +23,7 @@ def failure_probabilities_first(work):
                              "(1-{alpha})*{q[i,0]}+{alpha}*{q[i,1]}",
                              f"1-(1+{{alpha}}*{x})*EXP(-{x})"])  # fmt: skip
     work.write("standby_p", "1-{q}")
+    work.put("standby_last_time", [])
 
 
 def another_equation_replaced(work):
@@ -78,7 +79,7 @@ def our_intermediate_columns_skipped(work):
         "lifetest_exp_mean",
         [f"(SUM({{sorted[:{r}]}})+{200 - r}*{{sorted[{r - 1}]}})/{r}" for r in (150, 100, 50, 20)],
     )
-    for item in ("lifetest_gap", "lifetest_empirical", "lifetest_theoretical", "standby_last_time"):
+    for item in ("lifetest_gap", "lifetest_empirical", "lifetest_theoretical"):
         work.put(item, [])
 
 
@@ -103,11 +104,14 @@ def row_of_a_range(book):
     ].value = "=SUMPRODUCT(SMALL(lifetest_t,ROW(A1:A200)))/200"
 
 
-WAYS = [other_functions, failure_probabilities_first, another_equation_replaced,
-        last_column_of_the_inverse,
-        coefficients_typed_with_blanks_for_zeros, sorted_by_hand, goal_seek, the_manuals_short_cuts,
-        table_of_gamma_and_exact_quantiles, our_intermediate_columns_skipped,
-        numbers_typed_as_text]  # fmt: skip
+WAYS = {
+    "standby": [failure_probabilities_first],
+    "markov": [another_equation_replaced, last_column_of_the_inverse,
+               coefficients_typed_with_blanks_for_zeros],
+    "lifetest": [other_functions, sorted_by_hand, goal_seek, the_manuals_short_cuts,
+                 table_of_gamma_and_exact_quantiles, our_intermediate_columns_skipped,
+                 numbers_typed_as_text],
+}  # fmt: skip
 
 
 def spilled(group):
@@ -120,18 +124,21 @@ def spilled(group):
 
 @pytest.mark.exhaustive
 def test_fourteen_other_methods(office, tmp_path):
-    group, files = Class.of(tmp_path, students=["49"], lang="ru"), {}
-    for way in WAYS:
-        way(work := group.filled())
-        files[way.__name__] = work.to_bytes()
-    files["spilled"] = spilled(group)
-    for edit in (helper_cells_on_another_sheet, row_of_a_range):
-        files[edit.__name__] = edited(group.filled().to_bytes(), edit)
-    paths = [group.hand_in(f"{name}.xlsx", content) for name, content in files.items()]
+    groups = {task: Class.of(tmp_path / task, [task], ["49"], lang="ru") for task in WAYS}
+    files = {"spilled": (groups["markov"], spilled(groups["markov"]))}
+    for task, group in groups.items():
+        for way in WAYS[task]:
+            way(work := group.filled())
+            files[way.__name__] = group, work.to_bytes()
+    for task, edit in {"markov": helper_cells_on_another_sheet, "lifetest": row_of_a_range}.items():
+        files[edit.__name__] = groups[task], edited(groups[task].filled().to_bytes(), edit)
+    paths = [group.hand_in(f"{name}.xlsx", content) for name, (group, content) in files.items()]
     saved = convert(paths, tmp_path / "saved", recalculate=True)
-    assert {path.stem: verdicts(group.mark(path.read_bytes())) for path in saved} == {
+    assert {x.stem: verdicts(files[x.stem][0].mark(x.read_bytes())) for x in saved} == {
         name: {} for name in files
     }
     # With no stored value to fall back on, the engine's known fault goes to the teacher.
-    unsaved = {name: set(lost(group.mark(content)).values()) for name, content in files.items()}
+    unsaved = {
+        name: set(lost(group.mark(content)).values()) for name, (group, content) in files.items()
+    }
     assert unsaved == {name: {"review"} if name == "row_of_a_range" else set() for name in files}

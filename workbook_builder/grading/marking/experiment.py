@@ -135,7 +135,10 @@ class _Experiment:
 
     def _rule(self, cells: Collection[Cell], verdict: Verdict, cause: str) -> None:
         for cell in cells:
-            self.work.overrule(cell, verdict, cause)
+            if self.work.entry(cell).doubt == "engine":  # then its trials are not to be trusted
+                self.work.overrule(cell, "review", "cause_untested")
+            else:
+                self.work.overrule(cell, verdict, cause)
         self.still = self.still.difference(cells)
 
     def _is_typed(self, cell: Cell, should: list[bool]) -> bool:
