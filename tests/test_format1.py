@@ -1,12 +1,13 @@
 """What users stored under format 1 opens, whole. The files in format1/ are never made anew."""
 
 import json
+import re
 import shutil
 
 import openpyxl
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, Class, flags, rewritten, verdicts
 from tests.term import Term
 from workbook_builder import InputError, build, check, print_pdf
 from workbook_builder.course.classroom import issue
@@ -28,6 +29,20 @@ def test_a_class_is_marked_again_with_the_same_results_and_its_rulings(stored):
     assert (after[0]["items"]["standby_w"]["override"], after[0]["comment"]) == (1.5, "Seen")
     assert {item["verdict"] for item in after[1]["items"].values()} == {"correct"}
     assert print_pdf("grades", out=stored / "class")
+
+
+def test_its_handouts_are_marked_by_their_labels_though_many_are_now_worded_otherwise(stored):
+    results = json.loads((stored / "class/marked/results.json").read_bytes())["students"]
+    with open_class(stored / "class") as (_, classroom):
+        group = Class(stored, classroom)
+    for result in results.values():
+        content = (stored / "class" / "marked" / f"{result['digest']}.xlsx").read_bytes()
+        nameless = rewritten(content, lambda _, x: re.sub("<definedNames>.*</definedNames>", "", x))
+        mark = group.mark(nameless)
+        assert flags(mark) == {"found_by_label"}
+        assert verdicts(mark) == {
+            name: x["verdict"] for name, x in result["items"].items() if x["verdict"] != "correct"
+        }
 
 
 def test_its_course_file_gives_the_same_numbers_and_the_same_defined_names(stored):

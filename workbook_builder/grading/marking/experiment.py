@@ -53,25 +53,25 @@ def find_typed(book: Book, work: Work) -> None:
 
 def _excuse_repeated_givens(work: Work) -> None:
     """In a table that is worked out, a cell that only repeats a given may be typed."""
-    for name, item in work.items.items():
-        cells = work.cells(name)
-        typed = [cell for cell in cells if work.verdicts.get(cell) == "typed"]
-        if not typed or not any(
-            work.verdicts.get(x) in EARNING and not work.may_type(x) for x in cells
-        ):
-            continue
-        for cell in typed:
-            read = map(work.model.quantities.__getitem__, names_in(str(item.rule_at(*cell[1:]))))
-            grids = [work.right[q.name] for q in read if q.role is Role.GIVEN]
-            if _Numbers(x for grid in grids for line in grid for x in line).has(
-                work.value(cell), 1e-9
-            ):
-                work.verdicts[cell] = "correct"
+    worked = {
+        x[0] for x, verdict in work.verdicts.items() if verdict in EARNING and work.entry(x).formula
+    }
+    for cell in [
+        x for x, verdict in work.verdicts.items() if verdict == "typed" and x[0] in worked
+    ]:
+        read = names_in(str(work.items[cell[0]].rule_at(*cell[1:])))
+        grids = [work.right[x] for x in read if work.model.quantities[x].role is Role.GIVEN]
+        if _Numbers.within(grids).has(work.value(cell), 1e-9):
+            work.verdicts[cell] = "correct"
 
 
 class _Numbers:
     def __init__(self, values: Iterable[Value]) -> None:
         self.sorted = sorted(value for value in values if is_number(value))
+
+    @classmethod
+    def within(cls, grids: Iterable[Grid]) -> "_Numbers":
+        return cls(value for grid in grids for line in grid for value in line)
 
     def has(self, value: Value, within: float = _WATCHED) -> bool:
         if not is_number(value):
@@ -124,13 +124,13 @@ class _Experiment:
         self._follow_answers()
         self._rule(self.still & passed, "typed", "typed_passed_on")
         self._rule(self._moved_by(others) & doubted, "review", "cause_own_numbers")
-        still = self.still & doubted
-        self._rule({x for x in still if self._is_typed(x, should[x])}, "typed", "typed_unmoved")
-        typed = {cell[0] for cell, verdict in work.verdicts.items() if verdict == "typed"}
+        self.still &= doubted
         self._rule(
-            {cell for cell in self.still & still if cell[0] in typed}, "typed", "typed_unmoved"
+            {x for x in self.still if self._is_typed(x, should[x])}, "typed", "typed_unmoved"
         )
-        unsure = {cell for cell in self.still & still if self._is_unsure(cell, should[cell])}
+        typed = {cell[0] for cell, verdict in work.verdicts.items() if verdict == "typed"}
+        self._rule({cell for cell in self.still if cell[0] in typed}, "typed", "typed_unmoved")
+        unsure = {cell for cell in self.still if self._is_unsure(cell, should[cell])}
         self._rule(unsure, "review", "cause_untested")
 
     def _rule(self, cells: Collection[Cell], verdict: Verdict, cause: str) -> None:
@@ -221,7 +221,7 @@ class _Experiment:
         """The answers that follow their own copies, where our formula would not."""
         copies, work = self._copies(), self.work
         copied = _Numbers(entry.value for entry in copies)
-        inputs = _Numbers(x for grid in self.inputs.values() for line in grid for x in line)
+        inputs = _Numbers.within(self.inputs.values())
 
         def follows(cell: Cell, value: Value) -> bool:
             old = work.value(cell)
@@ -261,10 +261,8 @@ class _Experiment:
     def _other_sources(self) -> tuple[list[Entry], list[Entry]]:
         """Those that work may rest on (inputs retyped, and working cells), and the rest."""
         work, ours = self.work, {entry.site for entry in self.ours}
-        inputs = _Numbers(
-            [x for grid in self.inputs.values() for line in grid for x in line]
-            + [entry.value for name in self.inputs for entry in self._entries(name)]
-        )
+        theirs = [[entry.value for entry in self._entries(name)] for name in self.inputs]
+        inputs = _Numbers.within([*self.inputs.values(), theirs])
         retyped, others = list[Entry](), list[Entry]()
         for entry in (entry for entry in self.book.sources if entry.site not in ours):
             fair = entry.sealed or entry.site in work.located.steps or inputs.has(entry.value)

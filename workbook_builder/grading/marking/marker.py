@@ -129,12 +129,12 @@ class Marker:
         mark = Marked(student=member.key, basis=self.basis(member), charts=book.charts)
         if _is_solution(book, claims.stamp):
             mark.flags.append(Flag(name="teacher_copy", evidence=note("solution_file")))
+        else:
+            mark.flags += pasted_flags(book, member, self.directory.by_mark)
         if book.stopped:
             mark.flags.append(
                 Flag(name="not_calculated", evidence=note("stopped", cause=book.stopped))
             )
-        if not _is_solution(book, claims.stamp):
-            mark.flags += pasted_flags(book, member, self.directory.by_mark)
         mark.borrowed = claims.is_borrowed_by(member)
         works = [self._judged(book, member, name, lang, level, mark) for name in self.course.tasks]
         taken = {x.site for w in works for name in w.located.entries for x in w.located.cells(name)}
@@ -210,7 +210,7 @@ def _as_written(model: Model, located: Located) -> Answers:
 
 
 def _rounded_givens(book: Book, work: Work) -> dict[Site, float]:
-    """ "Precision as displayed" cuts typed numbers for good. These are the ones to put back."""
+    """Those to put back, since "precision as displayed" cuts typed numbers for good."""
     rounded = {
         entry.site: issued
         for name, quantity in work.model.quantities.items()

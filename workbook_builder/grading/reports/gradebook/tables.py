@@ -134,7 +134,7 @@ class Tables:
         grade = f"LOOKUP(ROUND(100*{share},6),{scale},{scale.replace('$B', '$A')})"
         grade = f'IF(AND({waiting}>0,COUNT({override})=0),"{say("pending")}",{grade})'
         earned = f'IF(COUNT({first}:{last})=0,"",ROUND(SUM({first}:{last}),6))'
-        queued = f"COUNTIF({self.on('review', _REVIEW_STUDENT)},{number})"
+        queued = f"COUNTIF({self.on('review', _REVIEW_STUDENT)},{number})" + "+1" * student.is_held
         score, percent = (student.score, student.percent / 100) if student.has_mark else ("", "")
         row: Row = {
             **_who(student),
@@ -145,9 +145,7 @@ class Tables:
             "max": student.max_score,
             "share": Live(f'IF({total}="","",IF({most}>0,{total}/{most},0))', percent),
             "grade": Live(f'IF({total}="","",{grade})', student.grade_text(say)),
-            "undecided": Live(
-                queued + "+1" * student.is_held, len(student.undecided) + student.is_held
-            ),
+            "undecided": Live(queued, len(student.undecided) + student.is_held),
             "flags": ", ".join(say(f"flag_{name}") for name in student.flag_names()),
             "comment": student.comment(),
             "deadline": show_time(student.rulings.moment("deadline")),
