@@ -19,7 +19,6 @@ End Function
 Sub SaveAs(url)
     doc.calculateAll()
     doc.storeToURL(url, Array(Setting("FilterName", "Calc MS Excel 2007 XML")))
-    doc.close(True)
 End Sub
 Function At(sheet, cells)
     At = doc.Sheets.getByName(sheet).getCellRangeByName(cells)
@@ -84,7 +83,7 @@ def _call(name, *arguments):
 def edited_in_office(folder, jobs):
     """`jobs` has, by any name, a file's bytes and its edits, such as `("insert_rows", "S", 4, 1)`.
 
-    Returns the saved files under the same names.
+    Returns the saved files under the same names, less those with an edit that it refused.
     """
     library = folder / "profile" / "user" / "basic" / "Standard"
     library.mkdir(parents=True)
@@ -93,7 +92,8 @@ def edited_in_office(folder, jobs):
         (source := folder / f"{number}.xlsx").write_bytes(content)
         lines += [f"Sub Job{number}", "On Error GoTo Failed"]
         lines += ["doc = " + _call("Opened", source.as_uri()), *(_call(*edit) for edit in edits)]
-        lines += [_call("SaveAs", (folder / f"{number}-saved.xlsx").as_uri()), "Failed:", "End Sub"]
+        lines += [_call("SaveAs", (folder / f"{number}-saved.xlsx").as_uri()), "Failed:"]
+        lines += ["doc.close(True)", "End Sub"]
     lines += ["Sub Main", *(f"Job{number}" for number in range(len(jobs))), "End Sub"]
     files = {
         "../script.xlc": f'<library:libraries {_LIBRARY}><library:library library:name="Standard"'
@@ -110,4 +110,5 @@ def edited_in_office(folder, jobs):
         (library / name).write_text(text, encoding="utf-8")
     macro = "macro:///Standard.Module1.Main"
     subprocess.run([*office, macro], check=True, timeout=60 + 10 * len(jobs))
-    return {name: (folder / f"{n}-saved.xlsx").read_bytes() for n, name in enumerate(jobs)}
+    saved = {name: folder / f"{number}-saved.xlsx" for number, name in enumerate(jobs)}
+    return {name: path.read_bytes() for name, path in saved.items() if path.exists()}

@@ -157,7 +157,10 @@ def named_values(content):
 
 @pytest.mark.exhaustive
 def test_random_harmless_edits_never_cost_points_in_silence(office, tmp_path, record_property):
-    """Each file is marked as LibreOffice saved it, and again with its names left behind."""
+    """Each file is marked as LibreOffice saved it, and again with its names left behind.
+
+    EDIT_SEEDS in the environment sets the number of files for each task.
+    """
     groups, jobs = {}, {}
     for seed in range(int(os.environ.get("EDIT_SEEDS", "1"))):
         for name in task_names():
@@ -184,6 +187,7 @@ def test_random_harmless_edits_never_cost_points_in_silence(office, tmp_path, re
                 silent[key, form] = failed, accused, jobs[key][1][7:]
             record_property(f"Edited files, {form}: {'in review' if lost(mark) else 'full'}", 1)
     assert not silent, silent
+    assert len(files) > 0.9 * len(jobs)
 
 
 def test_a_row_inserted_where_names_stay_behind_costs_nothing(group):

@@ -158,9 +158,11 @@ def claims_of(book: Book, name: str, directory: Directory) -> Claims:
 
 
 def _on_cover(book: Book, field: str) -> str:
-    """The label comes first: some programs leave names behind when a row is inserted."""
+    """The label decides the row: some programs leave names behind when one is inserted."""
     named = book.named(f"student_{field}")
     area = _beside_label(book, field, [named.sheet] if named else book.sheets) or named
+    if named and area and area.top == named.top and book.cells(named):
+        area = named
     cells = book.cells(area) if area else {}
     if not cells:
         return ""

@@ -20,6 +20,7 @@ from workbook_builder.xlsx.reader import Entry
 
 from .compare import Comparer, understood
 from .items import as_text
+from .work import Work
 
 _TELLING_SAMPLE = 8  # numbers in common that chance does not explain
 _TELLING_ANSWERS = 3
@@ -61,9 +62,10 @@ class Comparisons:
         self.classroom = classroom
         self._answers: dict[str, dict[int, dict[str, Any]]] = {}
 
-    def input_flags(
-        self, member: Member, model: Model, located: Located, right: Mapping[str, Grid]
-    ) -> Iterator[Flag]:
+    def input_flags(self, member: Member, work: Work) -> Iterator[Flag]:
+        """An empty given that has spoilt no answer was only moved."""
+        model, located, right = work.model, work.located, work.right
+        is_spoilt = not {"wrong", "carried"}.isdisjoint(work.verdicts.values())
         altered = [
             (entry, expected)
             for quantity in model.quantities.values()
@@ -73,6 +75,7 @@ class Comparisons:
             for entry, expected in zip(line, expected_line)
             if expected not in (None, "") and not entry.doubt and not isinstance(entry.value,
                                                                                  Unknown)
+            and (is_spoilt or entry.value is not None)
             and not comparer.equal(understood(model, quantity, entry.value), expected)
         ]  # fmt: skip
         if not altered:

@@ -196,7 +196,7 @@ class Marker:
         mark.items |= {f"{model.name}_{name}": item for name, item in items.items()}
         mark.writings += _writings(model, work.located)
         mark.flags += reading_flags(model, work.located)
-        mark.flags += self.comparisons.input_flags(member, model, work.located, work.right)
+        mark.flags += self.comparisons.input_flags(member, work)
         off = {n: work.values[n] for n in work.items if items[n].verdict in ("wrong", "carried")}
         mark.flags += self.comparisons.variant_flags(member, model, off)
 
