@@ -43,14 +43,10 @@ def calculate(sheets: Mapping[str, SheetCells]) -> dict[str, Grid]:
     for sheet, cells in sheets.items():
         last_row = last_column = 0
         for (row, column), content in cells.items():
-            change: dict[str, Any] = {"sheet": sheet, "address": address(row, column)}
-            if isinstance(content, Formula):
-                change.update(kind="set_formula", formula="=" + content.text)
-                if content.spread:
-                    row, column = row + content.spread[0] - 1, column + content.spread[1] - 1
-                    change["dynamic_range"] = f"{change['address']}:{address(row, column)}"
-            else:
-                change.update(kind="set_value", value=_to_engine(content))
+            change = {"sheet": sheet, "address": address(row, column), **_setting(content)}
+            if isinstance(content, Formula) and content.spread:
+                row, column = row + content.spread[0] - 1, column + content.spread[1] - 1
+                change["dynamic_range"] = f"{change['address']}:{address(row, column)}"
             changes.append(change)
             last_row, last_column = max(last_row, row), max(last_column, column)
         sizes[sheet] = last_row + 1, last_column + 1
@@ -144,11 +140,11 @@ class Document:
             for x in found
         }
 
-    def change(self, numbers: Mapping[Site, float]) -> None:
+    def change(self, contents: Mapping[Site, float | Formula]) -> None:
         """Raises ValueError if it cannot. An array gives way at its first cell, hence the order."""
         changes: list[Any] = [
-            {"kind": "set_value", "sheet": sheet, "address": address(*at), "value": _to_engine(x)}
-            for (sheet, at), x in sorted(numbers.items())
+            {"sheet": sheet, "address": address(*at), **_setting(contents[sheet, at])}
+            for sheet, at in sorted(contents)
         ]
         try:
             self._book.apply_changes(self._book.summary()["semantic_revision"], changes)
@@ -220,6 +216,12 @@ def _code(number_format: Mapping[str, Any]) -> str:
     """Most of Excel's built-in formats come with their number alone."""
     built_in = {1: "0", 2: "0.00", 9: "0%", 10: "0.00%"}.get(number_format["id"], "")
     return number_format["code"] or ("dd.mm.yyyy" if "date" in number_format["kind"] else built_in)
+
+
+def _setting(content: Value | Formula) -> dict[str, Any]:
+    if isinstance(content, Formula):
+        return {"kind": "set_formula", "formula": "=" + content.text}
+    return {"kind": "set_value", "value": _to_engine(content)}
 
 
 def _to_engine(value: Value) -> dict[str, Any]:

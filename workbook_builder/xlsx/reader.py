@@ -11,6 +11,7 @@ from itertools import islice
 from workbook_builder.sheets.cells import (
     Area,
     Fault,
+    Formula,
     Position,
     Site,
     Unknown,
@@ -85,7 +86,7 @@ class Book:
         self._twin: Document | None = None
         """A second copy, for trials."""
         self._time_for_trials = 4 * LONGEST_CALCULATION
-        self._undo: dict[Site, float] = {}
+        self._undo: dict[Site, float | Formula] = {}
         self._restored: dict[Site, float] = {}
         self._values: dict[str, dict[Position, Value]] = {}
         self._corners: dict[Site, Cell | None] = {}
@@ -115,14 +116,26 @@ class Book:
         if self._time_for_trials <= 0:
             raise ValueError(Message("calculation_too_long", seconds=LONGEST_CALCULATION))
         start, self._twin = time.monotonic(), self._twin or _open(self._data, MOST_CELLS)
+        undo = {entry.site: self._content(entry) for entry in numbers}
         try:
             self._twin.change(self._undo | {x.site: number for x, number in numbers.items()})
-            self._undo = {x.site: x.value for x in numbers if is_number(x.value)}
+            self._undo = {site: old for site, old in undo.items() if old is not None}
             return self._twin.calculate_only(watched, LONGEST_CALCULATION)
+        except ValueError:
+            self._drop_twin()
+            raise
         finally:
             self._time_for_trials -= time.monotonic() - start
-            if any(entry.formula or entry.sealed for entry in numbers):  # that cannot be undone
+            if None in undo.values():
                 self._drop_twin()
+
+    def _content(self, entry: Entry) -> float | Formula | None:
+        """What puts a cell back as it was, if anything can."""
+        if entry.sealed or entry.engine is not None or self._corner(*entry.site):
+            return None
+        if entry.formula:
+            return Formula(entry.formula.removeprefix("="))
+        return entry.value if is_number(entry.value) else None
 
     def _drop_twin(self) -> None:
         if self._twin:

@@ -8,7 +8,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 from workbook_builder.grading.records import Verdict
 from workbook_builder.sheets.cells import Grid, Value
@@ -27,6 +27,7 @@ _TRACED = 0.93  # the factor on a number that an answer may only be passing on
 _NUMBER = re.compile(r"(?i)(?<![\w$.])(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
 
 
+@lru_cache(maxsize=16384)
 def nudged(value: float, trial: str) -> float:
     """Unlike numbers get unlike factors, so that ratios move too. Counts stay counts."""
     draw = random.Random(f"{value:.9g}{trial}").random()
