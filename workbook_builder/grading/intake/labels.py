@@ -65,7 +65,7 @@ def _fixed_texts(page: Page) -> dict[Position, str]:
 def _pairs(
     ours: list[dict[Position, str]], theirs: dict[str, dict[Position, str]]
 ) -> list[tuple[int, str]]:
-    """Each page with the sheet most like it, and each sheet with the page most like it."""
+    """Each sheet with the page most like it, if it has half of that page's texts."""
     wanted = [set(texts.values()) for texts in ours]
     share = {
         (number, sheet): len(texts.intersection(found.values())) / len(texts)

@@ -117,9 +117,10 @@ class _Experiment:
             return
         should = self._our_moves()
         doubted = {x for x in self.still if any(should[x]) or self._spells_itself(x)}
-        if not doubted and not self._copies():
+        copies = self._copies()
+        if not doubted and not copies:
             return
-        passed = self._passed_on()
+        passed = self._passed_on(copies)
         retyped, others = self._other_sources()
         self.still -= self._moved_by([*inputs, *retyped] if retyped else []) - passed
         self._follow_answers()
@@ -218,10 +219,9 @@ class _Experiment:
         ]
         return [entry for entry in map(self.book.entry, sites) if entry.typed]
 
-    def _passed_on(self) -> set[Cell]:
+    def _passed_on(self, copies: list[Entry]) -> set[Cell]:
         """The answers that follow their own copies, where our formula would not."""
-        copies, work = self._copies(), self.work
-        copied = _Numbers(entry.value for entry in copies)
+        work, copied = self.work, _Numbers(entry.value for entry in copies)
         inputs = _Numbers.within(self.inputs.values())
 
         def follows(cell: Cell, value: Value) -> bool:

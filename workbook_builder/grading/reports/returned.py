@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from workbook_builder.grading.records import Item, Lost, copy_of
+from workbook_builder.grading.records import Lost, copy_of
 from workbook_builder.resources import digest_with_release
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Position, Site, address, area
@@ -138,7 +138,7 @@ def _add_task(
         first = area(lost[0].sheet, lost[0].cells.split(",")[0]) if lost else None
         ranges = [f"{x.sheet}: {part}" for x in lost for part in x.cells.split(", ")]
         link = (first.sheet, (first.top, first.left)) if first and source is file else None
-        why = [*explanation(item, say, ruled=student.override(name) is not None)]
+        why = explanation(item, say, ruled=student.override(name) is not None)
         book.rows.append([
             Text(plain(item.caption)),
             Text(verdict_of(student, name, say)),
@@ -149,7 +149,7 @@ def _add_task(
 
 
 def _notes(student: Total, name: str, group: Lost, say: Wording) -> Iterator[tuple[Position, str]]:
-    item: Item = student.items[name]
+    item = student.items[name]
     alone = item.model_copy(update={"verdict": group.verdict, "lost": [group]})
     ruled = student.override(name) is not None
     verdict = say("ruled" if ruled else f"verdict_{group.verdict}")

@@ -42,20 +42,17 @@ def flag_similar_work(everyone: Sequence[Total]) -> None:
     shared: dict[Pair, list[_Shared]] = defaultdict(list)
     habits = [{trait.habit for trait in student.traits} for student in students]
     holders = Counter(habit for own in habits for habit in own)
+    unusual = [{habit for habit in own if holders[habit] <= rare} for own in habits]
     for pair, thing in [*_formulas(students, holders, rare), *_words(students, rare)]:
         shared[pair].append(thing)
     for (a, b), found in shared.items():
         # Two students with many habits of their own are bound to share a few.
-        unshared = min(sum(holders[x] <= rare for x in own) for own in _apart(habits[a], habits[b]))
+        unshared = min(len(unusual[a] - unusual[b]), len(unusual[b] - unusual[a]))
         found.sort(key=lambda x: -x.bits)
         if max(found[0].bits, sum(x.bits for x in found) - unshared) >= enough:
             quoted = [(x.first, x.second) for x in found[:_MOST_QUOTED]]
             students[a].flags.append(_flag(students[b], quoted))
             students[b].flags.append(_flag(students[a], [pair[::-1] for pair in quoted]))
-
-
-def _apart(first: set[str], second: set[str]) -> tuple[set[str], set[str]]:
-    return first - second, second - first
 
 
 def _pairs(held: Iterable[tuple[int, Hashable]], rare: int) -> Iterator[tuple[Pair, Hashable]]:
