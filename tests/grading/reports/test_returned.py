@@ -144,9 +144,9 @@ def test_each_file_that_counts_comes_back_and_one_that_no_longer_does_is_removed
         for quantity in work.models[blank].marked():
             work.put(work.models[blank].defined_name(quantity), [])
         group.check(group.hand_in(f"{name}.xlsx", work))
-    assert "counted from another file: 07 (2).xlsx" in words_of(opened(given_back(group)))
+    assert "counted from another file: 07 (file 2).xlsx" in words_of(opened(given_back(group)))
     assert "counted from another file: 07.xlsx" in words_of(
-        opened(given_back(group, "07 (2).xlsx"))
+        opened(given_back(group, "07 (file 2).xlsx"))
     )
     (group.out / "feedback" / "mine.xlsx").write_bytes(group.filled().to_bytes())
     annotated = edited(given_back(group), lambda book: None)

@@ -85,8 +85,9 @@ def returned_workbooks(folder: Path, student: Total) -> list[Returned]:
     """One for each file that counts for a task. The latest has the student's plain name."""
     say = Wording("grading", student.course.lang)
     counted = [attempt for attempt in student.attempts[::-1] if student.tasks_from(attempt)]
+    stem = student.member.file  # with a bare number after it, it may be another student's
     names = {
-        attempt: f"{student.member.file}{f' ({number})' * (number > 1)}.xlsx"
+        attempt: f"{stem} ({say('returned_file')} {number}).xlsx" if number > 1 else f"{stem}.xlsx"
         for number, attempt in enumerate(counted, 1)
     }
     books = []
