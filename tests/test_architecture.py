@@ -20,10 +20,12 @@ PACKAGE = ROOT / "workbook_builder"
 LAYERS = [
     "cli",
     "printing",
+    "building",
     "grading/reports",
     "grading/marking",
     "grading/intake",
     "course",
+    "authored",
     "tasks",
     "tables",
     "xlsx",
@@ -32,7 +34,7 @@ LAYERS = [
     "reliability",
     "text",
 ]
-ABOVE_THE_STEPS = ["check", "demo", "history", "inherit", "marks"]
+ABOVE_THE_STEPS = ["check", "history", "inherit", "marks", "proof"]
 COURSES = ["tasks/manual", "tasks/practicum", "tasks/systems"]
 
 
@@ -86,7 +88,7 @@ def test_a_courses_package_holds_its_tasks_and_nothing_else(folder):
     assert held == set(read_course(course_file(folder.removeprefix("tasks/"))).tasks)
 
 
-@pytest.mark.parametrize("folder", ["cli", "printing", "grading", "course"])
+@pytest.mark.parametrize("folder", ["cli", "printing", "building", "grading", "course", "authored"])
 def test_nothing_above_the_tasks_names_one(folder):
     assert not within(imported_by(folder), COURSES)
     task_or_item = re.compile(rf"({'|'.join(task_names())})(_\w+)?")

@@ -24,7 +24,7 @@ from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.folder import read_class
 from workbook_builder.course.settings import course_file
 from workbook_builder.course.workers import run_all
-from workbook_builder.grading.demo import handed_in, stories
+from workbook_builder.demo import handed_in, stories
 from workbook_builder.sheets.cells import Formula
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.office import convert, find_office

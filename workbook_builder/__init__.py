@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import FileError, InputError
 
 if TYPE_CHECKING:
-    from .course.build import Built, build
+    from .building.build import Built, build
     from .course.solve import Solution, solve
     from .grading.check import check
     from .printing.papers import print_pdf
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 __all__ = ["Built", "FileError", "InputError", "Solution", "build", "check", "print_pdf", "solve"]
 
 _HOMES = {
-    "Built": "course.build",
-    "build": "course.build",
+    "Built": "building.build",
+    "build": "building.build",
     "Solution": "course.solve",
     "solve": "course.solve",
     "check": "grading.check",

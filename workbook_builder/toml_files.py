@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import InputError
-from .files import decode, read_bytes
+from .files import decode, read_bytes, with_namesake
 from .text.messages import Message
 
 _STRING_OR_COMMENT = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*"""
@@ -42,6 +42,17 @@ def read_toml(path: Path) -> dict[str, Any]:
         line = lines[number - 1].strip()
         cause = _number_with_more(line) or _near_miss(line) or _parsers_cause(str(error), line)
         raise InputError.at(Message("in_line", file=path, line=number), cause) from None
+
+
+def file_beside(path: Path, key: str, name: str) -> Path:
+    """The file that a key names, from the folder of the file that has the key."""
+    if re.search(r"[\b\t\n\f\r]", name):  # what TOML makes of `models\new.toml`
+        raise InputError.at(f"{path}: {key}", Message("toml_backslash"))
+    file = path.parent / name.replace("\\", "/")
+    if not file.is_file():
+        cause = with_namesake(Message("no_model_file", file=file), file)
+        raise InputError.at(f"{path}: {key}", cause)
+    return file
 
 
 def _refuse_commas_in_lists(path: Path, text: str) -> None:

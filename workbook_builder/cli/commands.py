@@ -72,7 +72,7 @@ def roster(file: Path, columns: dict[str, str], sheets: tuple[str, ...]) -> None
     ],
 )
 def build(roster: Path | None, cipher: tuple[str, ...], everyone: bool, **options: Any) -> None:
-    from workbook_builder.course.build import build
+    from workbook_builder.building.build import build
 
     ciphers = [*cipher, *map(str, range(100 if everyone else 0))]
     with progress_bar(Message("building")) as progress:
@@ -191,12 +191,15 @@ def tasks(task: str | None, lang: str) -> None:
 
 @app.command(
     about=Message("help_init"),
-    params=[Argument("folder", FOLDER, Message("help_init_folder"), type=PATH)],
+    params=[
+        Argument("folder", FOLDER, Message("help_init_folder"), type=PATH),
+        Option("--from workbook", Message("help_from"), FILE, type=PATH),
+    ],
 )
-def init(folder: Path) -> None:
+def init(folder: Path, workbook: Path | None) -> None:
     from workbook_builder.course.starter import write_starter
 
-    summaries.after_init(*write_starter(folder))
+    summaries.after_init(*write_starter(folder, workbook))
 
 
 @app.command(
@@ -235,7 +238,7 @@ def moodle(what: str, worksheet: Path, out: Path) -> None:
     ],
 )
 def demo(out: Path, lang: str, jobs: int) -> None:
-    from workbook_builder.grading.demo import run_demo
+    from workbook_builder.demo import run_demo
 
     with progress_bar(Message("demonstrating")) as progress:
         checked = run_demo(out, lang, jobs, progress)

@@ -10,7 +10,7 @@ from workbook_builder.text.messages import USUAL_OUT, Message, Phrase, out_flag,
 from workbook_builder.text.times import show_time
 
 if TYPE_CHECKING:
-    from workbook_builder.course.build import Built
+    from workbook_builder.building.build import Built
     from workbook_builder.grading.check import Checked
     from workbook_builder.grading.history import History
     from workbook_builder.grading.reports.moodle import Exported
@@ -22,10 +22,12 @@ def say_next(step: Message) -> None:
     print(f"\n{Message('next', step=step)}")
 
 
-def after_init(course: Path, roster: Path, inbox: Path) -> None:
+def after_init(course: Path, roster: Path, inbox: Path, workbook: Path | None) -> None:
     from workbook_builder.course.sample import holds_real_class
 
     print(Message("started", course=course, roster=roster, inbox=inbox))
+    if workbook:
+        print(Message("started_from", workbook=workbook, course=course))
     # A second class must not be added to the first.
     out = out_flag(course.parent / USUAL_OUT if holds_real_class(USUAL_OUT) else USUAL_OUT)
     say_next(Message("next_after_init", roster=quoted(roster), course=quoted(course), out=out))

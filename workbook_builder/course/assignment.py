@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from workbook_builder.authored.files import personal_file
 from workbook_builder.sheets import (
     CODE,
     Heading,
@@ -19,13 +20,14 @@ from workbook_builder.sheets import (
 )
 from workbook_builder.sheets.blocks import Block, Legend
 from workbook_builder.sheets.model import Model
-from workbook_builder.tasks import get_task
 from workbook_builder.text.notation import literal
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.personal import SOLUTION
 from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
 
 from .classroom import Member
+from .lookup import scheme_of, task_of
+from .own_cover import own_cover
 from .prompts import add_prompts
 from .settings import FORMAT, Course
 
@@ -57,12 +59,13 @@ class Stamp:
 
 def task_model(course: Course, name: str, inputs: Any, lang: str, level: str) -> Model:
     """A task's whole model, with the course's points and tolerances on its items."""
-    model, settings = get_task(name).model(inputs, lang, level == "exam"), course.tasks[name]
-    usual = settings.tolerance or course.marking.tolerance
-    for key, quantity in model.quantities.items():
-        if quantity.weighable:
-            quantity.points = settings.item_points.get(key, quantity.points)
-            quantity.tolerance = settings.item_tolerance.get(key, max(usual, quantity.tolerance))
+    model, settings = task_of(course, name).model(inputs, lang, level == "exam"), course.tasks[name]
+    for quantity in (x for x in model.quantities.values() if x.weighable):
+        task, key = quantity.borrowed or (name, quantity.name)
+        own = course.tasks[task]
+        usual = max(own.tolerance or course.marking.tolerance, quantity.tolerance)
+        quantity.points = own.item_points.get(key, quantity.points)
+        quantity.tolerance = own.tolerance_of(key) or usual
     marked = model.items()
     weight = sum(quantity.points for quantity in marked)
     if settings.points is not None:
@@ -74,14 +77,14 @@ def task_model(course: Course, name: str, inputs: Any, lang: str, level: str) ->
 
 def task_models(course: Course, member: Member) -> list[Model]:
     return [
-        task_model(course, name, member.inputs_of(name), course.lang, course.level)
+        task_model(course, name, member.inputs_in(course, name), course.lang, course.level)
         for name in course.tasks
     ]
 
 
 def task_references(course: Course, member: Member) -> dict[str, dict[str, Any]]:
     """The right values, by task and then by quantity."""
-    return {name: get_task(name).values(member.inputs_of(name)) for name in course.tasks}
+    return {x: task_of(course, x).values(member.inputs_in(course, x)) for x in course.tasks}
 
 
 def points_of(model: Model) -> float:
@@ -120,10 +123,13 @@ def workbook(
 ) -> bytes:
     """Their handout or their solution."""
     handout = kind == "handout"
+    stamp = Stamp(member.id, kind, course.level, course.lang, build)
+    mark = member.mark if handout else SOLUTION
     add_prompts(models, course.marking)
+    if scheme := scheme_of(course):
+        first_sheet = own_cover(course, member, models, scheme, handout)
+        return personal_file(scheme, member.inputs, first_sheet, str(stamp), mark)
     shown = [m.for_exam() if handout and course.level == "exam" else m for m in models]
     layout = lay_out([cover(course, member, models), *shown])
     writer = WorkbookWriter(layout, bind_cells(layout, handout=handout), handout=handout)
-    stamp = Stamp(member.id, kind, course.level, course.lang, build)
-    mark = member.mark if handout else SOLUTION
     return writer.to_bytes(course.heading(), stamp=str(stamp), footer=member.label, mark=mark)

@@ -63,6 +63,10 @@ class Member(Inputs):
     def variant(self, course: Course) -> Variant:
         return Variant(self.cipher, self.seed, course.numbers == "personal")
 
+    def inputs_in(self, course: Course, task: str) -> Any:
+        """The tasks of one workbook share its givens."""
+        return self.inputs if course.on_workbook else self.inputs_of(task)
+
     def inputs_of(self, task: str) -> Any:
         source = Message("for_student", file="class.json", student=self.id)
         return get_task(task).resolve(self.inputs[task], source, table=task)

@@ -3,7 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
+from typing import Any
 
+from workbook_builder.authored.numbers import fault_in, numbers_for
+from workbook_builder.authored.reissue import changed_cell, misfit
+from workbook_builder.authored.scheme import Scheme
 from workbook_builder.errors import InputError
 from workbook_builder.files import safe_name
 from workbook_builder.tasks import get_task
@@ -12,6 +16,7 @@ from workbook_builder.tasks.task import TooLargeError, stored
 from workbook_builder.text.messages import Message, cause_of, suggestion
 
 from .classroom import Classroom, Member
+from .lookup import refusing, scheme_of, task_of
 from .settings import Course
 from .students import Student, has_digit, key_of, seed_of
 
@@ -33,6 +38,7 @@ class Enrolment:
         for task in self.before.tasks if self.before else ():
             if task not in self.course.tasks:
                 self._refuse_change(f"tasks.{task}", Message("task_would_go"))
+        self._refuse_misfit()
         files: set[str] = set()
         places = count(1 + max((x.position or 0 for x in self.earlier.values()), default=0))
         members = [
@@ -40,6 +46,7 @@ class Enrolment:
             for student in students
         ]
         self._refuse_other_ciphers(members)
+        self._refuse_changed_handout(members)
         self._try_sheets(members)
         return Classroom(course=self.course, students=members)
 
@@ -66,7 +73,31 @@ class Enrolment:
         if not old and member.variant_number is None and self.course.cipher_from == "position":
             member.position = next(places)
         member.inputs = {task: self._inputs(member, old, task) for task in self.course.tasks}
+        if scheme := scheme_of(self.course):
+            with refusing(self.course, _for_cipher(self.source, member)):
+                if fault := fault_in(scheme, member.inputs):
+                    raise fault
         return member
+
+    def _schemes(self) -> tuple[Scheme, Scheme] | None:
+        """The old and the new, where a teacher's workbook or its roles have changed."""
+        new = scheme_of(self.course, self.source)
+        old = scheme_of(self.before) if new and self.before and self.before.workbook else None
+        return (old, new) if old and new and old is not new else None
+
+    def _refuse_misfit(self) -> None:
+        if (schemes := self._schemes()) and (change := misfit(*schemes)):
+            self._refuse_change("tasks", change)
+
+    def _refuse_changed_handout(self, members: Sequence[Member]) -> None:
+        if not (schemes := self._schemes()):
+            return
+        for member in members:
+            old = self.earlier.get(member.key)
+            if old and old.inputs.keys() == schemes[0].tasks.keys():
+                if change := changed_cell(*schemes, old.inputs, member.inputs):
+                    self._refuse_change("tasks", change)
+                return
 
     def _refuse_other_ciphers(self, members: Sequence[Member]) -> None:
         """A new `cipher_from` is refused like any other key that would change issued numbers."""
@@ -86,7 +117,7 @@ class Enrolment:
         same = self.before and self.before.numbers_of(name) == self.course.numbers_of(name)
         if issued is not None and same:
             return issued
-        inputs = stored(resolve_for(member, self.course, name, self.source))
+        inputs = drawn_for(member, self.course, name, self.source)
         if issued is not None and issued != inputs:
             key = next(key for key in (*inputs, *issued) if inputs.get(key) != issued.get(key))
             self._refuse_change(
@@ -103,13 +134,15 @@ class Enrolment:
         for name, settings in self.course.tasks.items():
             wanted = dict.fromkeys(settings.item_points, "item_points")
             wanted |= dict.fromkeys(settings.item_tolerance, "item_tolerance")
-            known: dict[str, None] = {}
+            task, known = task_of(self.course, name), dict[str, None]()
             for member in {member.cipher: member for member in members}.values():
                 try:
-                    model = get_task(name).model(member.inputs_of(name), self.course.lang, True)
+                    model = task.model(member.inputs_in(self.course, name), self.course.lang, True)
                 except TooLargeError as error:
                     raise InputError.at(f"{self.source}: tasks.{name}", cause_of(error)) from None
-                known |= dict.fromkeys(q.name for q in model.quantities.values() if q.weighable)
+                known |= dict.fromkeys(
+                    q.name for q in model.quantities.values() if q.weighable and not q.borrowed
+                )
                 if wanted.keys() <= known.keys() and not settings.inputs:
                     break
             for item in wanted.keys() - known.keys():
@@ -117,10 +150,24 @@ class Enrolment:
                 raise InputError.at(place, Message("unknown_item", hint=suggestion(item, known)))
 
 
+def _for_cipher(source: str, member: Member) -> Message:
+    return Message("for_cipher", course=source, cipher=f"{member.cipher:02d}")
+
+
+def drawn_for(
+    member: Member, course: Course, name: str, source: str = "class.json"
+) -> dict[str, Any]:
+    """A task's inputs, as they are stored."""
+    if not (scheme := scheme_of(course, source)):
+        return stored(resolve_for(member, course, name, source))
+    with refusing(course, _for_cipher(source, member)):
+        return numbers_for(scheme, member.variant(course))[name]
+
+
 def resolve_for(member: Member, course: Course, name: str, source: str = "class.json") -> Inputs:
     settings = course.tasks[name]
     model = f" ({settings.model})" if settings.model else ""
-    place = Message("for_cipher", course=source + model, cipher=f"{member.cipher:02d}")
+    place = _for_cipher(source + model, member)
     return get_task(name).resolve(
         settings.inputs, place, member.variant(course), bool(model), f"tasks.{name}.inputs"
     )

@@ -19,6 +19,7 @@ from .classroom import Classroom, Member, Source, issue, issued
 from .ledger import Begun, Entry, Ledger, holds_ledger, open_ledger
 from .ledger.store import LEDGER
 from .settings import FORMAT, refuse_newer
+from .workbook_copy import ORIGINALS, keep_copy, with_copy
 
 Stored = TypeVar("Stored", bound=BaseModel)
 CLASS_FILE, GRADEBOOK, COPIES = "class.json", "gradebook.xlsx", "marked"
@@ -34,6 +35,7 @@ PARTS = (
     "feedback",
     "print",
     "moodle",
+    ORIGINALS,
     CLASS_FILE,
 )
 """All that belongs to one assignment, beside the ledger."""
@@ -67,6 +69,7 @@ def open_folder(folder: Path) -> Iterator[tuple[Ledger, Classroom | None]]:
         classroom = issued(ledger) or _adopt_class_file(ledger)
         if classroom:
             _restore_class_file(folder, classroom)
+            classroom.course = with_copy(folder, classroom.course)
         yield ledger, classroom
 
 
@@ -101,6 +104,14 @@ def begin(
         ledger.add(Begun(archive=archive.relative_to(ledger.folder).as_posix() if archive else ""))
         issue(ledger, classroom, source)
     _clear_out(ledger)
+    if classroom.course.workbook:
+        keep_copy(ledger.folder, classroom.course)
+
+
+def reissue(ledger: Ledger, classroom: Classroom, source: Source | None) -> None:
+    """Go on with the assignment, with other students or another course."""
+    keep_copy(ledger.folder, classroom.course)
+    issue(ledger, classroom, source)
 
 
 def _clear_out(ledger: Ledger) -> Path | None:

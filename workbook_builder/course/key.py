@@ -2,21 +2,24 @@
 
 import io
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from workbook_builder.sheets import Table, Wording
-from workbook_builder.sheets.cells import Value
+from workbook_builder.sheets.cells import Area, Grid, Value, address
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity
-from workbook_builder.tasks import get_task
-from workbook_builder.text.digits import CODE, Digits, is_number, show
+from workbook_builder.tasks import title_of
+from workbook_builder.text.digits import CODE, GENERAL, Digits, is_number, show
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.listing import Column, width_for, write_listing
 from workbook_builder.xlsx.styles import Styles
 from workbook_builder.xlsx.writer import new_workbook
 
 from .classroom import Classroom
+
+_MOST_CELLS = 24
 
 
 class Final(NamedTuple):
@@ -44,10 +47,14 @@ def _finals(model: Model, values: dict[str, Any]) -> dict[str, Final]:
         if isinstance(block, Table)
         for column in block.columns
     }
-    found = {}
+    found: dict[str, Final] = {}
     for quantity in filter(lambda quantity: quantity.final, model.results()):
         term = model.term(quantity)
-        for i, line in enumerate(model.grid(quantity, values[quantity.name])):
+        grid = model.grid(quantity, values[quantity.name])
+        if model.placement:
+            found |= _placed(model.placement.areas[quantity.name], quantity.name, term.label, grid)
+            continue
+        for i, line in enumerate(grid):
             row = _row_name(model, headings[quantity.name], i) if (quantity.rows or 1) > 1 else ""
             for j, value in enumerate(line):
                 symbol = quantity.heads[j] if quantity.heads else term.symbol or term.label
@@ -57,6 +64,22 @@ def _finals(model: Model, values: dict[str, Any]) -> dict[str, Final]:
                     term.label, symbol, title, quantity.digits, value
                 )
     return found
+
+
+def _placed(area: Area, name: str, label: str, grid: Grid) -> dict[str, Final]:
+    """Of a teacher's own workbook. A long range gives only its first and last cell."""
+    cells = [(i, j) for i in range(area.rows) for j in range(area.columns)]
+    finals = {}
+    for i, j in cells if len(cells) <= _MOST_CELLS else (cells[0], cells[-1]):
+        where, value = address(area.top + i, area.left + j), grid[i][j]
+        value = str(value).upper() if isinstance(value, bool) else value
+        finals[f"{name}/{i}/{j}"] = Final(label, label, f"{label} ({where})", GENERAL, value)
+    return finals
+
+
+def _free_tab(title: str, taken: Collection[str]) -> str:
+    tab = re.sub(r"[\[\]:*?/\\']", " ", title)[:31]
+    return f"{tab[:26]} ({len(taken)})" if tab.lower() in map(str.lower, taken) else tab
 
 
 def _row_name(model: Model, heading: Quantity, row: int) -> str:
@@ -100,7 +123,7 @@ def key_workbook(classroom: Classroom, everyone: Sequence[Finals]) -> bytes:
             [member.id, member.name, *(one[task].get(cell, [None])[-1] for cell in answers)]
             for member, one in zip(classroom.students, everyone)
         )
-        tab = plain(get_task(task).wording(say.lang)("tab"))[:31]
+        tab = _free_tab(plain(title_of(task, say.lang, short=True)), book.sheetnames)
         sheet = write_listing(book, styles, tab, [*who, *columns], rows)
         sheet.fit_to_pages(1 + len(columns) // 12, 0)
         sheet.repeat_columns(0, 1)

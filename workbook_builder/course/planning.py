@@ -17,7 +17,7 @@ from .folder import CLASS_FILE, holds_marks
 from .membership import class_list, refuse_reused_ids
 from .recognition import Recognition
 from .roster import Listed
-from .sample import gives_way, sample_students
+from .sample import gives_way, is_sample, sample_students
 from .settings import Course, course_file, read_course
 from .students import Student, key_of
 
@@ -82,7 +82,7 @@ class Request:
             fresh = False
             doubts += variants_not_taken(listed, earlier)
         except AlreadyIssuedError:
-            if not self.force:
+            if not self.force and not is_sample(before.students):
                 raise
             refuse_ids_without_digits(self.roster or name, students, course.cipher_from)
             classroom, fresh = Enrolment(course, name).enrol(students), True
@@ -100,4 +100,5 @@ class Request:
             raise InputError.at(class_file, Message("class_file_lost"))
         else:
             course, name, _ = choose_course("manual", self.folder)
-        return validate(Course, course.model_dump() | self.changes, "build"), name
+        changed = validate(Course, course.model_dump() | self.changes, "build")
+        return changed.with_workbook(course.workbook), name

@@ -22,6 +22,7 @@ from .folder import (
 from .roster import read_roster
 from .settings import Course
 from .students import Student
+from .workbook_copy import ORIGINALS
 
 SAMPLE_ROSTER = TEMPLATES / "data" / "roster.csv"
 OLD_SAMPLE = "old-sample"
@@ -62,7 +63,7 @@ def clear_away(sample: Classroom, folder: Path) -> Path | None:
     """Deletes the sample's workbooks that nobody has saved. Returns a place for any rest."""
     books = [workbook_path(folder, m, kind) for m in sample.students for kind in WORKBOOK_FOLDERS]
     remove_files(filter(is_as_built, [*books, folder / "key.xlsx"]))
-    parts = [folder / name for name in PARTS if name != CLASS_FILE]
+    parts = [folder / name for name in PARTS if name not in (CLASS_FILE, ORIGINALS)]
     if any(part.is_file() or any(part.glob("*")) for part in parts):
         return unused(folder / OLD_SAMPLE)
     return None

@@ -5,8 +5,10 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
 
+from workbook_builder.authored.reading import check_keys, read_workbook
+from workbook_builder.authored.settings import Tolerance, WorkbookTask
 from workbook_builder.errors import InputError
 from workbook_builder.files import with_namesake
 from workbook_builder.resources import TEMPLATES
@@ -22,12 +24,11 @@ from workbook_builder.tasks.inputs import (
 from workbook_builder.tasks.validation import validate
 from workbook_builder.text.messages import Message, suggestion
 from workbook_builder.text.times import read_time
-from workbook_builder.toml_files import read_toml
+from workbook_builder.toml_files import file_beside, read_toml
 
 FORMAT = 2
 Level = Literal["guided", "exam"]
 Language = Literal["ru", "en"]
-Tolerance = Annotated[Number, must(lambda x: 0 < x <= 0.5, Message("be_tolerance"))]
 Share = Annotated[Number, must(lambda x: 0 <= x <= 1, Message("be_share"))]
 Percent = Annotated[Number, must(lambda x: 0 <= x <= 100, Message("be_percent"))]
 Moment = Annotated[datetime | date, BeforeValidator(read_time)]
@@ -41,7 +42,7 @@ class Marking(Inputs):
     attempts: Literal["latest", "best"] = "latest"
 
 
-class TaskSettings(Inputs):
+class TaskSettings(WorkbookTask):
     points: NonNegative | None = None
     item_points: dict[str, NonNegative] = {}
     tolerance: Tolerance | None = None
@@ -49,6 +50,11 @@ class TaskSettings(Inputs):
     model: str = ""
     """The file of the teacher's own model. Once the course is read, `inputs` holds its keys."""
     inputs: dict[str, Any] = {}
+
+    def tolerance_of(self, item: str) -> float | None:
+        """Where the course sets one for this item alone."""
+        own = self.answers[item].tolerance if item in self.answers else None
+        return self.item_tolerance.get(item, own)
 
 
 class Course(Inputs):
@@ -64,6 +70,7 @@ class Course(Inputs):
     marking: Marking = Field(default_factory=Marking)
     grades: dict[str, Percent] = {"5": 85, "4": 70, "3": 50, "2": 0}
     tasks: dict[str, TaskSettings]
+    _workbook: bytes = PrivateAttr(b"")
 
     @field_validator("grades", mode="before")
     @classmethod
@@ -79,14 +86,33 @@ class Course(Inputs):
     def _consistent(self) -> Self:
         if not self.tasks:
             raise KeyedError("tasks", Message("no_task_set"))
-        for name in self.tasks:
-            if name not in task_names():
+        check_keys(self.tasks)
+        for name, settings in self.tasks.items():
+            if not settings.workbook and name not in task_names():
                 raise KeyedError(
                     f"tasks.{name}", Message("unknown_task", hint=suggestion(name, task_names()))
                 )
+            if settings.workbook and (settings.inputs or settings.model):
+                raise KeyedError(f"tasks.{name}", Message("workbook_takes_no_inputs"))
         if 0 not in self.grades.values() or len(set(self.grades.values())) < len(self.grades):
             raise KeyedError("grades", Message("bad_grades"))
         return self
+
+    @property
+    def on_workbook(self) -> WorkbookTask | None:
+        """Its first task, if its tasks are on the teacher's own workbook."""
+        first = next(iter(self.tasks.values()))
+        return first if first.workbook else None
+
+    @property
+    def workbook(self) -> bytes:
+        """The teacher's own. It is empty if the class folder has lost its copy."""
+        return self._workbook
+
+    def with_workbook(self, content: bytes) -> "Course":
+        course = self.model_copy()
+        course._workbook = content
+        return course
 
     def heading(self) -> str:
         return self.title or Wording("class", self.lang)("course_title")
@@ -111,6 +137,9 @@ class Course(Inputs):
     def numbers_of(self, task: str) -> object:
         """Everything in the course that a student's inputs depend on."""
         settings = self.tasks.get(task)
+        if settings and settings.workbook:
+            given = {name: (entry.value, entry.vary) for name, entry in settings.given.items()}
+            return self.seed, self.numbers, given, settings.rows
         return settings and (self.seed, self.numbers, bool(settings.model), settings.inputs)
 
 
@@ -142,14 +171,11 @@ def read_course(path: Path, quietly: bool = False) -> Course:
     refuse_newer(path, raw)
     _refuse_misplaced_keys(path, raw)
     course = validate(Course, raw, str(path))
+    if course.on_workbook:
+        return course.with_workbook(read_workbook(path, course.tasks, quietly))
     for name, settings in course.tasks.items():
-        if re.search(r"[\b\t\n\f\r]", settings.model):  # what TOML makes of `models\new.toml`
-            raise InputError.at(f"{path}: tasks.{name}.model", Message("toml_backslash"))
         if settings.model:
-            model = path.parent / settings.model.replace("\\", "/")
-            if not model.is_file():
-                cause = with_namesake(Message("no_model_file", file=model), model)
-                raise InputError.at(f"{path}: tasks.{name}.model", cause)
+            model = file_beside(path, f"tasks.{name}.model", settings.model)
             settings.inputs = merged(
                 read_model(get_task(name), model, quietly=quietly), settings.inputs
             )
@@ -172,6 +198,15 @@ def _refuse_misplaced_keys(path: Path, raw: dict[str, Any]) -> None:
     for task in filter(task_names().__contains__, table_at("tasks")):
         inputs = get_task(task).inputs
         groups.append({f"tasks.{task}": TaskSettings, f"tasks.{task}.inputs": inputs, **general})
+    for task in (task for task in table_at("tasks") if "workbook" in table_at(f"tasks.{task}")):
+        if task in task_names():
+            raise InputError.at(f"{path}: tasks.{task}", Message("name_is_built_in"))
+        groups.append({f"tasks.{task}": TaskSettings, **general})
+        for table in (f"tasks.{task}.given", f"tasks.{task}.answers"):
+            for key, value in table_at(table).items():
+                if key in TaskSettings.model_fields and not isinstance(value, dict):
+                    cause = Message("key_belongs_under", table=f"tasks.{task}")
+                    raise InputError.at(f"{path}: {table}.{key}", cause)
     for kinds in groups:
         for name, kind in kinds.items():
             for key in table_at(name):

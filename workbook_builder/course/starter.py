@@ -1,33 +1,75 @@
 """`init`: a course file and a roster to edit, and a folder for what students hand in."""
 
 import codecs
+import re
 import secrets
+import tomllib
 from pathlib import Path
+from typing import NamedTuple
 
+from workbook_builder.authored.draft import draft
+from workbook_builder.authored.files import blank_handout
+from workbook_builder.authored.opening import open_workbook
+from workbook_builder.authored.proposal import propose
+from workbook_builder.authored.scheme import Scheme
 from workbook_builder.errors import InputError
-from workbook_builder.files import unwritable, write_file
+from workbook_builder.files import read_bytes, unwritable, write_file
+from workbook_builder.notices import warn
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.text.language import language
-from workbook_builder.text.messages import Message
+from workbook_builder.text.messages import Message, cause_of
 
 from .folder import INBOX
 from .sample import SAMPLE_ROSTER
+from .settings import Course
 
 
-def write_starter(folder: Path) -> list[Path]:
+class Started(NamedTuple):
+    course: Path
+    roster: Path
+    inbox: Path
+    workbook: Path | None
+    """The teacher's own, beside the course file."""
+
+
+def write_starter(folder: Path, workbook: Path | None = None) -> Started:
+    copy = folder / workbook.name if workbook else None
+    started = Started(folder / "course.toml", folder / "roster.csv", folder / INBOX, copy)
     course = (TEMPLATES / "data" / f"course.{language()}.toml").read_text(encoding="utf-8")
-    files = {
-        folder / "course.toml": course.replace("CHOOSE-A-SEED", secrets.token_hex(6)).encode(),
-        # Without the mark, Excel takes UTF-8 for the local code page.
-        folder / "roster.csv": codecs.BOM_UTF8 + SAMPLE_ROSTER.read_bytes(),
-    }
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    files = {started.roster: codecs.BOM_UTF8 + SAMPLE_ROSTER.read_bytes()}
+    if workbook and copy:
+        content = read_bytes(workbook)
+        course = _settings_of(course) + _own_task(workbook, content)
+        if not copy.is_file() or read_bytes(copy) != content:
+            files[copy] = content
+    files = {started.course: course.replace("CHOOSE-A-SEED", secrets.token_hex(6)).encode()} | files
     for path in files:
         if path.exists():
             raise InputError.at(path, Message("exists_already"))
     for path, content in files.items():
         write_file(path, content)
     try:
-        (inbox := folder / INBOX).mkdir(exist_ok=True)
+        started.inbox.mkdir(exist_ok=True)
     except OSError as error:
-        raise unwritable(inbox, error) from None
-    return [*files, inbox]
+        raise unwritable(started.inbox, error) from None
+    return started
+
+
+def _settings_of(starter: str) -> str:
+    """Its part above the tasks. A teacher's own workbook has one level."""
+    settings = starter.partition("\n\n[tasks.")[0].rpartition("\n\n")[0]
+    return re.sub(r"(?m)^level = .*\n", "", settings) + "\n\n"
+
+
+def _own_task(workbook: Path, content: bytes) -> str:
+    try:
+        opened = open_workbook(content)
+        proposal = propose(opened)
+        text = draft(opened.original, proposal, workbook.name)
+        blank_handout(Scheme(opened, Course.model_validate(tomllib.loads(text)).tasks))
+    except ValueError as error:
+        raise InputError.at(workbook, cause_of(error)) from None
+    for cause in proposal.left_out:
+        warn(Message("left_out_of_draft", file=workbook, cause=cause))
+    return text

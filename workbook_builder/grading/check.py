@@ -8,9 +8,9 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from workbook_builder.course.classroom import Classroom, ever_enrolled, issue, unapplied_changes
+from workbook_builder.course.classroom import Classroom, ever_enrolled, unapplied_changes
 from workbook_builder.course.enrolment import Enrolment
-from workbook_builder.course.folder import open_class, write_class_file
+from workbook_builder.course.folder import open_class, reissue, write_class_file
 from workbook_builder.course.ledger import Ledger
 from workbook_builder.course.planning import Chosen, choose_course
 from workbook_builder.course.settings import Course
@@ -27,6 +27,7 @@ from .inherit import inherit
 from .intake.attempts import unknown_copies
 from .intake.identity import Directory
 from .marks import Found, bring_up_to_date, mark_files
+from .proof import prove
 from .records import Result, Shown, Unmatched, unmatched_files
 from .reports.gradebook.file import GradebookFile
 from .reports.gradebook.tables import Tables
@@ -165,8 +166,11 @@ def _apply(ledger: Ledger, before: Classroom, chosen: Chosen) -> Classroom:
     classroom = Enrolment(course, chosen.name, before.course, before.by_key).enrol(before.students)
     for task in course.tasks.keys() - before.course.tasks.keys():
         raise InputError.at(f"{chosen.name}: tasks.{task}", Message("never_issued"))
-    issue(ledger, classroom, chosen.source)
+    prove(classroom)
+    reissue(ledger, classroom, chosen.source)
     write_class_file(ledger.folder, classroom)
+    if course.workbook != before.course.workbook:
+        tell(Message("key_replaced", out=out_flag(ledger.folder)))
     for key in sorted(chosen.course.model_fields_set & edition.keys()):
         if getattr(chosen.course, key) != edition[key]:
             tell(Message("needs_build", key=key))

@@ -21,13 +21,14 @@ from workbook_builder.grading.check import current_totals
 from workbook_builder.grading.reports.totals import Total, task_title
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Value
-from workbook_builder.tasks import get_task, reference_tables
+from workbook_builder.tasks import get_task, reference_tables, title_of
 from workbook_builder.text.digits import Digits, is_number, show
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import literal, plain
 
 from .document import Listing, Part, Words, in_sentence, solution_parts, statement_parts
+from .office import through_office
 from .typeset import Chapter, batches, chapter_data, joined, typeset
 
 KINDS = ("statements", "solutions", "key", "tables", "grades")
@@ -91,6 +92,9 @@ def _print(
     stems = [f"{kind}-{n:02d}" for n in range(1, len(volumes) + 1)] if volumes[1:] else [kind]
     paths = [folder / "print" / f"{stem}.pdf" for stem in stems]
     for path, some in zip(paths, volumes):
+        if course.on_workbook and kind in ("statements", "solutions"):
+            write_file(path, joined(title, through_office(course, some, kind, jobs, progress)))
+            continue
         if kind == "grades":
             groups = _by_group(totals, some).items()
             chapters = [data for group in groups for data in _paged(_grades(course, *group))]
@@ -174,7 +178,7 @@ def _key(course: Course, members: list[Member], everyone: list[Finals], task: st
     )
     listing = Listing(head, rows, prose=frozenset({1} if named else ()), frozen=1 + named)
     parts: list[Part] = [
-        Words("title", get_task(task).wording(say.lang)("title")),
+        Words("title", title_of(task, say.lang)),
         Words("method", legend),
     ]
     return Chapter(

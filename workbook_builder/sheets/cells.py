@@ -1,6 +1,8 @@
 """What a cell can hold, and how cells are addressed."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, lru_cache
@@ -28,6 +30,8 @@ class Unknown:
 
     cause: Phrase
     circular: bool = False
+    is_upstream: bool = False
+    """The trouble is in a cell that the formula reads."""
 
     def __str__(self) -> str:
         return str(self.cause)
@@ -80,12 +84,63 @@ class Area(NamedTuple):
     def holds(self, row: int, column: int) -> bool:
         return 0 <= row - self.top < self.rows and 0 <= column - self.left < self.columns
 
+    def sites(self) -> list[Site]:
+        """Row by row."""
+        rows, columns = range(self.rows), range(self.columns)
+        return [(self.sheet, (self.top + i, self.left + j)) for i in rows for j in columns]
+
+    def cells(self) -> str:
+        first, last = self.corners()
+        return first if first == last else f"{first}:{last}"
+
+    def __str__(self) -> str:
+        return f"{self.sheet}!{self.cells()}"
+
 
 def area(sheet: str, cells: str) -> Area:
     """From text such as `B2:D5`."""
     corners = cells.split(":")
     (top, left), (bottom, right) = position(corners[0]), position(corners[-1])
     return Area(sheet, top, left, bottom - top + 1, right - left + 1)
+
+
+def cell_name(site: Site) -> str:
+    return f"{site[0]}!{address(*site[1])}"
+
+
+def areas_of(sites: Iterable[Site]) -> list[Area]:
+    """Rectangles that cover the cells: runs down a column, joined where they stand side by side."""
+    by_sheet: dict[str, list[Position]] = defaultdict(list)
+    for sheet, at in sites:
+        by_sheet[sheet].append(at)
+    return [block for sheet, cells in by_sheet.items() for block in _rectangles(sheet, cells)]
+
+
+def _rectangles(sheet: str, cells: list[Position]) -> list[Area]:
+    strips: list[list[int]] = []  # top, bottom, left, right
+    for column, row in sorted((column, row) for row, column in cells):
+        if strips and strips[-1][1:3] == [row - 1, column]:
+            strips[-1][1] = row
+        else:
+            strips.append([row, row, column, column])
+    blocks: list[list[int]] = []
+    for strip in sorted(strips):
+        if blocks and blocks[-1][:2] == strip[:2] and blocks[-1][3] == strip[2] - 1:
+            blocks[-1][3] = strip[3]
+        else:
+            blocks.append(strip)
+    return [Area(sheet, top, x, bottom - top + 1, y - x + 1) for top, bottom, x, y in blocks]
+
+
+def ranges(cells: Iterable[Position]) -> str:
+    """Addresses, with neighbours gathered: `B2:C9, E4`."""
+    return ", ".join(block.cells() for block in _rectangles("", list(cells)))
+
+
+def listed(sites: Iterable[Site], most: int = 12) -> str:
+    """For a message: `Data!B2:C9, Work!E4, …`."""
+    names = [str(block) for block in areas_of(sorted(sites))]
+    return ", ".join(names if len(names) <= most else [*names[:most], "…"])
 
 
 def quoted(sheet: str) -> str:

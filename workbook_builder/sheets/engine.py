@@ -28,7 +28,10 @@ from .cells import (
     position,
 )
 
+LONGEST_CALCULATION = 30.0
+MOST_CELLS = 500_000
 _MOST_CELLS_A_READ = 10_000
+_DENSE = 100_000  # cells of a used range, up to which it is quicker to read the empty ones too
 
 
 def calculate(sheets: Mapping[str, SheetCells]) -> dict[str, Grid]:
@@ -43,11 +46,9 @@ def calculate(sheets: Mapping[str, SheetCells]) -> dict[str, Grid]:
     for sheet, cells in sheets.items():
         last_row = last_column = 0
         for (row, column), content in cells.items():
-            change = {"sheet": sheet, "address": address(row, column), **_setting(content)}
+            changes.append(_change((sheet, (row, column)), content))
             if isinstance(content, Formula) and content.spread:
                 row, column = row + content.spread[0] - 1, column + content.spread[1] - 1
-                change["dynamic_range"] = f"{change['address']}:{address(row, column)}"
-            changes.append(change)
             last_row, last_column = max(last_row, row), max(last_column, column)
         sizes[sheet] = last_row + 1, last_column + 1
     with cellrune.Workbook.create() as book:
@@ -140,12 +141,18 @@ class Document:
             for x in found
         }
 
-    def change(self, contents: Mapping[Site, float | Formula]) -> None:
+    def change(self, contents: Mapping[Site, Value | Formula]) -> None:
         """Raises ValueError if it cannot. An array gives way at its first cell, hence the order."""
-        changes: list[Any] = [
-            {"sheet": sheet, "address": address(*at), **_setting(contents[sheet, at])}
-            for sheet, at in sorted(contents)
-        ]
+        self._apply([_change(site, contents[site]) for site in sorted(contents)])
+
+    def clear(self, sites: Collection[Site]) -> None:
+        self._apply(
+            [{"kind": "clear_cell", "sheet": x, "address": address(*at)} for x, at in sites]
+        )
+
+    def _apply(self, changes: list[Any]) -> None:
+        if not changes:
+            return
         try:
             self._book.apply_changes(self._book.summary()["semantic_revision"], changes)
         except cellrune.CellRuneError as error:
@@ -164,8 +171,15 @@ class Document:
         finally:
             alarm.cancel()
 
-    def values(self, within: Area) -> dict[Position, Value]:
-        """Of the cells that hold anything."""
+    def shown(self, sheet: str) -> dict[Position, Value]:
+        """What every cell that holds anything shows."""
+        within = self.used(sheet)
+        if within.rows * within.columns > _DENSE:
+            return {
+                position(at): cell.calculated if cell.is_calculated else cell.stored
+                for at, cell in self.cells(within)
+                if cell.formula or cell.is_calculated or cell.stored is not None
+            }
         return {
             (row, column): value
             for row, line in enumerate(_read(self._book, within), within.top)
@@ -173,8 +187,22 @@ class Document:
             if value is not None
         }
 
-    def named(self, name: str) -> Area | None:
-        found: Any = self._book.inspect_defined_name(name)["result"]
+    def precedents(self, site: Site) -> list[Area]:
+        """What a formula reads, through names and tables too, but not through INDIRECT."""
+        areas: list[Area] = []
+        offset: int | None = 0
+        while offset is not None:
+            page = self._book.precedents(site[0], address(*site[1]), offset=offset)
+            areas += [area(entry["sheet_name"], entry["range"]) for entry in page["entries"]]
+            offset = page["next_offset"]
+        return areas
+
+    def named(self, name: str, sheet: str | None = None) -> Area | None:
+        """With a sheet, as a formula on that sheet would understand the name."""
+        try:
+            found: Any = self._book.inspect_defined_name(name, current_sheet=sheet)["result"]
+        except cellrune.CellRuneError:  # it cannot be a name
+            return None
         return area(found["sheet_name"], found["range"]) if found["kind"] == "rectangular" else None
 
     def used(self, sheet: str) -> Area:
@@ -218,10 +246,13 @@ def _code(number_format: Mapping[str, Any]) -> str:
     return number_format["code"] or ("dd.mm.yyyy" if "date" in number_format["kind"] else built_in)
 
 
-def _setting(content: Value | Formula) -> dict[str, Any]:
-    if isinstance(content, Formula):
-        return {"kind": "set_formula", "formula": "=" + content.text}
-    return {"kind": "set_value", "value": _to_engine(content)}
+def _change(site: Site, content: Value | Formula) -> dict[str, Any]:
+    change: dict[str, Any] = {"sheet": site[0], "address": address(*site[1])}
+    if not isinstance(content, Formula):
+        return change | {"kind": "set_value", "value": _to_engine(content)}
+    if content.spread:
+        change["dynamic_range"] = ":".join(Area(site[0], *site[1], *content.spread).corners())
+    return change | {"kind": "set_formula", "formula": "=" + content.text}
 
 
 def _to_engine(value: Value) -> dict[str, Any]:
@@ -247,7 +278,7 @@ def _from_engine(value: Any) -> Value:
         return Fault(value["value"])
     if kind == "unavailable":
         cause = ": ".join(filter(None, (value["message"], value["detail"])))
-        return Unknown(cause, circular="circular" in value["code"])
+        return Unknown(cause, "circular" in value["code"], "upstream" in value["code"])
     if kind == "unsupported":
         return Unknown(Message("value_unreadable"))
     return value.get("value")

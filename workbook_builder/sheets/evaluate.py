@@ -7,7 +7,7 @@ from .cells import Grid, SheetCells
 from .engine import calculate
 from .formulas import Binder, Place, names_in
 from .model import Model
-from .quantity import Quantity, Rule
+from .quantity import Quantity, Role, Rule
 
 Key = TypeVar("Key", bound=Hashable)
 Question = tuple[Quantity, Rule | None]
@@ -21,6 +21,11 @@ def evaluate(
 ) -> dict[Key, Grid]:
     """Answer each question. Formulas see `known` values in place of those quantities' own."""
     known = known or {}
+    if model.placement:  # it has no other rules to try
+        givens = (x for x in model.quantities.values() if x.role is Role.GIVEN)
+        known = {**{x.name: model.grid(x, x.value) for x in givens}, **known}
+        grids = model.placement.evaluate({x.name for x, _ in questions.values()}, known)
+        return {key: grids[quantity.name] for key, (quantity, _) in questions.items()}
     needed = _needed(model, questions.values(), known)
     places: dict[str, Place] = {}
     top = 0

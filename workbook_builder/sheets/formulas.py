@@ -117,6 +117,13 @@ def names_in(formula: str) -> set[str]:
     return {name for name, _ in _REFERENCE.findall(formula) if not name.startswith("@")}
 
 
+def names_read(model: Model, quantity: Quantity, row: int, column: int) -> set[str]:
+    """The quantities that one cell's formula reads."""
+    if model.placement:
+        return model.placement.names_read(quantity.name, row, column)
+    return names_in(str(quantity.rule_at(row, column)))
+
+
 def renamed(formula: str, names: Mapping[str, str]) -> str:
     def reference(match: re.Match[str]) -> str:
         return "{" + names.get(match[1], match[1]) + match[0][1 + len(match[1]) :]

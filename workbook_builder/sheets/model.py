@@ -1,5 +1,6 @@
 """A task's sheets for one student, with everything needed to read their formulas."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -20,8 +21,14 @@ from .blocks import (
     quantities_in,
 )
 from .cells import Grid, Value
+from .placement import Placement
 from .quantity import Quantity, Role, numbering
 from .wording import Term, Wording
+
+
+def defined_name(task: str, item: str) -> str:
+    """`TASK_ITEM`, as far as a spreadsheet allows it."""
+    return re.sub(r"\W|^(?=\d)", "_", f"{task}_{item}")
 
 
 @dataclass
@@ -32,6 +39,8 @@ class Model:
     sheets: Sequence[Sheet]
     exam: bool = False
     """It is an exam handout: tables get their `exam_rows`, and no formula is shown."""
+    placement: Placement | None = None
+    """Of a task on a teacher's own workbook. Its rules are then formulas with real addresses."""
     quantities: dict[str, Quantity] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -53,10 +62,10 @@ class Model:
 
     def items(self) -> list[Quantity]:
         """All that earns points, with any words that the teacher marks."""
-        return [quantity for quantity in self.quantities.values() if quantity.points > 0]
+        return [x for x in self.quantities.values() if x.points > 0 and not x.borrowed]
 
     def defined_name(self, quantity: Quantity) -> str:
-        return f"{self.name}_{quantity.name}"
+        return defined_name(*quantity.borrowed or (self.name, quantity.name))
 
     def term(self, quantity: Quantity) -> Term:
         key = quantity.term or quantity.name

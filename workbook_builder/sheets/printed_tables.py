@@ -34,6 +34,8 @@ _TABLES = [
 
 def table_readings(model: Model, item: Quantity) -> list[Rule]:
     """The item's formula, and each other right one, as every usual table would give it."""
+    if model.placement:  # a teacher allows for tables with a tolerance
+        return []
 
     def cell(rule: Rule, table: _Table, row: int, column: int) -> str | float:
         text = item.pick(rule, row, column)

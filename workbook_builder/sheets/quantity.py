@@ -79,6 +79,8 @@ class Quantity:
     """Other formulas whose results are right too."""
     between: tuple[Rule, Rule] | None = None
     """The ends of a range in which every value is right."""
+    borrowed: tuple[str, str] | None = None
+    """Another task on the same workbook, and its name there. It is judged, and earns nothing."""
 
     @property
     def shape(self) -> tuple[int, int]:

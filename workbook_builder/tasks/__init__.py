@@ -10,6 +10,7 @@ from workbook_builder.errors import InputError
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.tables import Choice
 from workbook_builder.text.messages import Message, suggestion
+from workbook_builder.text.notation import literal
 from workbook_builder.toml_files import read_toml
 
 from .task import Task
@@ -17,6 +18,7 @@ from .task import Task
 _COURSES = ("manual", "practicum", "systems")
 
 
+@cache
 def task_names() -> list[str]:
     return sorted(path.stem for path in (TEMPLATES / "wording" / "tasks").glob("*.toml"))
 
@@ -28,6 +30,13 @@ def get_task(name: str) -> Task[Any]:
     modules = (f"{__name__}.{course}.{name}" for course in _COURSES)
     task: Task[Any] = import_module(next(filter(find_spec, modules))).TASK
     return task
+
+
+def title_of(task: str, lang: str, short: bool = False) -> str:
+    """In the notation of `text/notation.py`. A teacher's own task goes by its name."""
+    if task not in task_names():
+        return literal(task)
+    return get_task(task).wording(lang)("tab" if short else "title")
 
 
 def example_file(task: Task[Any]) -> Path:

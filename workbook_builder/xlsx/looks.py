@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from workbook_builder.sheets.cells import Site, position
+from workbook_builder.sheets.cells import Position, Site, position
 
 from .parts import WORKBOOK, Element, Parts, children
 
@@ -53,6 +53,11 @@ def cells_of(row: Element) -> Iterator[tuple[int, Element]]:
     for cell in children(row, "c"):
         column = position(at)[1] if (at := cell.get("r")) else column + 1
         yield column, cell
+
+
+def formats_of(sheet: Element) -> dict[Position, int]:
+    cells = ((row, *cell) for row, line in rows_of(sheet) for cell in cells_of(line))
+    return {(row, column): int(cell.get("s", "0")) for row, column, cell in cells}
 
 
 def filled_cells(parts: Parts, formats: Container[int]) -> Iterator[tuple[Site, int]]:

@@ -15,6 +15,8 @@ _LINKS = "http://schemas.openxmlformats.org/package/2006/relationships"
 _PARSER = etree.XMLParser(resolve_entities=False, no_network=True)
 _FORGIVING = etree.XMLParser(resolve_entities=False, no_network=True, recover=True)
 WORKBOOK = "xl/workbook.xml"
+PACKAGE = ""
+"""The owner of the links that no part has."""
 
 
 class Link(NamedTuple):
@@ -126,8 +128,9 @@ class Parts:
         links = self.edit(_links_of(owner))
         ids = {link.get("Id") for link in links}
         free = next(name for n in count(1) if (name := f"rId{n}") not in ids)
-        target = posixpath.relpath(part, posixpath.dirname(owner))
-        child(links, "Relationship", Id=free, Type=f"{self.link_space}/{kind}", Target=target)
+        target = posixpath.relpath(f"/{part}", posixpath.dirname(f"/{owner}"))
+        space = f"{_LINKS}/metadata" if kind == "core-properties" else self.link_space
+        child(links, "Relationship", Id=free, Type=f"{space}/{kind}", Target=target)
         return Link(free, kind, part)
 
     def drop(self, owner: str, part: str) -> None:
@@ -135,6 +138,25 @@ class Parts:
         ids = {link.id for link in self.links(owner) if link.part == part}
         for link in [x for x in self.edit(_links_of(owner)) if x.get("Id") in ids]:
             remove(link)
+        self._forget(part)
+
+    def reached(self, start: str = PACKAGE) -> list[Link]:
+        """A link to each part that links lead to from this one."""
+        found = {start: Link("", "", start)}
+        pending = [start]
+        while pending:
+            for link in self.links(pending.pop()):
+                if link.part in self and link.part not in found:
+                    found[link.part] = link
+                    pending.append(link.part)
+        return list(found.values())[1:]
+
+    def drop_unreached(self) -> None:
+        reached = {PACKAGE, *(link.part for link in self.reached())}
+        for part in {*self._stored, *self._edited} - {_TYPES, *reached, *map(_links_of, reached)}:
+            self._forget(part)
+
+    def _forget(self, part: str) -> None:
         self._forget_media(part)
         for name in (part, _links_of(part)):
             self._stored.pop(name, None)

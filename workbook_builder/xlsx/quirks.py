@@ -16,6 +16,10 @@ _ROW_OF_RANGE = re.compile(rb"(?i)\b(?:ROW|COLUMN)\((?!\s*([^()<:]*!)?(\$?[A-Z]+
 _MOST_RANGES = 5000
 
 
+def has_row_of_range(formula: str) -> bool:
+    return bool(_ROW_OF_RANGE.search(formula.encode()))
+
+
 class Quirks:
     def __init__(self, parts: Parts) -> None:
         workbook, styles = parts.read(WORKBOOK), parts.linked(WORKBOOK, "styles")

@@ -19,7 +19,7 @@ from workbook_builder.sheets.cells import (
     address,
     position,
 )
-from workbook_builder.sheets.engine import Cell, Document, Form
+from workbook_builder.sheets.engine import LONGEST_CALCULATION, MOST_CELLS, Cell, Document, Form
 from workbook_builder.text.digits import is_number, is_rounded_from
 from workbook_builder.text.messages import Message, Phrase
 
@@ -28,9 +28,6 @@ from .looks import Look, filled_cells, looks_in
 from .parts import Parts
 from .quirks import Quirks
 
-LONGEST_CALCULATION = 30.0
-MOST_CELLS = 500_000
-_DENSE = 100_000  # cells of a used range, up to which it is quicker to read the empty ones too
 _SIGNS_OF_ROUNDING = 3
 _LITERAL = re.compile(r'"[^"]*"')
 _CONSTANT = re.compile(r"(?i)(?<![\w.$])((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|true|false)(?![\w.:$])")
@@ -165,14 +162,7 @@ class Book:
     def values(self, sheet: str) -> dict[Position, Value]:
         """What every cell that holds anything shows. This is far quicker than `cells`."""
         if sheet not in self._values:
-            used = self.used(sheet)
-            if used.rows * used.columns <= _DENSE:
-                self._values[sheet] = self._document.values(used)
-            else:
-                cells = self.cells(used).items()
-                self._values[sheet] = {
-                    at: cell.calculated if cell.is_calculated else cell.stored for at, cell in cells
-                }
+            self._values[sheet] = self._document.shown(sheet)
         return self._values[sheet]
 
     def texts(self, sheet: str) -> dict[Position, str]:
@@ -214,7 +204,7 @@ class Book:
             for sheet in self.sheets
             for cell in self.cells(self.used(sheet)).values()
             if is_number(cell.stored) and is_number(cell.calculated) and cell.stored
-            if not _same(cell.stored, cell.calculated, 0)
+            if not is_same(cell.stored, cell.calculated, 0)
             if is_rounded_from(cell.stored, cell.calculated)
         )
         enough = _SIGNS_OF_ROUNDING
@@ -255,7 +245,7 @@ class Book:
             circular = value.circular and not self._quirks.engine_errs
             usable = not circular and (seen or stored not in (None, 0, ""))
             return replace(entry, value=stored, engine=value) if usable else entry
-        if seen and _same(stored, value, noise):
+        if seen and is_same(stored, value, noise):
             return entry
         if not seen or self.as_displayed:
             return replace(entry, doubt="engine") if self._quirks.engine_errs else entry
@@ -277,7 +267,7 @@ def _reads_cells(formula: str) -> bool:
     return bool(re.search(r"\w", rest))
 
 
-def _same(stored: Value, calculated: Value, noise: float) -> bool:
+def is_same(stored: Value, calculated: Value, noise: float) -> bool:
     if is_number(stored) and is_number(calculated):
         return math.isclose(stored, calculated, rel_tol=1e-6, abs_tol=max(noise, 1e-15))
     if isinstance(stored, Fault) and isinstance(calculated, Fault):

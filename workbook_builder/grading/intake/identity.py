@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from workbook_builder.authored.files import marks_by_ink
 from workbook_builder.course.assignment import Stamp
 from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.lookup import scheme_of
 from workbook_builder.course.names import Names
 from workbook_builder.course.students import WORD, key_of, words_of
 from workbook_builder.files import safe_name
@@ -16,6 +18,7 @@ from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Area
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import LANGUAGES
+from workbook_builder.xlsx.looks import Look
 from workbook_builder.xlsx.personal import mark_in
 from workbook_builder.xlsx.reader import Book
 
@@ -51,6 +54,15 @@ class Directory:
         """A mark that two students happen to share names neither."""
         counts = Counter(member.mark for member in self.classroom.students)
         return {m.mark: m for m in self.classroom.students if counts[m.mark] == 1}
+
+    def mark_in(self, look: Look) -> int | None:
+        mark = mark_in(look)
+        return self._inks.get(look.font) if mark is None else mark
+
+    @cached_property
+    def _inks(self) -> dict[str, int]:
+        scheme = scheme_of(self.classroom.course)
+        return marks_by_ink(scheme, (x.mark for x in self.classroom.students)) if scheme else {}
 
     @cached_property
     def _names(self) -> Names[str]:
@@ -151,7 +163,7 @@ class Claims:
 
 def claims_of(book: Book, name: str, directory: Directory) -> Claims:
     signed = directory.named(_on_cover(book, "name"))
-    owners = (directory.by_mark.get(mark_in(look) or 0) for look in book.looks)
+    owners = (directory.by_mark.get(directory.mark_in(look) or 0) for look in book.looks)
     marked = frozenset(member.key for member in owners if member)
     stamp, cell = Stamp.read(book.stamp), _on_cover(book, "id")
     return Claims(stamp, cell, signed, *directory.in_path(name), marked)

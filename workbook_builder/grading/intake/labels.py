@@ -40,16 +40,16 @@ class Labels:
         """The cells that hold the handout's own text."""
         pages, shapes = lay_out([model]).pages, model.shapes()
         ours = [_fixed_texts(page) for page in pages]
-        theirs = {sheet: _tidy(book.texts(sheet)) for sheet in book.sheets}
+        theirs = {sheet: tidied(book.texts(sheet)) for sheet in book.sheets}
         for number, sheet in _pairs(ours, theirs):
-            match = _Match(book, sheet, pages[number], _aligned(ours[number], theirs[sheet]))
+            match = _Match(book, sheet, pages[number], aligned(ours[number], theirs[sheet]))
             self.fixed |= {(sheet, at) for at in match.moved.values()}
             for quantity, place, _ in pages[number].quantities:
                 if quantity.role is not Role.CHECK:
                     self.patches[quantity.name] += match.find(quantity, place, shapes)
 
 
-def _tidy(texts: dict[Position, str]) -> dict[Position, str]:
+def tidied(texts: dict[Position, str]) -> dict[Position, str]:
     return {at: tidy for at, text in sorted(texts.items()) if (tidy := " ".join(text.split()))}
 
 
@@ -59,7 +59,7 @@ def _fixed_texts(page: Page) -> dict[Position, str]:
         for i in range(quantity.shape[0] if quantity.supplied else 0):
             if isinstance(text := page.model.constant(quantity, i, 0), str):
                 fixed[top + i, left] = visible(text) if quantity.notation else text
-    return _tidy(fixed)
+    return tidied(fixed)
 
 
 def _pairs(
@@ -79,7 +79,7 @@ def _pairs(
     ]
 
 
-def _aligned(ours: dict[Position, str], theirs: dict[Position, str]) -> dict[Position, Position]:
+def aligned(ours: dict[Position, str], theirs: dict[Position, str]) -> dict[Position, Position]:
     if all(theirs.get(at) == text for at, text in ours.items()):
         return {at: at for at in ours}
     wanted = set(ours.values())

@@ -13,6 +13,7 @@ from workbook_builder.sheets.quantity import Quantity
 from workbook_builder.xlsx.reader import Book, Entry
 
 from .labels import Labels, Patch
+from .own_labels import OwnLabels
 
 Entries = list[list[Entry]]
 LOST = Entry(Unknown("lost"), doubt="lost")
@@ -58,7 +59,8 @@ def locate(book: Book, model: Model, shown: Model) -> Located:
 
 class _Witnesses:
     def __init__(self, book: Book, model: Model, shown: Model) -> None:
-        self.book, self.labels, self.shapes = book, Labels(book, shown), shown.shapes()
+        self.book, self.shapes = book, shown.shapes()
+        self.labels = OwnLabels(book, model.placement) if model.placement else Labels(book, shown)
         self.named: dict[str, Patch] = {}
         for name, shape in self.shapes.items():
             quantity = model.quantities.get(name)

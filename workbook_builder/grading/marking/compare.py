@@ -55,6 +55,8 @@ class Comparer:
         return max(self.tolerance * abs(size), _ROUNDING * self.scale)
 
     def equal(self, value: Value, expected: Value) -> bool:
+        if isinstance(expected, bool):
+            return value is expected
         if isinstance(expected, str):
             return (isinstance(value, str) or is_number(value)) and as_code(value) == as_code(
                 expected

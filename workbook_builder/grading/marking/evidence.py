@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from workbook_builder.course.classroom import Classroom, Member
-from workbook_builder.course.enrolment import resolve_for
+from workbook_builder.course.enrolment import drawn_for
+from workbook_builder.course.lookup import task_of
 from workbook_builder.course.students import seed_of
 from workbook_builder.errors import InputError
 from workbook_builder.grading.intake.locate import Located
@@ -12,8 +13,7 @@ from workbook_builder.grading.records import Flag, note
 from workbook_builder.sheets.cells import Grid, Unknown
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Role
-from workbook_builder.tasks import get_task
-from workbook_builder.tasks.task import stored
+from workbook_builder.tasks import title_of
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.reader import Entry
@@ -33,10 +33,10 @@ def _where(entry: Entry) -> str:
 def reading_flags(model: Model, located: Located) -> Iterator[Flag]:
     """How the values were come by, where that was not the plain way."""
     lang = model.say.lang
-    marked = [q for q in model.marked() if q.name in located.entries]
+    marked = [q for q in model.marked() if q.name in located.entries and not q.borrowed]
     entries = [entry for q in marked for line in located.entries[q.name] for entry in line]
-    if located.by_label:
-        names = ", ".join(f"{model.name}_{name}" for name in located.by_label[:3])
+    if own := [q for q in map(model.quantities.__getitem__, located.by_label) if not q.borrowed]:
+        names = ", ".join(map(model.defined_name, own[:3]))
         yield Flag(name="found_by_label", evidence=note("by_label", names=names))
     for entry in entries:
         if isinstance(entry.value, Unknown) and entry.value.circular:
@@ -70,6 +70,7 @@ class Comparisons:
             (entry, expected)
             for quantity in model.quantities.values()
             if quantity.role is Role.GIVEN and quantity.name in located.entries
+            if not quantity.borrowed
             for comparer in [Comparer.of(quantity, 1e-9, right[quantity.name])]
             for line, expected_line in zip(located.cut(quantity), right[quantity.name])
             for entry, expected in zip(line, expected_line)
@@ -119,7 +120,10 @@ class Comparisons:
             if values != answers.get(member.cipher) and len(same) >= max(
                 _TELLING_ANSWERS, 0.9 * whole
             ):
-                details = {"task": plain(model.say("title")), "cipher": f"{cipher:02d}"}
+                details = {
+                    "task": plain(title_of(model.name, model.say.lang)),
+                    "cipher": f"{cipher:02d}",
+                }
                 yield Flag(name="other_variant", evidence=note("answers_of", **details))
                 return
 
@@ -127,19 +131,21 @@ class Comparisons:
         """Each cipher's answers; none for a task whose numbers depend on more than the cipher."""
         if name not in self._answers:
             self._answers[name] = answers = {}
-            course, task = self.classroom.course, get_task(name)
+            course = self.classroom.course
+            tasks = course.tasks if course.on_workbook else [name]
             for cipher in range(100):
                 twins = [
                     Member(id=student, seed=seed_of(course.seed, student), file="")
                     for student in (f"{cipher:02d}", f"1{cipher:02d}")
                 ]
                 try:
-                    first, second = (resolve_for(twin, course, name) for twin in twins)
+                    for twin in twins:
+                        twin.inputs = {task: drawn_for(twin, course, task) for task in tasks}
                 except InputError:  # the course need only suit the ciphers of its own class
                     continue
-                if stored(first) != stored(second):
+                if twins[0].inputs != twins[1].inputs:
                     break
-                answers[cipher] = task.values(first)
+                answers[cipher] = task_of(course, name).values(twins[0].inputs_in(course, name))
         return self._answers[name]
 
 

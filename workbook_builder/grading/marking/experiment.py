@@ -13,7 +13,7 @@ from functools import cached_property, lru_cache, partial
 from workbook_builder.grading.records import Verdict
 from workbook_builder.sheets.cells import Grid, Value
 from workbook_builder.sheets.evaluate import evaluate
-from workbook_builder.sheets.formulas import names_in
+from workbook_builder.sheets.formulas import names_read
 from workbook_builder.sheets.quantity import Role
 from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Book, Entry
@@ -60,7 +60,7 @@ def _excuse_repeated_givens(work: Work) -> None:
     for cell in [
         x for x, verdict in work.verdicts.items() if verdict == "typed" and x[0] in worked
     ]:
-        read = names_in(str(work.items[cell[0]].rule_at(*cell[1:])))
+        read = names_read(work.model, work.items[cell[0]], *cell[1:])
         grids = [work.right[x] for x in read if work.model.quantities[x].role is Role.GIVEN]
         if _Numbers.within(grids).has(work.value(cell), 1e-9):
             work.verdicts[cell] = "correct"
@@ -184,7 +184,10 @@ class _Experiment:
         comparer, old = self.comparers[cell[0]], self.work.value(cell)
         if not is_number(value) or comparer.equal(value, old):
             return False
-        return comparer.quantity.exact or not self.before[cell[0]].has(value, 1e-12)
+        return not self._is_neighbour(cell, value)
+
+    def _is_neighbour(self, cell: Cell, value: Value) -> bool:
+        return not self.work.items[cell[0]].exact and self.before[cell[0]].has(value, 1e-12)
 
     def _our_moves(self) -> dict[Cell, list[bool]]:
         """Whether our own formula moves, trial by trial."""
@@ -194,7 +197,7 @@ class _Experiment:
             for cell, new in self._ours(self.still, givens, partial(nudged, trial=trial)).items():
                 old, slack = work.expected(cell), self.comparers[cell[0]].slack
                 moved = is_number(new) and is_number(old) and abs(new - old) > least * slack(old)
-                moves[cell].append(moved)
+                moves[cell].append(moved and not self._is_neighbour(cell, new))
         # A slight move alone is too little to expect of a formula that is rounded.
         return {cell: flags if any(flags[1:]) else [False] for cell, flags in moves.items()}
 

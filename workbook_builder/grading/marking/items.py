@@ -2,14 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 
 from workbook_builder.course.settings import Marking
 from workbook_builder.grading.records import WORST_FIRST, Item, Lost, Note, Spot, Verdict, note
 from workbook_builder.sheets import CODE, Wording
-from workbook_builder.sheets.cells import Position, Unknown, Value, address, is_blank
+from workbook_builder.sheets.cells import Position, Unknown, Value, is_blank, ranges
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.tasks.slips import Answers, alike
@@ -155,24 +154,6 @@ def as_text(value: Value, lang: str) -> str:
         digits = min(15, 4 - math.floor(math.log10(abs(1 - value)))) if near_one else "general"
         return show(value, digits, lang) if math.isfinite(value) else "—"
     return "" if is_blank(value) or isinstance(value, Unknown) else literal(str(value)[:60])
-
-
-def ranges(cells: Sequence[Position]) -> str:
-    """Addresses, with neighbours gathered: `B2:C9, E4`."""
-    strips: list[list[int]] = []  # top, bottom, left, right
-    for column, row in sorted((column, row) for row, column in cells):
-        if strips and strips[-1][1:3] == [row - 1, column]:
-            strips[-1][1] = row
-        else:
-            strips.append([row, row, column, column])
-    blocks: list[list[int]] = []
-    for strip in sorted(strips):
-        if blocks and blocks[-1][:2] == strip[:2] and blocks[-1][3] == strip[2] - 1:
-            blocks[-1][3] = strip[3]
-        else:
-            blocks.append(strip)
-    corners = [(address(top, left), address(bottom, right)) for top, bottom, left, right in blocks]
-    return ", ".join(first if first == last else f"{first}:{last}" for first, last in corners)
 
 
 def common_slips(quantity: Quantity, right: Answers, theirs: Answers) -> list[str]:

@@ -7,8 +7,11 @@ from contextlib import closing
 from functools import cached_property
 from typing import Any
 
+from workbook_builder.authored.files import blank_handout
 from workbook_builder.course.assignment import Stamp, task_model, task_models
 from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.lookup import scheme_of, task_of
+from workbook_builder.course.settings import Course
 from workbook_builder.grading.intake.attempts import Reading
 from workbook_builder.grading.intake.identity import Claims, Directory, claims_of
 from workbook_builder.grading.intake.locate import Located, locate
@@ -18,13 +21,14 @@ from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Writi
 from workbook_builder.resources import digest_with_release
 from workbook_builder.sheets import Chart, Essay, Wording
 from workbook_builder.sheets.cells import Site, is_blank
-from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.model import Model, defined_name
 from workbook_builder.sheets.quantity import Role
-from workbook_builder.tasks import get_task
 from workbook_builder.tasks.slips import Answers
 from workbook_builder.text.digits import is_number, is_rounded_from
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.notation import plain, visible
+from workbook_builder.xlsx.package import chart_count
+from workbook_builder.xlsx.parts import Parts
 from workbook_builder.xlsx.reader import Book
 
 from .compare import understood
@@ -50,6 +54,7 @@ _NO_PART_IN_MARKING: Any = {
 class Marker:
     def __init__(self, classroom: Classroom) -> None:
         self.classroom, self.course = classroom, classroom.course
+        scheme_of(self.course)  # a lost workbook must stop the command, and not fail each file
 
     @cached_property
     def directory(self) -> Directory:
@@ -92,6 +97,12 @@ class Marker:
         except Exception as error:  # whatever one file does, the class goes on
             return self.refused(job, note("file_failed", cause=f"{type(error).__name__}: {error}"))
 
+    def of_content(self, content: bytes, member: Member) -> Marked | None:
+        """A file of ours, marked as this student's."""
+        with closing(Book(content)) as book:
+            book.calculate()
+            return self._mark(book, member, claims_of(book, "", self.directory))
+
     def _read(self, job: Job, book: Book) -> Reading:
         submission, known_owner = job
         claims = claims_of(book, submission.name, self.directory)
@@ -130,7 +141,7 @@ class Marker:
         if _is_solution(book, claims.stamp):
             mark.flags.append(Flag(name="teacher_copy", evidence=note("solution_file")))
         else:
-            mark.flags += pasted_flags(book, member, self.directory.by_mark)
+            mark.flags += pasted_flags(book, member, self.directory)
         if book.stopped:
             mark.flags.append(
                 Flag(name="not_calculated", evidence=note("stopped", cause=book.stopped))
@@ -139,8 +150,10 @@ class Marker:
         works = [self._judged(book, member, name, lang, level, mark) for name in self.course.tasks]
         taken = {x.site for w in works for name in w.located.entries for x in w.located.cells(name)}
         for work in works:
-            doubt_strays(book, work, taken)
+            doubt_strays(book, work, taken, self.directory.mark_in)
             self._score(mark, book, member, work, level == "exam")
+        if scheme := scheme_of(self.course):
+            mark.charts -= chart_count(Parts(blank_handout(scheme)).zip)
         mark.charts = max(0, mark.charts)
         return mark if taken else None
 
@@ -157,9 +170,9 @@ class Marker:
     def _judged(
         self, book: Book, member: Member, name: str, lang: str, level: str, mark: Marked
     ) -> Work:
-        task, issued = get_task(name), member.inputs_of(name)
+        task, issued = task_of(self.course, name), member.inputs_in(self.course, name)
         first = task_model(self.course, name, issued, lang, level)
-        shown = first.for_exam() if level == "exam" else first
+        shown = first.for_exam() if level == "exam" and not first.placement else first
         mark.charts -= sum(isinstance(block, Chart) for block in shown.blocks())
 
         def judged(located: Located) -> Work:
@@ -185,7 +198,7 @@ class Marker:
 
     def _score(self, mark: Marked, book: Book, member: Member, work: Work, exam: bool) -> None:
         carry_along_own_formulas(book, work)
-        model, slips = work.model, _slips(work)
+        model, slips = work.model, _slips(self.course, work)
         if _is_blank(work):
             mark.blank.append(model.name)
         mark.traits += traits_of(book, work, usual=set(slips))
@@ -193,11 +206,11 @@ class Marker:
         items = scored_items(work, self.course.marking, exam)
         for name, item in items.items():
             item.slips = slips.get(name, []) if item.verdict in ("wrong", "missing") else []
-        mark.items |= {f"{model.name}_{name}": item for name, item in items.items()}
+        mark.items |= {defined_name(model.name, name): item for name, item in items.items()}
         mark.writings += _writings(model, work.located)
         mark.flags += reading_flags(model, work.located)
         mark.flags += self.comparisons.input_flags(member, work)
-        off = {n: work.values[n] for n in work.items if items[n].verdict in ("wrong", "carried")}
+        off = {n: work.values[n] for n, x in items.items() if x.verdict in ("wrong", "carried")}
         mark.flags += self.comparisons.variant_flags(member, model, off)
 
 
@@ -223,12 +236,12 @@ def _rounded_givens(book: Book, work: Work) -> dict[Site, float]:
     return rounded if rounded and book.as_displayed else {}
 
 
-def _slips(work: Work) -> dict[str, list[str]]:
+def _slips(course: Course, work: Work) -> dict[str, list[str]]:
     """The usual mistakes that were made, by item."""
     model, found = work.model, defaultdict(list)
     if all(verdict == "correct" for verdict in work.verdicts.values()):
         return {}
-    right, theirs, task = Answers(work.right), Answers(work.values), get_task(model.name)
+    right, theirs, task = Answers(work.right), Answers(work.values), task_of(course, model.name)
     for name in {cell[0] for cell, verdict in work.verdicts.items() if verdict == "wrong"}:
         for key in common_slips(work.items[name], right, theirs):
             found[name].append(Wording("grading", model.say.lang)(key))

@@ -53,6 +53,8 @@ def invented(answer: Answer) -> bool:
 
 def usable(model: Model, quantity: Quantity, value: Value) -> bool:
     """A wrong value that could come of an honest slip."""
+    if isinstance(value, bool):
+        return bool(model.placement)  # only a teacher's own answers can be TRUE or FALSE
     if not is_number(value):
         return value in [model.worded(quantity, choice) for choice in quantity.choices]
     if quantity.choices or (quantity.probability and not -1 <= value <= 2):

@@ -1,21 +1,20 @@
 """Whose handout a file's cells came from, by the personal marks in their formatting."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from workbook_builder.course.classroom import Member
+from workbook_builder.grading.intake.identity import Directory
 from workbook_builder.grading.records import Flag, note
-from workbook_builder.sheets.cells import Position, Site
-from workbook_builder.xlsx.personal import SOLUTION, mark_in
+from workbook_builder.sheets.cells import Position, Site, ranges
+from workbook_builder.xlsx.personal import SOLUTION
 from workbook_builder.xlsx.reader import Book
-
-from .items import ranges
 
 _MOST_QUOTED = 160  # characters
 
 
-def pasted_flags(book: Book, member: Member, owners: Mapping[int, Member]) -> Iterator[Flag]:
-    """`owners` are the class, by their marks."""
+def pasted_flags(book: Book, member: Member, directory: Directory) -> Iterator[Flag]:
+    mark_in, owners = directory.mark_in, directory.by_mark
     marks = set(map(mark_in, book.looks)) - {None}
     cells: dict[int | None, list[Site]] = defaultdict(list)
     if marks - {member.mark}:

@@ -13,13 +13,16 @@ class Precedents:
     """Unmarked steps are always taken from our own formulas, so it looks through them."""
 
     def __init__(self, model: Model) -> None:
-        self._model = model
+        self._model, self._marked = model, frozenset(x.name for x in model.marked())
         self._behind: dict[str, frozenset[Cell]] = {}
         self._direct: dict[str, list[Region]] = {}
 
     def of(
         self, quantity: Quantity, rules: Sequence[Rule | None], row: int, column: int
     ) -> set[Cell]:
+        if placement := self._model.placement:
+            sites = placement.behind(placement.site(quantity.name, row, column), self._marked)
+            return {placement.cells[site] for site in sites}
         cells: set[Cell] = set()
         for rule in rules:
             for region in self._regions(quantity, rule, row, column):

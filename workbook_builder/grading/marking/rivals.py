@@ -6,6 +6,7 @@ from dataclasses import replace
 from workbook_builder.grading.intake.locate import Entries, Located
 from workbook_builder.sheets.cells import Site
 from workbook_builder.sheets.quantity import Role
+from workbook_builder.xlsx.looks import Look
 from workbook_builder.xlsx.reader import Book
 from workbook_builder.xlsx.styles import ANSWER_FILL, LOST_FILL, REVIEW_FILL
 
@@ -70,7 +71,9 @@ def _truer_givens(work: Work) -> dict[str, Entries]:
     }
 
 
-def doubt_strays(book: Book, work: Work, taken: Container[Site]) -> None:
+def doubt_strays(
+    book: Book, work: Work, taken: Container[Site], mark_in: Callable[[Look], int | None]
+) -> None:
     """A cell that is cut takes its colour along, even where no name or label follows it.
 
     `taken` are the cells that were read, for any task.
@@ -81,7 +84,8 @@ def doubt_strays(book: Book, work: Work, taken: Container[Site]) -> None:
     strays = {
         book.values(sheet).get(at)
         for (sheet, at), look in book.formatted
-        if look.fill in (ANSWER_FILL, LOST_FILL, REVIEW_FILL) and (sheet, at) not in taken
+        if look.fill in (ANSWER_FILL, LOST_FILL, REVIEW_FILL) or mark_in(look) is not None
+        if (sheet, at) not in taken
     }
     comparers = {name: work.comparer(name) for name in {cell[0] for cell in empty}}
     for cell in empty if strays else ():

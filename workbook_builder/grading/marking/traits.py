@@ -12,6 +12,7 @@ from itertools import pairwise
 
 from workbook_builder.grading.records import Trait
 from workbook_builder.sheets.cells import Site, position
+from workbook_builder.sheets.placement import Placement
 from workbook_builder.sheets.quantity import Role, Rule
 from workbook_builder.sheets.wording import entries
 from workbook_builder.text.digits import is_number
@@ -56,6 +57,9 @@ class _Reader:
 
     def _forms(self, name: str) -> set[Tokens]:
         quantity = self.work.model.quantities[name]
+        if placement := self.work.model.placement:
+            sheet, formulas = placement.areas[name].sheet, placement.formulas_in(name)
+            return {self._tokens(text, sheet, placement) for text in formulas}
         rows, columns = quantity.shape
         sampled = range(rows) if rows <= 20 else (0, 1, rows - 1)
         cells = [(i, j) for i in sampled for j in range(columns)]
@@ -64,13 +68,17 @@ class _Reader:
         texts |= {quantity.pick(rule, *at) for rule in rules for at in cells}
         return {self._tokens(text) for text in texts if isinstance(text, str)}
 
-    def _tokens(self, formula: str, sheet: str = "") -> Tokens:
-        return tuple(self._token(match, sheet) for match in _TOKEN.finditer(formula.lstrip("=")))
+    def _tokens(self, formula: str, sheet: str = "", key: Placement | None = None) -> Tokens:
+        """With `key`, its addresses are those of the teacher's workbook."""
+        return tuple(self._token(x, sheet, key) for x in _TOKEN.finditer(formula.lstrip("=")))
 
-    def _token(self, match: re.Match[str], sheet: str) -> str:
+    def _token(self, match: re.Match[str], sheet: str, key: Placement | None) -> str:
         if match["cell"]:
             own = (match["sheet"] or "").strip("'").replace("''", "'")
             site = (own or sheet, position(match["cell"]))
+            if key:
+                name = key.cells[site][0] if site in key.cells else ""
+                return name if name in self.named else _STEP
             if site not in self.sites and site not in self.helpers:
                 self.helpers.append(site)
             return self.sites.get(site, _STEP)
@@ -88,7 +96,7 @@ class _Reader:
     def traits(self, usual: set[str]) -> Iterator[Trait]:
         work = self.work
         steps = {form for name in self.ours.keys() - self.named for form in self.ours[name]}
-        for name in work.items:
+        for name in (name for name, item in work.items.items() if not item.borrowed):
             # A formula that is filled down differs only in its digits.
             forms = {
                 (re.sub(r"(?<=[A-Z])\d+", "", x.formula), work.verdicts.get(cell) == "wrong"): x
@@ -117,7 +125,8 @@ class _Reader:
             return None
         task = self.work.model
         numbers = {float(word) for word in words if word[0].isdigit()}
-        odd = set(filter(_is_odd, numbers)) - _WELL_KNOWN - _numbers_in(task.say.topic)
+        odd = set(filter(_is_odd, numbers)) - _WELL_KNOWN
+        odd -= task.placement.numbers if task.placement else _numbers_in(task.say.topic)
         weight: float = min(_MOST_RIGHT, _RIGHT + len(pairs))
         if wrong:
             weight = min(_MOST_WRONG, _WRONG_PAIR * len(pairs) + _ODD_NUMBER * len(odd))

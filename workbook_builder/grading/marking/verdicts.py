@@ -1,6 +1,7 @@
 """A verdict for every answer cell of one task. docs/checking.md gives the rules in words."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from workbook_builder.sheets.cells import Grid, Unknown, is_blank
@@ -162,7 +163,13 @@ class _Judge:
 
 def _spread(start: set[Cell], following: Mapping[Cell, set[Cell]]) -> set[Cell]:
     """Those cells, and every cell that follows from one of them."""
-    reached = set(start)
-    while more := {c for c, sources in following.items() if c not in reached and sources & reached}:
-        reached |= more
+    followers = defaultdict(list)
+    for cell, sources in following.items():
+        for source in sources:
+            followers[source].append(cell)
+    reached, pending = set(start), list(start)
+    while pending:
+        new = [cell for cell in followers[pending.pop()] if cell not in reached]
+        reached.update(new)
+        pending += new
     return reached

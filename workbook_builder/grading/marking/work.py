@@ -8,8 +8,9 @@ from typing import Any
 from workbook_builder.grading.intake.locate import Entries, Located
 from workbook_builder.grading.records import Verdict
 from workbook_builder.sheets.cells import Grid, Value
-from workbook_builder.sheets.formulas import names_in
+from workbook_builder.sheets.formulas import names_read
 from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.placement import Cell
 from workbook_builder.sheets.printed_tables import is_looked_up
 from workbook_builder.sheets.quantity import Quantity
 from workbook_builder.text.digits import decimals_of, is_number
@@ -17,8 +18,6 @@ from workbook_builder.xlsx.reader import Entry
 
 from .compare import Comparer, understood
 
-Cell = tuple[str, int, int]
-"""A quantity's name, and a row and column within it."""
 EARNING = ("correct", "carried")
 _TABLE_DECIMALS = 5
 
@@ -76,7 +75,7 @@ class Work:
     def may_type(self, cell: Cell) -> bool:
         """Typing is the method there, or the number is as a printed table gives it."""
         item, value = self.items[cell[0]], self.value(cell)
-        if item.typed or item.choices or not names_in(str(item.rule_at(*cell[1:]))):
+        if item.typed or item.choices or not names_read(self.model, item, *cell[1:]):
             return True
         is_short = is_number(value) and decimals_of(value) <= _TABLE_DECIMALS
         return is_short and is_looked_up(item, *cell[1:])

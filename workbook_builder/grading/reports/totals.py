@@ -8,7 +8,7 @@ from workbook_builder.course.classroom import Member
 from workbook_builder.course.settings import Course
 from workbook_builder.grading.records import WHOLE, Flag, Item, Result, Trait, Unreadable, Writing
 from workbook_builder.sheets import Wording
-from workbook_builder.tasks import get_task
+from workbook_builder.tasks import title_of
 from workbook_builder.text.digits import show
 from workbook_builder.text.notation import plain
 
@@ -143,7 +143,7 @@ class Total:
 
 
 def task_title(task: str, lang: str) -> str:
-    return plain(get_task(task).wording(lang)("tab"))
+    return plain(title_of(task, lang, short=True))
 
 
 def show_points(points: float, lang: str) -> str:

@@ -1,13 +1,16 @@
-"""Adds cell formats to a package, and gives cells another fill."""
+"""Adds cell formats to a package, and gives cells another fill or ink."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 
 from workbook_builder.sheets.cells import Position
+from workbook_builder.xlsx.inks import inks_in
 from workbook_builder.xlsx.looks import looks_in
-from workbook_builder.xlsx.parts import WORKBOOK, Element, Parts, child, children, remove
+from workbook_builder.xlsx.parts import WORKBOOK, Element, Parts, child, children, placed, remove
 
 from .cells import cell_elements
+
+_AFTER_COLOUR = ("name", "family", "charset", "scheme")
 
 
 class Formats:
@@ -22,6 +25,19 @@ class Formats:
         """All else about each cell's format stays."""
         for at, cell in cell_elements(self.parts.edit(self.parts.sheets()[sheet]), fills):
             cell.set("s", str(self._filled(int(cell.get("s", "0")), fills[at])))
+
+    def tint(self, sheet: str, cells: Iterable[Position], tinted: Callable[[str], str]) -> None:
+        """Gives the text of each cell the colour that `tinted` makes of the one it has."""
+        inks = inks_in(self.parts)
+        for _, cell in cell_elements(self.parts.edit(self.parts.sheets()[sheet]), cells):
+            if ink := inks[number := int(cell.get("s", "0"))]:
+                cell.set("s", str(self._inked(number, tinted(ink))))
+
+    def recolour_borders(self, colours: Iterable[str], new: str) -> None:
+        old = {colour[1:] for colour in colours}
+        for colour in children(self._styles, "borders/border/*/color"):
+            if colour.get("rgb", "")[-6:].upper() in old:
+                colour.set("rgb", f"FF{new[1:]}")
 
     def repaint(self, new: Mapping[str, str]) -> None:
         """Every cell that has one of these fills gets the other."""
@@ -51,11 +67,26 @@ class Formats:
 
     def _filled(self, number: int, fill: str) -> int:
         if (number, fill) not in self._made:
-            old = children(self._styles, "cellXfs/xf")[number]
-            form, self._made[number, fill] = self._appended("cellXfs", "xf")
-            form.attrib.update({**old.attrib, "fillId": str(self._fill(fill)), "applyFill": "1"})
-            form.extend(deepcopy(list(old)))
+            self._made[number, fill] = self._copy(number, fillId=self._fill(fill), applyFill=1)
         return self._made[number, fill]
+
+    def _inked(self, number: int, ink: str) -> int:
+        if (key := ("ink", number, ink)) not in self._made:
+            font, font_id = self._appended("fonts", "font")
+            old = int(children(self._styles, "cellXfs/xf")[number].get("fontId", "0"))
+            font.extend(deepcopy(list(children(self._styles, "fonts/font")[old])))
+            colour = placed(font, "color", _AFTER_COLOUR)
+            colour.clear()
+            colour.set("rgb", f"FF{ink[1:]}")
+            self._made[key] = self._copy(number, fontId=font_id, applyFont=1)
+        return self._made[key]
+
+    def _copy(self, number: int, **changes: int) -> int:
+        old = children(self._styles, "cellXfs/xf")[number]
+        form, new = self._appended("cellXfs", "xf")
+        form.attrib.update({**old.attrib, **{key: str(x) for key, x in changes.items()}})
+        form.extend(deepcopy(list(old)))
+        return new
 
     def _fill(self, colour: str) -> int:
         if colour and (colour,) not in self._made:

@@ -9,7 +9,8 @@ from lxml import etree
 from workbook_builder.sheets.cells import Position, address, position
 from workbook_builder.xlsx.parts import Element, Parts, child, children, parsed, placed, remove
 
-from .sheets import MEDIA, as_xml_text
+from .cells import as_xml_text
+from .sheets import MEDIA
 
 _AUTHOR = "workbook-builder"
 _AFTER_DRAWING = (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from workbook_builder.sheets.cells import Site, address, quoted
+from workbook_builder.sheets.cells import Area, Site, address, quoted
 from workbook_builder.xlsx.layout import COLUMN_WIDTH, text_height
 from workbook_builder.xlsx.parts import (
     WORKBOOK,
@@ -15,19 +15,16 @@ from workbook_builder.xlsx.parts import (
     Parts,
     child,
     children,
+    link_id,
     parsed,
-    placed,
     remove,
 )
 
+from .cells import as_xml_text
 from .formats import Formats
+from .settings import define_names
 
 MEDIA = "application/vnd.openxmlformats-officedocument.spreadsheetml."
-_AFTER_NAMES = (
-    *("calcPr", "oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes"),
-    *("webPublishing", "fileRecoveryPr", "webPublishObjects", "extLst"),
-)
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Text(NamedTuple):
@@ -41,16 +38,12 @@ class Text(NamedTuple):
     link: Site | None = None
 
 
-def as_xml_text(words: str) -> str:
-    return _NOT_XML.sub("", words)[:32000]
-
-
 def add_first_sheet(
     formats: Formats, title: str, name: str, widths: Sequence[int], rows: Sequence[Sequence[Text]]
-) -> None:
+) -> str:
     """A locked sheet that the file opens at. The defined `name` finds it again.
 
-    `widths` are in characters. The title gets a number if it is taken.
+    `widths` are in characters. Returns the title, which gets a number if it is taken.
     """
     parts, book = formats.parts, formats.parts.edit(WORKBOOK)
     for part in parts.sheets().values():  # two selected sheets would be edited together
@@ -70,10 +63,8 @@ def add_first_sheet(
     entry.set(f"{{{parts.link_space}}}id", link.id)
     sheets.insert(0, entry)
     _renumber(book, start=0, step=1)
-    names = placed(book, "definedNames", _AFTER_NAMES)
-    for old in [old for old in names if old.get("name") == name]:
-        remove(old)
-    child(names, "definedName", f"{quoted(title)}!$A$1", name=name)
+    define_names(parts, {name: Area(title, 0, 0)})
+    return title
 
 
 def _worksheet(
@@ -136,16 +127,33 @@ def drop_sheet(parts: Parts, title: str) -> bool:
     is_plain = not parts.links(part) and parts.tree(part).find(".//{*}f") is None
     if not others or not is_plain or any(word in formula for formula in formulas):
         return False
+    remove_sheet(parts, title)
+    return True
+
+
+def remove_sheet(parts: Parts, title: str) -> None:
+    """With the names that belong to it or point at it."""
     book = parts.edit(WORKBOOK)
     sheets = children(book, "sheets/sheet")
     place = [sheet.get("name") for sheet in sheets].index(title)
     for name in children(book, "definedNames/definedName"):
-        if name.get("localSheetId") == str(place):
+        if name.get("localSheetId") == str(place) or speaks_of(name.text or "", title):
             remove(name)
+    parts.drop(WORKBOOK, sheet_parts(parts)[title])
     remove(sheets[place])
     _renumber(book, start=place + 1, step=-1)
-    parts.drop(WORKBOOK, part)
-    return True
+
+
+def sheet_parts(parts: Parts) -> dict[str, str]:
+    """By name, with the sheets that are only a chart."""
+    found = {link.id: link.part for link in parts.links(WORKBOOK)}
+    sheets = children(parts.tree(WORKBOOK), "sheets/sheet")
+    return {x.get("name", ""): found[link_id(x)] for x in sheets if link_id(x) in found}
+
+
+def speaks_of(formula: str, sheet: str) -> bool:
+    plain = rf"(?<![\w.\]']){re.escape(sheet)}"
+    return bool(re.search(f"(?i)({plain}|{re.escape(quoted(sheet))})!", formula))
 
 
 def drop_macros(parts: Parts) -> None:

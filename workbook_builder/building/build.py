@@ -8,35 +8,42 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from workbook_builder.course.archive import dated, is_as_built, set_aside
+from workbook_builder.course.assignment import Stamp, task_models, task_references, workbook
+from workbook_builder.course.classroom import (
+    Classroom,
+    Member,
+    ever_enrolled,
+    source_of,
+    unapplied_changes,
+)
+from workbook_builder.course.folder import (
+    WORKBOOK_FOLDERS,
+    begin,
+    holds_class,
+    open_folder,
+    reissue,
+    workbook_path,
+    write_class_file,
+)
+from workbook_builder.course.key import Finals, finals, key_workbook
+from workbook_builder.course.ledger import Ledger
+from workbook_builder.course.planning import Plan, Request, choose_course
+from workbook_builder.course.preview import show_joining
+from workbook_builder.course.roster import Listed, Roster, read_roster
+from workbook_builder.course.sample import clear_away, is_placeholder, is_sample
+from workbook_builder.course.settings import Course
+from workbook_builder.course.students import by_cipher, words_of
+from workbook_builder.course.workers import Progress, run_all
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import remove_files, write_file
+from workbook_builder.grading.proof import prove
 from workbook_builder.notices import tell
 from workbook_builder.resources import digest_with_release
 from workbook_builder.tables import Account, Choice
 from workbook_builder.tasks.caveats import with_caveats
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.package import ZIP_ERRORS, stamp_in
-
-from .archive import dated, is_as_built, set_aside
-from .assignment import Stamp, task_models, task_references, workbook
-from .classroom import Classroom, Member, ever_enrolled, issue, source_of, unapplied_changes
-from .folder import (
-    WORKBOOK_FOLDERS,
-    begin,
-    holds_class,
-    open_folder,
-    workbook_path,
-    write_class_file,
-)
-from .key import Finals, finals, key_workbook
-from .ledger import Ledger
-from .planning import Plan, Request, choose_course
-from .preview import show_joining
-from .roster import Listed, Roster, read_roster
-from .sample import clear_away, is_placeholder, is_sample
-from .settings import Course
-from .students import by_cipher, words_of
-from .workers import Progress, run_all
 
 
 @dataclass(frozen=True)
@@ -91,13 +98,15 @@ def build(
     renamed = {student_id: name for student_id, _, name in confirmed}
     request = Request(folder, str(roster or ""), students, chosen, changes, force, prune, renamed)
     # A first build that is refused must not leave a folder behind.
-    first = None if holds_class(folder) else request.plan(None, {})
+    first = None if holds_class(folder) else _proven(request.plan(None, {}))
 
     with open_folder(folder) as (ledger, before):
-        plan = first if first and not before else request.plan(before, ever_enrolled(ledger))
+        if not first or before:
+            first = _proven(request.plan(before, ever_enrolled(ledger)))
+        plan, cautions = first
         classroom = plan.classroom
         # The numbers are on record before any handout with them exists.
-        notices = _record(ledger, before, plan, request)
+        notices = _record(ledger, before, plan, request) + cautions
         if roster:
             show_joining(before, plan, read.account)
         try:
@@ -114,6 +123,10 @@ def build(
     return Built(folder, handouts, solutions, folder / "key.xlsx", imprecise, said)
 
 
+def _proven(plan: Plan) -> tuple[Plan, list[Message]]:
+    return plan, prove(plan.classroom)
+
+
 def _record(
     ledger: Ledger, before: Classroom | None, plan: Plan, request: Request
 ) -> list[Message]:
@@ -124,7 +137,7 @@ def _record(
     if not before:
         begin(ledger, classroom, source, None)
     elif not plan.fresh:
-        issue(ledger, classroom, source)
+        reissue(ledger, classroom, source)
         notices += _on_newcomers(before, classroom)
         notices += _remove_stale(folder, before, classroom)
     elif is_sample(before.students):

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from workbook_builder.course.build import build
+from workbook_builder.building.build import build
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.filled_handout import FilledHandout
 from workbook_builder.course.folder import INBOX, read_class
@@ -11,13 +11,12 @@ from workbook_builder.course.sample import SAMPLE_ROSTER, holds_real_class
 from workbook_builder.course.workers import Progress
 from workbook_builder.errors import InputError
 from workbook_builder.files import write_file
+from workbook_builder.grading.check import Checked, check_class
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets.cells import Value
 from workbook_builder.text.messages import Message
 from workbook_builder.toml_files import read_toml
 from workbook_builder.xlsx.parts import WORKBOOK, Parts, children
-
-from .check import Checked, check_class
 
 
 def stories() -> list[dict[str, Any]]:

@@ -1,0 +1,6 @@
+"""Tasks that a teacher sets on a workbook of their own. docs/own-workbook.md is the guide.
+
+`opening` reads the workbook, and `scheme` gives its cells the roles that the course file names.
+`numbers` draws a student's givens, `task` makes the model that is marked, and `files` edits the
+workbook into a handout or a solution. `draft` proposes the roles, for `init --from`.
+"""

@@ -1,0 +1,147 @@
+"""The handout and the solution: the teacher's own file, edited."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache, partial
+from typing import NamedTuple, TypeVar
+
+from workbook_builder.sheets.cells import Area, Position, Site, Value, cell_name
+from workbook_builder.text.messages import Message
+from workbook_builder.xlsx import editor
+from workbook_builder.xlsx.editor import Formats, Parts, Text
+from workbook_builder.xlsx.inks import inks_in
+from workbook_builder.xlsx.looks import formats_of
+from workbook_builder.xlsx.package import STAMP_PROPERTY
+from workbook_builder.xlsx.parts import WORKBOOK, children
+from workbook_builder.xlsx.personal import BORDERS, SOLUTION, tinted
+from workbook_builder.xlsx.writer import CREATED
+
+from .scheme import COVER_NAMES, Numbers, Scheme
+
+Content = TypeVar("Content")
+_PLAIN_BORDER = "#4F5F67"
+_FORMULA_TAGS = ("f", "formula", "formula1", "formula2")
+
+
+class Cover(NamedTuple):
+    tab: str
+    widths: Sequence[int]
+    rows: Sequence[Sequence[Text]]
+    id_at: Position
+    name_at: Position
+
+
+def by_sheet(contents: Mapping[Site, Content]) -> dict[str, dict[Position, Content]]:
+    sheets: dict[str, dict[Position, Content]] = defaultdict(dict)
+    for (sheet, at), content in contents.items():
+        sheets[sheet][at] = content
+    return sheets
+
+
+def personal_file(scheme: Scheme, numbers: Numbers, cover: Cover, stamp: str, mark: int) -> bytes:
+    """With the mark of a solution it is the solution, and otherwise a handout."""
+    parts = Parts(_solution(scheme) if mark == SOLUTION else blank_handout(scheme))
+    values, anchors = scheme.values(numbers), scheme.original.anchors
+    shown = anchors.keys() - scheme.unsure
+    if mark != SOLUTION:
+        shown = shown.intersection(scheme.visible) - scheme.waiting
+    for sheet, constants in by_sheet(scheme.constants(numbers)).items():
+        editor.write_cells(parts, sheet, constants)
+    for sheet, results in by_sheet({site: values[site] for site in sorted(shown)}).items():
+        editor.store_results(parts, sheet, results)
+    formats = Formats(parts)
+    for sheet, cells in by_sheet(dict.fromkeys(sorted(scheme.answer_cells))).items():
+        formats.tint(sheet, cells, partial(tinted, mark=mark))
+    id_name, name_name, cover_name = COVER_NAMES
+    tab = editor.add_first_sheet(formats, cover.tab, cover_name, cover.widths, cover.rows)
+    names = {id_name: Area(tab, *cover.id_at), name_name: Area(tab, *cover.name_at)}
+    editor.define_names(parts, names | {item.defined_name: item.area for item in scheme.items})
+    editor.set_property(parts, STAMP_PROPERTY, stamp)
+    return parts.to_bytes()
+
+
+@lru_cache(maxsize=2)
+def _solution(scheme: Scheme) -> bytes:
+    """It has no value that came of the teacher's numbers."""
+    parts = Parts(scheme.original.data)
+    editor.drop_macros(parts)
+    editor.calculate_on_opening(parts)
+    editor.drop_pictures_of_values(parts)
+    editor.set_saved_time(parts, CREATED)
+    # The teacher may have begun from one of our solutions, whose borders carry its mark.
+    Formats(parts).recolour_borders(BORDERS, _PLAIN_BORDER)
+    nothing: dict[Site, Value] = dict.fromkeys(scheme.original.anchors)
+    for sheet, results in by_sheet(nothing).items():
+        editor.store_results(parts, sheet, results)
+    return parts.to_bytes()
+
+
+@lru_cache(maxsize=2)
+def blank_handout(scheme: Scheme) -> bytes:
+    """What all handouts share. Raises ValueError, with the cause, if there can be none."""
+    parts, original = Parts(_solution(scheme)), scheme.original
+    formulas = by_sheet({site: formula.text for site, formula in original.formulas.items()})
+    nothing: dict[Site, Value] = dict.fromkeys(sorted(scheme.emptied))
+    for sheet, cells in by_sheet(nothing).items():
+        _refuse_locked(parts, sheet, cells)
+        editor.unshare(parts, sheet, formulas[sheet])
+        editor.write_cells(parts, sheet, cells)
+    editor.drop_table_formulas(parts, scheme.emptied)
+    _refuse_reading_private(scheme, parts)
+    for sheet in scheme.private:
+        editor.remove_sheet(parts, sheet)
+    for sheet, part in parts.sheets().items():
+        if parts.linked(part, "pivotTable"):
+            raise ValueError(Message("workbook_has_pivot", sheet=sheet))
+    editor.drop_leftovers(parts)
+    return parts.to_bytes()
+
+
+def _refuse_locked(parts: Parts, sheet: str, cells: Iterable[Position]) -> None:
+    tree = parts.tree(parts.sheets()[sheet])
+    if not any(x.get("sheet") in ("1", "true") for x in children(tree, "sheetProtection")):
+        return
+    styles = children(parts.tree(parts.linked(WORKBOOK, "styles") or ""), "cellXfs/xf")
+    formats = formats_of(tree)
+    for at in cells:
+        protection = children(styles[formats.get(at, 0)], "protection")
+        if not any(x.get("locked") in ("0", "false") for x in protection):
+            raise ValueError(Message("sheet_protected", cell=cell_name((sheet, at))))
+
+
+def _refuse_reading_private(scheme: Scheme, parts: Parts) -> None:
+    for site in scheme.visible:
+        for area in scheme.original.reads.get(site, ()):
+            if area.sheet in scheme.private:
+                cause = Message("cell_reads_private", cell=cell_name(site), private=area.sheet)
+                raise ValueError(cause)
+    names = {
+        name.get("name", ""): name.text or ""
+        for name in children(parts.tree(WORKBOOK), "definedNames/definedName")
+    }
+    for sheet, part in editor.sheet_parts(parts).items():
+        charts = [link.part for link in parts.reached(part) if link.kind.startswith("chart")]
+        formulas = (
+            names.get(element.text or "", element.text or "")
+            for tree in map(parts.tree, [part, *charts])
+            for tag in _FORMULA_TAGS
+            for element in tree.iterfind(f".//{{*}}{tag}")
+        )
+        for formula in formulas if scheme.private and sheet not in scheme.private else ():
+            for private in (x for x in scheme.private if editor.speaks_of(formula, x)):
+                raise ValueError(Message("sheet_reads_private", sheet=sheet, private=private))
+
+
+def marks_by_ink(scheme: Scheme, marks: Iterable[int]) -> dict[str, int]:
+    """The colours that answers have in the files of one class. One that two share is left out."""
+    parts = Parts(scheme.original.data)
+    inks, sheets = inks_in(parts), parts.sheets()
+    plain = set[str]()
+    for sheet, cells in by_sheet(dict.fromkeys(scheme.answer_cells)).items():
+        formats = formats_of(parts.tree(sheets[sheet]))
+        plain |= {inks[formats.get(at, 0)] for at in cells} - {""}
+    owners: dict[str, set[int]] = defaultdict(set)
+    for mark in [SOLUTION, *marks]:
+        for ink in plain:
+            owners[tinted(ink, mark)].add(mark)
+    return {ink: min(found) for ink, found in owners.items() if len(found) == 1 and ink not in inks}
