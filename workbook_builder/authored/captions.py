@@ -13,13 +13,16 @@ _LONGEST = 80
 
 
 def text_at(original: Original, site: Site) -> str:
-    """Words that were typed there, or that a link repeats. Other formulas may hold results."""
+    """Words that were typed there, or that a link repeats, or that a formula starts with."""
     value = original.values.get(site)
     while is_link(original.formula_at(site)) and len(read := original.read_by(site)) == 1:
         site = read.pop()
-    if site in original.anchors or not isinstance(value, str) or not re.search(r"[^\W\d_]", value):
+    if site in original.anchors:  # the rest of its text may be a result
+        start = re.match(r'\s*"([^"]*)"', original.formula_at(site))
+        value = start[1] if start else ""
+    if not isinstance(value, str) or not re.search(r"[^\W\d_]", value):
         return ""
-    return " ".join(value.split()).strip(" :=")
+    return " ".join(value.split()).rstrip(" :=(")
 
 
 def _towards(original: Original, site: Site, step: tuple[int, int]) -> Iterator[Site]:
@@ -36,7 +39,7 @@ def label_before(original: Original, site: Site) -> str:
         if not (text := text_at(original, other)):
             break
         texts.insert(0, text)
-        if len(text) > 8:
+        if len(text) > 6 or texts[1:]:
             break
     return " ".join(texts)
 
@@ -48,7 +51,7 @@ def heading_above(original: Original, site: Site, through: bool = False) -> str:
 
 
 def caption_of(original: Original, area: Area) -> str:
-    first = area.sites()[0]
+    first = area.first
     before, above = label_before(original, first), heading_above(original, first)
     farther = heading_above(original, first, through=True)
     is_sign = len(before) < 3 and len(above) > len(before) and area.columns == 1

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
@@ -17,12 +18,19 @@ from .numbers import can_vary, originals_of
 from .scheme import Numbers, Scheme
 
 _NUMBER = re.compile(r"(?<![\w$.,])\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
+_NUMBER_IN_FORMULA = re.compile(r"(?<![\w$.])\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
+_COMMONPLACE = (0, 0.5, 1, 2, 3, 4, 10, 100)
 _TEXT_TAGS = ("t", "v", "formula", "formula1", "formula2", "oddHeader", "oddFooter")
 
 
 def doubts_of(scheme: Scheme, variants: Sequence[Numbers]) -> list[Message]:
     """`variants` are some students' numbers, to find the answers that they all share."""
-    return [*_of_the_key(scheme), *_alike(scheme, variants), *_in_plain_sight(scheme)]
+    return [
+        *_of_the_key(scheme),
+        *_spelt_out(scheme),
+        *_alike(scheme, variants),
+        *_in_plain_sight(scheme),
+    ]
 
 
 def _of_the_key(scheme: Scheme) -> Iterator[Message]:
@@ -31,6 +39,8 @@ def _of_the_key(scheme: Scheme) -> Iterator[Message]:
         yield Message("no_stored_values")
     if Parts(original.data).linked(WORKBOOK, "vbaProject"):
         yield Message("macros_dropped")
+    if tables := scheme.opened.what_ifs:
+        yield Message("what_ifs_emptied", cells=list(map(str, tables)))
     if steps := scheme.emptied - scheme.answer_cells:
         yield Message("steps_emptied", cells=listed(steps))
     hidden = {x for x in scheme.needed if x[0] in scheme.private and x not in original.anchors}
@@ -42,6 +52,30 @@ def _of_the_key(scheme: Scheme) -> Iterator[Message]:
             yield Message("given_unused", name=item.name, cells=str(item.area))
         elif given.vary and not can_vary(originals_of(scheme, item), given.vary):
             yield Message("given_cannot_vary", name=item.name, cells=str(item.area))
+
+
+def _spelt_out(scheme: Scheme) -> Iterator[Message]:
+    """A given that is also written in a sentence or a formula does not change there."""
+    original = scheme.original
+    texts = {x: original.values[x] for x in scheme.visible if x not in original.anchors}
+    texts = {site: x for site, x in texts.items() if isinstance(x, str) and len(x.split()) > 2}
+    texts |= {site: x.text for site, x in original.formulas.items() if site in scheme.needed}
+    holders = defaultdict(list)
+    for site, text in texts.items():
+        pattern = _NUMBER_IN_FORMULA if site in original.formulas else _NUMBER
+        for number in _numbers_in(str(text), pattern):
+            holders[number].append(site)
+    for item in (item for item in scheme.givens if item.area.size == 1):
+        task, value = scheme.tasks[item.task], original.values[item.area.first]
+        given = task.given[item.name]
+        changes = given.vary or given.value is not None or task.in_table(item.name)
+        if changes and is_number(value) and value not in _COMMONPLACE and holders[value]:
+            cells = listed(holders[value], most=5)
+            yield Message("given_spelt_out", name=item.name, value=float(value), cells=cells)
+
+
+def _numbers_in(text: str, pattern: re.Pattern[str]) -> list[float]:
+    return [float(number.replace(",", ".")) for number in pattern.findall(text)]
 
 
 def _alike(scheme: Scheme, variants: Sequence[Numbers]) -> Iterator[Message]:
@@ -131,7 +165,7 @@ class _Results:
 
     def shown_by(self, value: Value) -> bool:
         if isinstance(value, str):
-            return any(self._has(float(x.replace(",", "."))) for x in _NUMBER.findall(value))
+            return any(map(self._has, _numbers_in(value, _NUMBER)))
         return is_number(value) and self._has(abs(value))
 
     def _has(self, size: float) -> bool:

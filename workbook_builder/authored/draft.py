@@ -71,7 +71,7 @@ def _names(original: Original, task: str, labels: dict[Area, str]) -> Iterator[s
     with closing(original.open()) as document:
         for area, label in labels.items():
             cell = address(area.top, area.left).lower()
-            name = _slug(label) or cell
+            name = _slug(re.sub(r"^\d+[.)]|, [^,]*$", "", label)) or cell
             while name in taken or document.named(f"{task}_{name}") not in (None, area):
                 name = f"{name}_{cell}"
             taken.add(name)

@@ -73,6 +73,9 @@ def _solution(scheme: Scheme) -> bytes:
     nothing: dict[Site, Value] = dict.fromkeys(scheme.original.anchors)
     for sheet, results in by_sheet(nothing).items():
         editor.store_results(parts, sheet, results)
+    # In calculating one, LibreOffice leaves its trial values in the cells that the table rests on.
+    for table in scheme.opened.what_ifs:
+        editor.write_cells(parts, table.sheet, dict.fromkeys(at for _, at in table.sites()))
     return parts.to_bytes()
 
 

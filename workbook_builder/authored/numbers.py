@@ -34,7 +34,7 @@ def draw(scheme: Scheme, variant: Variant, turn: int = 0) -> dict[str, dict[str,
     for item in scheme.givens:
         with under_key(item.key):
             values = _values(scheme, item, variant, turn, numbers[item.task])
-        numbers[item.task][item.name] = values if item.area.sites()[1:] else values[0]
+        numbers[item.task][item.name] = values if item.area.size > 1 else values[0]
     return numbers
 
 

@@ -47,6 +47,7 @@ class Opened:
     """The cells that no answer may rest on, each with the cause."""
     disputed: dict[Site, Message]
     """Those where the engine differs from what the teacher's program stored."""
+    what_ifs: list[Area]
     has_stored_values: bool
     dates: set[Site]
     hidden_sheets: list[str]
@@ -91,7 +92,7 @@ def _read(data: bytes, document: Document, quirks: Quirks, sheets: list[str]) ->
         for at, cell in document.cells(document.used(sheet))
         if cell.formula or cell.is_calculated or cell.stored is not None
     }
-    arrays = {_first(x): (x.rows, x.columns) for found in quirks.arrays.values() for x in found}
+    arrays = {x.first: (x.rows, x.columns) for found in quirks.arrays.values() for x in found}
     formulas = {
         site: Formula(cell.formula.removeprefix("="), arrays.get(site))
         for site, cell in cells.items()
@@ -105,14 +106,15 @@ def _read(data: bytes, document: Document, quirks: Quirks, sheets: list[str]) ->
         if (cause := _obstacle(site, formula.text, cells[site], document))
     }
     # The engine takes a What-If table for constants. It reads the row above and the column before.
-    for table in (table for found in quirks.what_ifs.values() for table in found):
+    what_ifs = [table for found in quirks.what_ifs.values() for table in found]
+    for table in what_ifs:
         sheet, top, left, rows, columns = table
-        formulas[_first(table)] = Formula("TABLE()", (rows, columns))
-        reads[_first(table)] = [
+        formulas[table.first] = Formula("TABLE()", (rows, columns))
+        reads[table.first] = [
             Area(sheet, top - 1, left - 1, 1, columns + 1),
             Area(sheet, top, left - 1, rows),
         ]
-        obstacles[_first(table)] = Message("rests_on_what_if")
+        obstacles[table.first] = Message("rests_on_what_if")
     for site, formula in formulas.items():
         for filled in Area(site[0], *site[1], *formula.spread).sites() if formula.spread else ():
             values.setdefault(filled, None)
@@ -132,11 +134,7 @@ def _read(data: bytes, document: Document, quirks: Quirks, sheets: list[str]) ->
     hidden = [sheet for sheet in document.sheets if document.form(sheet).is_hidden]
     cover = document.named("student_id") if package.stamp_in(Parts(data).zip) else None
     ours = [cover.sheet] if cover else []
-    return Opened(original, obstacles, disputed, bool(stored), dates, hidden, ours)
-
-
-def _first(area: Area) -> Site:
-    return area.sheet, (area.top, area.left)
+    return Opened(original, obstacles, disputed, what_ifs, bool(stored), dates, hidden, ours)
 
 
 def _is_stored(cell: Cell, document: Document) -> bool:

@@ -49,12 +49,13 @@ def propose(opened: Opened) -> Proposal:
     constants = original.behind(results) - original.anchors.keys()
     numbers = {x for x in constants if is_number(original.values[x]) and x[0] not in aside}
     for area in _given_areas(original, numbers):
-        if any(original.values[site] for site in area.sites()) or area.sites()[1:]:
+        if any(original.values[site] for site in area.sites()) or area.size > 1:
             proposal.given[area] = _may_vary(opened, area)
     _hold_what_breaks(original, proposal.given, results)
     varying = [site for area, varies in proposal.given.items() if varies for site in area.sites()]
-    answers = results & original.ahead(varying) or results
-    proposal.answers = _answer_areas(original, _with_words_among(original, answers, unsuitable))
+    areas = _answer_areas(original, _with_words_among(original, results, unsuitable))
+    personal = original.ahead(varying)
+    proposal.answers = [area for area in areas if not personal.isdisjoint(area.sites())] or areas
     answers = {site for area in proposal.answers for site in area.sites()}
     needed = original.behind(answers)
     proposal.given = {x: v for x, v in proposal.given.items() if not needed.isdisjoint(x.sites())}
@@ -116,9 +117,9 @@ def _answer_areas(original: Original, sites: set[Site]) -> list[Area]:
         return anchor if formula.spread else as_filled(formula.text, site[1])
 
     areas = _grouped(sites, filled)
-    lone = [x.sites()[0] for x in areas if not x.sites()[1:]]
+    lone = [x.first for x in areas if x.size == 1]
     lone = [site for site in lone if not label_before(original, site)]
-    areas = [area for area in areas if area.sites()[0] not in lone]
+    areas = [area for area in areas if area.first not in lone]
     areas += _grouped(lone, lambda site: without_addresses(original.formula_at(site)))
     return _in_order(original, areas)
 
@@ -136,9 +137,7 @@ def _given_areas(original: Original, sites: set[Site]) -> list[Area]:
     alone = set(filter(is_alone, sites))
     strips = _grouped(sites - alone, lambda site: site[1][1])
     headings = {
-        site: heading_above(original, strip.sites()[0])
-        for strip in strips
-        for site in strip.sites()
+        site: heading_above(original, strip.first) for strip in strips for site in strip.sites()
     }
     areas = _grouped(headings, headings.__getitem__)
     return _in_order(original, [*areas, *(Area(sheet, *at) for sheet, at in alone)])

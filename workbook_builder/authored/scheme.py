@@ -73,7 +73,7 @@ class Scheme:
             for name, entry in getattr(settings, table).items():
                 with under_key(f"tasks.{task}.{table}.{name}.cells"):
                     items.append(item := Item(task, table, name, find_area(entry.cells, document)))
-                    if item.area.rows * item.area.columns > MOST_CELLS:
+                    if item.area.size > MOST_CELLS:
                         raise ValueError(Message("range_too_large", most=MOST_CELLS))
         with under_key(f"tasks.{task}.private"):
             self.private |= {find_sheet(name, list(document.sheets)) for name in settings.private}

@@ -108,7 +108,7 @@ class AuthoredTask:
     def _steps(self) -> Iterator[Quantity]:
         original = self.scheme.original
         for name, area in self._others.items():
-            if area.sites()[0] in original.anchors:
+            if area.first in original.anchors:
                 yield self._quantity(name, Role.SCRATCH)
             else:
                 yield self._quantity(name, Role.LABEL, value=self._shaped(name, original.values))

@@ -55,7 +55,7 @@ def _task_rows(model: Model, lang: str) -> Iterator[list[Text]]:
         area = areas[item.name]
         yield [
             Text(plain(model.caption(item))),
-            Text(f"{area.sheet}: {area.cells()}", link=area.sites()[0]),
+            Text(f"{area.sheet}: {area.cells()}", link=area.first),
             Text(points(item.points)),
             Text(item.prompt),
         ]

@@ -84,6 +84,14 @@ class Area(NamedTuple):
     def holds(self, row: int, column: int) -> bool:
         return 0 <= row - self.top < self.rows and 0 <= column - self.left < self.columns
 
+    @property
+    def first(self) -> Site:
+        return self.sheet, (self.top, self.left)
+
+    @property
+    def size(self) -> int:
+        return self.rows * self.columns
+
     def sites(self) -> list[Site]:
         """Row by row."""
         rows, columns = range(self.rows), range(self.columns)

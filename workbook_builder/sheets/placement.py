@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -46,17 +46,17 @@ class Placement:
         return {self.cells[site][0] for site in sites if site in self.cells}
 
     def formulas_in(self, name: str) -> list[str]:
-        """One of each kind."""
+        """One of those that were filled alike and read the same quantities."""
         return list(self._formulas[name].values())
 
     @cached_property
-    def _formulas(self) -> dict[str, dict[str, str]]:
-        kinds: dict[str, dict[str, str]] = defaultdict(dict)
+    def _formulas(self) -> dict[str, dict[Hashable, str]]:
+        kinds: dict[str, dict[Hashable, str]] = defaultdict(dict)
         for site, formula in self.original.formulas.items():
-            if site in self.cells:
-                kinds[self.cells[site][0]].setdefault(
-                    as_filled(formula.text, site[1]), formula.text
-                )
+            if cell := self.cells.get(site):
+                firsts = (area.first for area in self.original.reads[site])
+                read = [self.cells[first][0] for first in firsts if first in self.cells]
+                kinds[cell[0]].setdefault((as_filled(formula.text, site[1]), *read), formula.text)
         return kinds
 
     @cached_property
