@@ -10,8 +10,10 @@ import sys
 import openpyxl
 import pytest
 
-from tests.support import ROOT, exhaustive, invoke, pdf_pages, run
+from tests.authored.support import Own, worked
+from tests.support import EXAMPLES, ROOT, edited, exhaustive, invoke, pdf_pages, run
 from workbook_builder import build
+from workbook_builder.course.folder import read_class
 
 PAGES = [*ROOT.glob("README*.md"), *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -110,6 +112,34 @@ def test_a_teacher_sets_and_marks_their_own_graph(tmp_path):
         {"lam": 0.0013, "mu": 1 / 15}
     )
     assert [student["score"] for student in report["students"]] == [20, 20]
+
+
+def test_a_teacher_goes_from_their_own_workbook_to_marks(tmp_path):
+    page, term = "docs/own-workbook.md", tmp_path / "term"
+    _, first_build, check, _, mend, _ = steps = commands(page)
+    shutil.copy(EXAMPLES / "pumps.xlsx", tmp_path)
+
+    def slip(workbook):
+        workbook["Work"]["B3"] = "=1-2*Data!B3*Data!B4"
+
+    scores = []
+    for step in steps:
+        if step is first_build:
+            (term / "course.toml").write_text(dict(blocks(page))["toml"], encoding="utf-8")
+            (term / "roster.csv").write_text("ID;Name\n21-0417;Student A\n", encoding="utf-8")
+        if step is check:
+            own = Own(tmp_path, read_class(tmp_path / "output"))
+            handout = (tmp_path / "output" / "handouts" / "21-0417 Student A.xlsx").read_bytes()
+            (term / "handed-in" / "a.xlsx").write_bytes(edited(worked(own.scheme, handout), slip))
+        if step is mend:  # the student was right after all
+            (term / "pumps.xlsx").write_bytes(edited((term / "pumps.xlsx").read_bytes(), slip))
+        result = invoke(*step, cwd=tmp_path)
+        assert (result.returncode, result.stderr) == (0, ""), step
+        if step[0] == "check":
+            (student,) = json.loads((tmp_path / "output" / "report.json").read_bytes())["students"]
+            scores.append((student["score"], student["items"]["pumps_cost"]["verdict"]))
+    assert scores == [(18, "carried"), (20, "correct")]
+    assert "Student A" in pdf_pages(tmp_path / "output" / "print" / "grades.pdf")[0]
 
 
 @pytest.mark.parametrize("page", ["attempts.md", "course-file.md", "practicum.md"])

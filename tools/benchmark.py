@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. docs/speed.md gives the method and the figures.
 
-python run.py benchmark [class] [scale] [models] [lists]
+python run.py benchmark [class] [own] [scale] [models] [lists]
 """
 
 import io
@@ -19,13 +19,16 @@ from typing import NamedTuple
 
 import xlsxwriter
 
+from workbook_builder.authored.files import by_sheet
 from workbook_builder.course.assignment import task_models
 from workbook_builder.course.classroom import Classroom, Member
-from workbook_builder.course.folder import read_class
+from workbook_builder.course.folder import read_class, workbook_path
+from workbook_builder.course.lookup import scheme_of
 from workbook_builder.course.settings import course_file
 from workbook_builder.course.workers import run_all
 from workbook_builder.demo import handed_in, stories
-from workbook_builder.sheets.cells import Formula
+from workbook_builder.sheets.cells import Formula, Site, Value
+from workbook_builder.xlsx.editor import Parts, write_cells
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.office import convert, find_office
 from workbook_builder.xlsx.writer import bind_cells
@@ -120,6 +123,46 @@ def a_class(scratch: Path) -> None:
             measure("print", paper, "--out", out, "--jobs", JOBS),
             LibreOffice=baseline,
         )
+
+
+def _hand_in_own(classroom: Classroom, folder: Path, member: Member) -> None:
+    """Two in three spoil one formula, and one in ten types an answer."""
+    scheme, chance = scheme_of(classroom.course), random.Random(member.id)
+    assert scheme
+    formulas = scheme.original.formulas
+    contents: dict[Site, Value | Formula] = {
+        x: formulas[x] for x in scheme.emptied & formulas.keys()
+    }
+    plain = sorted(x for x in scheme.answer_cells & formulas.keys() if not formulas[x].spread)
+    if member.cipher % 3:
+        site = chance.choice(plain)
+        contents[site] = Formula(f"({formulas[site].text})*1.07")
+    if member.cipher % 10 == 0:
+        site = chance.choice(plain)
+        contents[site] = scheme.values(member.inputs)[site]
+    parts = Parts(workbook_path(folder.parent, member, "handout").read_bytes())
+    for sheet, cells in by_sheet(contents).items():
+        write_cells(parts, sheet, cells)
+    (folder / f"{member.file}.xlsx").write_bytes(parts.to_bytes())
+
+
+def own_workbook(scratch: Path) -> None:
+    """One of the manual's solutions is taken for a teacher's own, with its draft unedited."""
+    ours, own, term = scratch / "manual", scratch / "own", scratch / "term"
+    building = measure("build", "--all", "--out", ours, "--jobs", JOBS)
+    checking = measure("check", submissions(ours), "--out", ours, "--jobs", JOBS)
+    report("build --all, manual", building)
+    report("check, manual", checking)
+    report("init --from", measure("init", term, "--from", ours / "solutions" / "07.xlsx"))
+    cost = measure("build", "--all", "--course", term / "course.toml", "--out", own, "--jobs", JOBS)
+    classroom = read_class(own)
+    scheme = scheme_of(classroom.course)
+    assert scheme
+    report(f"build --all, own, {len(scheme.original.formulas)} formulas", cost, manual=building)
+    (inbox := own / "handed-in").mkdir()
+    run_all(partial(_hand_in_own, classroom, inbox), classroom.students, JOBS)
+    cost = measure("check", inbox, "--out", own, "--jobs", JOBS)
+    report(f"check, own, {len(scheme.answer_cells)} answer cells", cost, manual=checking)
 
 
 def _repacked(path: Path, part: str, old: bytes, new: bytes) -> bytes:
@@ -254,7 +297,13 @@ def lists(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"class": a_class, "scale": scale, "models": models, "lists": lists}
+    parts = {
+        "class": a_class,
+        "own": own_workbook,
+        "scale": scale,
+        "models": models,
+        "lists": lists,
+    }
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[part](Path(folder))

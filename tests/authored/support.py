@@ -102,14 +102,18 @@ class Own(Class):
         return (self.out / f"{kind}s" / f"{self.member(student).file}.xlsx").read_bytes()
 
     def done(self, changes=None, student=None):
-        """Their handout with the key's formulas, but for changes such as `{"Work!B2": "=1"}`."""
-        formulas = self.scheme.original.formulas
-        contents = {site: formulas[site] for site in self.scheme.emptied & formulas.keys()}
-        for cells, content in (changes or {}).items():
-            is_formula = isinstance(content, str) and content.startswith("=")
-            for site in area(*cells.split("!")).sites():
-                contents[site] = Formula(content[1:]) if is_formula else content
-        parts = Parts(self.file("handout", student))
-        for sheet, cells in by_sheet(contents).items():
-            write_cells(parts, sheet, cells)
-        return parts.to_bytes()
+        return worked(self.scheme, self.file("handout", student), changes)
+
+
+def worked(scheme, handout, changes=None):
+    """With the key's formulas, but for changes such as `{"Work!B2": "=1"}`."""
+    formulas = scheme.original.formulas
+    contents = {site: formulas[site] for site in scheme.emptied & formulas.keys()}
+    for cells, content in (changes or {}).items():
+        is_formula = isinstance(content, str) and content.startswith("=")
+        for site in area(*cells.split("!")).sites():
+            contents[site] = Formula(content[1:]) if is_formula else content
+    parts = Parts(handout)
+    for sheet, cells in by_sheet(contents).items():
+        write_cells(parts, sheet, cells)
+    return parts.to_bytes()

@@ -49,8 +49,9 @@ def _values(
         stream = variant.stream(f"{item.task}/{item.name}/{turn}")
         return varied(originals, given.vary, stream)
     if task.in_table(item.name):
-        row = row_for(task.rows, variant)
-        return _from_table(row.given[item.name], originals, row.number)
+        for row in task.rows:  # so that a slip in any row shows before its student joins
+            _check_row(row.given[item.name], originals, row.number)
+        return list(row_for(task.rows, variant).given[item.name])
     if given.value is None:
         return originals
     names = {"s1": variant.s1, "s2": variant.s2} | {
@@ -86,7 +87,7 @@ def row_for(rows: Sequence[VariantRow], variant: Variant) -> VariantRow:
     return own[0] if own else in_order[index]
 
 
-def _from_table(values: Sequence[Value], originals: list[Value], number: int) -> list[Value]:
+def _check_row(values: Sequence[Value], originals: list[Value], number: int) -> None:
     if len(values) != len(originals):
         cause = Message("values_miscounted", cells=len(originals), values=len(values))
         raise ValueError(Message("in_variant", number=number, cause=cause))
@@ -94,7 +95,6 @@ def _from_table(values: Sequence[Value], originals: list[Value], number: int) ->
         if is_number(old) and not is_number(value):
             cause = Message("variant_not_a_number", text=value)
             raise ValueError(Message("in_variant", number=number, cause=cause))
-    return list(values)
 
 
 def varied(originals: list[Value], spread: float, stream: Stream) -> list[Value]:
