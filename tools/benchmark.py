@@ -126,13 +126,16 @@ def a_class(scratch: Path) -> None:
 
 
 def _hand_in_own(classroom: Classroom, folder: Path, member: Member) -> None:
-    """Two in three spoil one formula, and one in ten types an answer."""
+    """Half write every formula otherwise, two in three spoil one, and one in ten types one."""
     scheme, chance = scheme_of(classroom.course), random.Random(member.id)
     assert scheme
     formulas = scheme.original.formulas
     contents: dict[Site, Value | Formula] = {
         x: formulas[x] for x in scheme.emptied & formulas.keys()
     }
+    if member.cipher % 2:
+        for site in contents:
+            contents[site] = formulas[site]._replace(text=f"({formulas[site].text})")
     plain = sorted(x for x in scheme.answer_cells & formulas.keys() if not formulas[x].spread)
     if member.cipher % 3:
         site = chance.choice(plain)

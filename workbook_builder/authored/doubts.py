@@ -19,6 +19,7 @@ from .scheme import Numbers, Scheme
 
 _NUMBER = re.compile(r"(?<![\w$.,])\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _NUMBER_IN_FORMULA = re.compile(r"(?<![\w$.])\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
+_QUOTED = re.compile("'[^']*'")
 _COMMONPLACE = (0, 0.5, 1, 2, 3, 4, 10, 100)
 _TEXT_TAGS = ("t", "v", "formula", "formula1", "formula2", "oddHeader", "oddFooter")
 
@@ -112,8 +113,13 @@ def _in_plain_sight(scheme: Scheme) -> Iterator[Message]:
     for sheet, part in sheet_parts(parts).items():
         if any(map(results.shown_by, _texts_around(parts, part))):
             yield Message("results_around", sheet=sheet)
+    asked = " ".join({original.formula_at(site) for site in scheme.emptied})
+    words = set(re.findall(r"[\w.]+", asked.casefold()))
     for name in children(parts.tree(WORKBOOK), "definedNames/definedName"):
-        if results.shown_by(name.text):
+        is_step = name.get("name", "").casefold() in words and "(" in _QUOTED.sub(
+            "", name.text or ""
+        )
+        if is_step or results.shown_by(name.text):
             yield Message("results_in_name", name=name.get("name"))
 
 

@@ -114,7 +114,7 @@ def _answer_areas(original: Original, sites: set[Site]) -> list[Area]:
     def filled(site: Site) -> Hashable:
         anchor = original.anchors[site]
         formula = original.formulas[anchor]
-        return anchor if formula.spread else as_filled(formula.text, site[1])
+        return anchor if original.filled_by(anchor)[1:] else as_filled(formula.text, site[1])
 
     areas = _grouped(sites, filled)
     lone = [x.first for x in areas if x.size == 1]

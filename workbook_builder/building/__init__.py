@@ -1,1 +1,1 @@
-"""`build`, which stands above marking, since it marks its own files before it issues them."""
+"""`init` and `build`. They stand above marking, since they mark a teacher's own solution first."""

@@ -197,7 +197,7 @@ def tasks(task: str | None, lang: str) -> None:
     ],
 )
 def init(folder: Path, workbook: Path | None) -> None:
-    from workbook_builder.course.starter import write_starter
+    from workbook_builder.building.starter import write_starter
 
     summaries.after_init(*write_starter(folder, workbook))
 

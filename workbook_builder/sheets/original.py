@@ -22,7 +22,7 @@ class Original:
     reads: dict[Site, list[Area]]
     """By the same cells."""
     _within: dict[Area, list[Site]] = field(default_factory=dict)
-    _changed: set[Site] = field(default_factory=set)
+    _changed: dict[Site, Value] = field(default_factory=dict)
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     @cached_property
@@ -115,10 +115,11 @@ class Original:
     def calculate(self, constants: Mapping[Site, Value]) -> dict[Site, Value]:
         """Every cell's value, with other constants. Raises ValueError if the engine cannot."""
         with self._lock:
-            document = self._document
-            undone = {site: self.values[site] for site in self._changed}
-            self._changed |= constants.keys()
-            document.change(undone | dict(constants))
+            document, held = self._document, self._changed
+            wanted = {site: self.values[site] for site in held} | dict(constants)
+            changes = {x: new for x, new in wanted.items() if new != held.get(x, self.values[x])}
+            document.change(changes)
+            held |= changes
             if stopped := document.calculate(LONGEST_CALCULATION):
                 raise ValueError(stopped)
             found = {sheet: document.shown(sheet) for sheet in self.sheets}

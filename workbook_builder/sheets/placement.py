@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 
-from .cells import Area, Formula, Grid, Position, Site, Value
+from .cells import Area, Grid, Position, Site, Value
 from .engine import LONGEST_CALCULATION
 from .original import Original
 from .references import as_filled
@@ -26,6 +26,7 @@ class Placement:
     """By quantity. They cover every cell that an answer rests on."""
     labels: dict[str, dict[Position, str]]
     """The fixed text on each sheet of the handout."""
+    _read: dict[Cell, set[str]] = field(default_factory=dict)
     _behind: dict[frozenset[str], dict[Site, set[Site]]] = field(default_factory=dict)
     _sites: dict[frozenset[str], set[Site]] = field(default_factory=dict)
 
@@ -42,8 +43,10 @@ class Placement:
         return area.sheet, (area.top + row, area.left + column)
 
     def names_read(self, name: str, row: int, column: int) -> set[str]:
-        sites = self.original.read_by(self.site(name, row, column))
-        return {self.cells[site][0] for site in sites if site in self.cells}
+        if (cell := (name, row, column)) not in self._read:
+            sites = self.original.read_by(self.site(*cell))
+            self._read[cell] = {self.cells[site][0] for site in sites if site in self.cells}
+        return self._read[cell]
 
     def formulas_in(self, name: str) -> list[str]:
         """One of those that were filled alike and read the same quantities."""
@@ -96,15 +99,18 @@ class Placement:
             if site in original.values
         }
         constants = {site: x for site, x in values.items() if site not in original.anchors}
-        replaced = original.with_arrays(values)
+        if len(constants) == len(values):
+            results = original.calculate(constants)
+            return {name: self.grid(name, results) for name in asked}
+        wanted = {site for name in asked for site in self.areas[name].sites()}
+        replaced = original.with_arrays(original.behind(wanted, values) & values.keys())
         if rest := replaced - values.keys():  # an array can only be replaced whole
             usual = original.calculate(constants)
             values |= {site: usual[site] for site in rest}
-        wanted = {site for name in asked for site in self.areas[name].sites()}
         found: dict[Site, Value] = {}
         with closing(original.open()) as document:
-            changes: dict[Site, Value | Formula] = dict(values)
-            for turn in self._turns(wanted, frozenset(known) if replaced else frozenset()):
+            changes = constants | {site: values[site] for site in replaced}
+            for turn in self._turns(wanted, frozenset(known)):
                 sites = original.with_arrays(turn)
                 document.change({site: x for site, x in changes.items() if site not in sites})
                 if found:
@@ -119,7 +125,7 @@ class Placement:
         anchors = self.original.anchors
         formulas = {anchors[site] for site in wanted if site in anchors}
         clashes: dict[Site, set[Site]] = defaultdict(set)
-        for anchor in formulas if known else ():
+        for anchor in formulas:
             for other in {
                 anchors.get(site, site) for site in self.behind(anchor, known)
             } & formulas:

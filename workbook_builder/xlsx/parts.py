@@ -28,8 +28,10 @@ class Link(NamedTuple):
 
 def child(parent: Element, name: str, text: str | None = None, /, **attributes: object) -> Element:
     """A new last child, in its parent's namespace: Strict files have one of their own."""
-    tag = etree.QName(etree.QName(parent).namespace, name)
-    element = etree.SubElement(parent, tag, {key: str(x) for key, x in attributes.items()})
+    space, brace, _ = parent.tag.rpartition("}")
+    element = etree.SubElement(
+        parent, space + brace + name, {key: str(x) for key, x in attributes.items()}
+    )
     element.text = text
     return element
 

@@ -97,7 +97,7 @@ class _Experiment:
             cell
             for cell, verdict in work.verdicts.items()
             if verdict in EARNING and is_number(work.value(cell)) and not work.may_type(cell)
-            if not work.entry(cell).sealed
+            if not work.entry(cell).sealed and not work.has_teachers_formula(cell)
         }
         """The answers that have to be worked out, and have not moved yet."""
         self.broke: dict[Cell, list[bool]] = {cell: [] for cell in self.still}
@@ -121,6 +121,9 @@ class _Experiment:
         if not doubted and not copies:
             return
         passed = self._passed_on(copies)
+        self.still &= doubted | passed
+        if not self.still:
+            return
         retyped, others = self._other_sources()
         self.still -= self._moved_by([*inputs, *retyped] if retyped else []) - passed
         self._follow_answers()

@@ -81,10 +81,12 @@ def doubt_strays(
     empty = [cell for cell, verdict in work.verdicts.items() if verdict == "missing"]
     if not empty:
         return
+    # In a teacher's own workbook any cell may have one of our fills.
+    fills = () if work.model.placement else (ANSWER_FILL, LOST_FILL, REVIEW_FILL)
     strays = {
         book.values(sheet).get(at)
         for (sheet, at), look in book.formatted
-        if look.fill in (ANSWER_FILL, LOST_FILL, REVIEW_FILL) or mark_in(look) is not None
+        if look.fill in fills or mark_in(look) is not None
         if (sheet, at) not in taken
     }
     comparers = {name: work.comparer(name) for name in {cell[0] for cell in empty}}

@@ -76,7 +76,8 @@ def cell_elements(sheet: Element, cells: Iterable[Position]) -> Iterator[tuple[P
         line = rows[row] if row in rows else _inserted(data, rows, row, "row", str(row + 1))
         present = dict(cells_of(line))
         for column, cell in present.items():
-            cell.set("r", address(row, column))
+            if not cell.get("r"):
+                cell.set("r", address(row, column))
         for column in columns:
             if column not in present:
                 line.attrib.pop("spans", "")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
+from functools import cached_property
 
 from workbook_builder.sheets.cells import Position
 from workbook_builder.xlsx.inks import inks_in
@@ -28,10 +29,14 @@ class Formats:
 
     def tint(self, sheet: str, cells: Iterable[Position], tinted: Callable[[str], str]) -> None:
         """Gives the text of each cell the colour that `tinted` makes of the one it has."""
-        inks = inks_in(self.parts)
+        inks = [ink and tinted(ink) for ink in self._inks]
         for _, cell in cell_elements(self.parts.edit(self.parts.sheets()[sheet]), cells):
             if ink := inks[number := int(cell.get("s", "0"))]:
-                cell.set("s", str(self._inked(number, tinted(ink))))
+                cell.set("s", str(self._inked(number, ink)))
+
+    @cached_property
+    def _inks(self) -> list[str]:
+        return inks_in(self.parts)
 
     def recolour_borders(self, colours: Iterable[str], new: str) -> None:
         old = {colour[1:] for colour in colours}

@@ -8,20 +8,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from workbook_builder.authored.draft import draft
-from workbook_builder.authored.files import blank_handout
 from workbook_builder.authored.opening import open_workbook
 from workbook_builder.authored.proposal import propose
-from workbook_builder.authored.scheme import Scheme
+from workbook_builder.course.enrolment import Enrolment
+from workbook_builder.course.folder import INBOX
+from workbook_builder.course.sample import SAMPLE_ROSTER, sample_students
+from workbook_builder.course.settings import Course
 from workbook_builder.errors import InputError
 from workbook_builder.files import read_bytes, unwritable, write_file
+from workbook_builder.grading.proof import prove
 from workbook_builder.notices import warn
 from workbook_builder.resources import TEMPLATES
+from workbook_builder.tasks.validation import validate
 from workbook_builder.text.language import language
 from workbook_builder.text.messages import Message, cause_of
-
-from .folder import INBOX
-from .sample import SAMPLE_ROSTER
-from .settings import Course
 
 
 class Started(NamedTuple):
@@ -63,13 +63,15 @@ def _settings_of(starter: str) -> str:
 
 
 def _own_task(workbook: Path, content: bytes) -> str:
+    """The draft, once it has been shown to build."""
     try:
         opened = open_workbook(content)
         proposal = propose(opened)
         text = draft(opened.original, proposal, workbook.name)
-        blank_handout(Scheme(opened, Course.model_validate(tomllib.loads(text)).tasks))
     except ValueError as error:
         raise InputError.at(workbook, cause_of(error)) from None
+    course = validate(Course, tomllib.loads(text), str(workbook)).with_workbook(content)
+    prove(Enrolment(course, str(workbook)).enrol(sample_students()[:1]))
     for cause in proposal.left_out:
         warn(Message("left_out_of_draft", file=workbook, cause=cause))
     return text
