@@ -42,6 +42,7 @@ def test_the_solution_and_the_key_against_closed_forms(pumps, student, rate):
         assert column(solution, f"pumps_{name}") == pytest.approx(values)
     header, *rows = sheets_of((pumps.out / "key.xlsx").read_bytes())["pumps"].values
     key = dict(zip(header, next(row for row in rows if row[0] == student)))
+    assert key["Failure rate of a pump, 1/h (B3)"] == rate
     assert key["Yearly cost (B5)"] == pytest.approx(by_closed_form(numbers)["cost"][0])
 
 
@@ -105,6 +106,7 @@ def test_no_part_of_a_handout_keeps_a_result_or_a_private_word(tmp_path):
         columns = [{"header": "x"}, {"header": "y", "formula": "=[@x]*Work!$A$1+31415"}]
         work.add_table("H1:I3", {"data": [[1], [2]], "columns": columns})
         work.insert_textbox("E20", "86419.69", {"textlink": "=Work!$B$1"})
+        workbook.set_properties({"comments": "Whisper"})
         workbook.define_name("hush", "=Secret!$A$1")
         workbook.get_worksheet_by_name("Secret").write_comment("A1", "Whisper")
 
@@ -157,22 +159,36 @@ def test_cautions_name_what_may_be_in_plain_sight(tmp_path):
         sheet = workbook.get_worksheet_by_name("S")
         sheet.write_comment("B1", "Divide")
         sheet.insert_textbox("H1", "It should be about 142,86")
+        sheet.conditional_format("B1", {"type": "formula", "criteria": "=B1=1E4/A1"})
+        workbook.define_name("thrice", "=ABS(S!$A$3)*3")
         workbook.get_worksheet_by_name("Behind").hide()
 
     cells = {"A1": 70, "A2": 90, "A3": 5, "A5": "A pump lasts 70 days", "A6": 1, "A7": 3.1416}
-    cells |= {"B1": "=10000/A1", "B2": "=10000/A2", "B3": "=A3*3", "D1": 142.857, "D2": "ans 143"}
+    cells |= {
+        "B1": "=10000/A1",
+        "B2": "=10000/A2",
+        "B3": "=thrice",
+        "B4": "=A1-65",
+        "D1": 142.857,
+        "D2": "ans 143",
+    }
     given = {"a": ("A1", "vary = 0.2"), "idle": "A7", "c": ("A3", "vary = 0.1")}
     content = book({"S": cells, "Behind": {}}, extras)
     given = {k: (f"S!{x[0]}", x[1]) if isinstance(x, tuple) else f"S!{x}" for k, x in given.items()}
-    notices = Own.on(tmp_path, content, task(given, {"b": "S!B1", "same": "S!B3"})).notices
+    notices = Own.on(
+        tmp_path, content, task(given, {"b": "S!B1", "same": "S!B3", "gap": "S!B4"})
+    ).notices
     for caution in (
         "no stored results",
         'hidden sheet "Behind"',
         "notes on S!B1 stay",
         "look like a copy of a result: S!D1:D2.",
-        "same formula as an answer: S!B2.",
+        "keep does not list them: S!B2.",
+        "S!B1 keep a formatting or validation rule",
+        "the defined name thrice stays",
         'a rule on the sheet "S"',
-        "same for everyone: same (S!B3).",
+        "same for everyone, to within 0.1%: same (S!B3).",
+        "negative in some variants: gap (S!B4).",
         "no answer rests on idle",
         "c (S!A3) is the same for everyone",
         "your 70 is also written in S!A5",

@@ -158,6 +158,57 @@ def test_arrays_words_and_truth_values(tmp_path):
     assert short(mark) == {"inverse": "wrong", "part": "carried", "trace": "carried"}
 
 
+@pytest.fixture(scope="module")
+def upkeep(tmp_path_factory):
+    def dates(workbook):
+        day, sheet = workbook.add_format({"num_format": "dd.mm.yyyy"}), workbook.worksheets()[0]
+        sheet.write("B3", 45717, day)
+        sheet.write_formula("B7", "=B3+B2*4", day)
+
+    labels = ["Rate", "Repair", "Start", "", "Ready", "Idle", "Due", "P", "Q"]
+    cells = {f"A{n}": label for n, label in enumerate(labels, 1)} | {"C10": "End"}
+    cells |= {"B1": 1.3e-5, "B2": 6, "B5": "=1/(1+B1*B2)", "B6": "=(1-B5)*8760"}
+    cells |= {"B8": "=EXP(-B1*B6*9E4)", "B9": "=B8^2"}
+    answers = {"ready": "B5", "idle": "B6", "due": "B7", "p": "B8", "square": "B9"}
+    roles = task({"rate": "B1", "repair": "B2", "start": "B3"}, answers, 'title = "Pump_1"')
+    return Own.on(tmp_path_factory.mktemp("upkeep"), book({"S": cells}, dates), roles)
+
+
+@pytest.mark.parametrize(
+    ("changes", "name", "verdict"),
+    [
+        ({"S!B5": "=1/(1-B1*B2)"}, "ready", "wrong"),
+        ({"S!B5": "=ROUND(1/(1+B1*B2),3)"}, "ready", "wrong"),
+        ({"S!B5": "=ROUND(1/(1+B1*B2),6)"}, "ready", "correct"),
+        ({"S!B7": "=B3+B2*4+1"}, "due", "wrong"),
+        ({"S!B7": "=4*B2+B3"}, "due", "correct"),
+    ],
+)
+def test_values_that_a_relative_tolerance_is_blind_to(upkeep, changes, name, verdict):
+    assert upkeep.mark(upkeep.done(changes)).items[f"t_{name}"].verdict == verdict
+
+
+def test_a_date_is_shown_as_one_and_a_task_by_its_title(upkeep):
+    upkeep.check(upkeep.hand_in("late/a.xlsx", upkeep.done({"S!B7": "=B3"})))
+    feedback = (upkeep.out / "feedback" / "07.html").read_text(encoding="utf-8")
+    assert "01.03.2025" in feedback and "Pump_1" in feedback
+    assert "25.03.2025" in list(sheets_of((upkeep.out / "key.xlsx").read_bytes())["t"].values)[1]
+
+
+def test_work_on_a_copy_of_the_sheet_is_not_taken_for_typed(upkeep):
+    def on_a_copy(workbook):
+        workbook.copy_worksheet(workbook["S"])
+        for row in range(5, 10):
+            workbook["S"][f"B{row}"] = None
+
+    assert short(upkeep.mark(edited(upkeep.done(), on_a_copy))) == {}
+
+
+def test_a_formula_that_a_slip_has_left_stuck_is_not_taken_for_typed(upkeep):
+    changes = {"S!B6": "=(1+B5)*8760", "S!B8": "=EXP(-B6*B1*9E4)", "S!B9": "=B8*B8"}
+    assert "typed" not in short(upkeep.mark(upkeep.done(changes))).values()
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_one_slip_in_a_random_web_of_formulas_costs_one_cell(tmp_path, seed):
     """Each cell reads a given and earlier cells of its own column or another."""

@@ -58,6 +58,16 @@ def test_a_change_to_what_students_have_is_refused(own, cells, roles, message):
         build(course=course, out=own.out)
 
 
+def test_addresses_that_a_new_row_has_left_behind_are_refused(tmp_path):
+    cells = {"A1": "Rate", "B1": 42, "A2": "Twice", "B2": "=B1*2", "A3": "More", "B3": "=B2+1"}
+    roles = task({"a": "B1"}, {"x": "B2", "y": "B3"})
+    own = Own.on(tmp_path, book({"S": cells}), roles)
+    longer = cells | {"A3": "A step", "B3": "=B2/2", "A4": "More", "B4": "=B3*2+1"}
+    with pytest.raises(InputError, match=r'answers\.y\.cells: the text "More" no longer stands'):
+        build(course=course_on(tmp_path, book({"S": longer}), roles), out=own.out)
+    build(course=course_on(tmp_path, book({"S": cells | {"A3": "Reworded"}}), roles), out=own.out)
+
+
 def test_force_archives_the_class_with_its_workbook(own):
     work = own.hand_in("07.xlsx", own.done())
     course = course_on(own.folder, book({"S": CELLS | {"B2": 4}}), ROLES)

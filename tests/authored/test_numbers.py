@@ -95,6 +95,15 @@ def test_tables_of_variants(tmp_path, table):
     assert with_table(tmp_path, table, ["01", "02", "13", "00"]) == [first, second, first, second]
 
 
+def test_dates_and_per_cent(tmp_path):
+    assert with_table(tmp_path, "rate;kind\n01.03.2025;a\n", ["01"])[0]["rate"] == 45717
+    for value in ('"2025-03-01"', "2025-03-01"):
+        assert numbers(tmp_path, {"a": ("A1", f"value = {value}")}, ["01"]) == [{"a": 45717}]
+    ciphers, cells = [f"{n:02d}" for n in range(30)], {"A1": "γ, %", "B1": 95, "D1": "=B1*2"}
+    found = numbers(tmp_path, {"a": ("B1", "vary = 0.2")}, ciphers, cells=cells)
+    assert 95 < max(x["a"] for x in found) < 100
+
+
 def test_a_table_numbered_from_nought_goes_by_the_last_digit(tmp_path):
     table = "variant;rate\n" + "".join(f"{n};{n + 50}\n" for n in range(10))
     assert [x["rate"] for x in with_table(tmp_path, table, ["00", "37", "40"])] == [50, 57, 50]
@@ -105,12 +114,13 @@ def test_a_table_numbered_from_nought_goes_by_the_last_digit(tmp_path):
     [
         ("a;b\n1;2\n", "v.csv: no row of titles"),
         ("rate;cots\n1;2\n", 'row 1: the column "cots" .* costs'),
+        ("rate;1;2\nkind;a;b\n", "row 1: .* Give each variant a row"),
         ("rate;kind\n", "no variant under"),
         ("rate;kind\n1;a\n;b\n", 'row 3: the column "rate" is empty'),
         ("rate;kind\n1;a\n2;b;9\n", 'row 3: the value "9" has no title'),
         ("variant;rate\n1;5\n1;6\n", "row 3: 1 will not do"),
-        ("rate;costs\n1;2\n", "given.costs: variant 1 of the table: .* cells is 2"),
-        ("rate;kind\n1;a\nmany;b\n", 'given.rate: variant 2 of the table: "many" is not'),
+        ("rate;costs\n1;2\n", "given.costs: v.csv, variant 1: .* cells is 2"),
+        ("rate;kind\n1;a\nmany;b\n", 'given.rate: v.csv, variant 2: "many" is not'),
     ],
 )
 def test_a_bad_table_is_refused_whoever_is_in_the_class(tmp_path, table, message):

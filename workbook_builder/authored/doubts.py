@@ -1,35 +1,38 @@
 """What to warn a teacher of before the handouts go out. None of it stops a build."""
 
+import math
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
-from workbook_builder.sheets.cells import Site, Value, listed, position
-from workbook_builder.sheets.references import as_filled, is_link
+from workbook_builder.sheets.cells import Site, Value, area, listed, position
+from workbook_builder.sheets.references import is_link, without_addresses
 from workbook_builder.text.digits import decimals_of, is_number
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.editor import Parts, sheet_parts
 from workbook_builder.xlsx.parts import WORKBOOK, children
 
 from .files import blank_handout
+from .kinds import Kind, kind_of
 from .numbers import can_vary, originals_of
-from .scheme import Numbers, Scheme
+from .scheme import Item, Numbers, Scheme
 
 _NUMBER = re.compile(r"(?<![\w$.,])\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _NUMBER_IN_FORMULA = re.compile(r"(?<![\w$.])\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _QUOTED = re.compile("'[^']*'")
+_NOISE = 1e-14
 _COMMONPLACE = (0, 0.5, 1, 2, 3, 4, 10, 100)
 _TEXT_TAGS = ("t", "v", "formula", "formula1", "formula2", "oddHeader", "oddFooter")
 
 
 def doubts_of(scheme: Scheme, variants: Sequence[Numbers]) -> list[Message]:
-    """`variants` are some students' numbers, to find the answers that they all share."""
+    """`variants` are some students' numbers, to see what answers they give."""
     return [
         *_of_the_key(scheme),
         *_spelt_out(scheme),
-        *_alike(scheme, variants),
+        *_of_variants(scheme, variants),
         *_in_plain_sight(scheme),
     ]
 
@@ -79,21 +82,40 @@ def _numbers_in(text: str, pattern: re.Pattern[str]) -> list[float]:
     return [float(number.replace(",", ".")) for number in pattern.findall(text)]
 
 
-def _alike(scheme: Scheme, variants: Sequence[Numbers]) -> Iterator[Message]:
-    alike, first = scheme.answers, scheme.values(variants[0]) if variants else {}
-    for numbers in variants[1:]:
-        values = scheme.values(numbers) if alike else {}
-        alike = [x for x in alike if all(_close(first[s], values[s]) for s in scheme.filled(x))]
-    if variants and alike == scheme.answers:
+def _of_variants(scheme: Scheme, variants: Sequence[Numbers]) -> Iterator[Message]:
+    def named(items: list[Item]) -> list[str]:
+        return [f"{item.name} ({item.area})" for item in items[:12]]
+
+    if not variants:
+        return
+    kinds = {item: kind_of(scheme, item) for item in scheme.answers}
+    positive = [
+        x for x in scheme.answers if x.area.size == 1 and _sign(scheme.original.values, x) > 0
+    ]
+    alike, negative, first = scheme.answers, set[Item](), scheme.values(variants[0])
+    for values in map(scheme.values, variants):
+        alike = [
+            x for x in alike if all(_close(first[s], values[s], kinds[x]) for s in scheme.filled(x))
+        ]
+        negative.update(item for item in positive if _sign(values, item) < 0)
+    if alike == scheme.answers:
         yield Message("all_answers_alike")
-    elif variants and alike:
-        yield Message("answers_alike", answers=[f"{x.name} ({x.area})" for x in alike[:12]])
+    elif alike:
+        yield Message("answers_alike", answers=named(alike))
+    if negative:
+        yield Message("answers_negative", answers=named(sorted(negative)))
 
 
-def _close(one: Value, other: Value) -> bool:
-    if is_number(one) and is_number(other):
-        return abs(one - other) <= 1e-9 * abs(one) + 1e-14
-    return one == other
+def _sign(values: Mapping[Site, Value], item: Item) -> float:
+    value = values[item.area.first]
+    return math.copysign(1, value) if is_number(value) and abs(value) > _NOISE else 0
+
+
+def _close(one: Value, other: Value, kind: Kind) -> bool:
+    if not is_number(one) or not is_number(other) or kind in ("date", "exact"):
+        return one == other
+    size = min(one, 1 - one) if kind == "probability" else one
+    return abs(one - other) <= 1e-3 * abs(size) + _NOISE
 
 
 def _in_plain_sight(scheme: Scheme) -> Iterator[Message]:
@@ -108,8 +130,10 @@ def _in_plain_sight(scheme: Scheme) -> Iterator[Message]:
     shown = [x for x in scheme.visible if x not in scheme.waiting and x not in inputs]
     if copies := [site for site in shown if results.shown_by(original.values[site])]:
         yield Message("results_in_sight", cells=listed(copies))
-    if twins := _filled_like_answers(scheme):
-        yield Message("formulas_in_sight", cells=listed(twins))
+    if formulas := _unlisted_formulas(scheme):
+        yield Message("formulas_in_sight", cells=listed(formulas))
+    if ruled := _ruled_answers(scheme, parts):
+        yield Message("rules_in_sight", cells=listed(ruled))
     for sheet, part in sheet_parts(parts).items():
         if any(map(results.shown_by, _texts_around(parts, part))):
             yield Message("results_around", sheet=sheet)
@@ -132,18 +156,24 @@ def _notes(parts: Parts) -> list[Site]:
     ]
 
 
-def _filled_like_answers(scheme: Scheme) -> list[Site]:
-    """As where the range of an answer stops a row short."""
+def _unlisted_formulas(scheme: Scheme) -> list[Site]:
+    """Such as a self-check, or the last row of a range that an answer stops short of."""
+    original = scheme.original
+    tables = (site for table in scheme.opened.what_ifs for site in table.sites())
+    unlisted = set(scheme.visible).intersection(original.anchors).difference(scheme.kept, tables)
+    return [x for x in unlisted if original.read_by(x) and not is_link(original.formula_at(x))]
 
-    def form(site: Site) -> tuple[str, str]:
-        return site[0], as_filled(formulas[site].text, site[1])
 
-    formulas = scheme.original.formulas
-    asked = {
-        form(x) for x in scheme.answer_cells if x in formulas and not is_link(formulas[x].text)
-    }
-    staying = (site for site in scheme.visible if site in formulas and site not in scheme.kept)
-    return [site for site in staying if form(site) in asked]
+def _ruled_answers(scheme: Scheme, parts: Parts) -> set[Site]:
+    """Those with a rule that reads cells. It may hold the answer's formula, to colour it green."""
+    ruled = set[Site]()
+    for sheet, part in parts.sheets().items():
+        for rule in parts.tree(part).iter("{*}conditionalFormatting", "{*}dataValidation"):
+            text = " ".join(map(str, rule.itertext()))
+            if rule.get("type") != "list" and without_addresses(text).count("#") > 1:
+                areas = re.findall(r"[A-Z]+\d+(?::[A-Z]+\d+)?", rule.get("sqref", ""))
+                ruled.update(*(scheme.original.within(area(sheet, cells)) for cells in areas))
+    return ruled & scheme.answer_cells
 
 
 def _texts_around(parts: Parts, sheet: str) -> Iterator[str]:

@@ -34,6 +34,7 @@ def draft(original: Original, proposal: Proposal, file: str) -> str:
     lines = [
         f"[tasks.{task}]",
         f"workbook = {_text(file)}",
+        f"title = {_text(file.rpartition('.')[0][:200])}",
         "points = 100",
         *_list("private", proposal.private, Message("draft_private")),
         *_list("keep", [str(area) for area in proposal.keep], Message("draft_keep")),

@@ -1,22 +1,27 @@
 """A student's givens: by expression, from the table of variants, or drawn near the originals."""
 
 import math
+import re
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from workbook_builder.reliability.expressions import calculate
 from workbook_builder.reliability.random_stream import Stream
-from workbook_builder.sheets.cells import Fault, Unknown, Value, cell_name
+from workbook_builder.sheets.cells import Area, Fault, Unknown, Value, cell_name, read_date
+from workbook_builder.sheets.original import Original
 from workbook_builder.tasks.inputs import KeyedError
 from workbook_builder.tasks.task import Variant
 from workbook_builder.text.digits import decimals_of, is_number
 from workbook_builder.text.messages import Message
 
+from .captions import caption_of
 from .scheme import Item, Numbers, Scheme, under_key
 from .settings import VariantRow
 
 _DRAWS = 30
+_PER_CENT = re.compile(r"(?i)%|процент|per ?cent")
 
 
 def numbers_for(scheme: Scheme, variant: Variant) -> dict[str, dict[str, Any]]:
@@ -47,10 +52,12 @@ def _values(
         return originals
     if given.vary:
         stream = variant.stream(f"{item.task}/{item.name}/{turn}")
-        return varied(originals, given.vary, stream)
+        return varied(originals, given.vary, stream, whole_of(scheme.original, item.area))
     if task.in_table(item.name):
         for row in task.rows:  # so that a slip in any row shows before its student joins
-            _check_row(row.given[item.name], originals, row.number)
+            if cause := _misfit(row.given[item.name], originals):
+                file, number = task.variants, row.number
+                raise ValueError(Message("in_variant", file=file, number=number, cause=cause))
         return list(row_for(task.rows, variant).given[item.name])
     if given.value is None:
         return originals
@@ -72,8 +79,12 @@ def _flat(value: object) -> list[object]:
 
 
 def _evaluated(entry: object, old: Value, names: dict[str, float]) -> Value:
+    if isinstance(entry, str) and isinstance(old, str):
+        return entry
+    if isinstance(entry, str | date) and (days := read_date(str(entry))):
+        return days
     if isinstance(entry, str):
-        return entry if isinstance(old, str) else calculate(entry, names)
+        return calculate(entry, names)
     if isinstance(entry, bool) or (is_number(entry) and abs(entry) < 1e300):
         return entry
     raise ValueError(Message("not_a_number"))
@@ -87,20 +98,25 @@ def row_for(rows: Sequence[VariantRow], variant: Variant) -> VariantRow:
     return own[0] if own else in_order[index]
 
 
-def _check_row(values: Sequence[Value], originals: list[Value], number: int) -> None:
+def _misfit(values: Sequence[Value], originals: list[Value]) -> Message | None:
     if len(values) != len(originals):
-        cause = Message("values_miscounted", cells=len(originals), values=len(values))
-        raise ValueError(Message("in_variant", number=number, cause=cause))
-    for value, old in zip(values, originals):
-        if is_number(old) and not is_number(value):
-            cause = Message("variant_not_a_number", text=value)
-            raise ValueError(Message("in_variant", number=number, cause=cause))
+        return Message("values_miscounted", cells=len(originals), values=len(values))
+    texts = [
+        value for value, old in zip(values, originals) if is_number(old) and not is_number(value)
+    ]
+    return Message("variant_not_a_number", text=texts[0]) if texts else None
 
 
-def varied(originals: list[Value], spread: float, stream: Stream) -> list[Value]:
-    """A sorted list stays sorted. Text stays as it is."""
+def whole_of(original: Original, area: Area) -> int:
+    """What the numbers may be a share of: 100 if the text beside them speaks of per cent."""
+    after = original.values.get((area.sheet, (area.top, area.left + area.columns)))
+    return 100 if _PER_CENT.search(f"{caption_of(original, area)} {after}") else 1
+
+
+def varied(originals: list[Value], spread: float, stream: Stream, whole: int = 1) -> list[Value]:
+    """A number below `whole` stays below it, and a sorted list stays sorted. Text is left."""
     numbers = [x for x in originals if is_number(x)]
-    drawn = [_near(value, choices, stream) for value, choices in _choices(numbers, spread)]
+    drawn = [_near(value, choices, stream) for value, choices in _choices(numbers, spread, whole)]
     if numbers[2:] and numbers in (sorted(numbers), sorted(numbers, reverse=True)):
         drawn = sorted(drawn, reverse=numbers[0] > numbers[-1])
     return [drawn.pop(0) if is_number(value) else value for value in originals]
@@ -108,7 +124,7 @@ def varied(originals: list[Value], spread: float, stream: Stream) -> list[Value]
 
 def can_vary(originals: list[Value], spread: float) -> bool:
     numbers = [x for x in originals if is_number(x)]
-    return any(steps[1:] for _, (_, steps) in _choices(numbers, spread))
+    return any(steps[1:] for _, (_, steps) in _choices(numbers, spread, 1))
 
 
 def _near(value: float, choices: tuple[int, range], stream: Stream) -> float:
@@ -117,7 +133,9 @@ def _near(value: float, choices: tuple[int, range], stream: Stream) -> float:
     return math.copysign(size, value)
 
 
-def _choices(numbers: list[float], spread: float) -> list[tuple[float, tuple[int, range]]]:
+def _choices(
+    numbers: list[float], spread: float, whole: int
+) -> list[tuple[float, tuple[int, range]]]:
     """Each number, with the decimals to keep and the counts of that last decimal to choose from.
 
     A number that cannot move at its own roundness gets one more digit, but a whole one stays
@@ -127,19 +145,20 @@ def _choices(numbers: list[float], spread: float) -> list[tuple[float, tuple[int
     found = []
     for value in numbers:
         decimals = decimals_of(value)
-        steps = _steps(abs(value), decimals, spread)
+        steps = _steps(abs(value), decimals, spread, whole)
         if not steps[1:] and not (are_whole and decimals >= 0):
             decimals += 1
-            steps = _steps(abs(value), decimals, spread)
+            steps = _steps(abs(value), decimals, spread, whole)
         found.append((value, (decimals, steps)))
     return found
 
 
-def _steps(size: float, decimals: int, spread: float) -> range:
-    """A number below 1 may be a probability, so it stays below 1."""
+def _steps(size: float, decimals: int, spread: float, whole: int) -> range:
     middle = int(Decimal(repr(size)).scaleb(decimals).to_integral_value())
     reach = int(middle * spread + 1e-9)
-    top = min(middle + reach, 10**decimals - 1) if 0 < size < 1 else middle + reach
+    top = middle + reach
+    if 0 < size < (limit := 1 if size < 1 else whole):
+        top = min(top, int(Decimal(limit).scaleb(decimals)) - 1)
     return range(middle - reach, max(top, middle) + 1)
 
 
@@ -153,11 +172,11 @@ def fault_in(scheme: Scheme, numbers: Numbers) -> KeyedError | None:
         behind = scheme.original.behind([site])
         givens = [x for x in scheme.givens if not behind.isdisjoint(scheme.filled(x))]
         quoted = [f"{x.name} = {_quoted(numbers[x.task][x.name])}" for x in givens[:6]]
-        details = {"cell": cell_name(site), "error": str(values[site])}
-        task = (givens or scheme.answers)[0].task
+        cell, error = cell_name(site), str(values[site])
+        key = f"tasks.{(givens or scheme.answers)[0].task}"
         if not quoted:
-            return KeyedError(f"tasks.{task}", Message("key_has_error", **details))
-        return KeyedError(f"tasks.{task}", Message("variant_has_error", given=quoted, **details))
+            return KeyedError(key, Message("key_has_error", cell=cell, error=error))
+        return KeyedError(key, Message("variant_has_error", cell=cell, error=error, given=quoted))
     for item in scheme.answers:
         if all(values[site] in (None, "") for site in scheme.filled(item)):
             return KeyedError(item.key, Message("answer_is_blank", cells=str(item.area)))

@@ -25,6 +25,7 @@ from workbook_builder.xlsx.quirks import Quirks, has_row_of_range
 from workbook_builder.xlsx.reader import is_same
 
 MOST_FORMULAS, MOST_CELLS, MOST_MEGABYTES = 20_000, 100_000, 10
+_FIRST_DAY, _LAST_DAY = 10_000, 100_000  # about 1927 and 2173
 _TOO_LARGE = Message(
     "workbook_too_large", formulas=MOST_FORMULAS, cells=MOST_CELLS, megabytes=MOST_MEGABYTES
 )
@@ -130,7 +131,10 @@ def _read(data: bytes, document: Document, quirks: Quirks, sheets: list[str]) ->
         for site, cell in stored.items()
         if not isinstance(cell.calculated, Unknown) and not _agrees(cell)
     }
-    dates = {site for site, cell in cells.items() if is_number(cell.stored) and cell.is_date}
+    dated = (site for site, cell in cells.items() if cell.is_date and not cell.is_duration)
+    dates = {
+        site for site in dated if is_number(day := values[site]) and _FIRST_DAY < day < _LAST_DAY
+    }
     hidden = [sheet for sheet in document.sheets if document.form(sheet).is_hidden]
     cover = document.named("student_id") if package.stamp_in(Parts(data).zip) else None
     ours = [cover.sheet] if cover else []

@@ -42,7 +42,7 @@ def propose(opened: Opened) -> Proposal:
         site
         for site in original.anchors.keys() - unsuitable
         if site[0] not in aside and not isinstance(original.values[site], str)
-        if not is_link(original.formula_at(site)) and original.read_by(site)
+        if _is_work(original, site)
     }
     if not results:
         raise ValueError(proposal.left_out[0] if proposal.left_out else Message("no_formulas"))
@@ -66,6 +66,15 @@ def propose(opened: Opened) -> Proposal:
     proposal.private = [sheet for sheet in original.sheets if sheet in aside - read]
     proposal.keep = _in_order(original, areas_of(staying))
     return proposal
+
+
+def _is_work(original: Original, site: Site) -> bool:
+    """A link counts only where it picks a result out of an array, and labels it."""
+    read = original.read_by(site)
+    if not is_link(original.formula_at(site)):
+        return bool(read)
+    label, sources = label_before(original, site), read & original.anchors.keys()
+    return bool(label) and any(original.filled_by(original.anchors[x])[1:] for x in sources)
 
 
 def _unsuitable(opened: Opened, proposal: Proposal) -> set[Site]:

@@ -1,14 +1,40 @@
 """Whether a mended workbook still fits the handouts that were made from the one before."""
 
+from collections.abc import Mapping
+from contextlib import closing
 from difflib import SequenceMatcher
 
-from workbook_builder.sheets.cells import Site, cell_name
+from workbook_builder.sheets.cells import Area, Site, cell_name
+from workbook_builder.sheets.original import Original
 from workbook_builder.sheets.references import without_addresses
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message
 
+from .addresses import find_area
+from .captions import caption_of
 from .numbers import originals_of
-from .scheme import Numbers, Scheme
+from .scheme import Numbers, Scheme, under_key
+from .settings import WorkbookTask
+
+
+def refuse_moved(old: Scheme, new: Original, tasks: Mapping[str, WorkbookTask]) -> None:
+    """An address in the course file stays behind when a row is inserted. Raises KeyedError."""
+    numbers = {site for site, value in new.values.items() if is_number(value)}
+    with closing(new.open()) as document:
+        for item in old.items:
+            entry = getattr(tasks.get(item.task), item.table, {}).get(item.name)
+            label = caption_of(old.original, item.area)
+            if not entry or not label or caption_of(new, item.area) == label:
+                continue
+            with under_key(f"{item.key}.cells"):
+                if find_area(entry.cells, document) != item.area:
+                    continue
+                # If the text stands beside no cell at all, it was only reworded.
+                others = (
+                    Area(sheet, *at, *item.area[3:]) for sheet, at in new.anchors.keys() | numbers
+                )
+                if any(caption_of(new, x) == label != caption_of(old.original, x) for x in others):
+                    raise ValueError(Message("cells_have_moved", label=label, cells=str(item.area)))
 
 
 def misfit(old: Scheme, new: Scheme) -> Message | None:

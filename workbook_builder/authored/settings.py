@@ -36,6 +36,8 @@ class Answer(Inputs):
     hint: Words = ""
     typed: bool = False
     tolerance: Tolerance | None = None
+    probability: bool | None = None
+    """Unless it is set, the teacher's own values decide."""
 
 
 class VariantRow(Inputs):
@@ -45,6 +47,7 @@ class VariantRow(Inputs):
 
 class WorkbookTask(Inputs):
     workbook: str = ""
+    title: Annotated[str, Field(max_length=200)] = ""
     private: list[str] = []
     keep: list[str] = []
     variants: str = ""

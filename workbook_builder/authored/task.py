@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 from workbook_builder.sheets import Sheet, Values, Wording
@@ -10,14 +10,11 @@ from workbook_builder.sheets.cells import Area, Position, Site, Value, areas_of,
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.placement import Placement
 from workbook_builder.sheets.quantity import Quantity, Role
-from workbook_builder.text.digits import is_number
 from workbook_builder.text.notation import literal
 
 from .captions import caption_of
+from .kinds import kind_of
 from .scheme import Item, Numbers, Scheme
-
-_LARGEST_COUNT = 100
-_UNEVEN = 0.98713
 
 
 @dataclass(eq=False)
@@ -119,32 +116,21 @@ class AuthoredTask:
         entry = getattr(settings, item.table)[item.name]
         wording = {"label": literal(entry.label or caption_of(original, item.area) or item.name)}
         borrowed = None if item.task == self.name else (item.task, item.name)
-        if item.table == "given":
-            return self._quantity(name, Role.GIVEN, wording=wording, borrowed=borrowed)
         sites = self.scheme.filled(item)
+        common = {"borrowed": borrowed, "final": not borrowed}
+        if item.table == "given":
+            is_date = self.scheme.opened.dates.issuperset(sites)
+            return self._quantity(name, Role.GIVEN, wording=wording, date=is_date, **common)
+        kind = kind_of(self.scheme, item)
         return self._quantity(
             name,
             Role.RESULT,
             wording=wording | {"hint": literal(entry.hint)},
-            borrowed=borrowed,
             points=entry.points,
             typed=entry.typed,
-            final=not borrowed,
-            exact=not entry.tolerance and all(map(self._is_count, sites)),
+            exact=kind == "exact",
+            probability=kind == "probability",
+            date=kind == "date",
             array=any(original.formulas[original.anchors[site]].spread for site in sites),
+            **common,
         )
-
-    def _is_count(self, site: Site) -> bool:
-        """It is a word, or stays small and whole whatever the givens are."""
-        values = self.scheme.original.values[site], _with_uneven_givens(self.scheme)[site]
-        if not is_number(values[0]):
-            return not is_number(values[1])
-        return all(is_number(x) and x == round(x) and abs(x) <= _LARGEST_COUNT for x in values)
-
-
-@lru_cache(maxsize=2)
-def _with_uneven_givens(scheme: Scheme) -> dict[Site, Value]:
-    values = scheme.original.values
-    return scheme.original.calculate(
-        {site: x * _UNEVEN for site in scheme.given_cells if is_number(x := values[site])}
-    )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workbook_builder.errors import InputError
 from workbook_builder.notices import warn
-from workbook_builder.sheets.cells import read_number
+from workbook_builder.sheets.cells import read_date, read_number
 from workbook_builder.tables import Line, Page, Vocabulary, read_pages, title_words
 from workbook_builder.tables.numbers import marks_of, number_of
 from workbook_builder.text.messages import Message, suggestion
@@ -50,7 +50,8 @@ def read_variants(
     page, header = headers[0]
     fields = {column: field_of(title) for column, title in header.cells.items()}
     for column in (column for column, field in fields.items() if not field):
-        title = header.cells[column]
+        if is_value(title := header.cells[column]):
+            raise page.refusal(header, Message("variants_turned"))
         cause = Message("variants_unknown_column", title=title, hint=suggestion(title, given))
         raise page.refusal(header, cause)
     for name in (x for x in given if x in fields.values()):
@@ -95,7 +96,12 @@ def _column(page: Page, lines: list[Line], column: int, quietly: bool) -> list[l
 
 def _constants(cell: str, thousands: str) -> list[Constant]:
     """One cell may hold a whole range: `12; 15; 9`."""
-    for number in (number_of(cell, thousands), getattr(cell, "value", None), read_number(cell)):
+    for number in (
+        number_of(cell, thousands),
+        getattr(cell, "value", None),
+        read_date(cell),
+        read_number(cell),
+    ):
         if number is not None and abs(number) < 1e300:
             return [float(number)]
     numbers = [number_of(part) for part in re.split(r"\s*;\s*|,?\s+", cell)]

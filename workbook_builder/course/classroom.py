@@ -153,4 +153,7 @@ def unapplied_changes(ledger: Ledger) -> Message | None:
         if _digest(read_course(file, quietly=True)) == source.digest:
             return None
     file = file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
-    return Message("course_changed", file=quoted(file), out=out_flag(ledger.folder))
+    out = out_flag(ledger.folder)
+    if (entry := ledger.last(Issued)) and (own := entry.course.on_workbook):
+        return Message("workbook_changed", workbook=own.workbook, file=quoted(file), out=out)
+    return Message("course_changed", file=quoted(file), out=out)

@@ -6,7 +6,8 @@ from itertools import count
 from typing import Any
 
 from workbook_builder.authored.numbers import fault_in, numbers_for
-from workbook_builder.authored.reissue import changed_cell, misfit
+from workbook_builder.authored.opening import open_workbook
+from workbook_builder.authored.reissue import changed_cell, misfit, refuse_moved
 from workbook_builder.authored.scheme import Scheme
 from workbook_builder.errors import InputError
 from workbook_builder.files import safe_name
@@ -38,7 +39,9 @@ class Enrolment:
         for task in self.before.tasks if self.before else ():
             if task not in self.course.tasks:
                 self._refuse_change(f"tasks.{task}", Message("task_would_go"))
-        self._refuse_misfit()
+        schemes = self._schemes()
+        if schemes and (change := misfit(*schemes)):
+            self._refuse_change("tasks", change)
         files: set[str] = set()
         places = count(1 + max((x.position or 0 for x in self.earlier.values()), default=0))
         members = [
@@ -46,7 +49,8 @@ class Enrolment:
             for student in students
         ]
         self._refuse_other_ciphers(members)
-        self._refuse_changed_handout(members)
+        if schemes:
+            self._refuse_changed_handout(members, *schemes)
         self._try_sheets(members)
         return Classroom(course=self.course, students=members)
 
@@ -81,21 +85,19 @@ class Enrolment:
 
     def _schemes(self) -> tuple[Scheme, Scheme] | None:
         """The old and the new, where a teacher's workbook or its roles have changed."""
+        old = scheme_of(self.before) if self.before and self.before.workbook else None
+        if old and self.course.workbook not in (b"", old.original.data):
+            with refusing(self.course, self.source):
+                refuse_moved(old, open_workbook(self.course.workbook).original, self.course.tasks)
         new = scheme_of(self.course, self.source)
-        old = scheme_of(self.before) if new and self.before and self.before.workbook else None
         return (old, new) if old and new and old is not new else None
 
-    def _refuse_misfit(self) -> None:
-        if (schemes := self._schemes()) and (change := misfit(*schemes)):
-            self._refuse_change("tasks", change)
-
-    def _refuse_changed_handout(self, members: Sequence[Member]) -> None:
-        if not (schemes := self._schemes()):
-            return
+    def _refuse_changed_handout(self, members: Sequence[Member], old: Scheme, new: Scheme) -> None:
+        """One student's shows it for all."""
         for member in members:
-            old = self.earlier.get(member.key)
-            if old and old.inputs.keys() == schemes[0].tasks.keys():
-                if change := changed_cell(*schemes, old.inputs, member.inputs):
+            had = self.earlier.get(member.key)
+            if had and had.inputs.keys() == old.tasks.keys():
+                if change := changed_cell(old, new, had.inputs, member.inputs):
                     self._refuse_change("tasks", change)
                 return
 

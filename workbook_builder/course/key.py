@@ -7,8 +7,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from workbook_builder.sheets import Table, Wording
-from workbook_builder.sheets.cells import Area, Grid, Value, address
+from workbook_builder.sheets.cells import Grid, Value, address, as_date
 from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.placement import Placement
 from workbook_builder.sheets.quantity import Quantity
 from workbook_builder.tasks import title_of
 from workbook_builder.text.digits import CODE, GENERAL, Digits, is_number, show
@@ -48,11 +49,11 @@ def _finals(model: Model, values: dict[str, Any]) -> dict[str, Final]:
         for column in block.columns
     }
     found: dict[str, Final] = {}
-    for quantity in filter(lambda quantity: quantity.final, model.results()):
+    for quantity in (quantity for quantity in model.quantities.values() if quantity.final):
         term = model.term(quantity)
-        grid = model.grid(quantity, values[quantity.name])
+        grid = model.grid(quantity, values.get(quantity.name, quantity.value))
         if model.placement:
-            found |= _placed(model.placement.areas[quantity.name], quantity.name, term.label, grid)
+            found |= _placed(model.placement, quantity, term.label, grid)
             continue
         for i, line in enumerate(grid):
             row = _row_name(model, headings[quantity.name], i) if (quantity.rows or 1) > 1 else ""
@@ -66,14 +67,20 @@ def _finals(model: Model, values: dict[str, Any]) -> dict[str, Final]:
     return found
 
 
-def _placed(area: Area, name: str, label: str, grid: Grid) -> dict[str, Final]:
+def _placed(placement: Placement, quantity: Quantity, label: str, grid: Grid) -> dict[str, Final]:
     """Of a teacher's own workbook. A long range gives only its first and last cell."""
-    cells = [(i, j) for i in range(area.rows) for j in range(area.columns)]
+    sites = [x for x in placement.areas[quantity.name].sites() if x in placement.original.values]
     finals = {}
-    for i, j in cells if len(cells) <= _MOST_CELLS else (cells[0], cells[-1]):
-        where, value = address(area.top + i, area.left + j), grid[i][j]
-        value = str(value).upper() if isinstance(value, bool) else value
-        finals[f"{name}/{i}/{j}"] = Final(label, label, f"{label} ({where})", GENERAL, value)
+    for site in sites if len(sites) <= _MOST_CELLS else (sites[0], sites[-1]):
+        _, i, j = placement.cells[site]
+        value, title = grid[i][j], f"{label} ({address(*site[1])})"
+        if isinstance(value, bool):
+            value = str(value).upper()
+        elif quantity.date and is_number(value):
+            value = as_date(value)
+        finals[f"{placement.areas[quantity.name]}/{i}/{j}"] = Final(
+            label, label, title, GENERAL, value
+        )
     return finals
 
 

@@ -38,17 +38,17 @@ def own_cover(
         *([Text(rule, wide)] for rule in rules),
         [],
         [Text(say(head), bold=True) for head in ("answer", "cells", "points", "demands")],
-        *(row for model in models for row in _task_rows(model, say.lang)),
+        *(row for model in models for row in _task_rows(course, model)),
     ]
     return Cover(say("tab_cover"), _WIDTHS, rows, id_at=(3, 1), name_at=(2, 1))
 
 
-def _task_rows(model: Model, lang: str) -> Iterator[list[Text]]:
+def _task_rows(course: Course, model: Model) -> Iterator[list[Text]]:
     def points(number: float) -> str:
-        return plain(show(round(number, 2), lang=lang))
+        return plain(show(round(number, 2), lang=course.lang))
 
     total = points(sum(item.points for item in model.items()))
-    heads = ((model.name, 2), (total, 2))
+    heads = ((plain(course.title_of(model.name, course.lang)), 2), (total, 2))
     yield [Text(words, span, bold=True, fill=_HEAD_FILL) for words, span in heads]
     areas = model.placement.areas if model.placement else {}
     for item in model.items():

@@ -26,6 +26,8 @@ def _sentences(model: Model, item: Quantity, marking: Marking) -> list[str]:
         return ["prompt_choice" if item.choices else "prompt_code"]
     if item.between:
         keys = ["prompt_range"]
+    elif item.date:
+        keys = ["prompt_date"]
     elif item.exact:
         keys = ["prompt_exact"]
     else:

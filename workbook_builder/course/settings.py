@@ -13,7 +13,7 @@ from workbook_builder.errors import InputError
 from workbook_builder.files import with_namesake
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import Wording
-from workbook_builder.tasks import get_task, read_model, task_names
+from workbook_builder.tasks import get_task, read_model, task_names, title_of
 from workbook_builder.tasks.inputs import (
     Inputs,
     KeyedError,
@@ -23,6 +23,7 @@ from workbook_builder.tasks.inputs import (
 )
 from workbook_builder.tasks.validation import validate
 from workbook_builder.text.messages import Message, suggestion
+from workbook_builder.text.notation import literal
 from workbook_builder.text.times import read_time
 from workbook_builder.toml_files import file_beside, read_toml
 
@@ -117,6 +118,10 @@ class Course(Inputs):
     def heading(self) -> str:
         return self.title or Wording("class", self.lang)("course_title")
 
+    def title_of(self, task: str, lang: str) -> str:
+        """In the notation of `text/notation.py`."""
+        return literal(self.tasks[task].title) or title_of(task, lang)
+
     def grade(self, percent: float) -> str:
         earned = [grade for grade, least in self.grades.items() if round(percent, 6) >= least]
         return max(earned, key=self.grades.__getitem__)
@@ -196,17 +201,19 @@ def _refuse_misplaced_keys(path: Path, raw: dict[str, Any]) -> None:
     general: dict[str, type[Inputs]] = {"": Course, "marking": Marking}
     groups = [general]
     for task in filter(task_names().__contains__, table_at("tasks")):
+        if "title" in (table := table_at(f"tasks.{task}")) and "workbook" not in table:
+            raise InputError.at(f"{path}: tasks.{task}.title", Message("key_belongs_on_top"))
         inputs = get_task(task).inputs
         groups.append({f"tasks.{task}": TaskSettings, f"tasks.{task}.inputs": inputs, **general})
     for task in (task for task in table_at("tasks") if "workbook" in table_at(f"tasks.{task}")):
         if task in task_names():
             raise InputError.at(f"{path}: tasks.{task}", Message("name_is_built_in"))
         groups.append({f"tasks.{task}": TaskSettings, **general})
-        for table in (f"tasks.{task}.given", f"tasks.{task}.answers"):
-            for key, value in table_at(table).items():
+        for name in (f"tasks.{task}.given", f"tasks.{task}.answers"):
+            for key, value in table_at(name).items():
                 if key in TaskSettings.model_fields and not isinstance(value, dict):
                     cause = Message("key_belongs_under", table=f"tasks.{task}")
-                    raise InputError.at(f"{path}: {table}.{key}", cause)
+                    raise InputError.at(f"{path}: {name}.{key}", cause)
     for kinds in groups:
         for name, kind in kinds.items():
             for key in table_at(name):

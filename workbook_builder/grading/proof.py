@@ -19,6 +19,7 @@ from .marking.marker import Marker
 
 _SOLUTIONS_TRIED = 2
 _OTHER_CIPHERS = (1, 12, 38, 56, 74, 99, 0, 23, 45, 87)
+_VARIANTS_COMPARED = 30
 
 
 def prove(classroom: Classroom) -> list[Message]:
@@ -31,7 +32,9 @@ def prove(classroom: Classroom) -> list[Message]:
         _try(marker, classroom.students[0], "handout")
         for member in classroom.students[:_SOLUTIONS_TRIED]:
             _try(marker, member, "solution")
-        variants = [*(x.inputs for x in classroom.students[:20]), *_others(scheme, course)]
+        variants: list[Numbers] = [x.inputs for x in classroom.students[:_VARIANTS_COMPARED]]
+        if len(variants) < len(_OTHER_CIPHERS):
+            variants += _others(scheme, course)
         return doubts_of(scheme, variants if course.numbers == "personal" else [])
 
 
@@ -53,7 +56,8 @@ def _try(marker: Marker, member: Member, kind: str) -> None:
         if item.verdict != ("missing" if kind == "handout" else "correct"):
             cells = f"{item.sheet}!{item.spots[0].cell if item.spots else item.more}"
             verdict = Wording("grading", language())(f"verdict_{item.verdict}")
-            details = {"name": name, "cell": cells, "verdict": verdict}
             if kind == "handout":
-                raise ValueError(Message("handout_not_blank", **details))
-            raise ValueError(Message("solution_not_full", **details))
+                raise ValueError(
+                    Message("handout_not_blank", name=name, cell=cells, verdict=verdict)
+                )
+            raise ValueError(Message("solution_not_full", name=name, cell=cells, verdict=verdict))

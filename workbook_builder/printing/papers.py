@@ -21,7 +21,7 @@ from workbook_builder.grading.check import current_totals
 from workbook_builder.grading.reports.totals import Total, task_title
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Value
-from workbook_builder.tasks import get_task, reference_tables, title_of
+from workbook_builder.tasks import get_task, reference_tables
 from workbook_builder.text.digits import Digits, is_number, show
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message
@@ -178,7 +178,7 @@ def _key(course: Course, members: list[Member], everyone: list[Finals], task: st
     )
     listing = Listing(head, rows, prose=frozenset({1} if named else ()), frozen=1 + named)
     parts: list[Part] = [
-        Words("title", title_of(task, say.lang)),
+        Words("title", course.title_of(task, say.lang)),
         Words("method", legend),
     ]
     return Chapter(

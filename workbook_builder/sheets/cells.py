@@ -3,8 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -55,6 +56,18 @@ DAY_ZERO = datetime(1899, 12, 30)
 """A spreadsheet stores a date as the days since this one."""
 
 column_name = cache(xl_col_to_name)
+
+
+def as_date(days: float) -> str:
+    return f"{DAY_ZERO + timedelta(days=days):%d.%m.%Y}" if 0 <= days < 1e6 else f"{days:.10g}"
+
+
+def read_date(text: str) -> float | None:
+    """The days of `01.03.2027` or `2027-03-01`."""
+    for form in ("%d.%m.%Y", "%Y-%m-%d"):
+        with suppress(ValueError):
+            return float((datetime.strptime(text.strip(), form) - DAY_ZERO).days)
+    return None
 
 
 def is_blank(value: object) -> bool:

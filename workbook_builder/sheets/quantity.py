@@ -71,6 +71,8 @@ class Quantity:
     """The least relative tolerance that its accepted methods need. The course may change it."""
     exact: bool = False
     """A count or a score: the course's tolerance does not apply."""
+    date: bool = False
+    """It is right if it is the same day."""
     graph: Literal["", "by_row", "by_column"] = ""
     """It is a graph's matrix, and each row (or column) holds the transitions out of a state."""
     absent: int = 0

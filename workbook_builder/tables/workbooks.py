@@ -2,11 +2,10 @@
 
 import re
 from contextlib import closing
-from datetime import timedelta
 from itertools import groupby
 from pathlib import Path
 
-from workbook_builder.sheets.cells import DAY_ZERO, Area
+from workbook_builder.sheets.cells import Area, as_date
 from workbook_builder.sheets.engine import Cell
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message
@@ -49,7 +48,7 @@ def _shown(cell: Cell) -> str:
         minutes = round(value * 24 * 60)
         return Shown.of(f"{minutes // 60}:{minutes % 60:02d}", value, "duration")
     if cell.is_date and 0 <= value < 1e6:
-        return Shown.of(f"{DAY_ZERO + timedelta(days=value):%d.%m.%Y}", value, "date")
+        return Shown.of(as_date(value), value, "date")
     if cell.is_percent:
         return f"{value * 100:.12g}%"
     return Shown.of(formatted(value, cell.number_format), value, "number")

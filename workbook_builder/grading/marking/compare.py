@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from workbook_builder.sheets.cells import Grid, Value, as_code, is_blank, read_number
+from workbook_builder.sheets.cells import Grid, Value, as_code, is_blank, read_date, read_number
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity
 from workbook_builder.text.digits import CODE, is_number, is_rounded_from
@@ -12,6 +12,7 @@ from workbook_builder.text.digits import CODE, is_number, is_rounded_from
 _ZERO_NOISE = 1e-9  # of the table's scale, where the right value is 0
 _ROUNDING = 1e-14  # what 1 − P leaves of a tiny Q
 _EXACT = 1e-9
+_HALF_A_DAY = 0.499
 _LEAST_DECIMALS = 3  # of a rounded probability
 _UNIT = re.compile(r"(?i)(?<=\d)\s*(шт|ч|час\w*|h|hours?|pcs|1/ч|1/h)\.?\s*$")
 _THOUSANDS = re.compile(r"\s*[1-9]\d{0,2}[.,]\d{3}\s*")
@@ -29,7 +30,7 @@ def understood(model: Model, quantity: Quantity, value: Value, near: Value = Non
             return word
     if not isinstance(value, str) or quantity.digits == CODE:
         return value
-    number = read_number(_UNIT.sub("", value))
+    number = read_date(value) if quantity.date else read_number(_UNIT.sub("", value))
     if number is None or not math.isfinite(number):
         return value
     large = _THOUSANDS.fullmatch(value) and is_number(near) and near > 500 * number
@@ -49,6 +50,8 @@ class Comparer:
         return cls(quantity, allowed, 1.0 if quantity.probability else max(sizes, default=0) or 1.0)
 
     def slack(self, expected: float) -> float:
+        if self.quantity.date:
+            return _HALF_A_DAY
         if expected == 0 or (self.quantity.probability and expected == 1):
             return _ZERO_NOISE * self.scale
         size = 1 - expected if self.quantity.probability and expected > 0.5 else expected

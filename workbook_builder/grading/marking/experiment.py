@@ -152,7 +152,9 @@ class _Experiment:
             return False
         if self._spells_itself(cell) and is_number(value := self.work.value(cell)):
             return any(should) or value != round(value)
-        return all(should) and not self.work.items[cell[0]].exact
+        # After a slip an honest formula may be stuck, as a probability is at 0.
+        is_right = self.work.verdicts[cell] == "correct"
+        return all(should) and is_right and not self.work.items[cell[0]].exact
 
     def _is_unsure(self, cell: Cell, should: list[bool]) -> bool:
         if self._always_breaks(cell):
@@ -217,11 +219,14 @@ class _Experiment:
     def _copies(self) -> list[Entry]:
         """Typed numbers, outside the givens and the answers, that equal a still answer."""
         answers, ours = _Numbers(map(self.work.value, self.still)), {x.site for x in self.ours}
+        inputs = _Numbers.within(self.inputs.values())
         sites = [
             (sheet, at)
             for sheet in self.book.sheets
             for at, value in self.book.values(sheet).items()
             if answers.has(value) and (sheet, at) not in ours
+            # An input that was typed again may lie close to an answer, as one date does to another.
+            if answers.has(value, 1e-9) or not inputs.has(value, 1e-9)
         ]
         return [entry for entry in map(self.book.entry, sites) if entry.typed]
 

@@ -8,7 +8,7 @@ import numpy as np
 from workbook_builder.course.settings import Marking
 from workbook_builder.grading.records import WORST_FIRST, Item, Lost, Note, Spot, Verdict, note
 from workbook_builder.sheets import CODE, Wording
-from workbook_builder.sheets.cells import Position, Unknown, Value, is_blank, ranges
+from workbook_builder.sheets.cells import Position, Unknown, Value, as_date, is_blank, ranges
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.tasks.slips import Answers, alike
@@ -104,8 +104,8 @@ def _point_out(item: Item, work: Work, lost: list[Cell]) -> None:
         Spot(
             cell=on(work.entry(cell).sheet, work.entry(cell).address),
             verdict=work.verdicts[cell],
-            value=as_text(work.entry(cell).value, lang),
-            right=as_text(work.expected(cell), lang),
+            value=as_text(work.entry(cell).value, lang, work.items[cell[0]].date),
+            right=as_text(work.expected(cell), lang, work.items[cell[0]].date),
         )
         for cell in shown
     ]
@@ -148,7 +148,9 @@ def _cause(work: Work, cell: Cell) -> Note:
     return note(key, cause=entry.value.cause)
 
 
-def as_text(value: Value, lang: str) -> str:
+def as_text(value: Value, lang: str, is_date: bool = False) -> str:
+    if is_date and is_number(value):
+        return as_date(value)
     if is_number(value):
         near_one = 0 < abs(1 - value) < 1e-3  # judged by its complement, so that must show
         digits = min(15, 4 - math.floor(math.log10(abs(1 - value)))) if near_one else "general"

@@ -7,7 +7,6 @@ from string import Template
 from workbook_builder.grading.records import Item
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import Wording
-from workbook_builder.tasks import title_of
 from workbook_builder.text.notation import runs
 
 from .totals import Total, points_text
@@ -63,7 +62,7 @@ def feedback(student: Total) -> bytes:
     parts += [f"<p class=notice>{escape(text)}</p>" for text in notices(student)]
     if student.status == "graded":
         for task in course.tasks:
-            title = _html(title_of(task, course.lang))
+            title = _html(course.title_of(task, course.lang))
             parts.append(f"<h2>{title}<span>{points_text(say, *student.in_task(task))}</span></h2>")
             if len(files) > 1 and task in student.counted:
                 parts.append(f"<p class=quiet>{escape(student.counted[task].file)}</p>")

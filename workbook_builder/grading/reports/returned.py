@@ -10,7 +10,6 @@ from workbook_builder.grading.records import Lost, copy_of
 from workbook_builder.resources import digest_with_release
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import Position, Site, address, area
-from workbook_builder.tasks import title_of
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.editor import (
     Formats,
@@ -122,7 +121,7 @@ def _add_task(
     names: dict[Attempt, str],
     say: Wording,
 ) -> None:
-    title = plain(title_of(task, say.lang))
+    title = plain(student.course.title_of(task, say.lang))
     source = student.counted[task]
     aside = "" if source is file else say("returned_elsewhere", file=names[source])
     words = [(title, 2), (points_text(say, *student.in_task(task)), 1), (aside, 2)]

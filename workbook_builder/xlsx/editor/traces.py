@@ -50,13 +50,20 @@ def drop_table_formulas(parts: Parts, emptied: Container[Site]) -> None:
 
 
 def drop_leftovers(parts: Parts) -> None:
-    """Of the cells and sheets that have gone: their texts, their titles, their pivots' data."""
+    """Of the cells and sheets that have gone: their texts, their titles, their pivots' data.
+
+    What the file's properties say of it goes too, since they may speak of those cells.
+    """
     _drop_unused_strings(parts)
     for kind in ("extended-properties", "extendedProperties"):
         if summary := parts.linked(PACKAGE, kind):
             for name in ("HeadingPairs", "TitlesOfParts"):
                 for titles in children(parts.edit(summary), name):
                     remove(titles)
+    if core := parts.linked(PACKAGE, "core-properties"):
+        for name in ("title", "subject", "description", "keywords"):
+            for words in children(parts.edit(core), name):
+                remove(words)
     book = parts.edit(WORKBOOK)
     for element in [*children(book, "pivotCaches"), *children(book, "customWorkbookViews")]:
         remove(element)
