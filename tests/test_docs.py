@@ -10,8 +10,8 @@ import sys
 import openpyxl
 import pytest
 
-from tests.authored.support import Own, worked
-from tests.support import EXAMPLES, ROOT, edited, exhaustive, invoke, pdf_pages, run
+from tests.authored.support import WORKBOOKS, Own, worked
+from tests.support import ROOT, edited, exhaustive, invoke, pdf_pages, run
 from workbook_builder import build
 from workbook_builder.course.folder import read_class
 
@@ -117,7 +117,7 @@ def test_a_teacher_sets_and_marks_their_own_graph(tmp_path):
 def test_a_teacher_goes_from_their_own_workbook_to_marks(tmp_path):
     page, term = "docs/own-workbook.md", tmp_path / "term"
     _, first_build, check, _, mend, _ = steps = commands(page)
-    shutil.copy(EXAMPLES / "pumps.xlsx", tmp_path)
+    shutil.copy(WORKBOOKS / "pumps.xlsx", tmp_path)
 
     def slip(workbook):
         workbook["Work"]["B3"] = "=1-2*Data!B3*Data!B4"

@@ -1,4 +1,4 @@
-"""What users stored under format 2 opens, whole. The files in format2/ are never made anew."""
+"""What users stored under format 2 opens, whole. The stored files are never made anew."""
 
 import json
 import shutil
@@ -7,6 +7,7 @@ import pytest
 
 from tests.support import ROOT
 from tests.term import Term, rows_of
+from workbook_builder import build, check
 
 
 @pytest.fixture
@@ -31,3 +32,15 @@ def test_a_class_is_marked_again_with_the_same_results_from_either_file(term, lo
             assert [x[key] for x in new["attempts"]] == [x[key] for x in old["attempts"]]
     assert rows_of(term.gradebook, "Ведомость")[0]["Посещения"] == 12
     assert "in/а1.xlsx marked: 16 of 40" in term.say("history", "107")
+
+
+def test_a_class_on_the_teachers_own_workbook(tmp_path):
+    """07 has made one slip, and 52 has pasted a cell of 07's. The teacher's files are gone."""
+    out = shutil.copytree(ROOT / "tests" / "format2-workbook", tmp_path / "stored")
+    issued = json.loads((out / "class.json").read_bytes())["students"]
+    first, second = check(out=out)["students"]
+    assert (first["score"], first["items"]["pumps_cost"]["verdict"]) == (18, "carried")
+    assert (second["score"], second["flags"]) == (20, ["shared_origin"])
+    build(ciphers=["33"], out=out)
+    *same, newcomer = json.loads((out / "class.json").read_bytes())["students"]
+    assert same == issued and newcomer["inputs"]["pumps"]["rate"] == 0.0013

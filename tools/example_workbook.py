@@ -117,4 +117,4 @@ def _write_work(book: Any, sheet: Any, say: dict[str, str]) -> None:
 
 if __name__ == "__main__":
     for language, name in FILES.items():
-        (TEMPLATES / "examples" / name).write_bytes(example(language))
+        (TEMPLATES / "workbooks" / name).write_bytes(example(language))

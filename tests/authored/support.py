@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import openpyxl
 import xlsxwriter
 
-from tests.support import EXAMPLES, Class
+from tests.support import Class
 from workbook_builder import build
 from workbook_builder.authored.files import by_sheet
 from workbook_builder.course.folder import read_class
 from workbook_builder.course.lookup import scheme_of
+from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets.cells import Formula, area
 from workbook_builder.xlsx.editor import Parts, write_cells
 
-PUMPS = (EXAMPLES / "pumps.xlsx").read_bytes()
+WORKBOOKS = TEMPLATES / "workbooks"
+PUMPS = (WORKBOOKS / "pumps.xlsx").read_bytes()
 PUMPS_TASK = """
 [tasks.pumps]
 workbook = "key.xlsx"

@@ -4,8 +4,8 @@ import tomllib
 
 import pytest
 
-from tests.authored.support import PUMPS, Own, book
-from tests.support import EXAMPLES, Class, flags, invoke, parts, verdicts
+from tests.authored.support import PUMPS, WORKBOOKS, Own, book
+from tests.support import Class, flags, invoke, parts, verdicts
 from tools.example_workbook import FILES, example
 
 
@@ -39,7 +39,7 @@ def test_the_example(tmp_path):
 
 @pytest.mark.parametrize("lang", FILES)
 def test_the_shipped_examples_are_those_of_their_script(lang):
-    shipped, made = parts((EXAMPLES / FILES[lang]).read_bytes()), parts(example(lang))
+    shipped, made = parts((WORKBOOKS / FILES[lang]).read_bytes()), parts(example(lang))
     for part in ("xl/sharedStrings.xml", "xl/worksheets/sheet1.xml"):
         assert shipped[part] == made[part]
 
