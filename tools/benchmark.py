@@ -7,6 +7,7 @@ import io
 import json
 import random
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -125,15 +126,15 @@ def a_class(scratch: Path) -> None:
         )
 
 
-def _hand_in_own(classroom: Classroom, folder: Path, member: Member) -> None:
-    """Half write every formula otherwise, two in three spoil one, and one in ten types one."""
+def _hand_in_own(classroom: Classroom, folder: Path, otherwise: bool, member: Member) -> None:
+    """Two in three spoil a formula, and one in ten types one. `otherwise` respells them all."""
     scheme, chance = scheme_of(classroom.course), random.Random(member.id)
     assert scheme
     formulas = scheme.original.formulas
     contents: dict[Site, Value | Formula] = {
         x: formulas[x] for x in scheme.emptied & formulas.keys()
     }
-    if member.cipher % 2:
+    if otherwise:
         for site in contents:
             contents[site] = formulas[site]._replace(text=f"({formulas[site].text})")
     plain = sorted(x for x in scheme.answer_cells & formulas.keys() if not formulas[x].spread)
@@ -162,10 +163,12 @@ def own_workbook(scratch: Path) -> None:
     scheme = scheme_of(classroom.course)
     assert scheme
     report(f"build --all, own, {len(scheme.original.formulas)} formulas", cost, manual=building)
-    (inbox := own / "handed-in").mkdir()
-    run_all(partial(_hand_in_own, classroom, inbox), classroom.students, JOBS)
-    cost = measure("check", inbox, "--out", own, "--jobs", JOBS)
-    report(f"check, own, {len(scheme.answer_cells)} answer cells", cost, manual=checking)
+    for otherwise, what in (False, "the key's formulas"), (True, "every formula otherwise"):
+        out = shutil.copytree(own, scratch / what)
+        (inbox := out / "handed-in").mkdir()
+        run_all(partial(_hand_in_own, classroom, inbox, otherwise), classroom.students, JOBS)
+        cost = measure("check", inbox, "--out", out, "--jobs", JOBS)
+        report(f"check, own, {what}", cost, manual=checking)
 
 
 def _repacked(path: Path, part: str, old: bytes, new: bytes) -> bytes:

@@ -3,7 +3,8 @@
 import threading
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -114,13 +115,25 @@ class Original:
 
     def calculate(self, constants: Mapping[Site, Value]) -> dict[Site, Value]:
         """Every cell's value, with other constants. Raises ValueError if the engine cannot."""
-        with self._lock:
-            document, held = self._document, self._changed
-            wanted = {site: self.values[site] for site in held} | dict(constants)
-            changes = {x: new for x, new in wanted.items() if new != held.get(x, self.values[x])}
-            document.change(changes)
-            held |= changes
+        with self._holding(constants) as document:
             if stopped := document.calculate(LONGEST_CALCULATION):
                 raise ValueError(stopped)
             found = {sheet: document.shown(sheet) for sheet in self.sheets}
         return {site: found[site[0]].get(site[1]) for site in self.values}
+
+    def calculate_only(
+        self, constants: Mapping[Site, Value], sites: set[Site]
+    ) -> dict[Site, Value]:
+        with self._holding(constants) as document:
+            return document.calculate_only(sites, LONGEST_CALCULATION)
+
+    @contextmanager
+    def _holding(self, constants: Mapping[Site, Value]) -> Iterator[Document]:
+        """One copy serves every student, so that it is opened once."""
+        with self._lock:
+            held = self._changed
+            wanted = {site: self.values[site] for site in held} | dict(constants)
+            changes = {x: new for x, new in wanted.items() if new != held.get(x, self.values[x])}
+            self._document.change(changes)
+            held |= changes
+            yield self._document

@@ -99,11 +99,10 @@ class Placement:
             if site in original.values
         }
         constants = {site: x for site, x in values.items() if site not in original.anchors}
-        if len(constants) == len(values):
-            results = original.calculate(constants)
+        wanted = {x for name in asked for x in self.areas[name].sites() if x in original.anchors}
+        if not (replaced := original.with_arrays(original.behind(wanted, values) & values.keys())):
+            results = original.calculate_only(constants, wanted)
             return {name: self.grid(name, results) for name in asked}
-        wanted = {site for name in asked for site in self.areas[name].sites()}
-        replaced = original.with_arrays(original.behind(wanted, values) & values.keys())
         if rest := replaced - values.keys():  # an array can only be replaced whole
             usual = original.calculate(constants)
             values |= {site: usual[site] for site in rest}

@@ -1,5 +1,6 @@
 """As `labels`, for a teacher's own layout: the texts around some cells say how far they moved."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from itertools import product
@@ -62,8 +63,9 @@ def _patches(sheet: str, area: Area, shifts: list[dict[int, int]], sure: bool) -
 
 def _readings(lines: range, shifts: dict[int, int]) -> list[tuple[list[int], bool]]:
     """Where the lines are by the text before them, and by the text after; and whether surely."""
-    before = [next((shifts[k] for k in reversed(shifts) if k <= line), 0) for line in lines]
-    after = [next((shifts[k] for k in shifts if k >= line), None) for line in lines]
+    known = list(shifts)
+    before = [shifts[known[k - 1]] if (k := bisect_right(known, x)) else 0 for x in lines]
+    after = [shifts[known[k]] if (k := bisect_left(known, x)) < len(known) else None for x in lines]
     readings = [
         [line + shift for line, shift in zip(lines, before)],
         [line + (old if new is None else new) for line, old, new in zip(lines, before, after)],

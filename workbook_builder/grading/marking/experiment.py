@@ -92,15 +92,19 @@ class _Experiment:
             for name in work.items
             for comparer in [work.comparer(name)]
         }
-        self.before = {name: _Numbers(x.value for x in self._entries(name)) for name in work.items}
         self.still = {
             cell
             for cell, verdict in work.verdicts.items()
-            if verdict in EARNING and is_number(work.value(cell)) and not work.may_type(cell)
-            if not work.entry(cell).sealed and not work.has_teachers_formula(cell)
+            if verdict in EARNING and not work.has_teachers_formula(cell)
+            if is_number(work.value(cell)) and not work.may_type(cell)
+            if not work.entry(cell).sealed
         }
         """The answers that have to be worked out, and have not moved yet."""
         self.broke: dict[Cell, list[bool]] = {cell: [] for cell in self.still}
+
+    @cached_property
+    def before(self) -> dict[str, _Numbers]:
+        return {name: _Numbers(x.value for x in self._entries(name)) for name in self.work.items}
 
     def _entries(self, name: str) -> list[Entry]:
         return self.work.located.cells(name)
@@ -196,15 +200,22 @@ class _Experiment:
 
     def _our_moves(self) -> dict[Cell, list[bool]]:
         """Whether our own formula moves, trial by trial."""
-        work, moves = self.work, {cell: list[bool]() for cell in self.still}
+        work = self.work
         givens = {name: grid for name, grid in self.inputs.items() if name in work.right}
-        for trial, least in zip(_TRIALS, (0.1, _PLAIN_MOVE, _PLAIN_MOVE)):
-            for cell, new in self._ours(self.still, givens, partial(nudged, trial=trial)).items():
-                old, slack = work.expected(cell), self.comparers[cell[0]].slack
-                moved = is_number(new) and is_number(old) and abs(new - old) > least * slack(old)
-                moves[cell].append(moved and not self._is_neighbour(cell, new))
+
+        def moved(cells: Collection[Cell], trial: str, least: float) -> set[Cell]:
+            return {
+                cell
+                for cell, new in self._ours(cells, givens, partial(nudged, trial=trial)).items()
+                if is_number(new) and is_number(old := work.expected(cell))
+                if abs(new - old) > least * self.comparers[cell[0]].slack(old)
+                if not self._is_neighbour(cell, new)
+            }
+
+        down, up = (moved(self.still, trial, _PLAIN_MOVE) for trial in ("down", "up"))
         # A slight move alone is too little to expect of a formula that is rounded.
-        return {cell: flags if any(flags[1:]) else [False] for cell, flags in moves.items()}
+        slight = moved(down | up, "slight", 0.1)
+        return {cell: [cell in trial for trial in (slight, down, up)] for cell in self.still}
 
     def _spells_itself(self, cell: Cell) -> bool:
         """The answer stands in its own formula, as it does not in ours."""
@@ -257,7 +268,7 @@ class _Experiment:
             for name, grid in inputs.items()
         }
         questions = {name: (self.work.items[name], None) for name, _, _ in cells}
-        ours = evaluate(self.work.model, questions, known)
+        ours = evaluate(self.work.model, questions, known) if questions else {}
         return {cell: ours[cell[0]][cell[1]][cell[2]] for cell in cells}
 
     @cached_property
