@@ -28,12 +28,16 @@ def task_of(course: Course, name: str) -> Task[Any] | AuthoredTask:
 
 def scheme_of(course: Course, source: Phrase = "class.json") -> Scheme | None:
     """None for built-in tasks. `source` is the course file, for a refusal."""
-    if not (first := course.on_workbook):
+    if not course.on_workbook:
         return None
-    if not course.workbook:
-        raise InputError(Message("workbook_copy_lost", file=first.workbook))
+    require_workbook(course)
     with refusing(course, source):
         return _scheme(course.workbook, _TASKS.dump_json(course.tasks))
+
+
+def require_workbook(course: Course) -> None:
+    if (first := course.on_workbook) and not course.workbook:
+        raise InputError(Message("workbook_copy_lost", file=first.workbook))
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The same job for every student, on several cores."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -83,6 +84,7 @@ def _run_in_pool(
 def _start(job: Any) -> None:
     global _job
     _job = job
+    gc.set_threshold(20_000)  # a job makes many small objects, and few cycles
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle
     threading.Thread(target=_follow_parent, daemon=True).start()
 

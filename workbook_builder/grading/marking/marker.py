@@ -10,7 +10,7 @@ from typing import Any
 from workbook_builder.authored.files import blank_handout
 from workbook_builder.course.assignment import Stamp, task_model, task_models
 from workbook_builder.course.classroom import Classroom, Member
-from workbook_builder.course.lookup import scheme_of, task_of
+from workbook_builder.course.lookup import require_workbook, scheme_of, task_of
 from workbook_builder.course.settings import Course
 from workbook_builder.grading.intake.attempts import Reading
 from workbook_builder.grading.intake.identity import Claims, Directory, claims_of
@@ -54,7 +54,7 @@ _NO_PART_IN_MARKING: Any = {
 class Marker:
     def __init__(self, classroom: Classroom) -> None:
         self.classroom, self.course = classroom, classroom.course
-        scheme_of(self.course)  # a lost workbook must stop the command, and not fail each file
+        require_workbook(self.course)  # its loss must stop the command, and not fail each file
 
     @cached_property
     def directory(self) -> Directory:

@@ -151,6 +151,8 @@ class _Judge:
     def _discount_the_obvious(self, name: str) -> None:
         """Filler earns nothing, nor do zeros and fixed ones in a table that is otherwise wrong."""
         item, cells = self.items[name], [x for x in self.work.cells(name) if x in self.verdict]
+        if name not in self.fillers and all(self.verdict[x] in EARNING for x in cells):
+            return
         obvious = {
             x for x in cells if self.work.expected(x) == 0 or is_number(item.rule_at(*x[1:]))
         }
