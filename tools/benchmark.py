@@ -150,25 +150,43 @@ def _hand_in_own(classroom: Classroom, folder: Path, otherwise: bool, member: Me
     (folder / f"{member.file}.xlsx").write_bytes(parts.to_bytes())
 
 
+def _long_table(path: Path) -> Path:
+    """Ten elements in series over 300 steps: each column reads the one before it."""
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet("Table")
+        sheet.write_column("A1", ["Element", "Failure rate", "Step"])
+        sheet.write("B3", 12.5)
+        for column, letter in enumerate("BCDEFGHIJK", 1):
+            sheet.write(0, column, f"Up to {letter}")
+            sheet.write(1, column, (11 + column**2) / 1e6)
+            sheet.write(4, column, f"P up to {letter}")
+            for row in range(6, 306):
+                own = f"EXP(-{letter}$2*$B$3*$A{row})"
+                formula = f"={chr(ord(letter) - 1)}{row}*{own}" if column > 1 else f"={own}"
+                sheet.write(f"{letter}{row}", formula)
+        sheet.write_column("A6", range(1, 301))
+    return path
+
+
 def own_workbook(scratch: Path) -> None:
-    """One of the manual's solutions is taken for a teacher's own, with its draft unedited."""
-    ours, own, term = scratch / "manual", scratch / "own", scratch / "term"
+    """Each workbook is set by its draft, unedited."""
+    ours = scratch / "manual"
     building = measure("build", "--all", "--out", ours, "--jobs", JOBS)
     checking = measure("check", submissions(ours), "--out", ours, "--jobs", JOBS)
-    report("build --all, manual", building)
-    report("check, manual", checking)
-    report("init --from", measure("init", term, "--from", ours / "solutions" / "07.xlsx"))
-    cost = measure("build", "--all", "--course", term / "course.toml", "--out", own, "--jobs", JOBS)
-    classroom = read_class(own)
-    scheme = scheme_of(classroom.course)
-    assert scheme
-    report(f"build --all, own, {len(scheme.original.formulas)} formulas", cost, manual=building)
-    for otherwise, what in (False, "the key's formulas"), (True, "every formula otherwise"):
-        out = shutil.copytree(own, scratch / what)
-        (inbox := out / "handed-in").mkdir()
-        run_all(partial(_hand_in_own, classroom, inbox, otherwise), classroom.students, JOBS)
-        cost = measure("check", inbox, "--out", out, "--jobs", JOBS)
-        report(f"check, own, {what}", cost, manual=checking)
+    report("manual: build --all", building)
+    report("manual: check", checking)
+    for workbook in (_long_table(scratch / "table.xlsx"), ours / "solutions" / "07.xlsx"):
+        term, name = scratch / workbook.stem, workbook.name
+        report(f"{name}: init --from", measure("init", term, "--from", workbook))
+        options = ("--course", term / "course.toml", "--out", term / "class", "--jobs", JOBS)
+        report(f"{name}: build --all", measure("build", "--all", *options), manual=building)
+        classroom = read_class(term / "class")
+        for otherwise, what in (False, "the key's formulas"), (True, "every formula otherwise"):
+            out = shutil.copytree(term / "class", term / what)
+            (inbox := out / "handed-in").mkdir()
+            run_all(partial(_hand_in_own, classroom, inbox, otherwise), classroom.students, JOBS)
+            cost = measure("check", inbox, "--out", out, "--jobs", JOBS)
+            report(f"{name}: check, {what}", cost, manual=checking)
 
 
 def _repacked(path: Path, part: str, old: bytes, new: bytes) -> bytes:

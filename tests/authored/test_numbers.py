@@ -81,7 +81,7 @@ def with_table(folder, table, ciphers, given=GIVEN):
         "Вариант;rate;costs 1;costs 2\n1;0,1;1;2\n2;0,25;3;4\n",
         "Задание 3\n\n№ варианта;Rate;costs;costs\n2;25%;3;4\n1;10%;1;2\n",
         'rate,costs\n0.1,"1; 2"\n0.25,3 4\n',
-        "costs[1]\tcosts[2]\trate\n1\t2\t1e-1\n3\t4\t0.25\n",
+        "costs[2]\tcosts[1]\trate\n2\t1\t1e-1\n4\t3\t0.25\n",
         book(
             {"V": {"B2": "rate", "C2": "costs", "B3": 0.1, "B4": "=1/4", "C3": "1;2", "C4": "3;4"}}
         ),

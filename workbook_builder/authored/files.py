@@ -50,8 +50,7 @@ def personal_file(scheme: Scheme, numbers: Numbers, cover: Cover, stamp: str, ma
     for sheet, results in by_sheet({site: values[site] for site in sorted(shown)}).items():
         editor.store_results(parts, sheet, results)
     formats = Formats(parts)
-    for sheet, cells in by_sheet(dict.fromkeys(sorted(scheme.answer_cells))).items():
-        formats.tint(sheet, cells, partial(tinted, mark=mark))
+    formats.recolour_fonts({ink: tinted(ink, mark) for ink in _answer_inks(scheme)})
     id_name, name_name, cover_name = COVER_NAMES
     tab = editor.add_first_sheet(formats, cover.tab, cover_name, cover.widths, cover.rows)
     names = {id_name: Area(tab, *cover.id_at), name_name: Area(tab, *cover.name_at)}
@@ -69,7 +68,9 @@ def _solution(scheme: Scheme) -> bytes:
     editor.drop_pictures_of_values(parts)
     editor.set_saved_time(parts, CREATED)
     # The teacher may have begun from one of our solutions, whose borders carry its mark.
-    Formats(parts).recolour_borders(BORDERS, _PLAIN_BORDER)
+    (formats := Formats(parts)).recolour_borders(dict.fromkeys(BORDERS, _PLAIN_BORDER))
+    for sheet, cells in by_sheet(dict.fromkeys(sorted(scheme.answer_cells))).items():
+        formats.tint(sheet, cells, partial(tinted, mark=SOLUTION))
     nothing: dict[Site, Value] = dict.fromkeys(scheme.original.anchors)
     for sheet, results in by_sheet(nothing).items():
         editor.store_results(parts, sheet, results)
@@ -135,16 +136,22 @@ def _refuse_reading_private(scheme: Scheme, parts: Parts) -> None:
                 raise ValueError(Message("sheet_reads_private", sheet=sheet, private=private))
 
 
+@lru_cache(maxsize=2)
+def _answer_inks(scheme: Scheme) -> set[str]:
+    """Those that the answers have in a solution."""
+    parts = Parts(_solution(scheme))
+    inks, found = inks_in(parts), set[str]()
+    for sheet, cells in by_sheet(dict.fromkeys(scheme.answer_cells)).items():
+        formats = formats_of(parts.tree(parts.sheets()[sheet]))
+        found |= {inks[formats[at]] for at in cells}
+    return found - {""}
+
+
 def marks_by_ink(scheme: Scheme, marks: Iterable[int]) -> dict[str, int]:
     """The colours that answers have in the files of one class. One that two share is left out."""
-    parts = Parts(scheme.original.data)
-    inks, sheets = inks_in(parts), parts.sheets()
-    plain = set[str]()
-    for sheet, cells in by_sheet(dict.fromkeys(scheme.answer_cells)).items():
-        formats = formats_of(parts.tree(sheets[sheet]))
-        plain |= {inks[formats.get(at, 0)] for at in cells} - {""}
     owners: dict[str, set[int]] = defaultdict(set)
     for mark in [SOLUTION, *marks]:
-        for ink in plain:
+        for ink in _answer_inks(scheme):
             owners[tinted(ink, mark)].add(mark)
-    return {ink: min(found) for ink, found in owners.items() if len(found) == 1 and ink not in inks}
+    own = inks_in(Parts(scheme.original.data))
+    return {ink: min(found) for ink, found in owners.items() if len(found) == 1 and ink not in own}

@@ -57,7 +57,12 @@ def read_variants(
     for name in (x for x in given if x in fields.values()):
         if given[name].vary or given[name].value is not None:
             raise page.refusal(header, Message("variants_two_sources", name=name))
-    return _rows(page, header, {column: str(x) for column, x in fields.items()}, quietly)
+    in_order = sorted(fields, key=lambda column: _ordinal(header.cells[column]))
+    return _rows(page, header, {column: str(fields[column]) for column in in_order}, quietly)
+
+
+def _ordinal(title: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", title)]
 
 
 def _rows(page: Page, header: Line, fields: dict[int, str], quietly: bool) -> list[VariantRow]:

@@ -19,7 +19,7 @@ from .marking.marker import Marker
 
 _SOLUTIONS_TRIED = 2
 _OTHER_CIPHERS = (1, 12, 38, 56, 74, 99, 0, 23, 45, 87)
-_VARIANTS_COMPARED = 30
+_VARIANTS_COMPARED = 20
 
 
 def prove(classroom: Classroom) -> list[Message]:

@@ -38,11 +38,16 @@ class Formats:
     def _inks(self) -> list[str]:
         return inks_in(self.parts)
 
-    def recolour_borders(self, colours: Iterable[str], new: str) -> None:
-        old = {colour[1:] for colour in colours}
-        for colour in children(self._styles, "borders/border/*/color"):
-            if colour.get("rgb", "")[-6:].upper() in old:
-                colour.set("rgb", f"FF{new[1:]}")
+    def recolour_fonts(self, new: Mapping[str, str]) -> None:
+        self._recolour("fonts/font/color", new)
+
+    def recolour_borders(self, new: Mapping[str, str]) -> None:
+        self._recolour("borders/border/*/color", new)
+
+    def _recolour(self, path: str, new: Mapping[str, str]) -> None:
+        for colour in children(self._styles, path):
+            if (old := f"#{colour.get('rgb', '')[-6:].upper()}") in new:
+                colour.set("rgb", f"FF{new[old][1:]}")
 
     def repaint(self, new: Mapping[str, str]) -> None:
         """Every cell that has one of these fills gets the other."""
