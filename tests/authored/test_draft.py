@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from tests.authored.support import PUMPS, WORKBOOKS, Own, book
-from tests.support import Class, flags, invoke, parts, verdicts
+from tests.support import Class, flags, invoke, parts, rewritten, verdicts
 from tools.example_workbook import FILES, example
 
 
@@ -26,6 +26,7 @@ def assert_builds_and_marks(folder):
     own = Own.built(folder, folder / "term" / "course.toml")
     mark = own.mark(own.done())
     assert (verdicts(mark), flags(mark)) == ({}, set())
+    return own
 
 
 def test_the_example(tmp_path):
@@ -73,7 +74,12 @@ def test_one_of_our_own_solutions_can_be_the_start(tmp_path):
         tmp_path, Class.of(tmp_path / "ours", ["standby"]).workbook("solution")
     )
     assert settings["private"] == ["Assignment"]
-    assert_builds_and_marks(tmp_path)
+    own = assert_builds_and_marks(tmp_path)
+    assert flags(own.mark(rewritten(own.file("solution"), unstamped))) == {"teacher_copy"}
+
+
+def unstamped(_, xml):
+    return xml.replace("workbook-builder", "x").replace("Экземпляр", "x")
 
 
 @pytest.mark.parametrize(

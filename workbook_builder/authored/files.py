@@ -13,7 +13,7 @@ from workbook_builder.xlsx.inks import inks_in
 from workbook_builder.xlsx.looks import formats_of
 from workbook_builder.xlsx.package import STAMP_PROPERTY
 from workbook_builder.xlsx.parts import WORKBOOK, children
-from workbook_builder.xlsx.personal import BORDERS, SOLUTION, tinted
+from workbook_builder.xlsx.personal import BORDERS, SOLUTION, tinted, untinted
 from workbook_builder.xlsx.writer import CREATED
 
 from .scheme import COVER_NAMES, Numbers, Scheme
@@ -67,8 +67,10 @@ def _solution(scheme: Scheme) -> bytes:
     editor.calculate_on_opening(parts)
     editor.drop_pictures_of_values(parts)
     editor.set_saved_time(parts, CREATED)
-    # The teacher may have begun from one of our solutions, whose borders carry its mark.
+    # The teacher may have begun from one of our solutions, whose colours carry its mark.
     (formats := Formats(parts)).recolour_borders(dict.fromkeys(BORDERS, _PLAIN_BORDER))
+    marked = (ink for ink in inks_in(parts) if ink and tinted(ink, SOLUTION) == ink)
+    formats.recolour_fonts({ink: untinted(ink) for ink in marked})
     for sheet, cells in by_sheet(dict.fromkeys(sorted(scheme.answer_cells))).items():
         formats.tint(sheet, cells, partial(tinted, mark=SOLUTION))
     nothing: dict[Site, Value] = dict.fromkeys(scheme.original.anchors)
@@ -153,5 +155,5 @@ def marks_by_ink(scheme: Scheme, marks: Iterable[int]) -> dict[str, int]:
     for mark in [SOLUTION, *marks]:
         for ink in _answer_inks(scheme):
             owners[tinted(ink, mark)].add(mark)
-    own = inks_in(Parts(scheme.original.data))
+    own = set(inks_in(Parts(_solution(scheme)))) - _answer_inks(scheme)
     return {ink: min(found) for ink, found in owners.items() if len(found) == 1 and ink not in own}

@@ -44,6 +44,13 @@ def mark_in(look: Look) -> int | None:
 
 def tinted(ink: str, mark: int) -> str:
     """It has room for about 4,000 marks, so it names a student only within a class."""
-    tint = _TINTS[0 if mark == SOLUTION else 1 + mark % (len(_TINTS) - 1)]
+    return _with_tint(ink, _TINTS[0 if mark == SOLUTION else 1 + mark % (len(_TINTS) - 1)])
+
+
+def untinted(ink: str) -> str:
+    return _with_tint(ink, (0, 0, 0))
+
+
+def _with_tint(ink: str, tint: tuple[int, ...]) -> str:
     channels = (old & 0xF0 | new for old, new in zip(bytes.fromhex(ink[1:]), tint))
     return "#" + bytes(channels).hex().upper()
