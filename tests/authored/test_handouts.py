@@ -196,5 +196,11 @@ def test_cautions_name_what_may_be_in_plain_sight(tmp_path):
         assert caution in notices
 
 
+def test_a_caution_where_vary_gives_fewer_variants_than_there_are_students(tmp_path):
+    roles, ciphers = task({"a": ("A1", "vary = 0.2")}, {"b": "B1"}), ["01", "02", "03", "04"]
+    own = Own.on(tmp_path, book({"S": {"A1": 5, "B1": "=A1*2"}}), roles, ciphers)
+    assert "some students have the same numbers (students: 4" in own.notices
+
+
 def test_the_example_draws_no_caution(pumps):
     assert pumps.notices == ""

@@ -209,6 +209,16 @@ def test_a_formula_that_a_slip_has_left_stuck_is_not_taken_for_typed(upkeep):
     assert "typed" not in short(upkeep.mark(upkeep.done(changes))).values()
 
 
+def test_another_variants_answers_are_flagged_and_one_slip_in_a_long_table_is_not(tmp_path):
+    cells = {"A1": 1.5, "A2": 7, "C1": "=A2*2"} | {f"B{n}": f"=$A$1^{n}" for n in range(1, 41)}
+    given = {"a": ("A1", 'value = "1.1 + s1/100"'), "b": ("A2", 'value = "s2"')}
+    own = Own.on(tmp_path, book({"S": cells}), task(given, {"b_": "B1:B40", "c": "C1"}))
+    assert flags(own.mark(own.done({f"S!B{n}": "=A1*77" for n in (5, 6, 7)}))) == set()
+    assert flags(own.mark(own.done({f"S!B{n}": 1.13**n for n in range(1, 41)}))) == {
+        "other_variant"
+    }
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_one_slip_in_a_random_web_of_formulas_costs_one_cell(tmp_path, seed):
     """Each cell reads a given and earlier cells of its own column or another."""

@@ -106,6 +106,12 @@ class Course(Inputs):
         return first if first.workbook else None
 
     @property
+    def varies(self) -> bool:
+        """Some givens of the teacher's own workbook are drawn at random."""
+        givens = (given for task in self.tasks.values() for given in task.given.values())
+        return self.numbers == "personal" and any(given.vary for given in givens)
+
+    @property
     def workbook(self) -> bytes:
         """The teacher's own. It is empty if the class folder has lost its copy."""
         return self._workbook

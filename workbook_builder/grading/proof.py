@@ -35,7 +35,11 @@ def prove(classroom: Classroom) -> list[Message]:
         variants: list[Numbers] = [x.inputs for x in classroom.students[:_VARIANTS_COMPARED]]
         if len(variants) < len(_OTHER_CIPHERS):
             variants += _others(scheme, course)
-        return doubts_of(scheme, variants if course.numbers == "personal" else [])
+        doubts = doubts_of(scheme, variants if course.numbers == "personal" else [])
+    count, total = len({repr(x.inputs) for x in classroom.students}), len(classroom.students)
+    if course.varies and count < total:
+        doubts.append(Message("few_variants", count=count, total=total))
+    return doubts
 
 
 def _others(scheme: Scheme, course: Course) -> Iterator[Numbers]:

@@ -1,6 +1,6 @@
 """Flags: what a teacher should know about a file. None of them costs a point."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator
 from typing import Any
 
 from workbook_builder.course.classroom import Classroom, Member
@@ -10,10 +10,9 @@ from workbook_builder.course.students import seed_of
 from workbook_builder.errors import InputError
 from workbook_builder.grading.intake.locate import Located
 from workbook_builder.grading.records import Flag, note
-from workbook_builder.sheets.cells import Grid, Unknown
+from workbook_builder.sheets.cells import Unknown
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Role
-from workbook_builder.tasks import title_of
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.reader import Entry
@@ -96,35 +95,33 @@ class Comparisons:
                 yield Flag(name="shared_origin", evidence=evidence, other=other.id)
                 return
 
-    def variant_flags(
-        self, member: Member, model: Model, wrong: Mapping[str, Grid]
-    ) -> Iterator[Flag]:
-        """`wrong` holds the student's values for the items that are not right for them."""
-        finals = [q for q in model.marked() if q.final and q.name in wrong and not q.exact]
+    def variant_flags(self, member: Member, work: Work, failed: Container[str]) -> Iterator[Flag]:
+        """`failed` has the items that are not right for this student."""
+        model, wrong = work.model, work.values
+        finals = [q for q in model.marked() if q.final and q.name in failed and not q.exact]
         finals = [q for q in finals if all(is_number(x) for line in wrong[q.name] for x in line)]
-        if sum(q.shape[0] * q.shape[1] for q in finals) < _TELLING_ANSWERS:
+        cells = [cell for q in finals for cell in work.cells(q.name)]
+        # One slip in a long table leaves the rest of it equal to a variant's with the same numbers.
+        telling = {cell for cell in cells if work.verdicts.get(cell) != "correct"}
+        if len(telling) < _TELLING_ANSWERS:
             return
         answers = self._by_cipher(model.name)
         for cipher, values in answers.items():
-            same = [
-                cell
+            same = {
+                (q.name, i, j)
                 for q in finals
                 if isinstance(values.get(q.name), list) == (q.rows is not None) and q.name in values
                 for grid in [model.grid(q, values[q.name])]
                 for comparer in [Comparer.of(q, 1e-4, grid)]
-                for line, their_line in zip(grid, wrong[q.name])
-                for cell, theirs in zip(line, their_line)
-                if comparer.equal(theirs, cell)
-            ]
-            whole = sum(q.shape[0] * q.shape[1] for q in finals)
-            if values != answers.get(member.cipher) and len(same) >= max(
-                _TELLING_ANSWERS, 0.9 * whole
-            ):
-                details = {
-                    "task": plain(title_of(model.name, model.say.lang)),
-                    "cipher": f"{cipher:02d}",
-                }
-                yield Flag(name="other_variant", evidence=note("answers_of", **details))
+                for i, lines in enumerate(zip(grid, wrong[q.name]))
+                for j, (right, theirs) in enumerate(zip(*lines))
+                if comparer.equal(theirs, right)
+            }
+            is_alike = len(same) >= 0.9 * len(cells) and len(same & telling) >= _TELLING_ANSWERS
+            if is_alike and values != answers.get(member.cipher):
+                title = self.classroom.course.title_of(model.name, model.say.lang)
+                evidence = note("answers_of", task=plain(title), cipher=f"{cipher:02d}")
+                yield Flag(name="other_variant", evidence=evidence)
                 return
 
     def _by_cipher(self, name: str) -> dict[int, dict[str, Any]]:
@@ -133,7 +130,7 @@ class Comparisons:
             self._answers[name] = answers = {}
             course = self.classroom.course
             tasks = course.tasks if course.on_workbook else [name]
-            for cipher in range(100):
+            for cipher in range(0 if course.varies else 100):
                 twins = [
                     Member(id=student, seed=seed_of(course.seed, student), file="")
                     for student in (f"{cipher:02d}", f"1{cipher:02d}")

@@ -210,8 +210,8 @@ class Marker:
         mark.writings += _writings(model, work.located)
         mark.flags += reading_flags(model, work.located)
         mark.flags += self.comparisons.input_flags(member, work)
-        off = {n: work.values[n] for n, x in items.items() if x.verdict in ("wrong", "carried")}
-        mark.flags += self.comparisons.variant_flags(member, model, off)
+        failed = {name for name, item in items.items() if item.verdict in ("wrong", "carried")}
+        mark.flags += self.comparisons.variant_flags(member, work, failed)
 
 
 def _as_written(model: Model, located: Located) -> Answers:
