@@ -53,15 +53,12 @@ def _others(scheme: Scheme, course: Course) -> Iterator[Numbers]:
 
 def _try(marker: Marker, member: Member, kind: str) -> None:
     course = marker.course
-    mark = marker.of_content(
-        workbook(course, member, task_models(course, member), kind, ""), member
-    )
+    content = workbook(course, member, task_models(course, member), kind, "")
+    mark = marker.of_content(content, member)
     for name, item in (mark or marker.absent(member)).items.items():
         if item.verdict != ("missing" if kind == "handout" else "correct"):
-            cells = f"{item.sheet}!{item.spots[0].cell if item.spots else item.more}"
-            verdict = Wording("grading", language())(f"verdict_{item.verdict}")
+            cell = f"{item.sheet}!{item.spots[0].cell if item.spots else item.more}"
+            said = Wording("grading", language())(f"verdict_{item.verdict}")
             if kind == "handout":
-                raise ValueError(
-                    Message("handout_not_blank", name=name, cell=cells, verdict=verdict)
-                )
-            raise ValueError(Message("solution_not_full", name=name, cell=cells, verdict=verdict))
+                raise ValueError(Message("handout_not_blank", name=name, cell=cell, verdict=said))
+            raise ValueError(Message("solution_not_full", name=name, cell=cell, verdict=said))

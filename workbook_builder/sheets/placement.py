@@ -1,6 +1,5 @@
 """Where a model's quantities stand in a teacher's own workbook, whose formulas are its rules."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from contextlib import closing
@@ -11,7 +10,7 @@ from itertools import count
 from .cells import Area, Grid, Position, Site, Value
 from .engine import LONGEST_CALCULATION
 from .original import Original
-from .references import as_filled
+from .references import as_filled, numbers_in
 
 Cell = tuple[str, int, int]
 """A quantity's name, and a row and column within it."""
@@ -68,8 +67,7 @@ class Placement:
         values = (
             x for site, x in self.original.values.items() if site not in self.original.anchors
         )
-        found = re.findall(r"\d+(?:[.,]\d+)?", " ".join(map(str, values)))
-        return {float(text.replace(",", ".")) for text in found}
+        return {number for value in values for number in numbers_in(str(value))}
 
     def behind(self, site: Site, names: frozenset[str]) -> set[Site]:
         """The nearest cells of those quantities that a formula rests on."""

@@ -1,4 +1,4 @@
-"""The addresses in a formula that a person wrote."""
+"""The addresses and numbers in a formula that a person wrote."""
 
 import re
 
@@ -7,6 +7,13 @@ from .cells import Position, position
 _CELL = re.compile(
     r""""[^"]*"|'[^']*'|(?<![\w.])(?P<cell>(?P<across>\$?)[A-Z]{1,3}(?P<down>\$?)\d{1,7})(?![\w(!])"""
 )
+_NUMBER = re.compile(r"(?<![\w$.,])\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
+
+
+def numbers_in(text: str, is_formula: bool = False) -> list[float]:
+    """In a sentence a comma may be the decimal mark. In a formula it divides arguments."""
+    found = _NUMBER.findall(text.replace(",", " ") if is_formula else text)
+    return [float(number.replace(",", ".")) for number in found]
 
 
 def as_filled(formula: str, at: Position) -> str:
