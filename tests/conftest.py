@@ -19,7 +19,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--every-cipher",
         action="store_true",
-        help="with --exhaustive, send all 100 of the manual's ciphers through LibreOffice, not 25",
+        help="with --exhaustive, try all 100 ciphers where it would try 25 or 50",
     )
 
 

@@ -72,9 +72,11 @@ def variant_of(name, cipher=37, personal=True):
 
 
 @every_task
-def test_formulas_agree_with_the_reference_for_all_ciphers_and_no_cell_holds_an_error(name, sweep):
+def test_formulas_agree_with_the_reference_across_ciphers_and_give_no_error(name, sweep, request):
     task = get_task(name)
-    own = [(cipher, True) for cipher in sweep(range(100), 3)]
+    # The first 50 have every value of both digits, and each of the manual's 50 graphs.
+    ciphers = [7 * k % 100 for k in range(100 if request.config.getoption("every_cipher") else 50)]
+    own = [(cipher, True) for cipher in sweep(ciphers, 3)]
     books = [(cipher, False) for cipher in sweep(range(1, 8), 1)]
     for cipher, personal in [*own, *books]:
         inputs = variant_of(name, cipher, personal)
