@@ -20,7 +20,6 @@ from typing import NamedTuple
 
 import xlsxwriter
 
-from workbook_builder.authored.files import by_sheet
 from workbook_builder.course.assignment import task_models
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.folder import read_class, workbook_path
@@ -28,7 +27,7 @@ from workbook_builder.course.lookup import scheme_of
 from workbook_builder.course.settings import course_file
 from workbook_builder.course.workers import run_all
 from workbook_builder.demo import handed_in, stories
-from workbook_builder.sheets.cells import Formula, Site, Value
+from workbook_builder.sheets.cells import Formula, Site, Value, by_sheet
 from workbook_builder.xlsx.editor import Parts, write_cells
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.office import convert, find_office

@@ -8,11 +8,10 @@ import xlsxwriter
 
 from tests.support import Class
 from workbook_builder import build
-from workbook_builder.authored.files import by_sheet
 from workbook_builder.course.folder import read_class
 from workbook_builder.course.lookup import scheme_of
 from workbook_builder.resources import TEMPLATES
-from workbook_builder.sheets.cells import Formula, area
+from workbook_builder.sheets.cells import Formula, area, by_sheet
 from workbook_builder.xlsx.editor import Parts, write_cells
 
 WORKBOOKS = TEMPLATES / "workbooks"

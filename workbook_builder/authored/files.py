@@ -1,11 +1,11 @@
 """The handout and the solution: the teacher's own file, edited."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache, partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from workbook_builder.sheets.cells import Area, Position, Site, Value, cell_name
+from workbook_builder.sheets.cells import Area, Position, Site, Value, by_sheet, cell_name
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx import editor
 from workbook_builder.xlsx.editor import Formats, Parts, Text
@@ -18,7 +18,6 @@ from workbook_builder.xlsx.writer import CREATED
 
 from .scheme import COVER_NAMES, Numbers, Scheme
 
-Content = TypeVar("Content")
 _PLAIN_BORDER = "#4F5F67"
 _FORMULA_TAGS = ("f", "formula", "formula1", "formula2")
 
@@ -29,13 +28,6 @@ class Cover(NamedTuple):
     rows: Sequence[Sequence[Text]]
     id_at: Position
     name_at: Position
-
-
-def by_sheet(contents: Mapping[Site, Content]) -> dict[str, dict[Position, Content]]:
-    sheets: dict[str, dict[Position, Content]] = defaultdict(dict)
-    for (sheet, at), content in contents.items():
-        sheets[sheet][at] = content
-    return sheets
 
 
 def personal_file(scheme: Scheme, numbers: Numbers, cover: Cover, stamp: str, mark: int) -> bytes:
@@ -125,7 +117,7 @@ def _refuse_reading_private(scheme: Scheme, parts: Parts) -> None:
         name.get("name", ""): name.text or ""
         for name in children(parts.tree(WORKBOOK), "definedNames/definedName")
     }
-    for sheet, part in editor.sheet_parts(parts).items():
+    for sheet, part in parts.sheets(with_charts=True).items():
         charts = [link.part for link in parts.reached(part) if link.kind.startswith("chart")]
         formulas = (
             names.get(element.text or "", element.text or "")

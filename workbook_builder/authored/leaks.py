@@ -9,7 +9,7 @@ from workbook_builder.sheets.cells import Site, Value, area, listed, position
 from workbook_builder.sheets.references import is_link, numbers_in, without_addresses
 from workbook_builder.text.digits import decimals_of, is_number
 from workbook_builder.text.messages import Message
-from workbook_builder.xlsx.editor import Parts, sheet_parts
+from workbook_builder.xlsx.editor import Parts
 from workbook_builder.xlsx.parts import WORKBOOK, children
 
 from .files import blank_handout
@@ -35,7 +35,7 @@ def in_plain_sight(scheme: Scheme) -> Iterator[Message]:
         yield Message("formulas_in_sight", cells=listed(formulas))
     if ruled := _ruled_answers(scheme, parts):
         yield Message("rules_in_sight", cells=listed(ruled))
-    for sheet, part in sheet_parts(parts).items():
+    for sheet, part in parts.sheets(with_charts=True).items():
         if any(map(results.shown_by, _texts_around(parts, part))):
             yield Message("results_around", sheet=sheet)
     asked = " ".join({original.formula_at(site) for site in scheme.emptied})

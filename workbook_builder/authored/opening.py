@@ -13,10 +13,10 @@ from workbook_builder.sheets.cells import (
     Unknown,
     Value,
     cell_name,
-    position,
 )
 from workbook_builder.sheets.engine import LONGEST_CALCULATION, Cell, Document
 from workbook_builder.sheets.original import Original
+from workbook_builder.sheets.references import without_texts
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message, cause_of
 from workbook_builder.xlsx import package
@@ -34,7 +34,6 @@ _REFUSALS = {
     "damaged": Message("table_damaged"),
     "too_large": _TOO_LARGE,
 }
-_LITERAL = re.compile(r'"[^"]*"')
 _CHANGING = re.compile(r"(?i)\b(RAND\w*|TODAY|NOW)\(")
 _OTHER_FILE = re.compile(r"(?<![\w\]\[])\[[^\[\]]+\]([^\[\]'!]*'|[\w.]*)!")
 _INDIRECT = re.compile(r"(?i)\bINDIRECT\(")
@@ -64,7 +63,7 @@ def open_workbook(data: bytes) -> Opened:
     try:
         parts = Parts(data)
         _refuse_unsuitable(parts, len(data))
-        quirks, document = Quirks(parts), Document(data, 20 * MOST_CELLS)
+        quirks, document = Quirks(parts), Document(data)
     except package.ZIP_ERRORS as error:
         if isinstance(error.args[0], Message):
             raise
@@ -72,7 +71,7 @@ def open_workbook(data: bytes) -> Opened:
     with closing(document):
         if stopped := document.calculate(LONGEST_CALCULATION):
             raise ValueError(Message("workbook_unreadable", cause=stopped))
-        return _read(data, document, quirks, list(parts.sheets()))
+        return _read(data, document, quirks, parts)
 
 
 def _refuse_unsuitable(parts: Parts, size: int) -> None:
@@ -86,12 +85,12 @@ def _refuse_unsuitable(parts: Parts, size: int) -> None:
             raise ValueError(Message("workbook_protected"))
 
 
-def _read(data: bytes, document: Document, quirks: Quirks, sheets: list[str]) -> Opened:
+def _read(data: bytes, document: Document, quirks: Quirks, parts: Parts) -> Opened:
+    sheets = list(parts.sheets())
     cells = {
-        (sheet, position(at)): cell
+        (sheet, at): cell
         for sheet in sheets
-        for at, cell in document.cells(document.used(sheet))
-        if cell.formula or cell.is_calculated or cell.stored is not None
+        for at, cell in document.cells(document.used(sheet)).items()
     }
     arrays = {x.first: (x.rows, x.columns) for found in quirks.arrays.values() for x in found}
     formulas = {
@@ -100,7 +99,7 @@ def _read(data: bytes, document: Document, quirks: Quirks, sheets: list[str]) ->
         if cell.formula
     }
     reads = {site: document.precedents(site) for site in formulas}
-    values = {site: x.calculated if x.is_calculated else x.stored for site, x in cells.items()}
+    values = {site: cell.shown for site, cell in cells.items()}
     obstacles = {
         site: cause
         for site, formula in formulas.items()
@@ -136,7 +135,7 @@ def _read(data: bytes, document: Document, quirks: Quirks, sheets: list[str]) ->
         site for site in dated if is_number(day := values[site]) and _FIRST_DAY < day < _LAST_DAY
     }
     hidden = [sheet for sheet in document.sheets if document.form(sheet).is_hidden]
-    cover = document.named("student_id") if package.stamp_in(Parts(data).zip) else None
+    cover = document.named("student_id") if package.stamp_in(parts.zip) else None
     ours = [cover.sheet] if cover else []
     return Opened(original, obstacles, disputed, what_ifs, bool(stored), dates, hidden, ours)
 
@@ -159,7 +158,7 @@ def _shown(value: Value) -> float | str:
 
 
 def _obstacle(site: Site, formula: str, cell: Cell, document: Document) -> Message | None:
-    bare, value = _LITERAL.sub("", formula), cell.calculated
+    bare, value = without_texts(formula), cell.calculated
     if changing := _CHANGING.search(bare):
         return Message("rests_on_changing", function=changing[1].upper())
     if _OTHER_FILE.search(bare):

@@ -82,14 +82,14 @@ def _unsuitable(opened: Opened, proposal: Proposal) -> set[Site]:
     sources = original.with_arrays(opened.obstacles)
     unsuitable = sources | original.ahead(sources)
     if disputed := opened.disputed.keys() - unsuitable:
-        site = min(disputed - original.ahead(disputed) or disputed)
+        site = original.source(disputed)
         raise ValueError(Message("at", place=cell_name(site), cause=opened.disputed[site]))
     firsts = {cause.key: site for site, cause in reversed(opened.obstacles.items())}
     for site in sorted(firsts.values()):
         proposal.left_out.append(Message("at", place=cell_name(site), cause=opened.obstacles[site]))
     errors = {site for site, x in original.values.items() if isinstance(x, Fault | Unknown)}
     if errors := errors - unsuitable:
-        site = min(errors - original.ahead(errors) or errors)
+        site = original.source(errors)
         error = str(original.values[site])
         proposal.left_out.append(Message("key_has_error", cell=cell_name(site), error=error))
     return unsuitable | errors

@@ -135,14 +135,10 @@ class Scheme:
         original = self.original
         needed = original.with_arrays(sites) | original.behind(sites)
         for found in (self.opened.obstacles, self.opened.disputed):
-            if site := self.source(needed & found.keys()):
+            if doubted := needed & found.keys():
+                site = original.source(doubted)
                 return Message("at", place=cell_name(site), cause=found[site])
         return None
-
-    def source(self, sites: set[Site]) -> Site | None:
-        """One of the cells that rests on none of the others."""
-        firsts = sites - self.original.ahead(sites) if sites else sites
-        return min(firsts or sites, default=None)
 
     @property
     def items(self) -> list[Item]:

@@ -10,12 +10,12 @@ from workbook_builder.sheets.model import Model
 from workbook_builder.text.digits import show
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.editor import Text
+from workbook_builder.xlsx.styles import HEAD_FILL
 
 from .classroom import Member
 from .settings import Course
 
 _WIDTHS = (44, 32, 9, 60)
-_HEAD_FILL = "#DCE4EE"
 
 
 def own_cover(
@@ -49,7 +49,7 @@ def _task_rows(course: Course, model: Model) -> Iterator[list[Text]]:
 
     total = points(sum(item.points for item in model.items()))
     heads = ((plain(course.title_of(model.name, course.lang)), 2), (total, 2))
-    yield [Text(words, span, bold=True, fill=_HEAD_FILL) for words, span in heads]
+    yield [Text(words, span, bold=True, fill=HEAD_FILL) for words, span in heads]
     areas = model.placement.areas if model.placement else {}
     for item in model.items():
         area = areas[item.name]

@@ -2,12 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
 
@@ -51,6 +51,7 @@ Position = tuple[int, int]
 Site = tuple[str, Position]
 """A cell of a workbook: its sheet and its position."""
 SheetCells = dict[Position, Value | Formula]
+Content = TypeVar("Content")
 
 DAY_ZERO = datetime(1899, 12, 30)
 """A spreadsheet stores a date as the days since this one."""
@@ -114,6 +115,10 @@ class Area(NamedTuple):
         first, last = self.corners()
         return first if first == last else f"{first}:{last}"
 
+    def absolute(self) -> str:
+        """As a defined name refers to it."""
+        return quoted(self.sheet) + "!" + re.sub(r"([A-Z]+)", r"$\1$", self.cells())
+
     def __str__(self) -> str:
         return f"{self.sheet}!{self.cells()}"
 
@@ -129,12 +134,17 @@ def cell_name(site: Site) -> str:
     return f"{site[0]}!{address(*site[1])}"
 
 
+def by_sheet(contents: Mapping[Site, Content]) -> dict[str, dict[Position, Content]]:
+    sheets: dict[str, dict[Position, Content]] = defaultdict(dict)
+    for (sheet, at), content in contents.items():
+        sheets[sheet][at] = content
+    return sheets
+
+
 def areas_of(sites: Iterable[Site]) -> list[Area]:
     """Rectangles that cover the cells: runs down a column, joined where they stand side by side."""
-    by_sheet: dict[str, list[Position]] = defaultdict(list)
-    for sheet, at in sites:
-        by_sheet[sheet].append(at)
-    return [block for sheet, cells in by_sheet.items() for block in _rectangles(sheet, cells)]
+    sheets = by_sheet(dict.fromkeys(sites))
+    return [block for sheet, cells in sheets.items() for block in _rectangles(sheet, list(cells))]
 
 
 def _rectangles(sheet: str, cells: list[Position]) -> list[Area]:

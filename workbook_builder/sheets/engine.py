@@ -77,6 +77,10 @@ class Cell(NamedTuple):
     number_format: str
 
     @property
+    def shown(self) -> Value:
+        return self.calculated if self.is_calculated else self.stored
+
+    @property
     def is_date(self) -> bool:
         """Its format shows a number as a date or a time."""
         return bool(re.search(r"(?i)[dyh]|mm", self._format_codes))
@@ -107,7 +111,7 @@ class Form(NamedTuple):
 class Document:
     """A workbook file in the engine. Raises ValueError for one that it cannot open."""
 
-    def __init__(self, data: bytes, most_cells: int) -> None:
+    def __init__(self, data: bytes, most_cells: int = MOST_CELLS) -> None:
         limits: Any = {"max_total_cells": most_cells, "max_cells_per_sheet": most_cells}
         try:
             self._book = cellrune.Workbook.from_bytes(data, read_limits=limits)
@@ -175,11 +179,7 @@ class Document:
         """What every cell that holds anything shows."""
         within = self.used(sheet)
         if within.rows * within.columns > _DENSE:
-            return {
-                position(at): cell.calculated if cell.is_calculated else cell.stored
-                for at, cell in self.cells(within)
-                if cell.formula or cell.is_calculated or cell.stored is not None
-            }
+            return {at: cell.shown for at, cell in self.cells(within).items()}
         return {
             (row, column): value
             for row, line in enumerate(_read(self._book, within), within.top)
@@ -221,8 +221,15 @@ class Document:
         formats: Any = self._book.read_formats(cell.sheet, *cell.corners())["cells"]
         return any(found["format"]["font"]["strike"] for found in formats)
 
-    def cells(self, within: Area) -> Iterator[tuple[str, Cell]]:
-        """The cells that hold anything, by address."""
+    def cells(self, within: Area) -> dict[Position, Cell]:
+        """The cells that hold anything."""
+        return {
+            position(at): cell
+            for at, cell in self._listed(within)
+            if cell.formula or cell.is_calculated or cell.stored is not None
+        }
+
+    def _listed(self, within: Area) -> Iterator[tuple[str, Cell]]:
         first, last = within.corners()
         offset: int | None = 0
         while offset is not None:

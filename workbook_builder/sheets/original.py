@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from .cells import Area, Formula, Site, Value
-from .engine import LONGEST_CALCULATION, MOST_CELLS, Document
+from .engine import LONGEST_CALCULATION, Document
 
 
 @dataclass(eq=False)
@@ -94,6 +94,10 @@ class Original:
                     pending += new
         return found
 
+    def source(self, sites: set[Site]) -> Site:
+        """One of some cells that rests on none of the others."""
+        return min(sites - self.ahead(sites) or sites)
+
     @cached_property
     def _readers(self) -> tuple[dict[Site, list[Area]], dict[Area, list[Site]]]:
         """The areas that each cell is read in, and the formulas that read each area."""
@@ -107,7 +111,7 @@ class Original:
         return areas, readers
 
     def open(self) -> Document:
-        return Document(self.data, MOST_CELLS)
+        return Document(self.data)
 
     @cached_property
     def _document(self) -> Document:

@@ -30,6 +30,10 @@ def as_filled(formula: str, at: Position) -> str:
     return _CELL.sub(relative, formula)
 
 
+def without_texts(formula: str) -> str:
+    return re.sub(r'"[^"]*"', "", formula)
+
+
 def without_addresses(formula: str) -> str:
     return _CELL.sub(lambda match: "#" if match["cell"] else match[0], formula)
 

@@ -113,9 +113,9 @@ class Parts:
     def linked(self, part: str, kind: str) -> str | None:
         return next((x.part for x in self.links(part) if x.kind == kind and x.part in self), None)
 
-    def sheets(self) -> dict[str, str]:
-        """The part of each worksheet, by its name."""
-        parts = {link.id: link.part for link in self.links(WORKBOOK) if link.kind == "worksheet"}
+    def sheets(self, with_charts: bool = False) -> dict[str, str]:
+        """The part of each worksheet, by its name. A sheet may also be only a chart."""
+        parts = {x.id: x.part for x in self.links(WORKBOOK) if with_charts or x.kind == "worksheet"}
         sheets = children(self.tree(WORKBOOK), "sheets/sheet")
         return {x.get("name", ""): parts[link_id(x)] for x in sheets if link_id(x) in parts}
 

@@ -17,9 +17,9 @@ from workbook_builder.sheets.cells import (
     Unknown,
     Value,
     address,
-    position,
 )
 from workbook_builder.sheets.engine import LONGEST_CALCULATION, MOST_CELLS, Cell, Document, Form
+from workbook_builder.sheets.references import without_texts
 from workbook_builder.text.digits import is_number, is_rounded_from
 from workbook_builder.text.messages import Message, Phrase
 
@@ -29,7 +29,6 @@ from .parts import Parts
 from .quirks import Quirks
 
 _SIGNS_OF_ROUNDING = 3
-_LITERAL = re.compile(r'"[^"]*"')
 _CONSTANT = re.compile(r"(?i)(?<![\w.$])((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|true|false)(?![\w.:$])")
 _FUNCTION = re.compile(r"(?i)(?<![\w.])(?!indirect\()[\w.]+\s*\(")
 # How Google Sheets exports its own functions, and LibreOffice a What-If table.
@@ -152,12 +151,7 @@ class Book:
         return self._quirks.has_strikes and self._document.is_struck(cell)
 
     def cells(self, within: Area) -> dict[Position, Cell]:
-        """The cells that hold anything."""
-        return {
-            position(at): cell
-            for at, cell in self._document.cells(within)
-            if cell.formula or cell.is_calculated or cell.stored is not None
-        }
+        return self._document.cells(within)
 
     def values(self, sheet: str) -> dict[Position, Value]:
         """What every cell that holds anything shows. This is far quicker than `cells`."""
@@ -263,7 +257,7 @@ def _open(data: bytes, most_cells: int) -> Document:
 
 @lru_cache(maxsize=4096)
 def _reads_cells(formula: str) -> bool:
-    rest = _CONSTANT.sub("", _FUNCTION.sub("(", _LITERAL.sub("", formula)))
+    rest = _CONSTANT.sub("", _FUNCTION.sub("(", without_texts(formula)))
     return bool(re.search(r"\w", rest))
 
 

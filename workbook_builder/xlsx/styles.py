@@ -8,13 +8,13 @@ from workbook_builder.text.notation import runs
 
 from .personal import colours_of
 
-INK = "#1F3A5F"
+INK, HEAD_FILL = "#1F3A5F", "#DCE4EE"
 ANSWER_FILL, LOST_FILL, REVIEW_FILL = "#FFF8D6", "#FBC9C4", "#C9DFF7"
 """The last two are those of a workbook that is given back."""
 _RULE = "#9AA5B1"
 _WRAPPED = {"text_wrap": True, "valign": "vcenter"}
 _CENTRED = {"align": "center", "valign": "vcenter"}
-_HEADER = {**_WRAPPED, **_CENTRED, "bold": True, "bg_color": "#DCE4EE", "border_color": _RULE}
+_HEADER = {**_WRAPPED, **_CENTRED, "bold": True, "bg_color": HEAD_FILL, "border_color": _RULE}
 _UNDERLINED = {**_WRAPPED, "bottom": 1, "bottom_color": "#E1E5EA"}
 
 STYLES: dict[str, dict[str, Any]] = {

@@ -17,8 +17,6 @@ from workbook_builder.sheets.cells import (
     SheetCells,
     Unknown,
     Value,
-    column_name,
-    quoted,
 )
 from workbook_builder.sheets.engine import calculate
 from workbook_builder.sheets.formulas import Binder, Place
@@ -171,10 +169,8 @@ class WorkbookWriter:
         model = page.model
         top, left, bottom, right = area
         if quantity.named:
-            cells = f"${column_name(left)}${top + 1}"
-            if (top, left) != (bottom, right):
-                cells += f":${column_name(right)}${bottom + 1}"
-            self._book.define_name(model.defined_name(quantity), f"={quoted(page.name)}!{cells}")
+            cells = Area(page.name, top, left, bottom - top + 1, right - left + 1)
+            self._book.define_name(model.defined_name(quantity), f"={cells.absolute()}")
         asked: dict[str, object] = {}
         if quantity.prompt:
             asked = {"validate": "any", "input_message": quantity.prompt}

@@ -1,7 +1,6 @@
 """The student's own workbook, with its lost cells coloured and a first sheet of totals."""
 
 import zipfile
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 from workbook_builder.grading.records import Lost, copy_of
 from workbook_builder.resources import digest_with_release
 from workbook_builder.sheets import Wording
-from workbook_builder.sheets.cells import Position, Site, address, area
+from workbook_builder.sheets.cells import Position, Site, address, area, by_sheet
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.editor import (
     Formats,
@@ -22,7 +21,7 @@ from workbook_builder.xlsx.editor import (
     sheet_named_by,
 )
 from workbook_builder.xlsx.package import ZIP_ERRORS
-from workbook_builder.xlsx.styles import ANSWER_FILL, LOST_FILL, REVIEW_FILL
+from workbook_builder.xlsx.styles import ANSWER_FILL, HEAD_FILL, LOST_FILL, REVIEW_FILL
 
 from .counting import Attempt
 from .feedback import explanation, notices, outcome, verdict_of
@@ -33,7 +32,6 @@ _OPENING = "\u2063"
 """An invisible sign. It tells our notes from the student's when the file comes back again."""
 _WIDTHS = (44, 20, 13, 34, 58)
 _HEADS = ("what", "verdict", "points", "cells", "why")
-_HEAD_FILL = "#DCE4EE"
 
 
 @dataclass
@@ -60,11 +58,9 @@ class Returned:
             drop_sheet(parts, earlier)
         formats = Formats(parts)
         formats.repaint({LOST_FILL: ANSWER_FILL, REVIEW_FILL: ANSWER_FILL})
-        by_sheet: dict[str, dict[Position, tuple[str, str]]] = defaultdict(dict)
-        for (sheet, at), marks in self.notes.items():
-            by_sheet[sheet][at] = marks
+        notes = by_sheet(self.notes)
         for sheet in parts.sheets():
-            if cells := by_sheet[sheet]:
+            if cells := notes.get(sheet, {}):
                 formats.paint(sheet, {at: fill for at, (fill, _) in cells.items()})
             edit_notes(parts, sheet, {at: note for at, (_, note) in cells.items()}, _OPENING)
         add_first_sheet(formats, self.tab, _NAME, _WIDTHS, self.rows)
@@ -125,7 +121,7 @@ def _add_task(
     source = student.counted[task]
     aside = "" if source is file else say("returned_elsewhere", file=names[source])
     words = [(title, 2), (points_text(say, *student.in_task(task)), 1), (aside, 2)]
-    book.rows.append([Text(text, span, bold=True, fill=_HEAD_FILL) for text, span in words])
+    book.rows.append([Text(text, span, bold=True, fill=HEAD_FILL) for text, span in words])
     for name, item in student.items.items():
         lost = item.lost if student.points(name) < item.max_score else []
         if item.task != task or not (lost or item.verdict != "correct" or student.is_ruled(name)):

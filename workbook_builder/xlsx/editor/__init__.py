@@ -17,7 +17,6 @@ from .sheets import (
     drop_sheet,
     remove_sheet,
     sheet_named_by,
-    sheet_parts,
     speaks_of,
 )
 from .traces import drop_leftovers, drop_pictures_of_values, drop_table_formulas
@@ -39,7 +38,6 @@ __all__ = [
     "set_property",
     "set_saved_time",
     "sheet_named_by",
-    "sheet_parts",
     "speaks_of",
     "store_results",
     "unshare",

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from lxml import etree
 
-from workbook_builder.sheets.cells import Area, column_name, quoted
+from workbook_builder.sheets.cells import Area
 from workbook_builder.xlsx.parts import (
     PACKAGE,
     WORKBOOK,
@@ -39,10 +39,8 @@ def define_names(parts: Parts, areas: Mapping[str, Area]) -> None:
     new = set(map(str.casefold, areas))
     for old in [old for old in names if old.get("name", "").casefold() in new]:
         remove(old)
-    for name, (sheet, top, left, rows, columns) in areas.items():
-        corners = dict.fromkeys([(top, left), (top + rows - 1, left + columns - 1)])
-        cells = ":".join(f"${column_name(column)}${row + 1}" for row, column in corners)
-        child(names, "definedName", f"{quoted(sheet)}!{cells}", name=name)
+    for name, area in areas.items():
+        child(names, "definedName", area.absolute(), name=name)
 
 
 def calculate_on_opening(parts: Parts) -> None:

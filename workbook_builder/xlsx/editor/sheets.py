@@ -15,7 +15,6 @@ from workbook_builder.xlsx.parts import (
     Parts,
     child,
     children,
-    link_id,
     parsed,
     remove,
 )
@@ -139,16 +138,9 @@ def remove_sheet(parts: Parts, title: str) -> None:
     for name in children(book, "definedNames/definedName"):
         if name.get("localSheetId") == str(place) or speaks_of(name.text or "", title):
             remove(name)
-    parts.drop(WORKBOOK, sheet_parts(parts)[title])
+    parts.drop(WORKBOOK, parts.sheets(with_charts=True)[title])
     remove(sheets[place])
     _renumber(book, start=place + 1, step=-1)
-
-
-def sheet_parts(parts: Parts) -> dict[str, str]:
-    """By name, with the sheets that are only a chart."""
-    found = {link.id: link.part for link in parts.links(WORKBOOK)}
-    sheets = children(parts.tree(WORKBOOK), "sheets/sheet")
-    return {x.get("name", ""): found[link_id(x)] for x in sheets if link_id(x) in found}
 
 
 def speaks_of(formula: str, sheet: str) -> bool:
