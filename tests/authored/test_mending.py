@@ -92,3 +92,15 @@ def test_a_copy_that_is_lost_or_edited_stops_marking_until_it_is_given_again(own
         own.check()
     assert own.check(course=own.folder / "course.toml")[0]["07"]["score"] == 2
     assert (own.out / "archive").exists() != is_lost
+
+
+def test_a_lost_copy_lets_no_change_through_in_silence(own):
+    (copy,) = (own.out / "workbook").iterdir()
+    copy.unlink()
+    course, wider = own.folder / "course.toml", ROLES.replace('"B1"', '"B1:B2"')
+    content, other = (own.folder / "key.xlsx").read_bytes(), book({"S": CELLS | {"B2": 4}})
+    for workbook, message in (content, "the size of a"), (other, "filled cells is 2"):
+        with pytest.raises(InputError, match=message):
+            build(course=course_on(own.folder, workbook, wider), out=own.out)
+    course_on(own.folder, other, ROLES)
+    assert "cannot be compared" in invoke("check", "--course", course, "--out", own.out).stderr

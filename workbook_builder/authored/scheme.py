@@ -186,7 +186,11 @@ class Scheme:
         constants: dict[Site, Value] = {}
         for item in self.givens:
             value = numbers[item.task][item.name]
-            constants.update(zip(self.filled(item), value if isinstance(value, list) else [value]))
+            sites, values = self.filled(item), value if isinstance(value, list) else [value]
+            if len(sites) != len(values):
+                cause = Message("values_miscounted", cells=len(sites), values=len(values))
+                raise KeyedError(item.key, cause)
+            constants.update(zip(sites, values))
         return constants
 
     def values(self, numbers: Numbers) -> dict[Site, Value]:

@@ -11,6 +11,7 @@ from workbook_builder.authored.reissue import changed_cell, misfit, refuse_moved
 from workbook_builder.authored.scheme import Scheme
 from workbook_builder.errors import InputError
 from workbook_builder.files import safe_name
+from workbook_builder.notices import warn
 from workbook_builder.tasks import get_task
 from workbook_builder.tasks.inputs import Inputs
 from workbook_builder.tasks.task import TooLargeError, stored
@@ -85,12 +86,24 @@ class Enrolment:
 
     def _schemes(self) -> tuple[Scheme, Scheme] | None:
         """The old and the new, where a teacher's workbook or its roles have changed."""
-        old = scheme_of(self.before) if self.before and self.before.workbook else None
+        old = self._issued_scheme()
         if old and self.course.workbook not in (b"", old.original.data):
             with refusing(self.course, self.source):
                 refuse_moved(old, open_workbook(self.course.workbook).original, self.course.tasks)
         new = scheme_of(self.course, self.source)
         return (old, new) if old and new and old is not new else None
+
+    def _issued_scheme(self) -> Scheme | None:
+        """Where the class has lost its copy, the teacher's file may still be that version."""
+        before, now = self.before, self.course.on_workbook
+        if not before or not (was := before.on_workbook):
+            return None
+        if before.workbook:
+            return scheme_of(before)
+        if now and now.digest == was.digest:
+            return scheme_of(before.with_workbook(self.course.workbook))
+        warn(Message("workbook_not_compared", file=was.workbook))
+        return None
 
     def _refuse_changed_handout(self, members: Sequence[Member], old: Scheme, new: Scheme) -> None:
         """One student's shows it for all."""

@@ -169,7 +169,8 @@ def _apply(ledger: Ledger, before: Classroom, chosen: Chosen) -> Classroom:
     prove(classroom)
     reissue(ledger, classroom, chosen.source)
     write_class_file(ledger.folder, classroom)
-    if course.workbook != before.course.workbook:
+    old, new = before.course.on_workbook, course.on_workbook
+    if old and new and old.digest != new.digest:
         tell(Message("key_replaced", out=out_flag(ledger.folder)))
     for key in sorted(chosen.course.model_fields_set & edition.keys()):
         if getattr(chosen.course, key) != edition[key]:
