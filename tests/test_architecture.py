@@ -19,6 +19,7 @@ PACKAGE = ROOT / "workbook_builder"
 # Each imports only from those below it.
 LAYERS = [
     "cli",
+    "web",
     "printing",
     "building",
     "grading/reports",
@@ -34,7 +35,17 @@ LAYERS = [
     "reliability",
     "text",
 ]
-ABOVE_THE_STEPS = ["check", "history", "inherit", "marks", "proof"]
+ABOVE_THE_STEPS = [
+    "check",
+    "history",
+    "inherit",
+    "live",
+    "marks",
+    "overview",
+    "proof",
+    "reporting",
+    "rulings",
+]
 COURSES = ["tasks/manual", "tasks/practicum", "tasks/systems"]
 
 
@@ -88,7 +99,9 @@ def test_a_courses_package_holds_its_tasks_and_nothing_else(folder):
     assert held == set(read_course(course_file(folder.removeprefix("tasks/"))).tasks)
 
 
-@pytest.mark.parametrize("folder", ["cli", "printing", "building", "grading", "course", "authored"])
+@pytest.mark.parametrize(
+    "folder", ["cli", "web", "printing", "building", "grading", "course", "authored"]
+)
 def test_nothing_above_the_tasks_names_one(folder):
     assert not within(imported_by(folder), COURSES)
     task_or_item = re.compile(rf"({'|'.join(task_names())})(_\w+)?")

@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. docs/speed.md gives the method and the figures.
 
-python run.py benchmark [class] [own] [scale] [models] [lists]
+python run.py benchmark [class] [own] [scale] [models] [lists] [page]
 """
 
 import io
@@ -286,7 +286,7 @@ def models(scratch: Path) -> None:
         )
 
 
-def _write_roster(path: Path, size: int) -> Path:
+def write_roster(path: Path, size: int) -> Path:
     letters = str.maketrans("0123456789", "абвгдежзик")
     rows = [["№", "ФИО", "№ зач. книжки", "Группа"]] + [
         [
@@ -311,21 +311,24 @@ def _write_roster(path: Path, size: int) -> Path:
 
 
 def lists(scratch: Path) -> None:
-    report("roster of 10", least := measure("roster", _write_roster(scratch / "a.csv", 10)))
+    report("roster of 10", least := measure("roster", write_roster(scratch / "a.csv", 10)))
     for suffix in ("csv", "xlsx", "html"):
         for size, exit_code in (10_000, 0), (10_001, 2), (180_000, 2):
-            path = _write_roster(scratch / f"roster.{suffix}", size)
+            path = write_roster(scratch / f"roster.{suffix}", size)
             what = f"roster of {size}, {suffix}, {path.stat().st_size / 1e6:.1f} MB"
             report(what, measure("roster", path, exit_code=exit_code), small=least)
 
 
 if __name__ == "__main__":
+    from tools.page_benchmark import page
+
     parts = {
         "class": a_class,
         "own": own_workbook,
         "scale": scale,
         "models": models,
         "lists": lists,
+        "page": page,
     }
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:

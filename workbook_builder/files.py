@@ -29,6 +29,7 @@ _NOT_RUSSIAN = re.compile(
     r"|\b[а-я][А-Я]{4}"  # KOI8-R has its capitals where cp1251 has small letters
 )
 _LONGEST_NAME = 60  # Windows allows a whole path 260 characters, and Linux a name 255 bytes
+_LONGEST_STEM = 240  # bytes
 _SYSTEM_CAUSES: dict[int | None, Message] = {
     errno.EACCES: Message("system_no_access"),
     errno.EPERM: Message("system_no_access"),
@@ -44,6 +45,22 @@ _SYSTEM_CAUSES: dict[int | None, Message] = {
     errno.EISDIR: Message("system_folder_for_file"),
     errno.EIO: Message("system_disk_fault"),
 }
+
+
+Stamps = tuple[tuple[int, int] | None, ...]
+
+
+def stamps_of(*paths: Path) -> Stamps:
+    """Each file's size and time, by which to tell that it has not been written since."""
+
+    def stamp(path: Path) -> tuple[int, int] | None:
+        try:
+            status = path.stat()
+        except OSError:
+            return None
+        return status.st_size, status.st_mtime_ns
+
+    return tuple(map(stamp, paths))
 
 
 def read_bytes(path: Path) -> bytes:
@@ -162,9 +179,18 @@ def remove_drafts(folder: Path) -> None:
     remove_files([*folder.glob(".*.part*"), *folder.glob("*/.*.part")])
 
 
-def safe_name(text: str) -> str:
+def safe_name(text: str, longest: int = _LONGEST_NAME) -> str:
     """People's text as part of a file name that Windows accepts."""
-    name = " ".join(_UNSAFE.sub("-", text).split())[:_LONGEST_NAME].strip(". ")
+    name = " ".join(_UNSAFE.sub("-", text).split())[:longest].strip(". ")
     name = re.sub(r"^~\$", "", name)
     reserved = re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\s*(\.|$)", name)
     return f"-{name}" if reserved else name
+
+
+def safe_file_name(name: str) -> str:
+    """The name of a file that came from elsewhere, as one that leads to no other folder."""
+    stem, dot, suffix = name.rpartition(".")
+    if not dot or not re.fullmatch(r"[A-Za-z0-9]{1,8}", suffix):
+        stem, dot, suffix = name, "", ""
+    stem = _UNSAFE.sub("-", stem).encode(errors="replace")[:_LONGEST_STEM].decode(errors="ignore")
+    return f"{safe_name(stem, _LONGEST_STEM) or '-'}{dot}{suffix}"

@@ -13,7 +13,7 @@ def show(*lines: Phrase) -> None:
     LOG.info("\n".join(map(str, lines)))
 
 
-def tell(notice: Message) -> None:
+def tell(notice: Phrase) -> None:
     """A program that has set up no logging gets it on standard error."""
     LOG.warning(notice)
 

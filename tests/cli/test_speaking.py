@@ -33,7 +33,7 @@ def test_help_is_in_one_language_or_the_other(command, monkeypatch):
     monkeypatch.setenv("WORKBOOK_BUILDER_LANG", "ru")
     russian = invoke(*command.split(), "--help").stdout
     assert english.startswith("Usage:") and not re.search("[А-я]", english)
-    assert russian.startswith("Запуск:") and not re.search(ENGLISH, russian)
+    assert russian.startswith("Запуск:") and not re.search(ENGLISH, re.sub(r"--\S+", "", russian))
     assert set(re.findall(r"--\w+", english)) == set(re.findall(r"--\w+", russian))
 
 

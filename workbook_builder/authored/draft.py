@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 from workbook_builder.sheets.cells import Area, address
@@ -25,7 +25,7 @@ def draft(original: Original, proposal: Proposal, file: str) -> str:
     task = _slug(file.rpartition(".")[0]) or "task"
     task += "_own" if task in (*task_names(), COVER_NAMES[0].partition("_")[0]) else ""
     labels = {x: caption_of(original, x) for x in (*proposal.given, *proposal.answers)}
-    names = dict(zip(labels, _names(original, task, labels)))
+    names = dict(zip(labels, names_for(original, task, labels)))
 
     def entry(area: Area, more: str = "") -> str:
         label = f", label = {_text(labels[area])}" if labels[area] else ""
@@ -67,8 +67,10 @@ def _list(key: str, entries: list[str], about: Message) -> list[str]:
     return [*_remark(about), *lines[:-1], lines[-1].removesuffix(", ") + "]"]
 
 
-def _names(original: Original, task: str, labels: dict[Area, str]) -> Iterator[str]:
-    taken = {"s1", "s2"}
+def names_for(
+    original: Original, task: str, labels: dict[Area, str], in_use: Iterable[str] = ()
+) -> Iterator[str]:
+    taken = {"s1", "s2", *in_use}
     with closing(original.open()) as document:
         for area, label in labels.items():
             cell = address(area.top, area.left).lower()

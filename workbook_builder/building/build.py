@@ -85,18 +85,10 @@ def build(
     roster has names alone, `"02=New Name"` says which row that is.
     `columns` and `sheets` say where in the roster to look, as in `{"id": "C"}`.
     """
-    folder, choice = Path(out), Choice.of(columns, sheets)
-    if choice and not roster:
-        raise InputError(Message("choice_needs_table"))
-    read = read_roster(Path(roster), choice) if roster else Roster([], Account())
-    students = [*(Listed(by_cipher(cipher)) for cipher in ciphers), *read.listed]
-    if prune and not students:
-        raise InputError(Message("prune_needs_roster"))
-    chosen = None if course is None else choose_course(course, folder)
-    changes = {name: value for name, value in (("level", level), ("lang", lang)) if value}
-    confirmed = [text.partition("=") for text in ([rename] if isinstance(rename, str) else rename)]
-    renamed = {student_id: name for student_id, _, name in confirmed}
-    request = Request(folder, str(roster or ""), students, chosen, changes, force, prune, renamed)
+    folder, changes = Path(out), {"level": level, "lang": lang}
+    request, account = request_for(
+        folder, roster, Choice.of(columns, sheets), course, ciphers, changes, force, prune, rename
+    )
     # A first build that is refused must not leave a folder behind.
     first = None if holds_class(folder) else _proven(request.plan(None, {}))
 
@@ -108,7 +100,7 @@ def build(
         # The numbers are on record before any handout with them exists.
         notices = _record(ledger, before, plan, request) + cautions
         if roster:
-            show_joining(before, plan, read.account)
+            show_joining(before, plan, account)
         try:
             imprecise = _write_workbooks(folder, classroom, force, notices, jobs, progress)
         except InputError:
@@ -121,6 +113,40 @@ def build(
     )
     said = tuple(map(str, [*notices, *classroom.course.doubts()]))
     return Built(folder, handouts, solutions, folder / "key.xlsx", imprecise, said)
+
+
+def request_for(
+    folder: Path,
+    roster: str | Path | None,
+    choice: Choice,
+    course: str | Path | None,
+    ciphers: Iterable[str | int] = (),
+    changes: Mapping[str, str | None] | None = None,
+    force: bool = False,
+    prune: bool = False,
+    rename: Iterable[str] = (),
+) -> tuple[Request, Account]:
+    if choice and not roster:
+        raise InputError(Message("choice_needs_table"))
+    read = read_roster(Path(roster), choice) if roster else Roster([], Account())
+    students = [*(Listed(by_cipher(cipher)) for cipher in ciphers), *read.listed]
+    if prune and not students:
+        raise InputError(Message("prune_needs_roster"))
+    chosen = None if course is None else choose_course(course, folder)
+    changed = {name: value for name, value in (changes or {}).items() if value}
+    confirmed = [text.partition("=") for text in ([rename] if isinstance(rename, str) else rename)]
+    renamed = {student_id: name for student_id, _, name in confirmed}
+    request = Request(folder, str(roster or ""), students, chosen, changed, force, prune, renamed)
+    return request, read.account
+
+
+def rehearse(request: Request) -> None:
+    """Refuses what `build` would refuse, and issues nothing."""
+    if not holds_class(request.folder):
+        _proven(request.plan(None, {}))
+        return
+    with open_folder(request.folder) as (ledger, before):
+        _proven(request.plan(before, ever_enrolled(ledger)))
 
 
 def _proven(plan: Plan) -> tuple[Plan, list[Message]]:

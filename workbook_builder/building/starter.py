@@ -40,7 +40,7 @@ def write_starter(folder: Path, workbook: Path | None = None) -> Started:
     files = {started.roster: codecs.BOM_UTF8 + SAMPLE_ROSTER.read_bytes()}
     if workbook and copy:
         content = read_bytes(workbook)
-        course = _settings_of(course) + _own_task(workbook, content)
+        course = _settings_of(course) + own_task(workbook, content)
         if not copy.is_file() or read_bytes(copy) != content:
             files[copy] = content
     files = {started.course: course.replace("CHOOSE-A-SEED", secrets.token_hex(6)).encode()} | files
@@ -62,8 +62,8 @@ def _settings_of(starter: str) -> str:
     return re.sub(r"(?m)^level = .*\n", "", settings) + "\n\n"
 
 
-def _own_task(workbook: Path, content: bytes) -> str:
-    """The draft, once it has been shown to build."""
+def own_task(workbook: Path, content: bytes) -> str:
+    """The draft of its tables, once it has been shown to build."""
     try:
         opened = open_workbook(content)
         proposal = propose(opened)

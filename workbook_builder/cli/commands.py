@@ -38,6 +38,28 @@ WHERE = [
 
 
 @app.command(
+    about=Message("help_serve"),
+    params=[
+        Argument(
+            "folder",
+            FOLDER,
+            Message("help_serve_folder"),
+            type=PATH,
+            default=USUAL_OUT,
+            required=False,
+        ),
+        Option("--port", Message("help_port"), "N", type=click.IntRange(0, 65535), default=0),
+        Option("--no-browser", Message("help_no_browser"), is_flag=True),
+        JOBS,
+    ],
+)
+def serve(folder: Path, port: int, no_browser: bool, jobs: int) -> None:
+    from workbook_builder.web.server import serve
+
+    serve(folder, port, not no_browser, jobs)
+
+
+@app.command(
     about=Message("help_show_roster"),
     params=[
         Argument("file", Message("word_roster"), Message("help_roster_file"), type=PATH),

@@ -100,6 +100,9 @@ class Source(BaseModel):
             path = file.resolve()
         return cls(path=path.as_posix().encode(errors="replace").decode(), digest=_digest(course))
 
+    def file(self, folder: Path) -> Path:
+        return (folder.resolve() / self.path).resolve()
+
 
 def _digest(course: Course) -> str:
     """Of what the file means, so that a comment or a later release's new key changes nothing."""
@@ -147,7 +150,7 @@ def source_of(ledger: Ledger) -> Source | None:
 def unapplied_changes(ledger: Ledger) -> Message | None:
     """What to say if the course file has been edited since."""
     source = source_of(ledger)
-    if not source or not (file := (ledger.folder.resolve() / source.path).resolve()).is_file():
+    if not source or not (file := source.file(ledger.folder)).is_file():
         return None
     with suppress(InputError):
         if _digest(read_course(file, quietly=True)) == source.digest:

@@ -23,6 +23,10 @@ from .workbook_copy import ORIGINALS, keep_copy, with_copy
 
 Stored = TypeVar("Stored", bound=BaseModel)
 CLASS_FILE, GRADEBOOK, COPIES = "class.json", "gradebook.xlsx", "marked"
+UNMATCHED = "unmatched"
+"""Copies of the handed-in files that could not be marked."""
+SETUP = "setup"
+"""The course file that the page saves, with the roster and the workbook that it was given."""
 MARKS = (GRADEBOOK, COPIES, "overrides.json")
 """The parts that show that work has been marked. The last is of format 1."""
 PARTS = (
@@ -35,6 +39,7 @@ PARTS = (
     "feedback",
     "print",
     "moodle",
+    UNMATCHED,
     ORIGINALS,
     CLASS_FILE,
 )
@@ -64,13 +69,17 @@ def holds_class(folder: Path) -> bool:
 def open_folder(folder: Path) -> Iterator[tuple[Ledger, Classroom | None]]:
     """Takes the folder's lock, and finishes whatever a command that was stopped left half-done."""
     with open_ledger(folder) as ledger:
-        if archive := _clear_out(ledger):
-            tell(Message("assignment_archived", folder=archive))
-        classroom = issued(ledger) or _adopt_class_file(ledger)
-        if classroom:
-            _restore_class_file(folder, classroom)
-            classroom.course = with_copy(folder, classroom.course)
-        yield ledger, classroom
+        yield ledger, class_in(ledger)
+
+
+def class_in(ledger: Ledger) -> Classroom | None:
+    if archive := _clear_out(ledger):
+        tell(Message("assignment_archived", folder=archive))
+    classroom = issued(ledger) or _adopt_class_file(ledger)
+    if classroom:
+        _restore_class_file(ledger.folder, classroom)
+        classroom.course = with_copy(ledger.folder, classroom.course)
+    return classroom
 
 
 @contextmanager
@@ -81,8 +90,12 @@ def open_class(folder: Path) -> Iterator[tuple[Ledger, Classroom]]:
             if classroom:
                 yield ledger, classroom
                 return
+    raise no_class_in(folder)
+
+
+def no_class_in(folder: Path) -> InputError:
     cause = Message("class_file_lost") if holds_marks(folder) else Message("no_class")
-    raise InputError.at(folder / CLASS_FILE, cause)
+    return InputError.at(folder / CLASS_FILE, cause)
 
 
 def holds_marks(folder: Path) -> bool:

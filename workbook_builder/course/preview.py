@@ -19,16 +19,23 @@ from .students import Student, cipher_of, has_digit, key_of
 _MOST_NAMED = 15
 
 
-def show_roster(path: Path, choice: Choice) -> None:
-    """As a new class would be. What would stop `build` at the ciphers is only a warning here."""
+def preview_roster(
+    path: Path, choice: Choice, cipher_from: str | None = None
+) -> tuple[Sequence[Student], Account]:
+    """As a new class would be. What would stop `build` at the ciphers is only a doubt here."""
     roster = read_roster(path, choice)
     students, account = Recognition(roster.listed, {}).students(), roster.account
     try:
-        refuse_ids_without_digits("", students, None)
-        if cause := one_cipher_for_most(students, None):
+        refuse_ids_without_digits("", students, cipher_from)
+        if cause := one_cipher_for_most(students, cipher_from):
             account.doubt(str(path), cause)
     except InputError as error:
         account.doubt(str(path), cause_of(error))
+    return students, account
+
+
+def show_roster(path: Path, choice: Choice) -> None:
+    students, account = preview_roster(path, choice)
     show(Message("students_listed", count=len(students)), *_table(students))
     if students[0].is_numbered:
         show(Message("ids_are_numbers"))
@@ -56,12 +63,12 @@ def show_joining(before: Classroom | None, plan: Plan, account: Account) -> None
 def _table(students: Sequence[Student | Member]) -> list[str]:
     titles = [Message("title_id"), Message("title_name"), Message("title_group")]
     rows = [[*map(str, titles), str(Message("title_variant"))]]
-    rows += [[x.id, x.name or "—", x.group or "—", _cipher(x)] for x in students]
+    rows += [[x.id, x.name or "—", x.group or "—", cipher_text(x)] for x in students]
     widths = [max(map(len, column)) for column in zip(*rows)]
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def _cipher(student: Student | Member) -> str:
+def cipher_text(student: Student | Member) -> str:
     if isinstance(student, Member):
         return f"{student.cipher:02d}"
     if student.variant_number is not None:

@@ -84,6 +84,11 @@ def _run_in_pool(
 def _start(job: Any) -> None:
     global _job
     _job = job
+    become_worker()
+
+
+def become_worker() -> None:
+    """For a process that has just been spawned. It ends when its parent does."""
     gc.set_threshold(20_000)  # a job makes many small objects, and few cycles
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle
     threading.Thread(target=_follow_parent, daemon=True).start()

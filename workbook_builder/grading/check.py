@@ -1,6 +1,5 @@
 """`check`: from handed-in files to the ledger, and from the ledger to every report."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,24 +15,20 @@ from workbook_builder.course.planning import Chosen, choose_course
 from workbook_builder.course.settings import Course
 from workbook_builder.course.students import key_of
 from workbook_builder.course.workers import Progress
-from workbook_builder.errors import FileError, InputError
-from workbook_builder.files import write_files
+from workbook_builder.errors import InputError
 from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message, cause_of, out_flag, quoted
 from workbook_builder.text.times import read_time, start_of
 
-from .history import History, change, described, history_of
+from .history import History, described, history_of
 from .inherit import inherit
 from .intake.attempts import unknown_copies
 from .intake.identity import Directory
-from .marks import Found, bring_up_to_date, mark_files
+from .marks import Found, bring_up_to_date, mark_as_theirs, mark_files
 from .proof import prove
-from .records import Result, Shown, Unmatched, unmatched_files
+from .records import Shown, Unmatched, all_unmatched_files
+from .reporting import Reports, new_results
 from .reports.gradebook.file import GradebookFile
-from .reports.gradebook.tables import Tables
-from .reports.handing_back import write_feedback
-from .reports.moodle import by_upload, feedback_zip
-from .reports.summary import as_csv, report
 from .reports.tally import class_totals
 from .reports.totals import Total
 
@@ -91,13 +86,23 @@ def check_class(
             kept, out = quoted(strays[0].parent), out_flag(folder)
             tell(Message("unknown_copies", count=len(strays), folder=kept, out=out))
         bring_up_to_date(ledger, classroom, jobs, progress)
-        _take_rulings(book)  # marking takes a while, and the teacher may have saved it since
+        take_rulings(book)  # marking takes a while, and the teacher may have saved it since
         everyone = class_totals(ledger, classroom)
-        ledger.add(*_new_results(ledger, everyone))
-        unmatched = unmatched_files(ledger)
-        checked = Checked(classroom.course, everyone, unmatched, report(everyone, unmatched), found)
-        _write_reports(book, checked)
-    return checked
+        ledger.add(*new_results(ledger, everyone))
+        reports = Reports(ledger, classroom.course, everyone)
+        reports.write(book)
+    return Checked(classroom.course, everyone, reports.unmatched, reports.summary, found)
+
+
+def give_file(folder: Path, digest: str, student: str) -> None:
+    """Marks a file that was left unmatched, as the work of the student with that ID."""
+    with open_class(folder) as (ledger, classroom):
+        if not (member := classroom.find(student)):
+            raise InputError.at(student, Message("no_such_student"))
+        files = [file for file in all_unmatched_files(ledger) if file.digest == digest]
+        if not files:
+            raise InputError(Message("file_dealt_with"))
+        mark_as_theirs(ledger, classroom, files[-1], member.key)
 
 
 @contextmanager
@@ -111,7 +116,7 @@ def current_totals(folder: Path) -> Iterator[tuple[Classroom, list[Total]]]:
             tell(notice)
         bring_up_to_date(ledger, classroom, jobs=1)
         everyone = class_totals(ledger, classroom)
-        _new_results(ledger, everyone)  # not recorded, so the next check tells of them too
+        new_results(ledger, everyone)  # not recorded, so the next check tells of them too
         yield classroom, everyone
 
 
@@ -123,7 +128,7 @@ def student_history(folder: Path, student: str) -> History:
             raise InputError.at(student, Message("no_such_student"))
         inherit(ledger, classroom, jobs=1)
         try:
-            _take_rulings(GradebookFile(ledger))
+            take_rulings(GradebookFile(ledger))
         except InputError as error:  # the history may be just what is needed to mend the gradebook
             tell(Message("gradebook_not_read", cause=cause_of(error)))
         return history_of(ledger, classroom.course, member)
@@ -142,12 +147,12 @@ def _time_received(received: str | date, given: Sequence[Path]) -> datetime:
 def _catch_up(ledger: Ledger, classroom: Classroom, jobs: int) -> GradebookFile:
     """Put on record what the folder knows and the ledger does not."""
     inherit(ledger, classroom, jobs)
-    _take_rulings(book := GradebookFile(ledger))
+    take_rulings(book := GradebookFile(ledger))
     book.point_out_namesakes()
     return book
 
 
-def _take_rulings(book: GradebookFile) -> None:
+def take_rulings(book: GradebookFile) -> None:
     if rulings := book.take_changes():
         members = ever_enrolled(book.ledger)
         tell(Message("rulings_taken", count=len(rulings)))
@@ -176,35 +181,3 @@ def _apply(ledger: Ledger, before: Classroom, chosen: Chosen) -> Classroom:
         if getattr(chosen.course, key) != edition[key]:
             tell(Message("needs_build", key=key))
     return classroom
-
-
-def _new_results(ledger: Ledger, everyone: list[Total]) -> list[Result]:
-    """The totals that are not those on record. Tells of each mark that a student had before."""
-    recorded = {result.student: result for result in ledger.standing(Result)}
-    results, changes = [], []
-    for student in everyone:
-        before, after = recorded.get(student.key, Result()), student.result()
-        if before.body() != after.body():
-            results.append(after)
-            if before.score is not None:
-                what = change(before, after)
-                changes.append(Message("of_student", student=student.member.label, what=what))
-    for line in [Message("marks_changed"), *changes] if changes else []:
-        tell(line)
-    return results
-
-
-def _write_reports(book: GradebookFile, checked: Checked) -> None:
-    folder, everyone = book.ledger.folder, checked.everyone
-    summary = json.dumps(checked.report, ensure_ascii=False, indent=1).encode()
-    lists = {folder / "gradebook.csv": as_csv(everyone, checked.course)}
-    lists[folder / "report.json"] = summary
-    problems = []
-    try:
-        book.replace(Tables(checked.course, everyone, checked.unmatched))
-    except FileError as error:
-        problems.append(error)
-    problems += write_files(lists.items())
-    problems += write_feedback(folder, everyone)
-    problems += write_files(feedback_zip(folder, by_upload(everyone)).items())
-    FileError.raise_for(problems)

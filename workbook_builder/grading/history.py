@@ -14,8 +14,9 @@ from workbook_builder.text.notation import plain
 from workbook_builder.text.times import show_time
 
 from .intake.attempts import by_owner
-from .records import HandedIn, Marked, Result, Ruling, Unreadable, copy_of, file_names
-from .reports.tally import first_tasks, total_of
+from .records import CLEARED, HandedIn, Marked, Result, Ruling, Unreadable, copy_of, file_names
+from .reports.suspicions import with_findings
+from .reports.tally import first_tasks, marks_of, total_of
 from .reports.totals import Total, show_points, task_title
 
 
@@ -30,7 +31,8 @@ class History:
 def history_of(ledger: Ledger, course: Course, member: Member) -> History:
     files = by_owner(ledger.read(HandedIn)).get(member.key, [])
     told = sorted(_events(ledger, member.key, files), key=lambda pair: pair[0].number)
-    total = total_of(ledger, course, member, files, first_tasks(ledger))
+    marks = marks_of(ledger, member.key)
+    total = with_findings(total_of(ledger, course, member, files, marks, first_tasks(ledger)), [])
     return History(member, [(entry.time, line) for entry, line in told], list(_standing(total)))
 
 
@@ -109,9 +111,18 @@ def described(ledger: Ledger, ruling: Ruling) -> Message:
             what, said = Message("ruling_waived"), ""
         case "column":
             what = Message("ruling_column", title=item)
+        case "copying":
+            what = Message("ruling_copying", other=_id_of(ledger, item))
+            finding = Message("ruling_cleared") if value == CLEARED else Message("ruling_upheld")
+            said = f"{finding}. {ruling.remark or ''}".strip()
     if value is None:
         return Message("ruling_withdrawn", what=what)
     return Message("at", place=what, cause=said) if said else what
+
+
+def _id_of(ledger: Ledger, key: str) -> str:
+    enrolled = ledger.last(Enrolled, key)
+    return enrolled.member.label if enrolled else key or "—"
 
 
 def _caption(ledger: Ledger, ruling: Ruling) -> str:

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -13,13 +14,26 @@ from workbook_builder.course.ledger import Ledger
 from workbook_builder.course.workers import Progress, run_each
 from workbook_builder.errors import FileError
 from workbook_builder.notices import tell
+from workbook_builder.text.language import language
 from workbook_builder.text.messages import Message
 from workbook_builder.text.times import end_of, now
 
 from .intake.attempts import Intake, Reading, keep_copies, lacks_copy
 from .intake.submissions import Submission, converted, find_submissions
 from .marking.marker import Job, Marker
-from .records import Flag, HandedIn, Leftovers, Marked, copy_of, file_names, note
+from .records import (
+    Dismissed,
+    Flag,
+    HandedIn,
+    Leftovers,
+    Marked,
+    Unmatched,
+    copy_of,
+    file_names,
+    note,
+    unmatched_copy,
+    unmatched_files,
+)
 
 _LEEWAY = timedelta(days=1)  # for time zones, and for a date that was given with no time
 
@@ -50,11 +64,28 @@ def mark_files(
             keep_copies(ledger.folder, submission)
         files: list[Job] = [(submission, "") for submission in ready[: len(new)]]
         run_each(marker, files, intake.take, jobs, progress, marker.refused)
-        ledger.add_if_new(Leftovers(files=intake.unmatched))
+        if intake.unmatched != unmatched_files(ledger):
+            ledger.add(Leftovers(files=intake.unmatched))
     if seen and received:
         tell(Message("seen_keep_their_time", count=len(seen)))
     _question_times(intake.arrivals, classroom.course.deadline)
     return Found(len(new) - len(intake.unmatched), len(seen), len(intake.unmatched))
+
+
+def mark_as_theirs(ledger: Ledger, classroom: Classroom, file: Unmatched, student: str) -> None:
+    """A file that named nobody of the class, as the work of the student with that key."""
+    marker, copy = Marker(classroom), unmatched_copy(ledger.folder, file.digest or "")
+    intake = Intake(ledger, marker.directory, file.received)
+    with _scratch_folder() as scratch, ledger.transaction():
+        found = converted(find_submissions([copy], ledger.folder, scratch), scratch)
+        for submission in found:
+            intake.take(marker((replace(submission, name=file.file), student)))
+        ledger.add(Dismissed(file=file.file, digest=file.digest))
+    label = classroom.by_key[student].label
+    for refused in intake.unmatched:
+        reason = refused.reason.text(language())
+        tell(Message("given_not_marked", file=file.file, student=label, reason=reason))
+    _question_times(intake.arrivals, classroom.course.deadline)
 
 
 def _question_times(arrivals: list[HandedIn], deadline: date | None) -> None:

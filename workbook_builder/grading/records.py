@@ -1,12 +1,13 @@
 """What `check` puts in the ledger: handed-in files, their marks, rulings and totals."""
 
+import hashlib
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel
 
-from workbook_builder.course.folder import COPIES
+from workbook_builder.course.folder import COPIES, UNMATCHED
 from workbook_builder.course.ledger import Entry, Ledger
 from workbook_builder.sheets import Wording
 from workbook_builder.text.language import LANGUAGES
@@ -23,8 +24,9 @@ class Note(BaseModel):
     details: dict[str, str | dict[str, str]] = {}
     """A detail that is itself a sentence is kept by language."""
 
-    def text(self, lang: str) -> str:
-        say = Wording("grading", lang)
+    def text(self, lang: str, topic: str = "grading") -> str:
+        """Another `topic` includes that wording, and may put some of it otherwise."""
+        say = Wording(topic, lang)
         details = {
             name: detail[lang] if isinstance(detail, dict) else detail
             for name, detail in self.details.items()
@@ -47,6 +49,8 @@ class Flag(BaseModel):
     other: str = ""
     """The ID of another student whom it concerns."""
     file: str = ""
+    cells: list[str] | None = None
+    """Those that show it, as `Sheet!B2:C9`."""
 
 
 class Spot(BaseModel):
@@ -56,6 +60,7 @@ class Spot(BaseModel):
     verdict: Verdict
     value: str
     right: str
+    formula: str | None = None
 
 
 class Lost(BaseModel):
@@ -86,6 +91,10 @@ class Item(BaseModel):
     slips: list[str] = []
     cause: Note | None = None
     """Why it needs a review."""
+    words: str | None = None
+    """What the student wrote, where that is what the teacher marks. It is plain text."""
+    likeness: str | None = None
+    """Equal for two students who lost its points in the same way, whatever their numbers."""
 
 
 class Writing(BaseModel):
@@ -170,6 +179,13 @@ class Marked(Entry):
 class Unmatched(BaseModel):
     file: str
     reason: Note
+    digest: str | None = None
+    """Of the file, if a copy is kept."""
+    received: datetime | None = None
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(f"{self.digest} {self.file}".encode()).hexdigest()[:12]
 
 
 class Leftovers(Entry):
@@ -179,11 +195,20 @@ class Leftovers(Entry):
     files: list[Unmatched] = []
 
 
+class Dismissed(Entry):
+    """The teacher has dealt with a file that could not be marked."""
+
+    kind = "dismissed"
+    file: str
+    digest: str | None = None
+
+
 Matter = Literal[
-    "points", "comment", "attempt", "struck", "received", "deadline", "waived", "column"
+    "points", "comment", "attempt", "struck", "received", "deadline", "waived", "column", "copying"
 ]
 Decision = float | str | None
 Subject = tuple[Matter, str]
+CLEARED, UPHELD = "cleared", "upheld"
 WHOLE = ""
 """The item of a ruling on a student's work as a whole."""
 
@@ -200,6 +225,7 @@ class Ruling(Entry):
     deadline  WHOLE                    the student's own, in ISO 8601
     waived    WHOLE                    1: lateness costs them nothing
     column    the title of a column    what the teacher keeps there
+    copying   another student, or ""   CLEARED or UPHELD
     """
 
     kind = "ruling"
@@ -209,10 +235,16 @@ class Ruling(Entry):
     gradebook: str | None = None
     """The state shown by the gradebook in which it was typed."""
     seen: list[str] = []
-    """The digests of the files that the student had handed in by then."""
+    """The digests of the files that the student had handed in by then. For `copying`, those of
+    the flags."""
     counted: list[str] = []
     """Of those, the ones whose marks it was about."""
     out_of: float | None = None
+    remark: str | None = None
+    """The reasons for a ruling on copying."""
+    act: int | None = None
+    """Rulings that were made at one stroke on the page have the number of the first."""
+    undoes: int | None = None
 
     @property
     def about(self) -> str:
@@ -226,6 +258,10 @@ class Shown(Entry):
     state: str
     """The name of the last entry that it shows. A gradebook of format 1 has none."""
     digest: str = ""
+
+    @property
+    def last_entry(self) -> int:
+        return int(self.state.split("-")[1]) if self.state else 0
 
 
 class Result(Entry):
@@ -245,7 +281,30 @@ def file_names(arrivals: list[HandedIn]) -> dict[str, str]:
 def unmatched_files(ledger: Ledger) -> list[Unmatched]:
     """Those of the latest check that had paths."""
     leftovers = ledger.last(Leftovers)
-    return leftovers.files if leftovers else []
+    return _not_dismissed(ledger, [leftovers] if leftovers else [])
+
+
+def all_unmatched_files(ledger: Ledger) -> list[Unmatched]:
+    """Those of every check, but for any that have been marked since."""
+    marked = {arrival.digest for arrival in ledger.read(HandedIn)}
+    return [x for x in _not_dismissed(ledger, ledger.read(Leftovers)) if x.digest not in marked]
+
+
+def _not_dismissed(ledger: Ledger, lists: list[Leftovers]) -> list[Unmatched]:
+    """One that comes again after it was dismissed is listed again."""
+    dismissed = {(x.file, x.digest): x.number for x in ledger.read(Dismissed)}
+    files = {
+        (file.file, file.digest): file
+        for leftovers in lists
+        for file in leftovers.files
+        if dismissed.get((file.file, file.digest), 0) < leftovers.number
+    }
+    return list(files.values())
+
+
+def unmatched_copy(folder: Path, digest: str) -> Path:
+    """It has no suffix, since it may be any kind of file and is not to be opened by a click."""
+    return folder / UNMATCHED / digest
 
 
 def copy_of(folder: Path, digest: str, suffix: str = "xlsx") -> Path:

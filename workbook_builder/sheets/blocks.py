@@ -8,6 +8,8 @@ from workbook_builder.pictures.svg import Picture
 
 from .quantity import Quantity, Role
 
+CONCLUSIONS = "conclusions"
+
 
 @dataclass
 class Heading:
@@ -92,7 +94,7 @@ class Conclusions(Essay):
     """The box that ends a task. Each sentence is a formula from `Wording.live`."""
 
     def __init__(self, prompt: str, *sentences: str) -> None:
-        quantity = Quantity("conclusions", Role.ESSAY, '&" "&'.join(sentences))
+        quantity = Quantity(CONCLUSIONS, Role.ESSAY, '&" "&'.join(sentences))
         super().__init__(prompt, quantity, lines=6)
 
 

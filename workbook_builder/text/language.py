@@ -3,16 +3,20 @@
 import os
 import re
 import sys
+from contextvars import ContextVar
 
 LANGUAGES = ("ru", "en")
 VARIABLE = "WORKBOOK_BUILDER_LANG"
 _LOCALE_VARIABLES = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")  # in gettext's order
 _RUSSIAN_ON_WINDOWS = 0x19
 _LATIN = "a b v g d e zh z i y k l m n o p r s t u f kh ts ch sh shch ' y ' e yu ya".split()  # noqa: SIM905
+PAGE_LANGUAGE: ContextVar[str] = ContextVar("page_language", default="")
+"""Set while the teacher's page is being answered, since each browser asks for its own."""
 
 
 def language() -> str:
-    return known_language(os.environ.get(VARIABLE, "")) or _system_language()
+    chosen = PAGE_LANGUAGE.get() or known_language(os.environ.get(VARIABLE, ""))
+    return chosen or _system_language()
 
 
 def known_language(names: str) -> str | None:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from workbook_builder.resources import TEMPLATES
 
-from .language import language
+from .language import PAGE_LANGUAGE, language
 
 USUAL_OUT = Path("output")
 
@@ -27,7 +27,8 @@ class Message:
 
     def text(self, lang: str) -> str:
         details = {name: _shown(detail, lang) for name, detail in self.details.items()}
-        return catalogue()[self.key][lang].format(program=program(), **details)
+        reworded = remedies().get(self.key) if PAGE_LANGUAGE.get() else None
+        return (reworded or catalogue()[self.key])[lang].format(program=program(), **details)
 
     def __str__(self) -> str:
         return self.text(language())
@@ -43,6 +44,12 @@ def catalogue() -> dict[str, dict[str, str]]:
     for path in sorted((TEMPLATES / "messages").glob("*.toml")):
         entries |= tomllib.loads(path.read_text(encoding="utf-8"))
     return entries
+
+
+@cache
+def remedies() -> dict[str, dict[str, str]]:
+    """The page's wording of the messages that would send a teacher to a terminal."""
+    return tomllib.loads((TEMPLATES / "page" / "remedies.toml").read_text(encoding="utf-8"))
 
 
 def program() -> str:

@@ -24,7 +24,9 @@ from workbook_builder.text.digits import is_number, is_rounded_from
 from workbook_builder.text.messages import Message, Phrase
 
 from . import package
+from .appearance import Appearance
 from .looks import Look, filled_cells, looks_in
+from .occupied import VAST, occupied_in
 from .parts import Parts
 from .quirks import Quirks
 
@@ -147,15 +149,23 @@ class Book:
     def form(self, sheet: str) -> Form:
         return self._document.form(sheet)
 
+    def appearance(self, sheet: str) -> Appearance:
+        return Appearance(self._parts, sheet)
+
     def is_struck(self, cell: Area) -> bool:
         return self._quirks.has_strikes and self._document.is_struck(cell)
 
     def cells(self, within: Area) -> dict[Position, Cell]:
-        return self._document.cells(within)
+        if within.size <= VAST:
+            return self._document.cells(within)
+        found = (self._document.cells(part) for part in occupied_in(self._parts, within))
+        return dict(sorted(pair for cells in found for pair in cells.items()))
 
     def values(self, sheet: str) -> dict[Position, Value]:
         """What every cell that holds anything shows. This is far quicker than `cells`."""
-        if sheet not in self._values:
+        if sheet not in self._values and (used := self.used(sheet)).size > VAST:
+            self._values[sheet] = {at: cell.shown for at, cell in self.cells(used).items()}
+        elif sheet not in self._values:
             self._values[sheet] = self._document.shown(sheet)
         return self._values[sheet]
 

@@ -4,7 +4,26 @@ All else in a class folder, but for the copies of handed-in files, can be made a
 """
 
 from .entries import Begun, Entry
-from .opening import LEDGER_FILES, holds_ledger, open_ledger
+from .opening import (
+    LEDGER_FILES,
+    BusyError,
+    Visitor,
+    holds_ledger,
+    ledger_stamps,
+    open_ledger,
+    peek,
+)
 from .store import Ledger
 
-__all__ = ["LEDGER_FILES", "Begun", "Entry", "Ledger", "holds_ledger", "open_ledger"]
+__all__ = [
+    "LEDGER_FILES",
+    "Begun",
+    "BusyError",
+    "Entry",
+    "Ledger",
+    "Visitor",
+    "holds_ledger",
+    "ledger_stamps",
+    "open_ledger",
+    "peek",
+]

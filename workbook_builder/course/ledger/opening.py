@@ -4,6 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -11,7 +12,7 @@ from filelock import FileLock, Timeout
 from workbook_builder.course.archive import set_aside
 from workbook_builder.course.settings import refuse_newer
 from workbook_builder.errors import FileError, InputError
-from workbook_builder.files import drafting, remove_drafts, unwritable
+from workbook_builder.files import Stamps, drafting, remove_drafts, stamps_of, unwritable
 from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message, Phrase
 from workbook_builder.text.times import show_time
@@ -35,13 +36,28 @@ def holds_ledger(folder: Path) -> bool:
     return (folder / LEDGER).is_file() or (folder / SPARE).is_file()
 
 
+class BusyError(InputError):
+    """Another command holds the folder, for longer than the caller would wait."""
+
+
+@dataclass
+class Visitor:
+    """A program that opens one ledger again and again, while a person waits for it."""
+
+    patience: float = 0
+    """The seconds that it waits for the lock."""
+    left: tuple[Stamps, Spare] | None = None
+    """How it left the two files. While they are still so, they need no second verifying."""
+
+
 @contextmanager
-def open_ledger(folder: Path) -> Iterator[Ledger]:
+def open_ledger(folder: Path, visitor: Visitor | None = None) -> Iterator[Ledger]:
     """A folder that has none gets an empty one."""
-    with _locked(folder):
+    with _locked(folder, visitor):
         remove_drafts(folder)
         try:
-            spare = _mend(folder)
+            left = visitor.left if visitor else None
+            spare = left[1] if left and left[0] == ledger_stamps(folder) else _mend(folder)
             with closing(connect(folder / LEDGER)) as connection:
                 ledger = Ledger(folder, connection, spare)
                 query = "SELECT body FROM entries WHERE kind = ?"
@@ -49,6 +65,8 @@ def open_ledger(folder: Path) -> Iterator[Ledger]:
                     refuse_newer(folder / LEDGER, json.loads(body))
                 ledger.update_spare()
                 yield ledger
+            if visitor:
+                visitor.left = ledger_stamps(folder), spare
         except sqlite3.Error as error:
             if not is_system_fault(error):
                 raise
@@ -58,14 +76,34 @@ def open_ledger(folder: Path) -> Iterator[Ledger]:
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def peek(folder: Path, patience: float) -> Iterator[Ledger]:
+    """To read alone, with no lock and no verifying. Raises sqlite3.Error if it cannot be read.
+
+    Entries are only ever added, so what it shows stays true whatever a command does meanwhile.
+    """
+    if not (folder / LEDGER).is_file():  # connecting would make one
+        raise sqlite3.OperationalError(LEDGER)
+    with closing(sqlite3.connect(folder / LEDGER, timeout=patience)) as connection:
+        ledger = Ledger(folder, connection, Spare(folder / SPARE))
+        yield ledger.as_of(ledger.size)
+
+
+def ledger_stamps(folder: Path) -> Stamps:
+    """They change with every entry."""
+    return stamps_of(folder / LEDGER, folder / SPARE)
+
+
+@contextmanager
+def _locked(folder: Path, visitor: Visitor | None) -> Iterator[None]:
     """The system drops the lock when its process ends, however that happens."""
     lock = FileLock(folder / LOCK)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            lock.acquire(blocking=False)
+            lock.acquire(timeout=visitor.patience if visitor else 0)
         except Timeout:
+            if visitor:
+                raise BusyError(Message("class_busy")) from None
             tell(Message("waiting_for_lock", folder=folder))
             lock.acquire()
     except OSError as error:

@@ -70,17 +70,24 @@ class Ledger:
         """Those that no later entry has superseded."""
         return self._entries(kind, student, "student, about")
 
+    def after(self, kind: type[Kind], number: int) -> list[Kind]:
+        """The oldest first."""
+        return self._entries(kind, None, "number", number + 1)
+
     def last(self, kind: type[Kind], student: str = "") -> Kind | None:
         return next(reversed(self.standing(kind, student)), None)
 
-    def _entries(self, kind: type[Kind], student: str | None, each: str) -> list[Kind]:
+    def _entries(
+        self, kind: type[Kind], student: str | None, each: str, first: int = 0
+    ) -> list[Kind]:
         whose = "" if student is None else "AND student = :student"
         query = f"""
             SELECT {_COLUMNS} FROM entries WHERE number IN (
                 SELECT MAX(number) FROM entries
                 WHERE kind = :kind {whose} AND number BETWEEN :first AND :until GROUP BY {each}
             ) ORDER BY number"""
-        details = {"kind": kind.kind, "student": student, "first": self._first, "until": self.until}
+        first = max(first, self._first)
+        details = {"kind": kind.kind, "student": student, "first": first, "until": self.until}
         entries = []
         for row in map(Row._make, self.connection.execute(query, details)):
             entry = kind.model_validate_json(row.body)
@@ -105,10 +112,15 @@ class Ledger:
         marks = [mark for (mark,) in self.connection.execute(query, [self._first, number])]
         return f"{marks[0]}-{number}-{marks[-1]}"
 
+    def since(self, number: int) -> set[tuple[str, str]]:
+        """The kind and the student of each entry after that one."""
+        query = "SELECT kind, student FROM entries WHERE number > ? AND number <= ?"
+        return set(self.connection.execute(query, [number, self.until]))
+
     def last_but(self, kind: type[Entry]) -> int:
         """The number of the last entry of any other kind."""
-        query = "SELECT number FROM entries WHERE kind != ? ORDER BY number DESC LIMIT 1"
-        return int(self.connection.execute(query, [kind.kind]).fetchone()[0])
+        query = "SELECT MAX(number) FROM entries WHERE kind != ? AND number <= ?"
+        return int(self.connection.execute(query, [kind.kind, self.until]).fetchone()[0])
 
     def add(self, *entries: Entry) -> None:
         with self.transaction():

@@ -18,6 +18,7 @@ from workbook_builder.grading.records import (
     Unreadable,
     copy_of,
     note,
+    unmatched_copy,
 )
 
 from .identity import Directory
@@ -80,9 +81,18 @@ class Intake:
             self.ledger.add_if_new(mark)
         self.arrivals += reading.arrivals[:1]
         if reading.problem:
-            self.unmatched.append(Unmatched(file=submission.name, reason=reading.problem))
+            self._take_unmatched(submission, reading.problem)
         if reading.problem and reading.suspect:
             self._take_unreadable(submission, reading.suspect, reading.problem)
+
+    def _take_unmatched(self, submission: Submission, problem: Note) -> None:
+        entry = Unmatched(file=submission.name, reason=problem, received=self.received)
+        if submission.original and submission.digest:
+            copy = unmatched_copy(self.ledger.folder, submission.digest)
+            if not _same(submission.original, copy):
+                copy_file(submission.original, copy)
+            entry.digest = submission.digest
+        self.unmatched.append(entry)
 
     def _take_unreadable(self, submission: Submission, student: str, problem: Note) -> None:
         entry = Unreadable(

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from workbook_builder.course.archive import ARCHIVE
-from workbook_builder.course.folder import COPIES, PARTS
+from workbook_builder.course.folder import COPIES, PARTS, SETUP
 from workbook_builder.course.ledger import LEDGER_FILES
 from workbook_builder.course.sample import OLD_SAMPLE
 from workbook_builder.errors import InputError
@@ -34,9 +34,9 @@ from .moodle_folders import MOODLE_FOLDER
 
 DEEPEST_ARCHIVE = 2
 MOST_FILES = 50_000
-_JUNK = re.compile(r"(?i)(^|/)(__MACOSX/|~\$|\.(?!\.?/)|thumbs\.db$|desktop\.ini$)")
+JUNK = re.compile(r"(?i)(^|/)(__MACOSX/|~\$|\.(?!\.?/)|thumbs\.db$|desktop\.ini$)")
 _OURS = re.compile(
-    "|".join(map(re.escape, [*PARTS, *LEDGER_FILES, ARCHIVE, "README.md"]))
+    "|".join(map(re.escape, [*PARTS, *LEDGER_FILES, ARCHIVE, SETUP, "README.md"]))
     + rf"|{OLD_SAMPLE}(-\d+)?"
 )
 _ONLINE_TEXT = re.compile(r"_assignsubmission_onlinetext|onlinetext\.html$")
@@ -139,7 +139,7 @@ def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path, Note | N
     if not given.exists():
         raise InputError.at(given, with_namesake(Message("no_such_path"), given))
     if not given.is_dir():
-        if not _JUNK.search(given.name):
+        if not JUNK.search(given.name):
             yield _printable(given.name), given, None
         return
     root, class_folder = _extended(given.resolve()), _extended(class_folder)
@@ -155,7 +155,7 @@ def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path, Note | N
                 yield name, path, note("file_link")
             elif stat.S_ISDIR(mode):
                 names = [x.name for x in path.iterdir()]
-                names = [x for x in names if not _JUNK.search(x) and not _JUNK.search(f"{x}/")]
+                names = [x for x in names if not JUNK.search(x) and not JUNK.search(f"{x}/")]
                 if path == class_folder:  # it must not hand in our own solutions
                     names = [x for x in names if not _OURS.fullmatch(x)]
                 pending += [(path / x, f"{inside}/{x}") for x in sorted(names, reverse=True)]
@@ -220,7 +220,7 @@ class _Finder:
             self.unpacked += size
             for member in members:
                 inside = _member_name(member)
-                if _JUNK.search(inside) or inside.endswith("/"):
+                if JUNK.search(inside) or inside.endswith("/"):
                     continue
                 try:
                     self.add(f"{name}/{inside}", self.keep(archive.read(member)), depth)

@@ -16,9 +16,12 @@ from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.notation import literal
 
 from .graphs import judge_graph
+from .likeness import Likeness
 from .work import Cell, Work
 
 _MOST_SPOTS = 6
+_LONGEST_FORMULA = 300
+_LONGEST_WORDS = 5000
 ANOTHER_PROBLEM = 0.25
 """Of the credit for `carried`, what is left where the graph is mostly another one."""
 
@@ -40,7 +43,7 @@ def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
         credit["carried"] *= ANOTHER_PROBLEM
         for cell in [cell for cell, verdict in work.verdicts.items() if verdict == "carried"]:
             work.causes[cell] = "another_problem"
-    items = {}
+    items, likeness = {}, Likeness(work)
     for quantity in work.model.items():
         if quantity.role is Role.ESSAY:
             items[quantity.name] = _essay(work, quantity)
@@ -53,9 +56,10 @@ def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
             item.score = round(quantity.points * share, 9)
             absent: list[Verdict] = ["missing"] if quantity.absent else []
             item.verdict = min([*verdicts.values(), *absent], key=WORST_FIRST.index)
+        item.sheet = work.entries[quantity.name][0][0].sheet
         if item.verdict != "correct":
             lost = [cell for cell, verdict in verdicts.items() if credit.get(verdict, 0) < 1]
-            item.sheet = work.entries[quantity.name][0][0].sheet
+            item.likeness = likeness.of(lost)
             _point_out(item, work, sorted(lost, key=lambda x: WORST_FIRST.index(verdicts[x])))
             # The method is what an exam asks for, so an empty cell or a scribble must not buy it.
             is_tried = not exam or _is_tried(work, quantity.name)
@@ -85,6 +89,7 @@ def _essay(work: Work, quantity: Quantity) -> Item:
     item, entry = blank_item(work.model, quantity), work.located.cut(quantity)[0][0]
     if not is_blank(entry.value):
         item.verdict, item.cause = "review", note(f"cause_{entry.doubt or 'words'}")
+        item.words = str(entry.value).strip()[:_LONGEST_WORDS]
     item.sheet = entry.sheet
     item.spots = [Spot(cell=entry.address, verdict=item.verdict, value="", right="")]
     if entry.position:
@@ -106,6 +111,7 @@ def _point_out(item: Item, work: Work, lost: list[Cell]) -> None:
             verdict=work.verdicts[cell],
             value=as_text(work.entry(cell).value, lang, work.items[cell[0]].date),
             right=as_text(work.expected(cell), lang, work.items[cell[0]].date),
+            formula=work.entry(cell).formula[:_LONGEST_FORMULA] or None,
         )
         for cell in shown
     ]

@@ -103,6 +103,11 @@ class Marker:
             book.calculate()
             return self._mark(book, member, claims_of(book, "", self.directory))
 
+    def judged(self, book: Book, member: Member, task: str) -> Work:
+        """Where a task's answers stand in a calculated file, before any experiment on them."""
+        level, lang = self._edition(book, member, Stamp.read(book.stamp))
+        return self._judged(book, member, task, lang, level, Marked())
+
     def _read(self, job: Job, book: Book) -> Reading:
         submission, known_owner = job
         claims = claims_of(book, submission.name, self.directory)

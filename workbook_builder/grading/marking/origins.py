@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from workbook_builder.course.classroom import Member
 from workbook_builder.grading.intake.identity import Directory
 from workbook_builder.grading.records import Flag, note
-from workbook_builder.sheets.cells import Position, Site, ranges
+from workbook_builder.sheets.cells import Position, Site, areas_of, ranges
 from workbook_builder.xlsx.personal import SOLUTION
 from workbook_builder.xlsx.reader import Book
 
@@ -23,13 +23,18 @@ def pasted_flags(book: Book, member: Member, directory: Directory) -> Iterator[F
                 cells[mark].append(site)
     for mark, sites in cells.items():
         details = {"cells": _quoted(sites), "count": len(sites)}
+        areas = list(map(str, areas_of(sites)))
         if mark == SOLUTION:
-            yield Flag(name="teacher_copy", evidence=note("cells_of_solution", **details))
+            yield Flag(
+                name="teacher_copy", evidence=note("cells_of_solution", **details), cells=areas
+            )
         elif mark is not None and (other := owners.get(mark)):
             evidence = note("cells_of", other=other.label, **details)
-            yield Flag(name="shared_origin", evidence=evidence, other=other.id)
+            yield Flag(name="shared_origin", evidence=evidence, other=other.id, cells=areas)
         elif member.mark in marks:  # or it is their own handout, from before a change of name
-            yield Flag(name="shared_origin", evidence=note("cells_of_stranger", **details))
+            yield Flag(
+                name="shared_origin", evidence=note("cells_of_stranger", **details), cells=areas
+            )
 
 
 def _quoted(sites: list[Site]) -> str:

@@ -15,9 +15,21 @@ from .returned import Returned, digest_in, returned_workbooks
 from .totals import Total
 
 FOLDER = "feedback"
+Ready = dict[str, bytes | None]
+"""Workbooks that were made ahead, by name."""
 
 
-def write_feedback(folder: Path, everyone: Sequence[Total]) -> list[FileError]:
+def made_ahead(folder: Path, everyone: Sequence[Total]) -> Ready:
+    """Those that the folder lacks, so that writing them takes no time."""
+    return {
+        book.name: _made(book, student)
+        for student in everyone
+        for book in returned_workbooks(folder, student)
+        if not book.is_written(folder / FOLDER / book.name)
+    }
+
+
+def write_feedback(folder: Path, everyone: Sequence[Total], ready: Ready) -> list[FileError]:
     """Returns what could not be written."""
     current, problems = set[Path](), list[FileError]()
 
@@ -28,7 +40,7 @@ def write_feedback(folder: Path, everyone: Sequence[Total]) -> list[FileError]:
             for book in returned_workbooks(folder, student):
                 if book.is_written(path := folder / FOLDER / book.name):
                     current.add(path)
-                elif content := _made(book, student):
+                elif content := ready.get(book.name) or _made(book, student):
                     current.add(path)
                     if _make_room(folder, path, problems):
                         yield path, content
@@ -39,12 +51,13 @@ def write_feedback(folder: Path, everyone: Sequence[Total]) -> list[FileError]:
     return problems
 
 
-def feedback_files(folder: Path, student: Total) -> Iterator[tuple[str, bytes]]:
+def feedback_files(folder: Path, student: Total, ready: Ready) -> Iterator[tuple[str, bytes]]:
     """By name. They are as the marks stand now, whatever is in the folder."""
     yield f"{student.member.file}.html", feedback(student)
     for book in returned_workbooks(folder, student):
         path = folder / FOLDER / book.name
-        if content := path.read_bytes() if book.is_written(path) else _made(book, student):
+        content = path.read_bytes() if book.is_written(path) else ready.get(book.name)
+        if content := content or _made(book, student):
             yield book.name, content
 
 

@@ -122,9 +122,9 @@ def _our_runs(task: str) -> set[int]:
 def _flag(other: Total, quoted: Sequence[Sequence[Trait | Writing]]) -> Flag:
     quotes = [_quote(*pair) for pair in quoted]
     what = {lang: " ".join(quote.text(lang) for quote in quotes) for lang in LANGUAGES}
-    return Flag(
-        name="similar_work", evidence=note("similar_to", other=other.member.label, what=what)
-    )
+    evidence = note("similar_to", other=other.member.label, what=what)
+    cells = [own.cell for own, _ in quoted if isinstance(own, Trait)]
+    return Flag(name="similar_work", evidence=evidence, other=other.member.id, cells=cells)
 
 
 def _quote(own: Trait | Writing, other: Trait | Writing) -> Note:

@@ -1,6 +1,7 @@
 """Reads everyone's total out of the ledger."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from workbook_builder.course.classroom import Classroom, Issued, Member
 from workbook_builder.course.ledger import Ledger
@@ -12,27 +13,71 @@ from workbook_builder.grading.records import Flag, HandedIn, Item, Marked, Rulin
 from .counting import Rulings, attempts_of, counted
 from .flags import flags_of, moodle_folder
 from .similar import flag_similar_work
+from .suspicions import with_findings
 from .totals import Total
+
+Marks = dict[str, Marked]
+"""One student's, by the digests of their files."""
 
 
 def class_totals(ledger: Ledger, classroom: Classroom) -> list[Total]:
-    files, first = by_owner(ledger.read(HandedIn)), first_tasks(ledger)
-    totals = {
-        key: total_of(ledger, classroom.course, member, files.get(key, []), first)
-        for key, member in classroom.by_key.items()
-    }
+    return list(Tally(ledger, classroom).totals.values())
+
+
+class Tally:
+    """With `keep`, every attempt's marks stay in memory, so that a ruling is quickly counted in."""
+
+    def __init__(self, ledger: Ledger, classroom: Classroom, keep: bool = False) -> None:
+        self.classroom, self.keep = classroom, keep
+        self.files, self.first = by_owner(ledger.read(HandedIn)), first_tasks(ledger)
+        self.marks: dict[str, Marks] = {}
+        self.totals: dict[str, Total] = {}
+        self._alone: dict[str, Total] = {}
+        self._between: dict[str, list[Flag]] = {}
+        self.recount(ledger, classroom.by_key)
+
+    def recount(self, ledger: Ledger, students: Collection[str]) -> None:
+        """For those who have new rulings. Totals are replaced, and never changed."""
+        before = [_counted(self._alone.get(key)) for key in students]
+        for key in students:
+            marks = self.marks.get(key) or marks_of(ledger, key)
+            if self.keep:
+                self.marks[key] = marks
+            member, files = self.classroom.by_key[key], self.files.get(key, [])
+            course = self.classroom.course
+            self._alone[key] = total_of(ledger, course, member, files, marks, self.first)
+        if before != [_counted(self._alone[key]) for key in students]:
+            self._between, students = _flags_between(self._alone), self._alone
+        anew = {key: with_findings(self._alone[key], self._between[key]) for key in students}
+        self.totals = self.totals | anew
+
+
+def _counted(total: Total | None) -> object:
+    """All that the flags between students depend on, of what a ruling can change."""
+    if total is None:
+        return None
+    return [x.digest for x in total.in_play], [x.digest for x in total.counted.values()]
+
+
+def _flags_between(alone: Mapping[str, Total]) -> dict[str, list[Flag]]:
+    """Those that only the whole class shows."""
+    totals = {key: replace(total, flags=[]) for key, total in alone.items()}
     traces = dict.fromkeys(
         (key_of(flag.other), flag.file, total.member.id)
-        for total in totals.values()
+        for total in alone.values()
         for flag in total.flags
         if flag.other
     )
     for other, file, student in traces:
         if other in totals:
             evidence = note("traced_to", file=file, other=student)
-            totals[other].flags.append(Flag(name="shared_origin", evidence=evidence))
-    flag_similar_work(everyone := list(totals.values()))
-    return everyone
+            totals[other].flags.append(Flag(name="shared_origin", evidence=evidence, other=student))
+    flag_similar_work(list(totals.values()))
+    return {key: total.flags for key, total in totals.items()}
+
+
+def marks_of(ledger: Ledger, student: str) -> Marks:
+    return {marked.digest: marked for marked in ledger.standing(Marked, student)}
 
 
 def first_tasks(ledger: Ledger) -> Collection[str]:
@@ -45,10 +90,9 @@ def total_of(
     course: Course,
     member: Member,
     files: Sequence[HandedIn],
+    marks: Marks,
     first: Collection[str],
 ) -> Total:
-    """One student at a time, so that only the marks that count stay in memory."""
-    marks = {marked.digest: marked for marked in ledger.standing(Marked, member.key)}
     rulings = standing_rulings(ledger, member.key)
     newest = max((arrival.batch for arrival in files), default=0)
     unreadable = [x for x in ledger.standing(Unreadable, member.key) if x.batch >= newest]

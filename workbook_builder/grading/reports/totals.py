@@ -6,7 +6,19 @@ from typing import Literal
 
 from workbook_builder.course.classroom import Member
 from workbook_builder.course.settings import Course
-from workbook_builder.grading.records import WHOLE, Flag, Item, Result, Trait, Unreadable, Writing
+from workbook_builder.grading.records import (
+    CLEARED,
+    WHOLE,
+    Decision,
+    Flag,
+    Item,
+    Matter,
+    Result,
+    Ruling,
+    Trait,
+    Unreadable,
+    Writing,
+)
 from workbook_builder.sheets import Wording
 from workbook_builder.tasks import title_of
 from workbook_builder.text.digits import show
@@ -33,6 +45,8 @@ class Total:
     borrowed: list[str] = field(default_factory=list)
     """The tasks that are counted from a handout issued to someone else."""
     flags: list[Flag] = field(default_factory=list)
+    suspicions: dict[str, list[Flag]] = field(default_factory=dict)
+    """The flags of copying, cleared or not, by the key of the other student or by WHOLE."""
     moodle: str = ""
     """Their folder in Moodle's zip, as far as the participant's number."""
 
@@ -75,7 +89,7 @@ class Total:
 
     def points(self, item: str) -> float:
         """Before any penalty."""
-        ruled = self.override(item) if self.in_play else None
+        ruled = self.override(item) if self.rulings and self.in_play else None
         return self.items[item].score if ruled is None else ruled
 
     def share(self, task: str) -> float:
@@ -83,21 +97,29 @@ class Total:
 
     def in_task(self, task: str) -> tuple[float, float]:
         """The points earned, and those to be had."""
-        items = {name: item for name, item in self.items.items() if item.task == task}
-        most = sum(item.max_score for item in items.values())
-        return round(self.share(task) * sum(map(self.points, items)), 6), round(most, 6)
+        earned, most = self._sums.get(task, (0, 0))
+        return round(self.share(task) * earned, 6), round(most, 6)
+
+    @cached_property
+    def _sums(self) -> dict[str, tuple[float, float]]:
+        """By task, and before any penalty."""
+        sums: dict[str, tuple[float, float]] = {}
+        for name, item in self.items.items():
+            earned, most = sums.get(item.task, (0, 0))
+            sums[item.task] = earned + self.points(name), most + item.max_score
+        return sums
 
     def out_of(self, item: str = WHOLE) -> float:
         return round(sum(x.max_score for name, x in self.items.items() if item in (WHOLE, name)), 6)
 
     @cached_property
     def penalty(self) -> float:
-        lost = (self.points(name) * (1 - self.share(x.task)) for name, x in self.items.items())
+        lost = (earned * (1 - self.share(task)) for task, (earned, _) in self._sums.items())
         return round(sum(lost), 6)
 
     @cached_property
     def score(self) -> float:
-        earned = round(sum(map(self.points, self.items)) - self.penalty, 6)
+        earned = round(sum(earned for earned, _ in self._sums.values()) - self.penalty, 6)
         return earned if (ruled := self.override()) is None else ruled
 
     @cached_property
@@ -120,9 +142,14 @@ class Total:
 
     @property
     def is_held(self) -> bool:
-        """Another's file counts, and the teacher has neither chosen it nor given a total."""
-        chosen = (self.rulings.value("attempt", x) == self.counted[x].digest for x in self.borrowed)
-        return not all(chosen) and self.override() is None
+        """Another's file counts, and the teacher has neither accepted it nor given a total."""
+        return not all(map(self._accepts, self.borrowed)) and self.override() is None
+
+    def _accepts(self, task: str) -> bool:
+        digest = self.counted[task].digest
+        cleared = (x for x in self.rulings.values() if (x.matter, x.value) == ("copying", CLEARED))
+        is_chosen = self.rulings.value("attempt", task) == digest
+        return is_chosen or any(digest in ruling.counted for ruling in cleared)
 
     @property
     def grade(self) -> str | None:
@@ -135,6 +162,15 @@ class Total:
 
     def flag_names(self) -> list[str]:
         return list(dict.fromkeys(flag.name for flag in self.flags))
+
+    def ruling(self, matter: Matter, item: str, value: Decision) -> Ruling:
+        """A new one, with what the teacher has before them as they make it."""
+        ruling = Ruling(student=self.key, matter=matter, item=item, value=value)
+        if matter in ("points", "attempt"):
+            ruling.seen = [attempt.digest for attempt in self.attempts]
+        if matter == "points":
+            ruling.counted, ruling.out_of = self.digests_for(item), self.out_of(item)
+        return ruling
 
     def result(self) -> Result:
         if not self.has_mark:

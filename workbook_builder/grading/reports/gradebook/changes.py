@@ -10,7 +10,6 @@ from workbook_builder.course.classroom import issued
 from workbook_builder.course.ledger import Ledger
 from workbook_builder.grading.records import WHOLE, Decision, Ruling, Shown, unmatched_files
 from workbook_builder.grading.reports.tally import class_totals
-from workbook_builder.grading.reports.totals import Total
 from workbook_builder.sheets import Wording
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import LANGUAGES
@@ -48,7 +47,8 @@ def state_of(book: Book) -> str:
     return ""
 
 
-def changes_in(ledger: Ledger, path: Path, content: bytes) -> Changes:
+def changes_in(ledger: Ledger, path: Path, content: bytes, is_copy: bool = False) -> Changes:
+    """A copy lives beside the folder's gradebook, so neither withdraws what the other says."""
     with closing(open_book(path, content)) as book:
         state, history = state_of(book), ledger.read(Shown)
         lineages = {
@@ -73,7 +73,8 @@ def changes_in(ledger: Ledger, path: Path, content: bytes) -> Changes:
         number, latest = 0, False
     elif not latest:
         changes.notices.append(Message("gradebook_older", file=path))
-    _compare(changes, ledger, reader, _Origin(state, number, latest))
+    origin = _Origin(f"{state} copy", number, False) if is_copy else _Origin(state, number, latest)
+    _compare(changes, ledger, reader, origin)
     changes.notices += _idle_deadlines(changes.rulings, reader)
     return changes
 
@@ -118,8 +119,9 @@ def _compare(changes: Changes, ledger: Ledger, reader: Reader, origin: _Origin) 
         elif not origin.latest and _is_overtaken(said.value, since):
             changes.notices.append(passed_over)
         else:
-            student = reader.statements.students[key[0]]
-            changes.rulings.append(_ruling(student, key, said.value, origin.state))
+            ruling = reader.statements.students[key[0]].ruling(*key[1:], said.value)
+            ruling.gradebook = origin.state
+            changes.rulings.append(ruling)
 
 
 def _is_overtaken(value: Decision, since: list[Ruling]) -> bool:
@@ -145,14 +147,3 @@ def _same(first: Decision, second: Decision) -> bool:
     if is_number(first) and is_number(second):
         return f"{first:.14g}" == f"{second:.14g}"
     return first == second
-
-
-def _ruling(student: Total, key: Key, value: Decision, state: str) -> Ruling:
-    """`student` is as the gradebook showed them."""
-    _, matter, item = key
-    ruling = Ruling(student=student.key, matter=matter, item=item, value=value, gradebook=state)
-    if matter in ("points", "attempt"):
-        ruling.seen = [attempt.digest for attempt in student.attempts]
-    if matter == "points":
-        ruling.counted, ruling.out_of = student.digests_for(item), student.out_of(item)
-    return ruling

@@ -1,6 +1,7 @@
 """The gradebook in the class folder: taking the teacher's changes from it, and replacing it."""
 
 from contextlib import suppress
+from pathlib import Path
 
 from workbook_builder.course.archive import dated
 from workbook_builder.course.folder import GRADEBOOK
@@ -13,8 +14,6 @@ from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message
 
 from .changes import changes_in
-from .tables import Tables
-from .writing import gradebook
 
 _CELLS_NAMED = 5
 _BOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -40,16 +39,30 @@ class GradebookFile:
 
     def take_changes(self) -> list[Ruling]:
         """Puts them on record: all or, if a cell is refused, none."""
+        rulings = self.read_changes()
+        self.ledger.add(*rulings)
+        return rulings
+
+    def read_changes(self) -> list[Ruling]:
         content = self.content()
         if content is None or content == self.taken or not self._is_edited(content):
             self.taken = content
             return []
         changes = changes_in(self.ledger, self.path, content)
-        self.ledger.add(*changes.rulings)
         self.taken, self.strays = content, changes.strays
         for notice in changes.notices:
             tell(notice)
         return changes.rulings
+
+    def take_copy(self, name: Path, content: bytes) -> None:
+        """The changes in a gradebook that was filled in outside the class folder."""
+        changes = changes_in(self.ledger, name, content, is_copy=True)
+        write_file(copy := dated(self.ledger.folder, GRADEBOOK), content)
+        self.ledger.add(*changes.rulings)
+        taken = Message("rulings_taken", count=len(changes.rulings))
+        for notice in (*changes.notices, taken, Message("gradebook_kept", copy=copy)):
+            tell(notice)
+        _tell_of_strays(changes.strays)
 
     def point_out_namesakes(self) -> None:
         """Such as `gradebook (1).xlsx`, or the `gradebook.ods` that LibreOffice offers to save."""
@@ -59,9 +72,8 @@ class GradebookFile:
                 if is_book and other.stat().st_mtime > self.path.stat().st_mtime:
                     tell(Message("other_gradebook", other=other, file=self.path))
 
-    def replace(self, tables: Tables) -> None:
-        state = self.ledger.name_of(self.ledger.last_but(Shown))
-        content, earlier = gradebook(tables, state), self.ledger.last(Shown)
+    def replace(self, content: bytes, state: str) -> None:
+        earlier = self.ledger.last(Shown)
         # On record first: after a kill, the old file then passes for an older copy. That is the
         # safe mistake, since an older copy can withdraw no later ruling.
         self.ledger.add_if_new(Shown(state=state, digest=digest_of(content)))
@@ -94,10 +106,14 @@ class GradebookFile:
             raise
         if copy:
             tell(Message("gradebook_kept", copy=copy))
-        if self.strays and placed:
-            places = [_stray_place(sheet, cells) for sheet, cells in self.strays.items()]
-            tell(Message("only_in_copy", places=places))
+        if placed:
+            _tell_of_strays(self.strays)
         return placed
+
+
+def _tell_of_strays(strays: dict[str, list[str]]) -> None:
+    if places := [_stray_place(sheet, cells) for sheet, cells in strays.items()]:
+        tell(Message("only_in_copy", places=places))
 
 
 def _stray_place(sheet: str, cells: list[str]) -> Message:

@@ -4,7 +4,6 @@ A gradebook that comes back is held against these tables, so their titles, and t
 operators of their formulas, are a stored format.
 """
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 from workbook_builder.course.settings import Course
 from workbook_builder.grading.records import Item, Unmatched
 from workbook_builder.grading.reports.counting import Attempt
+from workbook_builder.grading.reports.mistakes import MISTAKES, mistakes_of
 from workbook_builder.grading.reports.totals import Total, task_title
 from workbook_builder.sheets import CODE, Wording
 from workbook_builder.sheets.cells import Value, column_name, quoted
@@ -26,7 +26,6 @@ MOST_ITEM_ROWS = 60_000
 """Past this, only the items that lost points or were ruled on are listed."""
 OWN = "own:"
 """Starts the field of a column that the teacher added."""
-MISTAKES = ("wrong", "typed", "missing")
 # Columns that formulas on other sheets read.
 _ITEM_OVERRIDE, _ITEM_POINTS, _ITEM_TASK, _ITEM_LINE = "H", "I", "L", "M"
 _REVIEW_POINTS, _REVIEW_ITEM, _REVIEW_STUDENT = "H", "K", "L"
@@ -303,22 +302,13 @@ class Tables:
         return Table("flags", self.who | self.texts(flags=24, evidence=70, file=40), rows)
 
     def mistakes(self) -> Table:
-        counts: dict[str, Counter[str]] = defaultdict(Counter)
-        slips: dict[str, Counter[str]] = defaultdict(Counter)
-        items: dict[str, Item] = {}
-        for _, _, name, item in self.listed():
-            if item.verdict in MISTAKES:
-                items[name] = item
-                counts[name][item.verdict] += 1
-                slips[name].update(item.slips[:1])
-        names = sorted(items, key=lambda name: (-counts[name]["wrong"], -counts[name].total()))
         rows: list[Row] = [
             {
-                "what": f"{self.titles[items[name].task]}: {plain(items[name].caption)}",
-                **{kind: counts[name][kind] for kind in MISTAKES},
-                "slips": " ".join(f"{plain(x)} ({n})" for x, n in slips[name].most_common(2)),
+                "what": f"{self.titles[mistake.item.task]}: {plain(mistake.item.caption)}",
+                **{kind: mistake.counts[kind] for kind in MISTAKES},
+                "slips": " ".join(f"{plain(x)} ({n})" for x, n in mistake.slips.most_common(2)),
             }
-            for name in names
+            for mistake in mistakes_of(self.everyone)
         ]
         kinds = {kind: Column(self.say(f"verdict_{kind}"), 12) for kind in MISTAKES}
         return Table("mistakes", self.texts(what=56) | kinds | self.texts(slips=50), rows)

@@ -42,10 +42,14 @@ def points(cell: Cell, out_of: float) -> float | None:
         return None
     if isinstance(cell.stored, Unknown | Fault):
         raise ValueError(Message("points_formula_fails"))
-    # `+2` is meant as a bonus, not as 2 in all.
-    number = None if (typed := text(cell)).startswith("+") else read_number(typed)
     if is_number(cell.stored) and (cell.is_date or max(MOST_POINTS, out_of) < cell.stored):
-        raise ValueError(Message("points_became_date", value=typed))
+        raise ValueError(Message("points_became_date", value=text(cell)))
+    return points_in(text(cell), out_of)
+
+
+def points_in(typed: str, out_of: float) -> float:
+    # `+2` is meant as a bonus, not as 2 in all.
+    number = None if typed.startswith("+") else read_number(typed)
     if number is None or not 0 <= number <= max(MOST_POINTS, out_of):
         raise ValueError(Message("not_points", value=typed))
     if not typed.endswith("%"):

@@ -12,7 +12,7 @@ from workbook_builder.course.classroom import Classroom
 from workbook_builder.course.folder import workbook_path
 from workbook_builder.errors import FileError
 from workbook_builder.files import read_bytes, remove_files, safe_name, write_file, write_files
-from workbook_builder.grading.reports.handing_back import feedback_files
+from workbook_builder.grading.reports.handing_back import Ready, feedback_files
 from workbook_builder.grading.reports.totals import Total
 from workbook_builder.text.messages import Message
 
@@ -41,12 +41,14 @@ def _zipped(files: Iterable[tuple[str, str, bytes]]) -> bytes:
     return target.getvalue()
 
 
-def feedback_zip(folder: Path, participants: Mapping[str, Total]) -> dict[Path, bytes]:
+def feedback_zip(
+    folder: Path, participants: Mapping[str, Total], ready: Ready
+) -> dict[Path, bytes]:
     """The file to write, or none where nobody has feedback."""
     files = [
         (participant, *file)
         for participant, student in participants.items()
-        for file in feedback_files(folder, student)
+        for file in feedback_files(folder, student, ready)
     ]
     return {folder / FEEDBACK: _zipped(files)} if files else {}
 
@@ -86,7 +88,7 @@ def export_grades(
             count += 1
     told = [student for student in everyone if student.key in found and student.status != "missing"]
     files = {folder / "moodle" / "grades.csv": sheet.for_import()}
-    files |= feedback_zip(folder, {found[student.key].folder: student for student in told})
+    files |= feedback_zip(folder, {found[student.key].folder: student for student in told}, {})
     remove_files({folder / FEEDBACK} - files.keys())  # an earlier one may be for other rows
     FileError.raise_for(write_files(files.items()))
     return Exported(list(files), count, left_out)

@@ -1,0 +1,195 @@
+"""What the screens show: verdicts in place, like answers, copies, and people's text as text."""
+
+import base64
+import re
+
+import pytest
+
+from tests.support import Class, edited, named_cells, quick_tasks
+from tests.term import Term, rows_of
+from tests.web.support import CLASS, Tab, marked_term
+from workbook_builder.sheets.cells import address
+
+MARKUP = "<x-b>&amp;\"'"
+
+
+def cells(screen, verdict):
+    return screen.tree.xpath(f"//td[contains(@class, '{verdict}')]/@data-cell")
+
+
+def test_verdicts_stand_in_the_students_own_cells_beside_our_formula(tmp_path):
+    term = Class.of(tmp_path, ["markov"])
+    work = term.filled()
+    work.write("markov_unavailability", "{lambda0}*2")
+    work.put("markov_availability", work.values()["markov_availability"])
+    work.put("markov_repair_time", [])
+    term.check(term.hand_in("07.xlsx", work))
+    places = work.layout.places["markov"]
+    at = {name: address(*places[name][1:]) for name in places}
+    screen = Tab(tmp_path).open("student?id=07&item=markov_unavailability")
+    assert at["unavailability"] in cells(screen, "wrong") and at["gain"] in cells(screen, "carried")
+    assert at["repair_time"] in cells(screen, "missing") and at["p"] in cells(screen, "correct")
+    assert cells(screen, "chosen") == [at["unavailability"]]
+    solution = term.filled()
+    ours = solution.cells[places["unavailability"].sheet][places["unavailability"][1:]].text
+    theirs, shown = screen.texts("//*[@class='beside']//code")
+    assert theirs.endswith("*2") and shown == f"={ours}"
+    values = [float(x) for x in screen.texts("//*[@class='beside']//b")]
+    right = solution.values()
+    assert values == pytest.approx(
+        [2 * right["markov_lambda0"][0][0], right["markov_unavailability"][0][0]], rel=1e-5
+    )
+
+
+@quick_tasks
+def test_every_task_has_a_preview_and_its_right_work_shows_as_right(tmp_path, name):
+    term = Class.of(tmp_path, [name], lang="ru")
+    term.check(term.hand_in("07.xlsx", term.filled()))
+    tab = Tab(tmp_path, "ru")
+    assert len(tab.open(f"/task/{name}").text) > 200
+    screen = tab.open("student?id=07")
+    assert cells(screen, "correct") and not cells(screen, "carried") + cells(screen, "wrong")
+    theirs, ours = screen.texts("//*[@class='beside']//code")
+    assert theirs == ours
+
+
+def test_answers_are_alike_by_their_formulas_whatever_the_students_numbers(tmp_path):
+    formulas = {
+        "01": "{lambda0}*2",
+        "12": "{lambda0} * 2",
+        "23": "({lambda0}+1)*2",
+        "34": "{lambda0}+1*2",
+    }
+    term = Class.of(tmp_path, ["markov"], [*formulas, "45", "56"])
+    for member in term.classroom.students:
+        work = term.filled(member.id)
+        if member.id in formulas:
+            work.write("markov_gain", formulas[member.id])
+        else:
+            work.put("markov_gain", [[float(member.id)]])
+        term.hand_in(f"{member.id}.xlsx", work)
+    term.check()
+    screen = Tab(tmp_path).open("review?item=markov_gain")
+    assert screen.tree.xpath("//*[@name='member']/@value") == ["01", "12"]
+    assert "Answer 1 of 5" in screen.text
+
+
+def test_markup_in_a_name_a_file_a_formula_or_a_comment_shows_as_text(tmp_path):
+    students = {("07", f"Name {MARKUP}", MARKUP): MARKUP, ("12", "Other"): MARKUP}
+    term = marked_term(tmp_path, students, title=MARKUP, grades={MARKUP: 0})
+
+    def spoil(book):
+        cell = named_cells(book, "standby_mean_life")[0][0]
+        cell.value = '="<x-b>"&A1'
+        book.create_sheet("<x-b>")["A1"] = MARKUP
+
+    term.hand_in("12/<x-b>.xlsx", edited(term.work("07"), spoil))
+    term.hand_in("07 <x-b>.xlsx", edited(term.work("07", without=["standby_w"]), spoil))
+    term.hand_in("<x-b>.txt", b"words")
+    term.check()
+    tab, sheet = Tab(tmp_path), "student?id=07&item=standby_mean_life"
+    assert not tab.open(sheet).send("/points", points="1", comment=MARKUP)
+    assert not tab.open("copies").send("/copies", finding="upheld", remark=MARKUP)
+    screens = [
+        "/",
+        "hand-out",
+        "hand-in",
+        "marks",
+        "review?item=standby_mean_life&id=07",
+        "copies",
+        "settings",
+        sheet,
+    ]
+    screens += [
+        "student?id=07&sheet=<x-b>",
+        "student/record?id=07",
+        "copies/evidence?id=07&other=12",
+    ]
+    for screen in map(tab.open, screens):
+        assert "<x-b>" in screen.text and not screen.tree.xpath("//x-b"), screen.address
+        assert not screen.tree.xpath("//script[not(@src)] | //@*[starts-with(name(), 'on')]")
+    assert tab.open(sheet).texts("//*[@class='beside']//code")[0] == '="<x-b>"&A1'
+    assert tab.open(sheet).form("/points").fields["comment"] == MARKUP
+
+
+@pytest.fixture
+def borrowed(tmp_path):
+    """Student 12 has put their own ID in the file of 07."""
+
+    def sign(book):
+        named_cells(book, "student_id")[0][0].value = "12"
+
+    term = Term.begun(tmp_path)
+    term.hand_in("07.xlsx", term.work())
+    term.hand_in("12.xlsx", edited(term.work(), sign))
+    term.check()
+    return term
+
+
+def test_clearing_a_pair_ends_its_flags_and_the_hold_until_there_is_new_evidence(borrowed):
+    tab = Tab(borrowed.folder)
+    assert tab.student("12").grade is None
+    assert not tab.open("copies").send("/copies", finding="cleared", remark="My mistake.")
+    students = borrowed.recheck()
+    assert students["07"]["flags"] == ["copying_cleared"] and students["12"]["grade"]
+    assert "shared_origin" not in students["12"]["flags"]
+    assert any("My mistake." in x["Evidence"] for x in rows_of(borrowed.gradebook, "Flags"))
+    assert "cleared. My mistake." in borrowed.say("history", "12")
+    assert "My mistake" not in (borrowed.out / "feedback" / "12.html").read_text(encoding="utf-8")
+    again = (borrowed.folder / "in" / "12.xlsx").read_bytes()
+    borrowed.mark_file("12 again.xlsx", edited(again, lambda book: book.create_sheet()), "12")
+    assert "new evidence" in tab.open("copies").text and tab.student("12").is_held
+
+
+def test_upholding_changes_no_points_and_the_evidence_holds_both_files(borrowed):
+    tab = Tab(borrowed.folder)
+    assert not tab.open("copies").send("/copies", finding="upheld")
+    assert (tab.student().score, tab.student("12").is_held) == (20, True)
+    assert {"shared_origin", "copying_upheld"} <= set(tab.student("12").flag_names())
+    evidence = tab.open("copies/evidence?id=12&other=07")
+    files = [base64.b64decode(x.partition(",")[2]) for x in evidence.tree.xpath("//a/@href")]
+    assert files == [path.read_bytes() for path in sorted((borrowed.folder / "in").iterdir())]
+    assert not tab.open("student?id=12").send("/held")
+    assert tab.student("12").status == "missing"
+
+
+def test_an_unmatched_file_stays_listed_until_it_is_dealt_with(term):
+    term.check(term.hand_in("scan.pdf", b"%PDF-1.4"))
+    term.check(term.hand_in("notes.txt", b"words"))
+    tab = Tab(term.folder)
+    screen = tab.open("hand-in")
+    assert screen.texts("//*[contains(@class, 'unmatched')]//td[1]") == ["scan.pdf", "notes.txt"]
+    assert tab.client.get(screen.tree.xpath("//a[.='scan.pdf']/@href")[0]).data == b"%PDF-1.4"
+    assert "choose the student" in screen.send("/give", student="Nobody")
+    assert not screen.send("/give", student="12") and not tab.wait()
+    assert "This is a PDF" in tab.open("student/record?id=12").text
+    screen = tab.open("hand-in")
+    assert not screen.send("/set-aside", file=screen.form("/give").fields["file"])
+    assert "Could not be marked:" not in tab.open("hand-in").texts("//main")[0]
+    assert "only temporary" in screen.send("/hand-in", files=("~$a.xlsx", b"a"))
+
+
+def test_a_far_cell_or_a_lost_copy_does_not_spoil_the_screen(term):
+    def stray(book):
+        book.worksheets[1]["XFD100000"] = "far away"
+
+    term.mark_file("far.xlsx", edited(term.work(), stray))
+    tab = Tab(term.folder)
+    screen = tab.open("student?id=07")
+    assert "far away" in screen.text and len(screen.html) < 300_000
+    (term.out / "marked" / f"{tab.student('12').attempts[0].digest}.xlsx").unlink()
+    assert "Its points are on record" in tab.open("student?id=12").text
+    assert tab.client.get(f"{CLASS}/student?id=99").status_code == 404
+
+
+@pytest.mark.parametrize("lang", ["ru", "en"])
+def test_a_class_with_no_work_says_what_to_do_in_the_browsers_language(tmp_path, lang):
+    Term.begun(tmp_path, title="1")
+    tab = Tab(tmp_path)
+    tab.client.delete_cookie("lang")
+    tab.client.environ_base["HTTP_ACCEPT_LANGUAGE"] = f"uk,{lang}-XX;q=0.8"
+    for screen in map(tab.open, ["marks", "review", "copies"]):
+        assert screen.tree.xpath(f"//main//a[@href='{CLASS}/hand-in']")
+        assert bool(re.search("[А-я]", screen.texts("//main")[0])) == (lang == "ru")
+    assert tab.open("hand-out").form("/build") is not None
+    assert tab.open("student?id=07").send("/points", points="5")

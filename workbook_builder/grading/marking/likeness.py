@@ -1,0 +1,62 @@
+"""What makes two students' answers alike, so that one ruling can serve both.
+
+Answers are alike if the same cells lost points for the same cause, and hold the same formulas.
+Where a formula does not tell the whole story, the values must agree too. In doubt they differ.
+"""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from workbook_builder.sheets.cells import Site, position
+
+from .compare import Comparer
+from .work import Cell, Work
+
+_CELL = r"\$?[A-Z]{1,3}\$?\d{1,7}"
+_REFERENCE = re.compile(
+    rf"""\"[^"]*"|(?<![\w.])(?:(?P<sheet>'(?:[^']|'')+'|[\w.]+)!)?(?P<cells>{_CELL}(:{_CELL})?)(?![\w(])"""
+)
+_UNKNOWN = "\0"
+
+
+class Likeness:
+    def __init__(self, work: Work) -> None:
+        self.work = work
+
+    def of(self, cells: Sequence[Cell]) -> str:
+        """The cells are of one item."""
+        if not cells:
+            return ""
+        comparer = self.work.comparer(cells[0][0])
+        forms = [(cell, self._form(cell, comparer)) for cell in cells]
+        return hashlib.sha256(repr(forms).encode()).hexdigest()[:10]
+
+    @cached_property
+    def _places(self) -> dict[Site, str]:
+        """So that inserted rows, or a longer table above, do not tell two answers apart."""
+        return {
+            entry.site: f"{name}[{i},{j}]"
+            for name, lines in self.work.located.entries.items()
+            for i, line in enumerate(lines)
+            for j, entry in enumerate(line)
+        }
+
+    def _form(self, cell: Cell, comparer: Comparer) -> tuple[object, ...]:
+        work, entry = self.work, self.work.entry(cell)
+        how = work.verdicts[cell], work.causes.get(cell), entry.doubt
+        if how[0] in ("missing", "typed"):
+            return how
+        formula = _REFERENCE.sub(lambda found: self._named(found, entry.sheet), entry.formula)
+        if formula and not entry.typed and _UNKNOWN not in formula:
+            is_right = comparer.accepts(work.value(cell), work.expected(cell))
+            return *how, formula.replace(" ", "").upper(), is_right
+        return *how, formula, str(work.value(cell)), str(work.expected(cell))
+
+    def _named(self, found: re.Match[str], sheet: str) -> str:
+        if not found["cells"]:
+            return found[0]
+        sheet = (found["sheet"] or "").strip("'").replace("''", "'") or sheet
+        corners = [(sheet, position(corner)) for corner in found["cells"].split(":")]
+        return ":".join(self._places.get(site, _UNKNOWN) for site in corners)

@@ -1,0 +1,116 @@
+"""One class as the server holds it: its marks, its jobs, and what there is to tell of it."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from workbook_builder.course.assignment import task_references
+from workbook_builder.course.folder import holds_class
+from workbook_builder.errors import InputError
+from workbook_builder.grading.live import LiveClass, Snapshot
+from workbook_builder.text.language import language
+from workbook_builder.text.messages import Phrase
+
+from . import work
+from .jobs import Job, Said
+from .speech import listening, on_page
+from .uploads import Upload
+
+_PAUSE = 2.0
+"""The reports are renewed once the teacher has made no ruling for so many seconds."""
+_RETRY = 20.0
+
+
+class Room:
+    def __init__(self, name: str, folder: Path) -> None:
+        self.name, self.folder, self.live = name, folder, LiveClass(folder)
+        self.jobs: list[Job] = []
+        self.notices: list[Said] = []
+        self.unreported: Said | None = None
+        """Why the reports could not be renewed."""
+        self._one_job, self._renewing = threading.Lock(), threading.Lock()
+        self._renew_after = 0.0
+
+    def snapshot(self) -> Snapshot:
+        return self._following(self.live.snapshot)
+
+    def change(self, change: Callable[[LiveClass], Snapshot]) -> Snapshot:
+        self._renew_after = time.monotonic() + _PAUSE
+        return self._following(lambda: change(self.live))
+
+    def prepare(self) -> None:
+        """Loads the class, and the libraries of its tasks, before anyone waits for them."""
+        with suppress(InputError):  # its screens will say what is wrong
+            if holds_class(self.folder):
+                classroom = self.snapshot().classroom
+                task_references(classroom.course, classroom.students[0])
+
+    def tell(self, notice: Phrase | Said) -> None:
+        said = notice if isinstance(notice, Said) else Said.of(notice)
+        if said not in self.notices:
+            self.notices.append(said)
+
+    @property
+    def running(self) -> list[Job]:
+        return [job for job in self.jobs if not job.is_over]
+
+    @property
+    def unchecked(self) -> list[Upload]:
+        """Those whose check was broken off."""
+        in_hand = {job.subject for job in self.running}
+        return [upload for upload in Upload.unchecked(self.folder) if upload.folder not in in_hand]
+
+    @property
+    def is_renewing(self) -> bool:
+        return self._renewing.locked()
+
+    def start(self, job: Job) -> None:
+        """It waits for the jobs before it. What the finished ones had to say is now past."""
+        self.jobs = [*(x for x in self.jobs if not x.is_over or x.screen != job.screen), job]
+        threading.Thread(target=self._run, args=(job,), daemon=True).start()
+
+    def _run(self, job: Job) -> None:
+        with self._one_job, on_page(job.lang):
+            try:
+                job.run()
+                self.prepare()
+            finally:
+                job.ended = time.monotonic()
+
+    def _following(self, look: Callable[[], Snapshot]) -> Snapshot:
+        with listening(self.tell):
+            now = look()
+        if now.is_reported:
+            self.unreported = None
+        elif not now.trouble and self._may_renew() and self._renewing.acquire(blocking=False):
+            threading.Thread(target=self._renew, args=(language(),), daemon=True).start()
+        return now
+
+    def _may_renew(self) -> bool:
+        return not self.unreported or time.monotonic() > self._renew_after - _PAUSE
+
+    def _renew(self, lang: str) -> None:
+        try:
+            with on_page(lang), suppress(InputError):
+                while self._renew_once():
+                    pass
+        finally:
+            self._renewing.release()
+        with on_page(lang):
+            self.prepare()  # a ruling may have come just as it finished
+
+    def _renew_once(self) -> bool:
+        """Whether to go on, since rulings were made meanwhile."""
+        while self.running or time.monotonic() < self._renew_after:
+            time.sleep(0.2)
+        if (before := self.snapshot()).is_reported or before.trouble:
+            return False
+        (job := Job("", partial(work.renew, self.folder))).run()
+        for notice in job.notices:
+            self.tell(notice)
+        if job.error:
+            self.unreported, self._renew_after = job.error, time.monotonic() + _RETRY
+        return not self.snapshot().is_reported and not job.error

@@ -1,0 +1,30 @@
+"""A module for each screen of the page. Their templates are in templates/page."""
+
+from . import (
+    assignments,
+    common,
+    copies,
+    downloads,
+    hand_in,
+    hand_out,
+    marks,
+    review,
+    setup,
+    student,
+)
+
+BLUEPRINTS = [
+    module.screen
+    for module in (
+        common,
+        assignments,
+        setup,
+        hand_out,
+        hand_in,
+        marks,
+        student,
+        review,
+        copies,
+        downloads,
+    )
+]

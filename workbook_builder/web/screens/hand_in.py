@@ -1,0 +1,78 @@
+"""Taking work in, and the files that could not be marked."""
+
+from flask import Blueprint, request
+from werkzeug.wrappers import Response
+
+from workbook_builder.course.students import key_of
+from workbook_builder.errors import InputError
+from workbook_builder.grading.live import Snapshot
+from workbook_builder.grading.records import Unmatched
+from workbook_builder.text.messages import Message, cause_of
+from workbook_builder.text.times import read_time
+from workbook_builder.web import work
+from workbook_builder.web.room import Room
+from workbook_builder.web.speech import say
+from workbook_builder.web.uploads import Upload
+
+from .common import as_it_was, open_room, render, site, start
+
+screen = Blueprint("hand_in", __name__, url_prefix="/c/<name>")
+_LATEST_SHOWN = 40
+
+
+@screen.get("/hand-in")
+def show(name: str) -> str:
+    room, now = open_room(name)
+    files = [(student, attempt) for student in now.totals.values() for attempt in student.attempts]
+    latest = sorted(files, key=lambda pair: -pair[1].batch)[:_LATEST_SHOWN]
+    return render("hand_in.html", room, now, latest=latest, count=len(files))
+
+
+@screen.post("/hand-in")
+def upload(name: str) -> Response:
+    room = site().room(name)
+    if received := request.form.get("received", "").strip():
+        try:
+            read_time(received)
+        except ValueError as error:
+            raise InputError.at(say("field_received"), cause_of(error)) from None
+    _check(room, Upload.of(room.folder, request.files.getlist("files"), received))
+    return as_it_was()
+
+
+@screen.post("/resume")
+def resume(name: str) -> Response:
+    room = site().room(name)
+    for left in room.unchecked:
+        _check(room, left)
+    return as_it_was()
+
+
+def _check(room: Room, files: Upload) -> None:
+    start(room, "job_check", "hand_in.show", work.check_upload, files, subject=files.folder)
+
+
+@screen.post("/give")
+def give(name: str) -> Response:
+    room, now = open_room(name)
+    file, typed = _unmatched(now), request.form.get("student", "").strip()
+    by_label = {member.label: member for member in now.classroom.students}
+    if not (member := by_label.get(typed) or now.classroom.by_key.get(key_of(typed))):
+        raise InputError(Message("choose_student"))
+    start(room, "job_check", "hand_in.show", work.give, file.digest, member.id)
+    return as_it_was()
+
+
+@screen.post("/set-aside")
+def dismiss(name: str) -> Response:
+    room, now = open_room(name)
+    file = _unmatched(now)
+    room.change(lambda live: live.dismiss(file))
+    return as_it_was()
+
+
+def _unmatched(now: Snapshot) -> Unmatched:
+    for file in now.unmatched:
+        if file.key == request.form.get("file"):
+            return file
+    raise InputError(Message("file_dealt_with"))

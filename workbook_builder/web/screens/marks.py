@@ -1,0 +1,54 @@
+"""The class's marks, their charts, and the files that carry them away."""
+
+from collections import Counter
+from pathlib import Path
+
+from flask import Blueprint, request
+from werkzeug.wrappers import Response
+
+from workbook_builder.course.folder import GRADEBOOK
+from workbook_builder.grading.reports.handing_back import FOLDER
+from workbook_builder.grading.reports.mistakes import mistakes_of
+from workbook_builder.web import work
+from workbook_builder.web.uploads import content_of
+
+from .common import as_it_was, open_room, render, site, start
+from .downloads import address_of
+
+screen = Blueprint("marks", __name__, url_prefix="/c/<name>")
+_BANDS, _MISTAKES_SHOWN = 10, 6
+_EXPORTS = {"gradebook": GRADEBOOK, "csv": "gradebook.csv", "feedback": FOLDER}
+
+
+@screen.get("/marks")
+def show(name: str) -> str:
+    room, now = open_room(name)
+    marked = [student for student in now.totals.values() if student.has_mark]
+    bands = Counter(min(int(round(x.percent, 6) * _BANDS // 100), _BANDS - 1) for x in marked)
+    return render(
+        "marks.html",
+        room,
+        now,
+        marked=marked,
+        spread=[bands[band] for band in range(_BANDS)],
+        grades=Counter(student.grade for student in marked),
+        mistakes=mistakes_of(marked)[:_MISTAKES_SHOWN],
+    )
+
+
+@screen.post("/export/<any(gradebook, csv, feedback):what>")
+def export(name: str, what: str) -> Response:
+    """What is downloaded has every ruling in it, so it may have to be made first."""
+    room, now = open_room(name)
+    path = room.folder / _EXPORTS[what]
+    if now.is_reported and not now.trouble and not room.running and path.exists():
+        return Response(status=204, headers={"X-Download": address_of(room, path)})
+    start(room, "job_export", "marks.show", work.check_again, [path])
+    return as_it_was()
+
+
+@screen.post("/gradebook")
+def take_gradebook(name: str) -> Response:
+    file, content = content_of(request.files.get("gradebook"))
+    site().room(name).change(lambda live: live.take_gradebook(Path(file), content))
+    return as_it_was()

@@ -1,0 +1,115 @@
+"""Review by item: one ruling for each group of like answers."""
+
+from typing import NamedTuple
+
+from flask import Blueprint, request
+from werkzeug.wrappers import Response
+
+from workbook_builder.course.students import key_of
+from workbook_builder.errors import InputError
+from workbook_builder.grading.live import Snapshot
+from workbook_builder.grading.records import Ruling
+from workbook_builder.grading.reports.alike import Group, Question, groups_of
+from workbook_builder.text.messages import Message
+
+from .common import (
+    comment_ruling,
+    open_room,
+    points_ruling,
+    render,
+    rule,
+    see,
+    site,
+    student_in,
+    used_comments,
+)
+
+screen = Blueprint("review", __name__, url_prefix="/c/<name>")
+_MOST_REUSED = 6  # the keys from 4 to 9
+
+
+class Earlier(NamedTuple):
+    """A ruling with a comment, which a key gives again."""
+
+    share: float | None
+    comment: str
+
+
+@screen.get("/review")
+def show(name: str) -> str:
+    room, now = open_room(name)
+    questions = now.questions
+    if not questions:
+        return render("review.html", room, now, question=None)
+    asked = [x for x in questions if x.name == request.args.get("item")]
+    question = next(iter(asked or [x for x in questions if x.waiting] or questions))
+    groups, key = groups_of(question), key_of(request.args.get("id", ""))
+    chosen = [x for x in groups if any(student.key == key for student in x.students)]
+    group = next(iter(chosen or [x for x in groups if x.is_waiting] or groups))
+    return render(
+        "review.html",
+        room,
+        now,
+        question=question,
+        place=[x.name for x in questions].index(question.name),
+        groups=groups,
+        at=_place_of(group.first.key, groups),
+        earlier=_earlier(question),
+        comments=used_comments(now),
+        is_blind=request.cookies.get("blind") == "1",
+    )
+
+
+def _place_of(key: str, groups: list[Group]) -> int:
+    return next((n for n, x in enumerate(groups) if any(y.key == key for y in x.students)), 0)
+
+
+def _earlier(question: Question) -> list[Earlier]:
+    """In the order of their first use, so that each keeps its key."""
+    name, uses = question.name, []
+    for student in question.students:
+        if ruling := student.rulings.get(("comment", name)):
+            points, most = student.override(name), student.items[name].max_score
+            share = round(points / most, 9) if points is not None and most else None
+            uses.append((ruling.number, Earlier(share, str(ruling.value))))
+    return list(dict.fromkeys(use for _, use in sorted(uses, key=lambda x: x[0])))[:_MOST_REUSED]
+
+
+@screen.post("/review")
+def rule_group(name: str) -> Response:
+    room, form = site().room(name), request.form
+    item, ticked = form["item"], form.getlist("id")
+    points, comment = form.get("preset", form["points"]), form["comment"]
+    if "again" in form:
+        points, _, comment = form["again"].partition("|")
+    if not ticked:
+        raise InputError(Message("nobody_ticked"))
+    was_waiting = bool(form.get("waiting"))
+    if was_waiting and not points.strip():
+        raise InputError(Message("points_needed"))
+
+    def rulings(now: Snapshot) -> list[Ruling]:
+        made = []
+        for student in (student_in(now, student_id) for student_id in ticked):
+            made.append(points_ruling(room, student, item, points))
+            made.append(comment_ruling(student, item, comment))
+        return made
+
+    now = rule(room, rulings)
+    rest = [student_id for student_id in form.getlist("member") if student_id not in ticked]
+    if rest or not was_waiting:
+        return see("review.show", name=name, item=item, id=next(iter(rest), form["next"]))
+    return see("review.show", name=name, **_next_waiting(now, item, key_of(ticked[0])))
+
+
+def _next_waiting(now: Snapshot, item: str, key: str) -> dict[str, str]:
+    """Onward from the group that was ruled on, and round to any that were skipped."""
+    names = [question.name for question in now.questions]
+    place = names.index(item) if item in names else 0
+    for question in [*now.questions[place:], *now.questions[:place]]:
+        if question.waiting:
+            groups = groups_of(question)
+            at = _place_of(key, groups) if question.name == item else 0
+            group = next(x for x in [*groups[at:], *groups[:at]] if x.is_waiting)
+            return {"item": question.name, "id": group.first.member.id}
+    return {"item": item, "id": key}

@@ -1,0 +1,218 @@
+"""One student: their sheets with the verdicts in place, and their attempts."""
+
+import re
+import sqlite3
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint, request
+from werkzeug.wrappers import Response
+
+from workbook_builder.course.ledger import peek
+from workbook_builder.errors import InputError
+from workbook_builder.grading.history import history_of
+from workbook_builder.grading.live import Snapshot
+from workbook_builder.grading.marking.inspection import Answer
+from workbook_builder.grading.marking.items import as_text
+from workbook_builder.grading.records import WHOLE, WORST_FIRST, Item, Matter, Ruling
+from workbook_builder.grading.reports.counting import Attempt
+from workbook_builder.grading.reports.feedback import explanation
+from workbook_builder.grading.reports.totals import Total
+from workbook_builder.sheets import Wording
+from workbook_builder.sheets.cells import Position, address, position
+from workbook_builder.text.language import language
+from workbook_builder.text.messages import cause_of
+from workbook_builder.text.times import read_time, show_time
+from workbook_builder.web.sheets import MarkedSheet, marked_sheet, sheets_of
+from workbook_builder.web.speech import moment, say
+
+from .common import (
+    as_it_was,
+    comment_ruling,
+    open_room,
+    points_ruling,
+    render,
+    rule,
+    site,
+    student_in,
+    used_comments,
+)
+
+screen = Blueprint("student", __name__, url_prefix="/c/<name>")
+
+
+@dataclass(frozen=True)
+class Focus:
+    """The file, the sheet and the cell that the teacher is looking at."""
+
+    attempt: Attempt
+    items: Mapping[str, Item]
+    sheet: MarkedSheet
+    at: Position | None
+    item: str
+
+    @property
+    def cell(self) -> str:
+        return address(*self.at) if self.at else ""
+
+    @property
+    def answer(self) -> Answer | None:
+        return self.sheet.answers.get(self.at) if self.at else None
+
+
+@screen.app_template_global()
+def reasons(item: Item) -> list[str]:
+    return explanation(item, Wording("grading", language()), ruled=item.verdict == "review")
+
+
+@screen.app_template_filter()
+def value(content: Any, is_date: bool = False) -> str:
+    return as_text(content, language(), is_date)
+
+
+@screen.get("/student")
+def show(name: str) -> str:
+    room, now = open_room(name)
+    student = student_in(now, request.args.get("id", ""))
+    if not student.attempts:
+        return record(name)
+    context = _frame(now, student)
+    try:
+        focus = _focus(now, student)
+    except InputError as error:
+        return render("student.html", room, now, focus=None, cause=cause_of(error), **context)
+    page = request.args.get("page", 0, type=int)
+    grid = focus.sheet.drawn.grid(language(), focus.sheet.answers, page, focus.at)
+    lost = [x for x in focus.items.values() if x.score < x.max_score]
+    faults = Counter(sheet for item in lost for sheet in sheets_of(item))
+    context |= {"grid": grid, "faults": faults, "kinds": _kinds(student, focus)}
+    return render("student.html", room, now, focus=focus, **context)
+
+
+def _kinds(student: Total, focus: Focus) -> dict[Position, str]:
+    """Each answer's verdict. One that the teacher has decided shows that instead."""
+    tasks = student.tasks_from(focus.attempt)
+    ruled = {
+        x
+        for x, item in focus.items.items()
+        if item.task in tasks and student.override(x) is not None
+    }
+    return {
+        at: "ruled" if x.item in ruled and x.verdict == focus.items[x.item].verdict else x.verdict
+        for at, x in focus.sheet.answers.items()
+    }
+
+
+@screen.get("/student/cell")
+def cell(name: str) -> str:
+    room, now = open_room(name)
+    student = student_in(now, request.args.get("id", ""))
+    return render("cell.html", room, now, student=student, focus=_focus(now, student))
+
+
+@screen.get("/student/record")
+def record(name: str) -> str:
+    room, now = open_room(name)
+    student, events = student_in(now, request.args.get("id", "")), None
+    with suppress(sqlite3.Error), peek(room.folder, patience=0.1) as ledger:
+        events = history_of(ledger, student.course, student.member).events
+    return render("record.html", room, now, events=events, **_frame(now, student))
+
+
+def _frame(now: Snapshot, student: Total) -> dict[str, Any]:
+    everyone, place = list(now.totals.values()), list(now.totals).index(student.key)
+    before, after = everyone[:place][-1:], everyone[place + 1 :][:1]
+    return {"student": student, "before": before, "after": after, "comments": used_comments(now)}
+
+
+def _focus(now: Snapshot, student: Total) -> Focus:
+    """With nothing asked for, it is the answer that most needs the teacher."""
+    asked = request.args
+    attempt = next((x for x in student.attempts if x.digest == asked.get("file")), None)
+    items = now.marks[student.key][attempt.digest].items if attempt else student.items
+    name = asked.get("item", "")
+    if name not in items:
+        name = "" if "sheet" in asked else _first_to_see(student, items)
+    if not attempt:
+        attempt = student.counted.get(items[name].task if name else "") or student.attempts[-1]
+        items = now.marks[student.key][attempt.digest].items
+    item = items.get(name)
+    title = asked.get("sheet") or (
+        item.lost[0].sheet if item and item.lost else item and item.sheet
+    )
+    sheet = marked_sheet(now, student, attempt.digest, title or "")
+    if re.fullmatch(r"[A-Z]{1,3}[1-9]\d{0,6}", asked.get("cell", "")):
+        at = position(asked["cell"])
+        name = sheet.answers[at].item if at in sheet.answers else ""
+        return Focus(attempt, items, sheet, at, name)
+    own = [(WORST_FIRST.index(x.verdict), at) for at, x in sheet.answers.items() if x.item == name]
+    return Focus(attempt, items, sheet, min(own)[1] if own else None, name if item else "")
+
+
+def _first_to_see(student: Total, items: Mapping[str, Item]) -> str:
+    lost = [name for name, item in items.items() if item.score < item.max_score]
+    return next(iter([*(x for x in lost if x in student.undecided), *lost, *items]), "")
+
+
+@screen.post("/student/points")
+def rule_points(name: str) -> Response:
+    """On an item, or on the whole work. A button with its own points goes before the field."""
+    room, form = site().room(name), request.form
+
+    def rulings(now: Snapshot) -> list[Ruling]:
+        student, item = student_in(now, form["id"]), form.get("item", WHOLE)
+        made = [points_ruling(room, student, item, form.get("preset", form["points"]))]
+        if "comment" in form:
+            made.append(comment_ruling(student, item, form["comment"]))
+        return made
+
+    rule(room, rulings)
+    return as_it_was()
+
+
+@screen.post("/student/attempts")
+def rule_attempts(name: str) -> Response:
+    rule(site().room(name), lambda now: list(_on_attempts(student_in(now, request.form["id"]))))
+    return as_it_was()
+
+
+def _on_attempts(student: Total) -> Iterator[Ruling]:
+    form, digests = request.form, [attempt.digest for attempt in student.attempts]
+
+    def tick(matter: Matter, item: str = WHOLE) -> Ruling:
+        return student.ruling(matter, item, 1.0 if form.get(f"{matter}:{item}") else None)
+
+    def time(matter: Matter, item: str, label: str) -> Ruling:
+        text, value = form.get(f"{matter}:{item}", "").strip(), student.rulings.value(matter, item)
+        try:
+            if text != moment(student.rulings.moment(matter, item)):
+                value = show_time(read_time(text)) if text else None
+        except ValueError as error:
+            raise InputError.at(say(label), cause_of(error)) from None
+        return student.ruling(matter, item, value)
+
+    for task in student.course.tasks:
+        chosen = form.get(f"attempt:{task}")
+        if chosen is not None:
+            yield student.ruling("attempt", task, chosen if chosen in digests else None)
+    for digest in (digest for digest in digests if f"received:{digest}" in form):
+        yield from (tick("struck", digest), time("received", digest, "head_corrected"))
+    yield from (time("deadline", WHOLE, "head_deadline"), tick("waived"))
+
+
+@screen.post("/student/held")
+def rule_held(name: str) -> Response:
+    """The borrowed file counts as it is marked, or is struck out."""
+
+    def rulings(now: Snapshot) -> list[Ruling]:
+        student = student_in(now, request.form["id"])
+        files = {task: student.counted[task].digest for task in student.borrowed}
+        if request.form.get("accept"):
+            return [student.ruling("attempt", task, digest) for task, digest in files.items()]
+        return [student.ruling("struck", digest, 1.0) for digest in dict.fromkeys(files.values())]
+
+    rule(site().room(name), rulings)
+    return as_it_was()

@@ -1,0 +1,85 @@
+"""What the jobs do. Each is a command's work, by the command's own function."""
+
+from pathlib import Path
+
+from workbook_builder.building.build import Built, build
+from workbook_builder.building.drafts import Draft, build_draft
+from workbook_builder.course.folder import open_class
+from workbook_builder.course.workers import Progress
+from workbook_builder.demo import run_demo
+from workbook_builder.grading.check import check_class, current_totals, give_file
+from workbook_builder.grading.reporting import renew_reports
+from workbook_builder.grading.reports.moodle import export_grades, export_handouts
+from workbook_builder.notices import tell
+from workbook_builder.printing.papers import print_pdf
+from workbook_builder.tables import Choice
+from workbook_builder.text.language import language
+from workbook_builder.text.messages import Message
+
+from .uploads import Upload
+
+
+def sample(folder: Path, jobs: int, progress: Progress) -> None:
+    run_demo(folder, language(), jobs, progress)
+
+
+def issue(
+    draft: Draft,
+    choice: Choice,
+    prune: bool,
+    rename: list[str],
+    folder: Path,
+    jobs: int,
+    progress: Progress,
+) -> None:
+    _tell_of(build_draft(draft, folder, choice, prune, rename, jobs, progress))
+    draft.discard()
+    check_class([], folder, jobs=jobs, progress=progress)
+
+
+def build_again(folder: Path, jobs: int, progress: Progress) -> None:
+    _tell_of(build(out=folder, jobs=jobs, progress=progress))
+
+
+def _tell_of(built: Built) -> None:
+    for notice in built.notices:
+        tell(notice)
+    for task in built.imprecise:
+        tell(Message("imprecise", task=task))
+
+
+def check_upload(upload: Upload, folder: Path, jobs: int, progress: Progress) -> None:
+    checked = check_class(upload.paths(), folder, None, upload.received(), jobs, progress)
+    upload.close()
+    if found := checked.found:
+        tell(Message("files_taken", new=found.marked, seen=found.seen, refused=found.refused))
+
+
+def check_again(files: list[Path], folder: Path, jobs: int, progress: Progress) -> list[Path]:
+    check_class([], folder, jobs=jobs, progress=progress)
+    return files
+
+
+def give(digest: str, student: str, folder: Path, jobs: int, progress: Progress) -> None:
+    give_file(folder, digest, student)
+    check_class([], folder, jobs=jobs, progress=progress)
+
+
+def renew(folder: Path, _: Progress) -> None:
+    renew_reports(folder)
+
+
+def print_paper(paper: str, folder: Path, jobs: int, progress: Progress) -> list[Path]:
+    return print_pdf(paper, out=folder, jobs=jobs, progress=progress)
+
+
+def for_moodle(what: str, worksheet: Path, folder: Path, *_: object) -> list[Path]:
+    if what == "handouts":
+        with open_class(folder) as (_ledger, classroom):
+            exported = export_handouts(worksheet, folder, classroom)
+    else:
+        with current_totals(folder) as (classroom, everyone):
+            exported = export_grades(worksheet, folder, classroom, everyone)
+    for notice in (Message("exported", count=exported.count), *exported.left_out):
+        tell(notice)
+    return exported.files
