@@ -17,9 +17,9 @@ def pytest_addoption(parser):
         help="run the slowest tests too, and sweep every case where the usual run takes a sample",
     )
     parser.addoption(
-        "--every-cipher",
+        "--every-case",
         action="store_true",
-        help="with --exhaustive, try all 100 ciphers where it would try 25 or 50",
+        help="with --exhaustive, run whole the longest sweeps, of which CI has time for a part",
     )
 
 
@@ -39,6 +39,22 @@ def sweep(request):
         if request.config.getoption("exhaustive") or len(cases) <= count:
             return cases
         return [cases[(2 * k + 1) * len(cases) // (2 * count)] for k in range(count)]
+
+    return chosen
+
+
+@pytest.fixture
+def every_case(request):
+    return request.config.getoption("every_case")
+
+
+@pytest.fixture
+def half(every_case):
+    """Every second case of a long sweep. Two tests that pass 0 and 1 cover it between them."""
+
+    def chosen(cases, first=0):
+        cases = list(cases)
+        return cases if every_case or len(cases) < 2 else cases[first::2]
 
     return chosen
 

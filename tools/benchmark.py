@@ -188,7 +188,7 @@ def own_workbook(scratch: Path) -> None:
             report(f"{name}: check, {what}", cost, manual=checking)
 
 
-def _repacked(path: Path, part: str, old: bytes, new: bytes) -> bytes:
+def repacked(path: Path, part: str, old: bytes, new: bytes) -> bytes:
     """A workbook with the first match of a pattern replaced in one of its parts."""
     target = io.BytesIO()
     with (
@@ -212,13 +212,13 @@ def _a_term(scratch: Path, size: int) -> Iterator[tuple[str, Cost]]:
     for week, which in ((1, "second"), (2, "third")):
         saved = (rb"(<dcterms:modified[^>]*>)[\d-]+", rb"\g<1>2026-01-%02d" % (1 + 7 * week))
         for path in first:
-            content = _repacked(path, "docProps/core.xml", *saved)
+            content = repacked(path, "docProps/core.xml", *saved)
             path.with_stem(f"{path.stem} {which}").write_bytes(content)
         yield f"check, {which} attempts", measure("check", inbox, *options)
     yield "check, the same files again", measure("check", inbox, *options)
     book = out / "gradebook.xlsx"
     override = (rb'(<c r="H2"[^>]*)/>', rb"\1><v>50</v></c>")
-    book.write_bytes(_repacked(book, "xl/worksheets/sheet1.xml", *override))
+    book.write_bytes(repacked(book, "xl/worksheets/sheet1.xml", *override))
     yield "check, one ruling", measure("check", *options)
     manual = course_file("manual").read_text(encoding="utf-8")
     course.write_text(f"marking.tolerance = 0.002\n{manual}", encoding="utf-8")

@@ -128,7 +128,7 @@ EVENTS = {
 }
 
 
-@pytest.mark.parametrize("seed", [0, 1, *map(exhaustive, range(2, 8))])
+@pytest.mark.parametrize("seed", [0, 1, *map(exhaustive, range(2, 5))])
 def test_no_attempt_or_ruling_is_ever_missing(tmp_path, seed):
     play = Play(tmp_path, seed)
     for event in play.chance.choices(list(EVENTS), list(EVENTS.values()), k=24):

@@ -72,10 +72,13 @@ def variant_of(name, cipher=37, personal=True):
 
 
 @every_task
-def test_formulas_agree_with_the_reference_across_ciphers_and_give_no_error(name, sweep, request):
+def test_formulas_agree_with_the_reference_across_ciphers_and_give_no_error(
+    name, sweep, every_case
+):
     task = get_task(name)
-    # The first 50 have every value of both digits, and each of the manual's 50 graphs.
-    ciphers = [7 * k % 100 for k in range(100 if request.config.getoption("every_cipher") else 50)]
+    # The first 25 have every value of both digits, and the first 50 each of the manual's graphs.
+    count = 100 if every_case else 50 if name == "markov" else 25
+    ciphers = [7 * k % 100 for k in range(count)]
     own = [(cipher, True) for cipher in sweep(ciphers, 3)]
     books = [(cipher, False) for cipher in sweep(range(1, 8), 1)]
     for cipher, personal in [*own, *books]:

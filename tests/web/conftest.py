@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.web.support import marked_term
+from tools.served import Served
 from workbook_builder.web import room
 
 
@@ -27,7 +28,13 @@ def term(_marked, tmp_path):
 
 
 @pytest.fixture
-def browser_page():
+def served(tmp_path):
+    with Served(tmp_path, "--jobs", "1") as server:
+        yield server
+
+
+@pytest.fixture
+def browser_page(served):
     """In Russian, on a small laptop. Any error in its console fails the test."""
     if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
@@ -39,6 +46,7 @@ def browser_page():
         page.on("console", lambda line: line.type == "error" and errors.append(line.text))
         page.on("pageerror", errors.append)
         page.on("dialog", lambda dialog: errors.append(dialog.message) or dialog.dismiss())
+        page.goto(served.address)
         yield page
         browser.close()
     assert errors == []

@@ -47,6 +47,17 @@ def test_a_ruling_in_the_gradebook_shows_on_the_page_and_neither_undoes_the_othe
     assert [x["score"] for x in term.recheck().values()] == [14, 18, 10]
 
 
+def test_a_large_gradebook_is_read_in_the_background_and_rulings_wait_for_it(term, monkeypatch):
+    monkeypatch.setattr(live, "_READ_AT_ONCE", 0)
+    tab = Tab(term.folder)
+    screen = tab.open(RECORD)
+    term.override("07", 19)
+    assert "Nothing was recorded" in screen.send("/points", points="5")
+    assert "Reading the gradebook" in tab.open("marks").text and not tab.wait()
+    assert "another ruling was made" in screen.send("/points", points="5")
+    assert tab.student().score == 19
+
+
 def test_a_bad_cell_in_the_gradebook_is_named_and_stops_no_ruling(term):
     tab = Tab(term.folder)
     term.override("12", "many")
@@ -63,7 +74,7 @@ def test_a_gradebook_that_was_filled_in_elsewhere_can_be_given_back(term, tmp_pa
     with term.editing(copy) as book:
         cell_of(book, "Marks", ["07"], "Override").value = 11
     file = ("gradebook (1).xlsx", (tmp_path / "gradebook.xlsx").read_bytes())
-    assert not tab.open("marks").send("class/gradebook", gradebook=file)
+    assert not tab.open("marks").send("class/gradebook", gradebook=file) and not tab.wait()
     assert [x["score"] for x in term.recheck().values()] == [11, 19, 10]
 
 
@@ -206,7 +217,4 @@ def test_stored_classes_open_on_every_screen(tmp_path, stored):
     students = tab.open("/c/:/marks").tree.xpath("//*[@id='students']//a/@href")
     for address in [f"/c/:/{x}" for x in ("hand-out", "hand-in", "review", "copies", "settings")]:
         assert "earlier release" in tab.open(address).text
-    assert sum(
-        bool(tab.open(address).tree.xpath("//td[contains(@class, 'correct')]"))
-        for address in students
-    )
+    assert [address for address in students if tab.open(address).tree.xpath("//td[@data-cell]")]

@@ -11,7 +11,6 @@ from tests.authored.support import WORKBOOKS, Own, sheets_of, worked
 from tests.support import pdf_pages, rewritten, zipped
 from tests.term import rows_of
 from tests.web.support import with_words
-from tools.served import Served
 from workbook_builder.course.filled_handout import FilledHandout
 from workbook_builder.course.folder import read_class
 from workbook_builder.course.settings import read_course
@@ -58,35 +57,33 @@ def drop(page, field, files):
     settled(page)
 
 
-def test_from_a_pasted_list_to_the_mark_sheet(browser_page, tmp_path):
+def test_from_a_pasted_list_to_the_mark_sheet(browser_page, served, tmp_path):
     page, out = browser_page, tmp_path / "Курсовая"
-    with Served(tmp_path, "--jobs", "1") as served:
-        page.goto(served.address)
-        expect(page.locator("h1")).to_have_text("Заданий пока нет")
-        click(page, "Новое задание", "link")
-        set_the_assignment(page)
-        with zipfile.ZipFile(downloaded(page, "Все бланки", "link")) as handouts:
-            assert len(handouts.namelist()) == 4
-        course = read_course(out / "setup" / "course.toml")
-        assert (list(course.tasks), course.tasks["standby"].points) == (["standby"], 10)
-        assert (str(course.deadline), course.grades["5"]) == ("2099-01-15", 95)
-        hand_in(page, read_class(out))
-        review_by_keyboard(page)
-        rule_on_a_sheet(page)
-        uphold_the_copy(page)
+    expect(page.locator("h1")).to_have_text("Заданий пока нет")
+    click(page, "Новое задание", "link")
+    set_the_assignment(page)
+    with zipfile.ZipFile(downloaded(page, "Все бланки", "link")) as handouts:
+        assert len(handouts.namelist()) == 4
+    course = read_course(out / "setup" / "course.toml")
+    assert (list(course.tasks), course.tasks["standby"].points) == (["standby"], 10)
+    assert (str(course.deadline), course.grades["5"]) == ("2099-01-15", 95)
+    hand_in(page, read_class(out))
+    review_by_keyboard(page)
+    rule_on_a_sheet(page)
+    uphold_the_copy(page)
 
-        click(page, "Оценки", "link")
-        page.get_by_label("Фамилия или шифр").fill("вторая")
-        expect(page.locator("#students tbody tr:visible")).to_have_count(1)
-        page.get_by_label("Фамилия или шифр").fill("")
-        page.get_by_role("columnheader", name="Итого").click()
-        expect(page.locator("#students tbody td:nth-child(5)")).to_have_text(
-            [re.compile(f"^{x}") for x in ("0", "8,55", "10", "10")]
-        )
-        sheet = " ".join(pdf_pages(downloaded(page, "Ведомость для печати")))
-        assert "Первый Студент Имярекович 10 10 10 5" in sheet
-        assert "Третий Студент Имярекович 8,55 8,55 10 4" in sheet
-        served.settle(out.name)
+    click(page, "Оценки", "link")
+    page.get_by_label("Фамилия или шифр").fill("вторая")
+    expect(page.locator("#students tbody tr:visible")).to_have_count(1)
+    page.get_by_label("Фамилия или шифр").fill("")
+    page.get_by_role("columnheader", name="Итого").click()
+    expect(page.locator("#students tbody td:nth-child(5)")).to_have_text(
+        [re.compile(f"^{x}") for x in ("0", "8,55", "10", "10")]
+    )
+    sheet = " ".join(pdf_pages(downloaded(page, "Ведомость для печати")))
+    assert "Первый Студент Имярекович 10 10 10 5" in sheet
+    assert "Третий Студент Имярекович 8,55 8,55 10 4" in sheet
+    served.settle(out.name)
     report = {x["id"]: x for x in json.loads((out / "report.json").read_bytes())["students"]}
     assert [x["score"] for x in report.values()] == pytest.approx([10, 10, 8.55, 0], abs=1e-5)
     assert report["21-0452"]["items"]["standby_conclusions"]["comment"] == MARKUP
@@ -202,60 +199,56 @@ def uphold_the_copy(page):
 
 def test_from_the_teachers_own_workbook_to_the_marks(browser_page, tmp_path):
     page, out = browser_page, tmp_path / "Насосы"
-    with Served(tmp_path, "--jobs", "1") as served:
-        page.goto(served.address)
-        click(page, "Новое задание", "link")
-        page.get_by_label("Название задания").fill("Насосы")
-        drop(
-            page,
-            "#roster",
-            {"список.csv": "Шифр;ФИО\n17;Первый С.\n52;Вторая С.\n".encode("cp1251")},
-        )
-        page.get_by_label("Своя книга Excel").check()
-        settled(page)
-        drop(page, "#workbook", {"не книга.xlsx": b"words"})
-        expect(page.locator(".refusal:visible")).to_contain_text("не книга.xlsx")
-        drop(page, "#workbook", {"насосы.xlsx": (WORKBOOKS / "nasosy.xlsx").read_bytes()})
-        page.locator("td[data-cell=B7]").click()
-        page.locator("td[data-cell=B10]").click(modifiers=["Shift"])
-        click(page, "Ответ")
-        expect(page.locator(".refusal:visible")).to_contain_text("нет формул")
-        click(page, "Снять отметку")
-        expect(page.locator("td.given")).to_have_count(2)
-        click(page, "Расчёт", "link")
-        page.locator("td[data-cell=C8]").drag_to(page.locator("td[data-cell=C18]"))
-        click(page, "Снять отметку")
-        page.locator("td[data-cell=C18]").click()
-        click(page, "Ответ")
-        page.get_by_role("checkbox", name="Заметки").check()
-        settled(page)
-        page.get_by_role("textbox", name="Баллы", exact=True).fill("12")
-        click(page, "Построить бланки")
-        page.wait_for_url("**/hand-out")
+    click(page, "Новое задание", "link")
+    page.get_by_label("Название задания").fill("Насосы")
+    drop(
+        page,
+        "#roster",
+        {"список.csv": "Шифр;ФИО\n17;Первый С.\n52;Вторая С.\n".encode("cp1251")},
+    )
+    page.get_by_label("Своя книга Excel").check()
+    settled(page)
+    drop(page, "#workbook", {"не книга.xlsx": b"words"})
+    expect(page.locator(".refusal:visible")).to_contain_text("не книга.xlsx")
+    drop(page, "#workbook", {"насосы.xlsx": (WORKBOOKS / "nasosy.xlsx").read_bytes()})
+    page.locator("td[data-cell=B7]").click()
+    page.locator("td[data-cell=B10]").click(modifiers=["Shift"])
+    click(page, "Ответ")
+    expect(page.locator(".refusal:visible")).to_contain_text("нет формул")
+    click(page, "Снять отметку")
+    expect(page.locator("td.given")).to_have_count(2)
+    click(page, "Расчёт", "link")
+    page.locator("td[data-cell=C8]").drag_to(page.locator("td[data-cell=C18]"))
+    click(page, "Снять отметку")
+    page.locator("td[data-cell=C18]").click()
+    click(page, "Ответ")
+    page.get_by_role("checkbox", name="Заметки").check()
+    settled(page)
+    page.get_by_role("textbox", name="Баллы", exact=True).fill("12")
+    click(page, "Построить бланки")
+    page.wait_for_url("**/hand-out")
 
-        handout = downloaded(page, re.compile("^Бланк$"), "link").read_bytes()
-        assert "Заметки" not in sheets_of(handout).sheetnames
-        assert sheets_of(handout)["Данные"]["B8"].value == 1200
-        own = Own(tmp_path, read_class(out))
-        assert [x.area.cells() for x in own.scheme.answers] == [
-            "B2",
-            "B3",
-            "B4",
-            "B5",
-            "B8:B18",
-            "C18",
-        ]
-        click(page, "Приём работ", "link")
-        slip = {"Расчёт!B5": '=IF(B4>0,SUM(Данные!B7:B10),"<b>")'}
-        drop(page, "#files", {"a.xlsx": worked(own.scheme, handout, slip)})
-        page.get_by_role("link", name="Первый С.").click()
-        expect(page.locator(".total")).to_contain_text("10 из 12")
-        expect(page.locator(".beside code").first).to_have_text(
-            '=ЕСЛИ(B4>0;СУММ(Данные!B7:B10);"<b>")'
-        )
-        press(page, "1")
-        click(page, "English")
-        expect(page.locator(".total")).to_contain_text("12 of 12")
-        click(page, "Marks", "link")
-        with zipfile.ZipFile(downloaded(page, "Feedback")) as feedback:
-            assert "12 из 12" in feedback.read("17 Первый С.html").decode()
+    handout = downloaded(page, re.compile("^Бланк$"), "link").read_bytes()
+    assert "Заметки" not in sheets_of(handout).sheetnames
+    assert sheets_of(handout)["Данные"]["B8"].value == 1200
+    own = Own(tmp_path, read_class(out))
+    assert [x.area.cells() for x in own.scheme.answers] == [
+        "B2",
+        "B3",
+        "B4",
+        "B5",
+        "B8:B18",
+        "C18",
+    ]
+    click(page, "Приём работ", "link")
+    slip = {"Расчёт!B5": '=IF(B4>0,SUM(Данные!B7:B10),"<b>")'}
+    drop(page, "#files", {"a.xlsx": worked(own.scheme, handout, slip)})
+    page.get_by_role("link", name="Первый С.").click()
+    expect(page.locator(".total")).to_contain_text("10 из 12")
+    expect(page.locator(".beside code").first).to_have_text('=ЕСЛИ(B4>0;СУММ(Данные!B7:B10);"<b>")')
+    press(page, "1")
+    click(page, "English")
+    expect(page.locator(".total")).to_contain_text("12 of 12")
+    click(page, "Marks", "link")
+    with zipfile.ZipFile(downloaded(page, "Feedback")) as feedback:
+        assert "12 из 12" in feedback.read("17 Первый С.html").decode()

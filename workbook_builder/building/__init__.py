@@ -1,1 +1,1 @@
-"""`init` and `build`. They stand above marking, since they mark a teacher's own solution first."""
+"""`init`, `build` and drafts. They stand above marking, since they mark a teacher's key first."""

@@ -94,6 +94,12 @@ def check_class(
     return Checked(classroom.course, everyone, reports.unmatched, reports.summary, found)
 
 
+def take_gradebook(folder: Path, name: str, content: bytes) -> None:
+    """Puts on record what was typed in a copy of the gradebook."""
+    with open_class(folder) as (ledger, classroom):
+        _catch_up(ledger, classroom, jobs=1).take_copy(Path(name), content)
+
+
 def give_file(folder: Path, digest: str, student: str) -> None:
     """Marks a file that was left unmatched, as the work of the student with that ID."""
     with open_class(folder) as (ledger, classroom):

@@ -41,6 +41,7 @@ from .rulings import Act, OutdatedError, last_act, record, undo
 
 PATIENCE = 4.0
 """The seconds that a ruling waits for a command to finish."""
+_READ_AT_ONCE = 100_000  # bytes of a gradebook, which is about 30 students
 _LEAVE_MARKS_ALONE = {kind.kind for kind in (Ruling, Result, Shown, Leftovers, Dismissed)}
 
 
@@ -64,6 +65,8 @@ class Snapshot:
     """Some marks are not made yet, or are by another release or course. A check mends that."""
     trouble: Phrase
     """Why the gradebook cannot be read, if it cannot."""
+    unread: Stamps | None
+    """Those of a gradebook that was edited, and is so large that a check must read it."""
 
     @cached_property
     def questions(self) -> list[Question]:
@@ -93,6 +96,7 @@ class LiveClass:
         self._ledger_stamps: Stamps = ()
         self._gradebook_stamps: Stamps = ()
         self._trouble: Phrase = ""
+        self._unread: Stamps | None = None
 
     def snapshot(self) -> Snapshot:
         """While a command holds the folder, it is the last that there was, or else BusyError."""
@@ -125,9 +129,6 @@ class LiveClass:
         entry = Dismissed(file=file.file, digest=file.digest)
         return self.change(lambda ledger, _: ledger.add(entry))
 
-    def take_gradebook(self, name: Path, content: bytes) -> Snapshot:
-        return self.change(lambda ledger, _: GradebookFile(ledger).take_copy(name, content))
-
     def change(self, add: Callable[[Ledger, Snapshot], None]) -> Snapshot:
         with self._lock, self._opened(PATIENCE) as ledger:
             before = self._catch_up(ledger)
@@ -152,9 +153,12 @@ class LiveClass:
         snapshot = self._follow(ledger)
         if (stamps := stamps_of(self.folder / GRADEBOOK)) == self._gradebook_stamps:
             return snapshot
+        book, self._trouble, self._unread = GradebookFile(ledger), "", None
         try:
-            take_rulings(GradebookFile(ledger))
-            self._trouble = ""
+            if book.edited_size() > _READ_AT_ONCE:
+                self._unread = stamps
+            else:
+                take_rulings(book)
         except InputError as error:
             self._trouble = cause_of(error)
         self._gradebook_stamps = stamps
@@ -190,6 +194,7 @@ class LiveClass:
             _is_reported(ledger),
             self._is_outdated,
             self._trouble,
+            self._unread,
         )
         return self.latest
 

@@ -74,6 +74,16 @@ class Lost(BaseModel):
     """The key of a sentence that explains it to the student."""
 
 
+class Placed(BaseModel):
+    """Where some of an item's cells stand in the student's file. They have one verdict."""
+
+    sheet: str
+    cells: str
+    verdict: Verdict
+    origin: tuple[int, int]
+    """Subtracted from a cell's row and column, it gives its place within the item."""
+
+
 class Item(BaseModel):
     """Its words are in the notation of `text/notation.py`."""
 
@@ -87,6 +97,7 @@ class Item(BaseModel):
     more: str = ""
     """The addresses of the cells that `spots` has no room for."""
     lost: list[Lost] = []
+    placed: list[Placed] | None = None
     hint: str = ""
     slips: list[str] = []
     cause: Note | None = None

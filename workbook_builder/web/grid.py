@@ -3,12 +3,13 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from workbook_builder.grading.marking.items import as_text
-from workbook_builder.sheets.cells import Area, Position, Unknown, address, as_date, column_name
+from workbook_builder.sheets.cells import Area, Position, address, as_date, column_name
 from workbook_builder.sheets.engine import Cell
-from workbook_builder.text.digits import SCIENTIFIC, Digits, is_number, show
+from workbook_builder.text.digits import PERCENT, SCIENTIFIC, Digits, is_number, show
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.appearance import Style
 from workbook_builder.xlsx.reader import Book
@@ -46,11 +47,15 @@ class Grid:
 
 
 class Drawn:
-    """One sheet of a calculated workbook. It stays usable when the workbook is closed."""
+    """A sheet as the student saw it, or the first one if there is none of that name.
+
+    It stays usable when the workbook is closed.
+    """
 
     def __init__(self, book: Book, sheet: str) -> None:
-        self.sheet, self.cells = sheet, book.cells(book.used(sheet))
-        self.appearance, self.merged = book.appearance(sheet), book.form(sheet).merged
+        self.sheets, self.sheet = book.sheets, sheet if sheet in book.sheets else book.sheets[0]
+        self.cells = book.as_seen(self.sheet)
+        self.appearance, self.merged = book.appearance(self.sheet), book.form(self.sheet).merged
 
     def grid(
         self, lang: str, marked: Collection[Position], page: int = 0, at: Position | None = None
@@ -113,8 +118,8 @@ class Drawn:
                 boxes[-1] = boxes[-1]._replace(columns=boxes[-1].columns + 1)
                 continue
             text = shown(cell, lang) if cell else ""
-            is_words = bool(cell and isinstance(cell.shown, str) and not cell.formula)
-            look = _look(style, is_figure=bool(cell and is_number(cell.shown)))
+            is_words = bool(cell and isinstance(cell.stored, str) and not cell.formula)
+            look = _look(style, is_figure=bool(cell and is_number(cell.stored)))
             boxes.append(Box(at, address(*at), text, look, style.fill, *spans.get(at, (1, 1))))
             spills = is_words and not style.wraps and at not in spans and not style.align
         return boxes
@@ -129,6 +134,7 @@ def _with_gaps(used: set[int]) -> list[int]:
     return sorted({0, *used, *(line - 1 for line in used if line)})
 
 
+@lru_cache(maxsize=1024)
 def _look(style: Style, is_figure: bool) -> str:
     is_dark = style.fill and sum(bytes.fromhex(style.fill[1:])) < 380
     classes = {
@@ -142,16 +148,27 @@ def _look(style: Style, is_figure: bool) -> str:
 
 def shown(cell: Cell, lang: str) -> str:
     """Much as the spreadsheet shows it."""
-    value = cell.stored if isinstance(cell.shown, Unknown) else cell.shown
-    if not is_number(value):
+    if not is_number(value := cell.stored):
         return "" if value is None else str(value)[:_LONGEST_TEXT]
-    if cell.is_date and value >= 1:
+    kind = _kind(cell.number_format)
+    if kind == "date" and value >= 1:
         return as_date(value)
-    if cell.is_percent:
-        return f"{plain(show(100 * value, 2, lang))}%"
-    if digits := _digits(cell.number_format, value):
-        return plain(show(value, digits, lang))
-    return plain(as_text(float(f"{value:.7g}"), lang))
+    if kind == PERCENT:
+        return plain(show(value, PERCENT, lang))
+    digits = _digits(cell.number_format, value)
+    text = show(value, digits, lang) if digits else as_text(_shortened(value), lang)
+    return plain(text) if "^" in text else text
+
+
+@lru_cache(maxsize=256)
+def _kind(number_format: str) -> str:
+    cell = Cell(None, None, None, False, number_format)
+    return "date" if cell.is_date else PERCENT if cell.is_percent else ""
+
+
+def _shortened(value: float) -> float:
+    """A probability near 1 is judged by its last digits."""
+    return value if abs(1 - value) < 1e-3 else float(f"{value:.7g}")
 
 
 def _digits(code: str, value: float) -> Digits | None:

@@ -117,7 +117,7 @@ def workbook_preview(draft: Draft, form: Form, sheet: str, page: int) -> Workboo
     roles: dict[Position, str] = {
         at: x.role for x in placed if x.area for on, at in original.within(x.area) if on == sheet
     }
-    drawn = drawn_sheet(file, sheet)[1]
+    drawn = drawn_sheet(file, sheet)
     formulas = {at: original.formula_at((sheet, at)) for at in drawn.cells}
     grid = drawn.grid(language(), roles, page)
     fault: Phrase = ""

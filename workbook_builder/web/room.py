@@ -9,10 +9,12 @@ from pathlib import Path
 
 from workbook_builder.course.assignment import task_references
 from workbook_builder.course.folder import holds_class
+from workbook_builder.course.ledger import BusyError
 from workbook_builder.errors import InputError
+from workbook_builder.files import Stamps
 from workbook_builder.grading.live import LiveClass, Snapshot
 from workbook_builder.text.language import language
-from workbook_builder.text.messages import Phrase
+from workbook_builder.text.messages import Message, Phrase
 
 from . import work
 from .jobs import Job, Said
@@ -25,19 +27,25 @@ _RETRY = 20.0
 
 
 class Room:
-    def __init__(self, name: str, folder: Path) -> None:
+    def __init__(self, name: str, folder: Path, cores: int) -> None:
         self.name, self.folder, self.live = name, folder, LiveClass(folder)
+        self.cores = cores
         self.jobs: list[Job] = []
         self.notices: list[Said] = []
         self.unreported: Said | None = None
         """Why the reports could not be renewed."""
         self._one_job, self._renewing = threading.Lock(), threading.Lock()
         self._renew_after = 0.0
+        self._reading: Job | None = None
+        self._read: Stamps | None = None
 
     def snapshot(self) -> Snapshot:
         return self._following(self.live.snapshot)
 
     def change(self, change: Callable[[LiveClass], Snapshot]) -> Snapshot:
+        self.snapshot()
+        if self._reading and not self._reading.is_over:  # what was typed there came first
+            raise BusyError(Message("class_busy"))
         self._renew_after = time.monotonic() + _PAUSE
         return self._following(lambda: change(self.live))
 
@@ -83,7 +91,11 @@ class Room:
     def _following(self, look: Callable[[], Snapshot]) -> Snapshot:
         with listening(self.tell):
             now = look()
-        if now.is_reported:
+        if now.unread and now.unread != self._read:
+            read = partial(work.check_again, [], self.folder, self.cores)
+            self._read, self._reading = now.unread, Job("job_gradebook", read, "marks.show")
+            self.start(self._reading)
+        elif now.is_reported:
             self.unreported = None
         elif not now.trouble and self._may_renew() and self._renewing.acquire(blocking=False):
             threading.Thread(target=self._renew, args=(language(),), daemon=True).start()

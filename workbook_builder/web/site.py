@@ -59,7 +59,7 @@ class Site:
     def room_for(self, name: str) -> Room:
         with self.lock:
             folder = self.root if name == ITSELF else self.root / name
-            return self.rooms.setdefault(name, Room(name, folder))
+            return self.rooms.setdefault(name, Room(name, folder, self.jobs))
 
     def free_name(self, title: str) -> str:
         """For a new class's folder."""

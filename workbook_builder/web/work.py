@@ -7,7 +7,7 @@ from workbook_builder.building.drafts import Draft, build_draft
 from workbook_builder.course.folder import open_class
 from workbook_builder.course.workers import Progress
 from workbook_builder.demo import run_demo
-from workbook_builder.grading.check import check_class, current_totals, give_file
+from workbook_builder.grading.check import check_class, current_totals, give_file, take_gradebook
 from workbook_builder.grading.reporting import renew_reports
 from workbook_builder.grading.reports.moodle import export_grades, export_handouts
 from workbook_builder.notices import tell
@@ -62,6 +62,11 @@ def check_again(files: list[Path], folder: Path, jobs: int, progress: Progress) 
 
 def give(digest: str, student: str, folder: Path, jobs: int, progress: Progress) -> None:
     give_file(folder, digest, student)
+    check_class([], folder, jobs=jobs, progress=progress)
+
+
+def take_back(name: str, content: bytes, folder: Path, jobs: int, progress: Progress) -> None:
+    take_gradebook(folder, name, content)
     check_class([], folder, jobs=jobs, progress=progress)
 
 

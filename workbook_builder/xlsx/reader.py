@@ -161,6 +161,24 @@ class Book:
         found = (self._document.cells(part) for part in occupied_in(self._parts, within))
         return dict(sorted(pair for cells in found for pair in cells.items()))
 
+    def as_seen(self, sheet: str) -> dict[Position, Cell]:
+        """Each cell with the formula that fills it, and with its shown value as `stored`.
+
+        The file is calculated only if it has no stored values to show.
+        """
+        cells = self.cells(self.used(sheet))
+        is_unsaved = any(cell.formula and cell.stored is None for cell in cells.values())
+        if is_unsaved or self._document.asks_for_calculation:
+            self.calculate()
+            cells = self.cells(self.used(sheet))
+            for at, cell in cells.items():
+                if not isinstance(cell.shown, Unknown):
+                    cells[at] = cell._replace(stored=cell.shown)
+        for at, cell in cells.items() if self._quirks.arrays[sheet] else ():
+            if not cell.formula and (corner := self._corner(sheet, at)):
+                cells[at] = cell._replace(formula=corner.formula)
+        return cells
+
     def values(self, sheet: str) -> dict[Position, Value]:
         """What every cell that holds anything shows. This is far quicker than `cells`."""
         if sheet not in self._values and (used := self.used(sheet)).size > VAST:

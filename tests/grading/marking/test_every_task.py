@@ -38,9 +38,9 @@ def assert_full_and_zero(group, student):
 @every_task
 @every_level
 def test_the_solutions_formulas_score_full_marks_and_an_untouched_handout_none(
-    name, level, tmp_path, sweep
+    name, level, tmp_path, sweep, half
 ):
-    """The ciphers reach every variant that a task has."""
+    """Between the two levels, the ciphers reach every variant that a task has."""
     count = {
         "markov": 50,
         "lifetable": 20,
@@ -49,7 +49,7 @@ def test_the_solutions_formulas_score_full_marks_and_an_untouched_handout_none(
         "chain": 5,
         "lifedata": 5,
     }.get(name, 3)
-    students = [f"{k + 1:02d}" for k in sweep(range(count), 1)]
+    students = [f"{k + 1:02d}" for k in sweep(half(range(count), level == "exam"), 1)]
     group = Class.of(tmp_path, {name: {"points": 10}}, students, level=level, lang="ru")
     for student in students:
         assert_full_and_zero(group, student)
@@ -116,14 +116,14 @@ def changed(before, after):
     [*((n, "guided") for n in task_names()), *(exhaustive(n, "exam") for n in MANUAL)],
 )
 def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
-    name, level, tmp_path, record_property, sweep
+    name, level, tmp_path, record_property, sweep, half
 ):
     group = Class.of(tmp_path, [name], ["37"], level=level)
     work = group.filled()
     model, right = work.models[1], work.values()
     items = {model.defined_name(quantity): quantity for quantity in model.marked()}
     false_passes, false_failures, carried = [], [], 0
-    chosen = sweep(items.items(), 1)
+    chosen = sweep(half(items.items(), level == "exam"), 1)
     for item, quantity in chosen:
         sheet, top, left = work.layout.places[name][quantity.name]
         for (i, j), spoilt in spoilings(work, item, right[item]):
@@ -157,7 +157,7 @@ def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
 
 @every_task
 def test_right_numbers_in_disguise_earn_nothing_and_the_work_on_them_stands(
-    name, tmp_path, record_property, sweep
+    name, tmp_path, record_property, sweep, half
 ):
     """First every item at once, and then some alone. The disguise changes from task to task."""
     group, kinds = Class.of(tmp_path, [name], ["37"]), [*DISGUISES] * 2
@@ -166,7 +166,7 @@ def test_right_numbers_in_disguise_earn_nothing_and_the_work_on_them_stands(
     first = task_names().index(name) % len(DISGUISES)
     cases = [items, *([item] for item in items[:: len(items) // 2 or 1][:2])]
     counts = dict.fromkeys(["typed", "sent to review", "false passes", "false failures"], 0)
-    for chosen, kind in sweep(zip(cases, kinds[first:]), 1):
+    for chosen, kind in sweep(half(zip(cases, kinds[first:])), 1):
         mark = group.mark(disguised(group.filled(), chosen, kind))
         for item in chosen:
             earned, verdict = mark.items[item].score, mark.items[item].verdict

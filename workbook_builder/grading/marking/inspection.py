@@ -1,95 +1,70 @@
-"""A marked file once more, cell by cell: each answer with its verdict, beside our own."""
+"""A file's marks on record, cell by cell, and what our solution has in each cell's place."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
-from workbook_builder.course.classroom import Member
 from workbook_builder.grading.records import Item, Verdict
-from workbook_builder.sheets.cells import Formula, Site, Value, address, area
+from workbook_builder.sheets.cells import Formula, Position, Value, address, area
 from workbook_builder.sheets.formulas import Binder
-from workbook_builder.sheets.model import defined_name
+from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.xlsx.layout import lay_out
-from workbook_builder.xlsx.reader import Book
-
-from .marker import Marker
-from .work import Cell, Work
 
 
-@dataclass(frozen=True)
-class Answer:
+class Answer(NamedTuple):
     item: str
     verdict: Verdict
+    within: Position | None
+    """Its row and column in the item. An earlier release did not record them."""
+
+
+class Ours(NamedTuple):
     value: Value
     formula: str
-    right: Value
-    our_formula: str
     """With the addresses of the solution."""
-    our_cell: str
+    cell: str
     is_date: bool
 
 
-def answers_in(
-    book: Book, marker: Marker, member: Member, task: str, items: Mapping[str, Item]
-) -> dict[Site, Answer]:
-    """`items` are the file's marks on record, which have the last word on each verdict."""
-    work, answers = marker.judged(book, member, task), {}
-    ours = _our_cells(work)
-    for quantity in work.model.items():
-        if not (item := items.get(name := defined_name(task, quantity.name))):
-            continue
-        lost = {
-            site: group.verdict
-            for group in item.lost
-            for cells in group.cells.split(", ")
-            for site in area(group.sheet, cells).sites()
-        }
-        for i, line in enumerate(work.located.cut(quantity)):
-            for j, entry in enumerate(line):
-                cell, is_words = (quantity.name, i, j), quantity.name not in work.items
-                judged = item.verdict if is_words else work.verdicts.get(cell)
-                if entry.position and judged:
-                    verdict = _verdict(item, judged, lost.get(entry.site))
-                    right = None if is_words else work.expected(cell)
-                    formula, place = ("", "") if is_words else ours[cell]
-                    theirs = entry.value, entry.formula
-                    answers[entry.site] = Answer(
-                        name, verdict, *theirs, right, formula, place, quantity.date
-                    )
+def answers_on(sheet: str, items: Mapping[str, Item]) -> dict[Position, Answer]:
+    answers: dict[Position, Answer] = {}
+    for name, item in items.items():
+        for lost in (x for x in item.lost if x.sheet == sheet and item.placed is None):
+            answers |= dict.fromkeys(_positions(lost.cells), Answer(name, lost.verdict, None))
+        for placed in (x for x in item.placed or () if x.sheet == sheet):
+            top, left = placed.origin
+            for row, column in _positions(placed.cells):
+                answers[row, column] = Answer(name, placed.verdict, (row - top, column - left))
     return answers
 
 
-def _verdict(item: Item, judged: Verdict, recorded: Verdict | None) -> Verdict:
-    """The experiments are not made again here, and the record has what they found."""
-    if item.verdict == "correct":
-        return "correct"
-    if recorded:
-        is_whole_table = judged == "correct" and recorded in ("wrong", "missing")
-        return judged if is_whole_table else recorded
-    return judged if judged in ("correct", "typed") else "carried"
+def _positions(cells: str) -> Iterator[Position]:
+    return (at for part in cells.split(", ") for _, at in area("", part).sites())
 
 
-def _our_cells(work: Work) -> dict[Cell, tuple[str, str]]:
-    """Each answer's formula and address."""
-    model, found = work.model, {}
+def ours_for(answer: Answer, model: Model, reference: Mapping[str, Any]) -> Ours | None:
+    """None for words, and for marks that no longer fit the task."""
+    quantity = next((x for x in model.items() if model.defined_name(x) == answer.item), None)
+    if not quantity or quantity.role is Role.ESSAY or not answer.within:
+        return None
+    (row, column), (rows, columns) = answer.within, quantity.shape
+    if row >= rows or column >= columns:
+        return None
+    value = model.grid(quantity, reference.get(quantity.name, quantity.value))[row][column]
+    return Ours(value, *_formula(model, quantity, row, column), quantity.date)
+
+
+def _formula(model: Model, quantity: Quantity, row: int, column: int) -> tuple[str, str]:
+    """With its cell's address."""
     if placement := model.placement:
-        for cell in (cell for name in work.items for cell in work.cells(name)):
-            site = placement.site(*cell)
-            found[cell] = placement.original.formula_at(site), address(*site[1])
-        return found
+        site = placement.site(quantity.name, row, column)
+        return placement.original.formula_at(site), address(*site[1])
     places = lay_out([model]).places[model.name]
-    for name, quantity in work.items.items():
-        sheet, top, left = places[name]
-        formulas = _formulas(Binder(model, places, quantity, sheet))
-        for _, i, j in work.cells(name):
-            found[name, i, j] = formulas.get((i, j), ""), address(top + i, left + j)
-    return found
-
-
-def _formulas(binder: Binder) -> dict[tuple[int, int], str]:
-    formulas = {}
-    for row, column, content in binder.cells():
+    sheet, top, left = places[quantity.name]
+    formula = ""
+    for i, j, content in Binder(model, places, quantity, sheet).cells():
         if isinstance(content, Formula):
             rows, columns = content.spread or (1, 1)
-            for i in range(row, row + rows):
-                formulas.update({(i, j): content.text for j in range(column, column + columns)})
-    return formulas
+            if 0 <= row - i < rows and 0 <= column - j < columns:
+                formula = content.text
+    return formula, address(top + row, left + column)

@@ -6,7 +6,16 @@ from collections import defaultdict
 import numpy as np
 
 from workbook_builder.course.settings import Marking
-from workbook_builder.grading.records import WORST_FIRST, Item, Lost, Note, Spot, Verdict, note
+from workbook_builder.grading.records import (
+    WORST_FIRST,
+    Item,
+    Lost,
+    Note,
+    Placed,
+    Spot,
+    Verdict,
+    note,
+)
 from workbook_builder.sheets import CODE, Wording
 from workbook_builder.sheets.cells import Position, Unknown, Value, as_date, is_blank, ranges
 from workbook_builder.sheets.model import Model
@@ -56,7 +65,7 @@ def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
             item.score = round(quantity.points * share, 9)
             absent: list[Verdict] = ["missing"] if quantity.absent else []
             item.verdict = min([*verdicts.values(), *absent], key=WORST_FIRST.index)
-        item.sheet = work.entries[quantity.name][0][0].sheet
+        item.sheet, item.placed = work.entries[quantity.name][0][0].sheet, _placed(work, verdicts)
         if item.verdict != "correct":
             lost = [cell for cell, verdict in verdicts.items() if credit.get(verdict, 0) < 1]
             item.likeness = likeness.of(lost)
@@ -67,6 +76,17 @@ def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
             if exam and (astray or not is_tried) and "missing" in verdicts.values():
                 _point_at_whole(item, work, quantity)
     return items
+
+
+def _placed(work: Work, verdicts: dict[Cell, Verdict]) -> list[Placed]:
+    groups = defaultdict(list)
+    for cell, verdict in verdicts.items():
+        if at := (entry := work.entry(cell)).position:
+            groups[entry.sheet, verdict, (at[0] - cell[1], at[1] - cell[2])].append(at)
+    return [
+        Placed(sheet=sheet, cells=ranges(cells), verdict=verdict, origin=origin)
+        for (sheet, verdict, origin), cells in groups.items()
+    ]
 
 
 def _is_tried(work: Work, name: str) -> bool:
@@ -94,6 +114,11 @@ def _essay(work: Work, quantity: Quantity) -> Item:
     item.spots = [Spot(cell=entry.address, verdict=item.verdict, value="", right="")]
     if entry.position:
         item.lost = [Lost(sheet=entry.sheet, cells=entry.address, verdict=item.verdict)]
+        item.placed = [
+            Placed(
+                sheet=entry.sheet, cells=entry.address, verdict=item.verdict, origin=entry.position
+            )
+        ]
     return item
 
 

@@ -103,10 +103,18 @@ class Marker:
             book.calculate()
             return self._mark(book, member, claims_of(book, "", self.directory))
 
-    def judged(self, book: Book, member: Member, task: str) -> Work:
-        """Where a task's answers stand in a calculated file, before any experiment on them."""
+    def solved(self, book: Book, member: Member, name: str) -> tuple[Model, dict[str, Any]]:
+        """A task's model and reference values, with the free choices that were made in a file."""
         level, lang = self._edition(book, member, Stamp.read(book.stamp))
-        return self._judged(book, member, task, lang, level, Marked())
+        task, inputs = task_of(self.course, name), member.inputs_in(self.course, name)
+        model = task_model(self.course, name, inputs, lang, level)
+        if task.adapt:
+            if not book.is_calculated:
+                book.calculate()
+            located = locate(book, model, model.for_exam() if level == "exam" else model)
+            inputs = task.adapt(inputs, _as_written(model, located))
+            model = task_model(self.course, name, inputs, lang, level)
+        return model, task.values(inputs)
 
     def _read(self, job: Job, book: Book) -> Reading:
         submission, known_owner = job

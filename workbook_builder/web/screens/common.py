@@ -62,7 +62,7 @@ def start(
     subject: Path | None = None,
 ) -> None:
     """The function gets the arguments, and then the class's folder, the cores and the progress."""
-    job = partial(function, *arguments, room.folder, site().jobs)
+    job = partial(function, *arguments, room.folder, room.cores)
     room.start(Job(title, job, endpoint, subject))
 
 

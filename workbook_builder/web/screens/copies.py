@@ -117,11 +117,12 @@ def _exhibit(folder: Path, side: Side, areas: list[Area], sheet: str) -> Exhibit
     if not attempt:
         return exhibit
     try:
-        exhibit.sheets, drawn = drawn_sheet(copy_of(folder, attempt.digest), sheet)
+        drawn = drawn_sheet(copy_of(folder, attempt.digest), sheet)
     except InputError as error:
         exhibit.trouble = cause_of(error)
         return exhibit
     cells = [at for x in areas if x.sheet == drawn.sheet for _, at in x.sites()]
+    exhibit.sheets = drawn.sheets
     exhibit.kinds = dict.fromkeys(cells, "pointed")
     exhibit.formulas = {at: cell.formula for at, cell in drawn.cells.items()}
     page = request.args.get("page", type=int)

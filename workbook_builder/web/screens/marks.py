@@ -1,7 +1,6 @@
 """The class's marks, their charts, and the files that carry them away."""
 
 from collections import Counter
-from pathlib import Path
 
 from flask import Blueprint, request
 from werkzeug.wrappers import Response
@@ -50,5 +49,5 @@ def export(name: str, what: str) -> Response:
 @screen.post("/gradebook")
 def take_gradebook(name: str) -> Response:
     file, content = content_of(request.files.get("gradebook"))
-    site().room(name).change(lambda live: live.take_gradebook(Path(file), content))
+    start(site().room(name), "job_gradebook", "marks.show", work.take_back, file, content)
     return as_it_was()

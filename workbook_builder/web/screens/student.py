@@ -26,7 +26,7 @@ from workbook_builder.sheets.cells import Position, address, position
 from workbook_builder.text.language import language
 from workbook_builder.text.messages import cause_of
 from workbook_builder.text.times import read_time, show_time
-from workbook_builder.web.sheets import MarkedSheet, marked_sheet, sheets_of
+from workbook_builder.web.sheets import MarkedSheet, marked_sheet
 from workbook_builder.web.speech import moment, say
 
 from .common import (
@@ -87,7 +87,7 @@ def show(name: str) -> str:
     page = request.args.get("page", 0, type=int)
     grid = focus.sheet.drawn.grid(language(), focus.sheet.answers, page, focus.at)
     lost = [x for x in focus.items.values() if x.score < x.max_score]
-    faults = Counter(sheet for item in lost for sheet in sheets_of(item))
+    faults = Counter(sheet for item in lost for sheet in {x.sheet for x in item.lost})
     context |= {"grid": grid, "faults": faults, "kinds": _kinds(student, focus)}
     return render("student.html", room, now, focus=focus, **context)
 

@@ -37,6 +37,11 @@ class GradebookFile:
     def _is_edited(self, content: bytes) -> bool:
         return digest_of(content) not in {shown.digest for shown in self.ledger.read(Shown)}
 
+    def edited_size(self) -> int:
+        """Its bytes, or 0 if it is as we wrote it."""
+        content = self.content()
+        return len(content) if content and self._is_edited(content) else 0
+
     def take_changes(self) -> list[Ruling]:
         """Puts them on record: all or, if a cell is refused, none."""
         rulings = self.read_changes()
