@@ -174,9 +174,10 @@ def remove_files(paths: Iterable[Path]) -> None:
             path.unlink()
 
 
-def remove_drafts(folder: Path) -> None:
-    """Whatever a command that was killed left half-written."""
-    remove_files([*folder.glob(".*.part*"), *folder.glob("*/.*.part")])
+def remove_drafts(folder: Path, lock: str) -> None:
+    """What a killed command left half-written. A subfolder with its own lock is not ours."""
+    inside = [path for path in folder.glob("*/.*.part") if not path.with_name(lock).exists()]
+    remove_files([*folder.glob(".*.part*"), *inside])
 
 
 def safe_name(text: str, longest: int = _LONGEST_NAME) -> str:

@@ -29,12 +29,13 @@ def test_verdicts_stand_in_the_students_own_cells_beside_our_formula(tmp_path):
     screen = Tab(tmp_path).open("student?id=07&item=markov_unavailability")
     assert at["unavailability"] in cells(screen, "wrong") and at["gain"] in cells(screen, "carried")
     assert at["repair_time"] in cells(screen, "missing") and at["p"] in cells(screen, "correct")
+    assert "−1" in screen.texts("//td/sup")
     assert cells(screen, "chosen") == [at["unavailability"]]
     solution = term.filled()
     ours = solution.cells[places["unavailability"].sheet][places["unavailability"][1:]].text
-    theirs, shown = screen.texts("//*[@class='beside']//code")
+    theirs, shown = screen.texts("//*[contains(@class, 'beside')]//code")
     assert theirs.endswith("*2") and shown == f"={ours}"
-    values = [float(x) for x in screen.texts("//*[@class='beside']//b")]
+    values = [float(x) for x in screen.texts("//*[contains(@class, 'beside')]//b")]
     right = solution.values()
     assert values == pytest.approx(
         [2 * right["markov_lambda0"][0][0], right["markov_unavailability"][0][0]], rel=1e-5
@@ -49,7 +50,7 @@ def test_every_task_has_a_preview_and_its_right_work_shows_as_right(tmp_path, na
     assert len(tab.open(f"/task/{name}").text) > 200
     screen = tab.open("student?id=07")
     assert cells(screen, "correct") and not cells(screen, "carried") + cells(screen, "wrong")
-    theirs, ours = screen.texts("//*[@class='beside']//code")
+    theirs, ours = screen.texts("//*[contains(@class, 'beside')]//code")
     assert theirs == ours
 
 
@@ -108,7 +109,7 @@ def test_markup_in_a_name_a_file_a_formula_or_a_comment_shows_as_text(tmp_path):
     for screen in map(tab.open, screens):
         assert "<x-b>" in screen.text and not screen.tree.xpath("//x-b"), screen.address
         assert not screen.tree.xpath("//script[not(@src)] | //@*[starts-with(name(), 'on')]")
-    assert tab.open(sheet).texts("//*[@class='beside']//code")[0] == '="<x-b>"&A1'
+    assert tab.open(sheet).texts("//*[contains(@class, 'beside')]//code")[0] == '="<x-b>"&A1'
     assert tab.open(sheet).form("/points").fields["comment"] == MARKUP
 
 

@@ -238,17 +238,9 @@ def init(folder: Path, workbook: Path | None) -> None:
     ],
 )
 def moodle(what: str, worksheet: Path, out: Path) -> None:
-    from workbook_builder.course.folder import open_class
-    from workbook_builder.grading.check import current_totals
-    from workbook_builder.grading.reports.moodle import export_grades, export_handouts
+    from workbook_builder.grading.check import export_for_moodle
 
-    if what == "handouts":
-        with open_class(out) as (_, classroom):
-            exported = export_handouts(worksheet, out, classroom)
-    else:
-        with current_totals(out) as (classroom, everyone):
-            exported = export_grades(worksheet, out, classroom, everyone)
-    summaries.after_moodle(what, exported, out)
+    summaries.after_moodle(what, export_for_moodle(what, worksheet, out), out)
 
 
 @app.command(

@@ -29,6 +29,7 @@ from .proof import prove
 from .records import Shown, Unmatched, all_unmatched_files
 from .reporting import Reports, new_results
 from .reports.gradebook.file import GradebookFile
+from .reports.moodle import Exported, export_grades, export_handouts
 from .reports.tally import class_totals
 from .reports.totals import Total
 
@@ -124,6 +125,15 @@ def current_totals(folder: Path) -> Iterator[tuple[Classroom, list[Total]]]:
         everyone = class_totals(ledger, classroom)
         new_results(ledger, everyone)  # not recorded, so the next check tells of them too
         yield classroom, everyone
+
+
+def export_for_moodle(what: str, worksheet: Path, folder: Path) -> Exported:
+    """`what` is handouts or grades."""
+    if what == "handouts":
+        with open_class(folder) as (_, classroom):
+            return export_handouts(worksheet, folder, classroom)
+    with current_totals(folder) as (classroom, everyone):
+        return export_grades(worksheet, folder, classroom, everyone)
 
 
 def student_history(folder: Path, student: str) -> History:

@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 from workbook_builder.course.classroom import Classroom, Issued
-from workbook_builder.course.folder import GRADEBOOK, class_in, no_class_in
+from workbook_builder.course.folder import GRADEBOOK, class_in, holds_class, no_class_in
 from workbook_builder.course.ledger import BusyError, Ledger, Visitor, ledger_stamps, open_ledger
 from workbook_builder.errors import InputError
 from workbook_builder.files import Stamps, stamps_of
@@ -144,6 +144,8 @@ class LiveClass:
 
     @contextmanager
     def _opened(self, patience: float) -> Iterator[Ledger]:
+        if not holds_class(self.folder):  # opening would make a folder that was deleted
+            raise no_class_in(self.folder)
         self._visitor.patience = patience
         with open_ledger(self.folder, self._visitor) as ledger:
             yield ledger

@@ -14,6 +14,8 @@ from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.appearance import Style
 from workbook_builder.xlsx.reader import Book
 
+from .speech import indexed
+
 MOST_COLUMNS, _CELLS_A_PAGE = 80, 4000
 _NARROWEST, _WIDEST = 44, 420  # pixels
 _LONGEST_TEXT = 2000
@@ -118,6 +120,7 @@ class Drawn:
                 boxes[-1] = boxes[-1]._replace(columns=boxes[-1].columns + 1)
                 continue
             text = shown(cell, lang) if cell else ""
+            text = indexed(self.appearance.runs[text]) if text in self.appearance.runs else text
             is_words = bool(cell and isinstance(cell.stored, str) and not cell.formula)
             look = _look(style, is_figure=bool(cell and is_number(cell.stored)))
             boxes.append(Box(at, address(*at), text, look, style.fill, *spans.get(at, (1, 1))))

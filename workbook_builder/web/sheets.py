@@ -41,10 +41,10 @@ class MarkedSheet:
 
 def marked_sheet(now: Snapshot, student: Total, digest: str, sheet: str) -> MarkedSheet:
     marks = now.marks[student.key][digest]
-    key = now.folder, marks.number, sheet
+    key = copy_of(now.folder, digest), marks.number, sheet
     with _lock:
         if key not in _kept:
-            with _opened(copy_of(now.folder, digest)) as book:
+            with _opened(key[0]) as book:
                 drawn, marker = Drawn(book, sheet), Marker(now.classroom)
                 answers = answers_on(drawn.sheet, marks.items)
                 tasks = {x.item: marks.items[x.item].task for x in answers.values()}

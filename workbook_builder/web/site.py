@@ -28,7 +28,8 @@ class Site:
     def __init__(self, root: Path, jobs: int) -> None:
         self.root, self.jobs = root.resolve(), jobs
         self.rooms: dict[str, Room] = {}
-        self.lock = threading.RLock()
+        self._rooms_lock = threading.Lock()
+        self.lock = threading.Lock()
         """For whoever changes a draft, or takes a name for a class."""
         self._recent: list[Room] = []
 
@@ -49,7 +50,7 @@ class Site:
         if name not in self.classes():
             abort(404)
         room = self.room_for(name)
-        with self.lock:
+        with self._rooms_lock:
             self._recent = [room, *(other for other in self._recent if other is not room)]
             for other in self._recent[_KEPT_OPEN:]:
                 if other.live.latest and not other.is_renewing and not other.running:
@@ -57,7 +58,7 @@ class Site:
         return room
 
     def room_for(self, name: str) -> Room:
-        with self.lock:
+        with self._rooms_lock:
             folder = self.root if name == ITSELF else self.root / name
             return self.rooms.setdefault(name, Room(name, folder, self.jobs))
 

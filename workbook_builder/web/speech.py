@@ -4,7 +4,7 @@ import logging
 import os
 import re
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date, datetime
@@ -21,7 +21,7 @@ from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import Wording
 from workbook_builder.text.language import PAGE_LANGUAGE, language
 from workbook_builder.text.messages import Phrase
-from workbook_builder.text.notation import plain, runs
+from workbook_builder.text.notation import Run, plain, runs
 from workbook_builder.text.times import show_time
 
 _LISTENER: ContextVar[Callable[[Phrase], None] | None] = ContextVar("listener", default=None)
@@ -72,8 +72,12 @@ def spoken(phrase: Phrase | Note) -> str:
 
 
 def notation(text: str) -> Markup:
+    return indexed(runs(text))
+
+
+def indexed(pieces: Iterable[Run]) -> Markup:
     tags = {0: Markup("{}"), -1: Markup("<sub>{}</sub>"), 1: Markup("<sup>{}</sup>")}
-    return Markup().join(tags[level].format(escape(piece)) for piece, level in runs(text))
+    return Markup().join(tags[level].format(escape(piece)) for piece, level in pieces)
 
 
 def points(value: float | None) -> str:

@@ -4,12 +4,10 @@ from pathlib import Path
 
 from workbook_builder.building.build import Built, build
 from workbook_builder.building.drafts import Draft, build_draft
-from workbook_builder.course.folder import open_class
 from workbook_builder.course.workers import Progress
 from workbook_builder.demo import run_demo
-from workbook_builder.grading.check import check_class, current_totals, give_file, take_gradebook
+from workbook_builder.grading.check import check_class, export_for_moodle, give_file, take_gradebook
 from workbook_builder.grading.reporting import renew_reports
-from workbook_builder.grading.reports.moodle import export_grades, export_handouts
 from workbook_builder.notices import tell
 from workbook_builder.printing.papers import print_pdf
 from workbook_builder.tables import Choice
@@ -79,12 +77,7 @@ def print_paper(paper: str, folder: Path, jobs: int, progress: Progress) -> list
 
 
 def for_moodle(what: str, worksheet: Path, folder: Path, *_: object) -> list[Path]:
-    if what == "handouts":
-        with open_class(folder) as (_ledger, classroom):
-            exported = export_handouts(worksheet, folder, classroom)
-    else:
-        with current_totals(folder) as (classroom, everyone):
-            exported = export_grades(worksheet, folder, classroom, everyone)
+    exported = export_for_moodle(what, worksheet, folder)
     for notice in (Message("exported", count=exported.count), *exported.left_out):
         tell(notice)
     return exported.files

@@ -1,9 +1,10 @@
-"""Enough of how a sheet looks to draw it elsewhere: widths, fills, weight and alignment."""
+"""Enough of how a sheet looks to draw it elsewhere: widths, fills, alignment and indices."""
 
 import re
 from typing import NamedTuple
 
 from workbook_builder.sheets.cells import Position
+from workbook_builder.text.notation import Run
 
 from .looks import formats_of, looks_in
 from .parts import WORKBOOK, Element, Parts, children
@@ -25,6 +26,8 @@ class Appearance:
         tree = parts.tree(part) if part else None
         self._columns = children(tree, "cols/col")
         self._styles, self._formats = _styles(parts), {} if tree is None else formats_of(tree)
+        self.runs = _runs(parts)
+        """For each text that has subscripts or superscripts, its pieces."""
         self.has_drawings = bool(children(tree, "drawing"))
 
     def style(self, at: Position) -> Style:
@@ -58,6 +61,20 @@ def _styles(parts: Parts) -> list[Style]:
             )
         )
     return styles
+
+
+def _runs(parts: Parts) -> dict[str, list[Run]]:
+    part, found = parts.linked(WORKBOOK, "sharedStrings"), {}
+    for text in children(parts.tree(part) if part else None, "si"):
+        runs = [(run.findtext("{*}t") or "", _level(run)) for run in children(text, "r")]
+        if any(level for _, level in runs):
+            found["".join(piece for piece, _ in runs)] = runs
+    return found
+
+
+def _level(run: Element) -> int:
+    shifts = (shift.get("val", "") for shift in children(run, "rPr/vertAlign"))
+    return {"subscript": -1, "superscript": 1}.get(next(shifts, ""), 0)
 
 
 def _is_on(element: Element, attribute: str, usual: str) -> bool:

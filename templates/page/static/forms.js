@@ -3,6 +3,7 @@ import { all, ask, draw, inTurn, on, redraw, sending } from "./screen.js";
 import { download, watchNewJobs } from "./work.js";
 
 const underway = new WeakSet();
+let pause;
 
 /** `source` is the button or the field that sends it. `files` are pairs of a name and a file. */
 function send(source, { action, files = [], quietly = false } = {}) {
@@ -10,6 +11,7 @@ function send(source, { action, files = [], quietly = false } = {}) {
   const isDraft = "autosave" in form.dataset;
   if (underway.has(form) && !isDraft) return; // a double click is one ruling
   underway.add(form);
+  clearTimeout(pause);
   const body = new FormData(form, source.type === "submit" ? source : null);
   for (const field of all("input[type=file]", form)) body.delete(field.name);
   for (const [name, file] of files) body.append(source.name, file, name);
@@ -68,6 +70,11 @@ on("change", "form :is(input, select, textarea)", (field) => {
     const isText = field.matches("textarea, input:not([type])");
     send(field, { action: "save", quietly: isText || !("act" in field.dataset) });
   }
+});
+
+on("input", "[data-autosave] :is(textarea, input:not([type], #selection))", (field) => {
+  clearTimeout(pause);
+  pause = setTimeout(() => field.isConnected && send(field, { action: "save", quietly: true }), 800);
 });
 
 on("paste", "[data-on-paste]", (field) => setTimeout(() => send(field, { action: "save" })));

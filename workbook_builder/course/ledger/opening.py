@@ -54,7 +54,7 @@ class Visitor:
 def open_ledger(folder: Path, visitor: Visitor | None = None) -> Iterator[Ledger]:
     """A folder that has none gets an empty one."""
     with _locked(folder, visitor):
-        remove_drafts(folder)
+        remove_drafts(folder, LOCK)
         try:
             left = visitor.left if visitor else None
             spare = left[1] if left and left[0] == ledger_stamps(folder) else _mend(folder)

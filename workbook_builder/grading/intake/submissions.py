@@ -13,7 +13,7 @@ from pathlib import Path
 
 from workbook_builder.course.archive import ARCHIVE
 from workbook_builder.course.folder import COPIES, PARTS, SETUP
-from workbook_builder.course.ledger import LEDGER_FILES
+from workbook_builder.course.ledger import LEDGER_FILES, holds_ledger
 from workbook_builder.course.sample import OLD_SAMPLE
 from workbook_builder.errors import InputError
 from workbook_builder.files import (
@@ -158,6 +158,7 @@ def _walk(given: Path, class_folder: Path) -> Iterator[tuple[str, Path, Note | N
                 names = [x for x in names if not JUNK.search(x) and not JUNK.search(f"{x}/")]
                 if path == class_folder:  # it must not hand in our own solutions
                     names = [x for x in names if not _OURS.fullmatch(x)]
+                    names = [x for x in names if not holds_ledger(path / x)]
                 pending += [(path / x, f"{inside}/{x}") for x in sorted(names, reverse=True)]
         except OSError as error:
             yield name, path, note("file_unreadable", cause=system_cause(error))

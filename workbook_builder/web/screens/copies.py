@@ -14,7 +14,7 @@ from workbook_builder.course.students import key_of
 from workbook_builder.errors import InputError
 from workbook_builder.files import read_bytes, safe_file_name
 from workbook_builder.grading.live import Snapshot
-from workbook_builder.grading.records import CLEARED, UPHELD, Ruling, Trait, Writing, copy_of
+from workbook_builder.grading.records import CLEARED, UPHELD, Ruling, copy_of
 from workbook_builder.grading.reports.counting import Attempt
 from workbook_builder.grading.reports.suspicions import Case, Side
 from workbook_builder.sheets.cells import Area, Position, area
@@ -50,7 +50,7 @@ def show(name: str) -> str:
         return render("copies.html", room, now, case=None)
     case = _case(now) or next(iter([x for x in now.cases if not x.finding] or now.cases))
     exhibits = _exhibits(now.folder, case, request.args.get("sheet", ""))
-    return render("copies.html", room, now, case=case, exhibits=exhibits, **_shared(case))
+    return render("copies.html", room, now, case=case, exhibits=exhibits, **_shared(case, now))
 
 
 @screen.post("/copies")
@@ -77,7 +77,7 @@ def evidence(name: str) -> Response:
             content = read_bytes(copy_of(now.folder, attempt.digest))
             files[attempt.digest] = base64.b64encode(content).decode()
     context = {"case": case, "files": files, "made": this_moment()}
-    page = render("evidence.html", room, now, **context, **_shared(case))
+    page = render("evidence.html", room, now, **context, **_shared(case, now))
     ids = " ".join(side.student.member.id for side in case.sides)
     saved_as = safe_file_name(f"{say('evidence_file')} {ids}.html")
     return send_file(io.BytesIO(page.encode()), as_attachment=True, download_name=saved_as)
@@ -131,21 +131,17 @@ def _exhibit(folder: Path, side: Side, areas: list[Area], sheet: str) -> Exhibit
     return exhibit
 
 
-def _shared(case: Case) -> dict[str, object]:
+def _shared(case: Case, now: Snapshot) -> dict[str, object]:
     """The unusual formulas that both have, and what each wrote under the same question."""
-    formulas: list[tuple[Trait, Trait]] = []
-    words: list[tuple[Writing, Writing]] = []
-    if len(case.sides) == 2:
-        first, second = (side.student for side in case.sides)
-        theirs = {trait.key: trait for trait in second.traits}
-        formulas = [
-            (x, theirs[x.key]) for x in {y.key: y for y in first.traits}.values() if x.key in theirs
-        ]
-        formulas.sort(key=lambda pair: -pair[0].weight)
-        written = {(x.task, x.prompt): x for x in second.writings if x.text}
-        words = [
-            (x, written[x.task, x.prompt])
-            for x in first.writings
-            if x.text and (x.task, x.prompt) in written
-        ]
-    return {"formulas": formulas, "words": words}
+    if len(case.sides) < 2:
+        return {"formulas": [], "words": []}
+    first, second = (side.student for side in case.sides)
+    own, theirs = ({trait.key: trait for trait in x.traits} for x in (first, second))
+    holders = Counter(key for x in now.totals.values() for key in {trait.key for trait in x.traits})
+    keys = sorted(own.keys() & theirs.keys(), key=lambda key: (holders[key], own[key].cell))
+    written = {(x.task, x.prompt): x for x in second.writings if x.text}
+    words = [(x, written.get((x.task, x.prompt))) for x in first.writings if x.text]
+    return {
+        "formulas": [(own[key], theirs[key], holders[key]) for key in keys],
+        "words": [pair for pair in words if pair[1]],
+    }

@@ -31,7 +31,7 @@ def show(name: str) -> str:
         marked=marked,
         spread=[bands[band] for band in range(_BANDS)],
         grades=Counter(student.grade for student in marked),
-        mistakes=mistakes_of(marked)[:_MISTAKES_SHOWN],
+        mistakes=sorted(mistakes_of(marked), key=lambda x: -x.counts.total())[:_MISTAKES_SHOWN],
     )
 
 

@@ -81,7 +81,8 @@ def rule_group(name: str) -> Response:
     item, ticked = form["item"], form.getlist("id")
     points, comment = form.get("preset", form["points"]), form["comment"]
     if "again" in form:
-        points, _, comment = form["again"].partition("|")
+        share, _, comment = form["again"].partition("|")
+        points = share or points
     if not ticked:
         raise InputError(Message("nobody_ticked"))
     was_waiting = bool(form.get("waiting"))
