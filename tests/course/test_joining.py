@@ -105,6 +105,13 @@ def test_a_new_surname_in_a_list_of_names(tmp_path, at_once):
     assert members(tmp_path) == {A: ("01", 1), married: ("02", 2)}
 
 
+def test_a_renamed_student_keeps_what_the_new_list_leaves_out(tmp_path):
+    built(tmp_path, f"Шифр;ФИО;Группа\n230112;{B};ИС-21")
+    assert built(tmp_path, f"Шифр;ФИО\n230112;{D}", "--rename", "230112").returncode == 0
+    (member,) = read_class(next(tmp_path.rglob("class.json")).parent).students
+    assert (member.name, member.group) == (D, "ИС-21")
+
+
 def test_a_rename_never_guesses_among_new_names(tmp_path):
     built(tmp_path, f"{A}\n{B}")
     assert "which row" in built(tmp_path, f"{A}\n{C}\n{D}", "--rename", "02").stderr

@@ -34,6 +34,13 @@ class Screen:
     def form(self, ending):
         return next(x for x in self.tree.forms if urlsplit(x.action).path.endswith(ending))
 
+    def press(self, key):
+        """A button that fills in the points or the comment. Returns the refusal."""
+        (button,) = self.tree.xpath(f"//button[contains(@data-key, '{key}')]")
+        form = next(button.iterancestors("form"))
+        filled = {name: button.get(f"data-{name}") for name in ("points", "comment")}
+        return self.send(form.action, {x: y for x, y in filled.items() if y is not None})
+
     def send(self, ending, fields=None, **more):
         """The first form whose address ends so. Returns the refusal, or "" if there is none."""
         form = self.form(ending)

@@ -132,13 +132,14 @@ def test_one_ruling_serves_a_group_and_is_undone_step_by_step(term):
     screen = tab.open("review")
     assert screen.texts("//*[@id='group']//td") == ["07", "12"]
     assert "Type the points" in screen.send("/review")
-    assert not screen.send("/review", preset="50%", comment="Say why.", id="12")
+    assert not screen.send("/review", points="50%", comment="Say why.", id="12")
     assert screen.answer.location.endswith("id=07") and points(tab) == [None, 5, None]
     screen = tab.open("review?id=25")
-    assert not screen.send("/review", again=screen.tree.xpath("//*[@name='again']/@value"))
+    assert not screen.press("Digit4")
     assert not tab.open("review?id=12").send("/review", points="6")
     assert points(tab) == [None, 6, 5] and tab.student("25").comment(WORDS) == "Say why."
     stale = tab.open("review")
+    assert stale.texts("//button[@class='again']") == ["4 5 Say why."]
     for expected in ([None, 5, 5], [None, 5, None], [None, None, None]):
         assert not Tab(term.folder).open("review").send("/undo")
         assert points(tab) == expected
@@ -151,6 +152,32 @@ def test_points_that_make_no_sense_are_refused_with_the_comment(term, typed):
     tab = Tab(term.folder)
     assert typed in tab.open(SHEET).send("/points", points=typed, comment="Kept in the form.")
     assert not tab.student().rulings
+
+
+def test_points_for_an_earlier_file_or_maximum_come_back_for_review(term, tmp_path):
+    tab = Tab(term.folder)
+    assert not tab.open("review?id=07").press("Digit2") and not tab.open("review").press("Digit3")
+    assert not tab.open("student/record?id=25").send("/points", points="13")
+    assert "Look them over" not in tab.open("marks").text
+    term.mark_file("new.xlsx", with_words(term.work(), "Second thoughts."))
+    assert "Look them over: 07" in tab.open("marks").text
+    screen = tab.open("review")
+    assert "Your 5 was given for an earlier file" in screen.text and "Second" in screen.text
+    assert not screen.press("KeyS") and "old_override" not in tab.student().flag_names()
+
+    course = 'lang = "en"\n[tasks.standby]\npoints = 100\nitem_points = { conclusions = 10 }'
+    (file := tmp_path / "course.toml").write_text(course, encoding="ascii")
+    term.recheck(course=file)
+    assert not tab.open("review?id=07").press("KeyR") and not tab.open("review?id=12").press("KeyX")
+    assert not tab.open("student/record?id=25").press("KeyR")
+    assert points(tab) == [25, None, 0] and tab.student("25").score == 65
+
+
+def test_a_change_in_the_gradebook_that_replaces_a_later_ruling_says_so(term):
+    tab = Tab(term.folder)
+    assert not tab.open(RECORD).send("/points", points="19")
+    term.override("07", 7)
+    assert "this change replaces another ruling" in tab.open("marks").text
 
 
 def test_saving_a_comment_leaves_points_that_show_rounded_as_they_are(term):

@@ -80,7 +80,9 @@ def test_settings_change_only_what_was_typed_and_a_refusal_changes_nothing(tmp_p
     tab, before = Tab(tmp_path), read_class(out)
     stale = tab.open("settings")
     assert not send(tab, "settings", {"task:standby": "", "task:series": "1"}, "build")
-    assert "begin a new assignment" in tab.wait() and not (out / "setup").exists()
+    assert tab.wait() and not (out / "setup").exists()
+    (said,) = tab.open("settings").texts("//*[@id='work']//*[@role='alert']")
+    assert said.startswith("Standby: ") and "begin a new assignment" in said
     fields = {
         "task:standby": "1",
         "task:series": "",
@@ -109,6 +111,14 @@ def test_a_corrected_workbook_marks_the_class_again(tmp_path):
     assert not send(tab, "settings", {"workbook": ("new.xlsx", edited(PUMPS, slip))}, "workbook")
     assert not send(tab, "settings", {}, "build") and not tab.wait()
     assert tab.student().score == 20 and read_class(own.out).students == own.classroom.students
+
+
+def test_a_fault_in_a_workbook_is_named_by_its_label_and_not_by_its_key(tmp_path):
+    tab = Tab(tmp_path)
+    assert not send(tab, NEW, {"kind": "own", "workbook": ("pumps.xlsx", PUMPS)}, "workbook")
+    assert not send(tab, NEW, {"private:Data": "1"})
+    (said,) = tab.open(NEW).texts("//*[@class='notice bad'][@role='alert'][not(@id)]")
+    assert "tasks." not in said and "ailure rate" in said and 'the sheet "Data"' in said
 
 
 def test_a_role_goes_to_the_cells_that_can_have_it_and_the_rest_keep_theirs():

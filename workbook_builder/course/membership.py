@@ -13,7 +13,11 @@ from .students import MOST_STUDENTS, Student, key_of, words_of
 
 
 def class_list(
-    present: Sequence[Member], earlier: Mapping[str, Member], listed: Sequence[Student], prune: bool
+    present: Sequence[Member],
+    earlier: Mapping[str, Member],
+    listed: Sequence[Student],
+    prune: bool,
+    renamed: Collection[str] = (),
 ) -> list[Student]:
     """Those `present` with those `listed` added or, with `prune`, only the latter.
 
@@ -24,7 +28,8 @@ def class_list(
         everyone = {key: old for key, old in everyone.items() if not is_placeholder(old)}
     for student in listed:
         old = earlier.get(key := key_of(student.id))
-        everyone[key] = _completed(student, old) if old and _may_be_one(old, student) else student
+        is_known = old and (_may_be_one(old, student) or key in map(key_of, renamed))
+        everyone[key] = _completed(student, old) if old and is_known else student
     if len(everyone) > MOST_STUDENTS:
         raise InputError(Message("class_too_large", most=MOST_STUDENTS))
     return list(everyone.values())

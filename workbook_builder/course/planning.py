@@ -72,7 +72,7 @@ class Request:
             return Plan(Enrolment(course, name).enrol(students), True, listed, [])
         recognition = Recognition(self.listed, earlier, before.by_key, self.renamed)
         listed, doubts = recognition.students(), recognition.doubts
-        students = class_list(before.students, earlier, listed, self.prune)
+        students = class_list(before.students, earlier, listed, self.prune, self.renamed)
         newcomers = [student for student in listed if key_of(student.id) not in earlier]
         refuse_ids_without_digits(self.roster, newcomers, course.cipher_from)
         if cause := one_cipher_for_most(newcomers, course.cipher_from):

@@ -22,6 +22,7 @@ from .check import take_rulings
 from .inherit import inherit
 from .marking.marker import Marker
 from .records import (
+    WHOLE,
     Dismissed,
     HandedIn,
     Leftovers,
@@ -78,7 +79,12 @@ class Snapshot:
 
     @cached_property
     def waiting(self) -> int:
-        return sum(len(student.undecided) for student in self.totals.values())
+        waiting = ({*x.undecided, *x.outgrown} - {WHOLE} for x in self.totals.values())
+        return sum(map(len, waiting))
+
+    @cached_property
+    def outgrown(self) -> list[Total]:
+        return [student for student in self.totals.values() if student.outgrown]
 
     @cached_property
     def has_work(self) -> bool:

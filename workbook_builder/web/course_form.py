@@ -12,12 +12,13 @@ from typing import Any
 from workbook_builder.building.drafts import Draft
 from workbook_builder.course.settings import Course, Marking, course_file, course_names, read_course
 from workbook_builder.errors import InputError
+from workbook_builder.grading.reports.totals import task_title
 from workbook_builder.sheets.blocks import CONCLUSIONS
 from workbook_builder.sheets.cells import read_number
 from workbook_builder.tasks import get_task
 from workbook_builder.tasks.task import Variant
 from workbook_builder.text.digits import is_number
-from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.language import LANGUAGES, language
 from workbook_builder.text.messages import Message, cause_of
 from workbook_builder.text.times import read_time, show_time
 
@@ -207,9 +208,8 @@ class Form:
                 continue
             is_new = task not in tasks
             if is_new or f"points:{task}" in self.typed:
-                field = Field(
-                    "", say("field_own_points"), tasks.setdefault(task, {}), "points", None, 1
-                )
+                label = f"{task_title(task, language())}: {say('field_own_points')}"
+                field = Field("", label, tasks.setdefault(task, {}), "points", None, 1)
                 self._trying(field.put, self.fields[f"points:{task}"])
             if is_new or CONCLUSIONS in self.typed:
                 _weigh_conclusions(task, tasks[task], bool(self.fields[CONCLUSIONS]))

@@ -76,10 +76,13 @@ class Drawn:
         lines = [
             (row, self._boxes(row, columns, lang, filled, spans, covered)) for row in pages[page]
         ]
-        widths = (min(max(self.appearance.pixels(x), _NARROWEST), _WIDEST) for x in columns)
+        widths = {column: max(self.appearance.pixels(column), _NARROWEST) for column in columns}
+        for box in (box for _, boxes in lines for box in boxes if box.columns == 1):
+            if (cell := self.cells.get(box.at)) and is_number(cell.stored):  # it must not be cut
+                widths[box.at[1]] = max(widths[box.at[1]], 20 + 7 * len(box.text))
         return Grid(
             self.sheet,
-            list(zip(map(column_name, columns), widths)),
+            [(column_name(column), min(width, _WIDEST)) for column, width in widths.items()],
             lines,
             page,
             [(some[0], some[-1]) for some in pages],

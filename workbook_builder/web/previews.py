@@ -28,7 +28,6 @@ from .course_form import Form
 from .grid import Grid
 from .sheets import drawn_sheet
 
-PASTED = "list.txt"
 _MOST_COLUMNS, _ROWS_SAMPLED = 40, 12
 
 

@@ -11,11 +11,11 @@ from datetime import date, datetime
 from functools import cache
 from typing import Any
 
-from flask import current_app
+from flask import current_app, g
 from markupsafe import Markup, escape
 
 from workbook_builder.grading.records import Note
-from workbook_builder.grading.reports.totals import show_points, task_title
+from workbook_builder.grading.reports.totals import show_points
 from workbook_builder.notices import LOG
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import Wording
@@ -24,6 +24,9 @@ from workbook_builder.text.messages import Phrase
 from workbook_builder.text.notation import Run, plain, runs
 from workbook_builder.text.times import show_time
 
+from .places import in_words, title_of
+
+PASTED = "pasted-list.txt"
 _LISTENER: ContextVar[Callable[[Phrase], None] | None] = ContextVar("listener", default=None)
 _IN_FORMULA = re.compile(
     r""""[^"]*"|'[^']*'|[\w.]+!|\{[^}]*\}|(?:_xl\w+\.)*(?P<function>[A-Z][A-Z0-9.]*)(?=\()"""
@@ -68,7 +71,11 @@ def spoken(phrase: Phrase | Note) -> str:
     """With paths from the folder that is served, and a draft's files by their names alone."""
     words = phrase.text(language(), topic="page") if isinstance(phrase, Note) else str(phrase)
     root = re.escape(f"{current_app.extensions['site'].root}{os.sep}")
-    return re.sub(rf"{root}(\.drafts.\w+.files.(list[/\\])?)?", "", words)
+    words = re.sub(rf"{root}(\.drafts.\w+.files.|[^/\\]*.setup.)(list[/\\])?|{root}", "", words)
+    if isinstance(phrase, Note):
+        return words
+    words = words.replace(PASTED, say("pasted_list"))
+    return in_words(words, g.get("own_tasks", {}), Wording("page", language()))
 
 
 def notation(text: str) -> Markup:
@@ -122,8 +129,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "notation": notation,
     "plain": plain,
     "points": points,
-    "typable": typable,
     "moment": moment,
     "formula": formula,
-    "task": lambda name: task_title(name, language()),
+    "task": lambda name: title_of(name, g.get("own_tasks", {}), language()),
 }

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from workbook_builder.building.build import Built, build
 from workbook_builder.building.drafts import Draft, build_draft
+from workbook_builder.course.folder import read_class
 from workbook_builder.course.workers import Progress
 from workbook_builder.demo import run_demo
 from workbook_builder.grading.check import check_class, export_for_moodle, give_file, take_gradebook
@@ -30,7 +31,11 @@ def issue(
     jobs: int,
     progress: Progress,
 ) -> None:
+    before = read_class(folder).by_key if draft.issued else {}
     _tell_of(build_draft(draft, folder, choice, prune, rename, jobs, progress))
+    joined = [x.label for x in read_class(folder).students if x.key not in before]
+    if before and joined:
+        tell(Message("newcomers", students=joined))
     draft.discard()
     check_class([], folder, jobs=jobs, progress=progress)
 

@@ -56,6 +56,10 @@ function refuse(place, words) {
 
 on("submit", "form", (form, event) => {
   event.preventDefault();
+  for (const name of ["points", "comment"].filter((name) => name in (event.submitter?.dataset ?? {}))) {
+    form.elements[name].value = event.submitter.dataset[name];
+    form.elements[name].dispatchEvent(new Event("input", { bubbles: true }));
+  }
   const question = event.submitter?.dataset.confirm;
   if (!question || confirm(question)) send(event.submitter ?? form);
 });

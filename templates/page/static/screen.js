@@ -1,6 +1,9 @@
 // Draws a screen again without a reload. Scrolling, the focus and unsaved typing stay as they were.
 
-const unsaved = new Map();
+// It is kept for each class or draft, so that it outlives a reload and a look at another screen.
+const scope = location.pathname.split("/").slice(1, 3).join("/");
+const unsaved = new Map(JSON.parse(sessionStorage.getItem(scope)));
+const remember = () => sessionStorage.setItem(scope, JSON.stringify([...unsaved]));
 let queue = Promise.resolve();
 let pending = 0;
 
@@ -82,20 +85,24 @@ function setValue(field, value) {
 }
 
 function markUnsaved(field) {
-  if (!field.form || "autosave" in field.form.dataset) return;
+  if (!field.form?.elements.seen) return; // only a ruling could be taken for a saved one
   field.classList.add("unsaved");
-  field.title = document.body.dataset.unsaved;
+  field.form.dataset.note = document.body.dataset.unsaved;
 }
 
 /** Gives a function to call once the form is saved. What was typed meanwhile stays unsaved. */
 export function sending(form) {
   const sent = [...form.elements].map((field) => [field.id, valueOf(field)]);
-  return () => sent.forEach(([id, value]) => unsaved.get(id) === value && unsaved.delete(id));
+  return () => {
+    sent.forEach(([id, value]) => unsaved.get(id) === value && unsaved.delete(id));
+    remember();
+  };
 }
 
 on("input", "input[id], textarea[id], select[id]", (field) => {
   if (field.type === "file" || field.type === "radio") return;
   unsaved.set(field.id, valueOf(field));
+  remember();
   markUnsaved(field);
 });
 

@@ -22,7 +22,7 @@ function follow() {
   for (const job of fresh) watched.add(job.dataset.running);
   if (expectsJob && fresh.length) scrollTo(0, 0);
   expectsJob = false;
-  if (region()?.hasAttribute("data-active")) timer = setTimeout(poll, 500);
+  if (region()) timer = setTimeout(poll, region().hasAttribute("data-active") ? 500 : 3000);
 }
 
 async function poll() {
@@ -36,7 +36,7 @@ async function poll() {
     timer = setTimeout(poll, 1500); // a command holds the class
     return;
   }
-  if (html !== shown) before.replaceWith(after);
+  if (html !== shown && after.outerHTML !== before.outerHTML) before.replaceWith(after);
   shown = html;
   const isFinished = finish();
   const hasNews = isFinished || before.dataset.number !== after.dataset.number;

@@ -1,5 +1,6 @@
 """The class's answers item by item, with those that are alike in one group."""
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -7,6 +8,8 @@ from dataclasses import dataclass
 from workbook_builder.grading.records import Item
 
 from .totals import Total
+
+_WORD = re.compile(r"\d+[.,]\d+|[^\s.,;!]+")
 
 
 @dataclass
@@ -37,7 +40,7 @@ class Group:
 
     @property
     def is_waiting(self) -> bool:
-        return self.name in self.first.undecided
+        return self.first.awaits(self.name)
 
 
 def questions_of(everyone: Iterable[Total]) -> list[Question]:
@@ -51,7 +54,7 @@ def questions_of(everyone: Iterable[Total]) -> list[Question]:
                 if name not in found:
                     found[name], places[name] = Question(name, item, []), place
                 found[name].students.append(student)
-                found[name].waiting += name in student.undecided
+                found[name].waiting += student.awaits(name)
                 if item.verdict == "review":
                     found[name].item = item
     return sorted(found.values(), key=lambda x: (x.item.verdict != "review", places[x.name]))
@@ -68,7 +71,9 @@ def groups_of(question: Question) -> list[Group]:
     ):
         by_ruling = defaultdict(list)
         for student in students:
-            by_ruling[student.override(name), student.comment(name)].append(student)
+            old = student.outgrown.get(name)
+            doubt = old and (student.predates_file(old), old.out_of)
+            by_ruling[student.override(name), student.comment(name), doubt].append(student)
         groups += [Group(name, some) for some in by_ruling.values()]
     return groups
 
@@ -76,7 +81,7 @@ def groups_of(question: Question) -> list[Group]:
 def _likeness(student: Total, item: Item) -> Hashable:
     """Marks of an earlier release do not say what is alike, so each of them stands alone."""
     if item.words:
-        form = " ".join(item.words.casefold().split())
+        form = " ".join(_WORD.findall(item.words.casefold().replace("ё", "е")))
     elif item.verdict == "missing" and not item.score:
         form = ""
     else:

@@ -76,6 +76,11 @@ class Attempt:
     def score(self) -> float:
         return round(self.share * sum(self.points.values()), 6)
 
+    @property
+    def earned(self) -> float:
+        """As `score`, with the teacher's overrides."""
+        return round(sum(map(self.earns, self.ruled)), 6)
+
     def earns(self, task: str) -> float:
         return round(self.share * self.ruled.get(task, 0), 6)
 

@@ -129,10 +129,11 @@ def _doubts(total: Total, ruling: Ruling) -> Iterator[Note]:
         if any(a.digest not in ruling.seen and ruling.item in a.points for a in total.in_play):
             yield note("chosen_before")
     elif ruling.matter == "points":
-        if not set(total.digests_for(ruling.item)) <= set(ruling.counted):
+        if total.predates_file(ruling):
             item = total.items.get(ruling.item)
             yield note("ruled_on_item", item=plain(item.caption)) if item else note("ruled_on")
-        if ruling.out_of not in (None, most := total.out_of(ruling.item)):
+        if total.predates_maximum(ruling):
+            most = total.out_of(ruling.item)
             yield note("ruled_out_of", before=f"{ruling.out_of:g}", after=f"{most:g}")
 
 

@@ -140,6 +140,26 @@ class Total:
         waiting = [name for name, item in self.items.items() if item.verdict == "review"]
         return [name for name in waiting if self.override(name) is None]
 
+    def predates_file(self, ruling: Ruling) -> bool:
+        """These points were given for another file than the one that counts now."""
+        return not set(self.digests_for(ruling.item)) <= set(ruling.counted)
+
+    def predates_maximum(self, ruling: Ruling) -> bool:
+        return ruling.out_of not in (None, self.out_of(ruling.item))
+
+    @cached_property
+    def outgrown(self) -> dict[str, Ruling]:
+        """By item, or WHOLE: points that still count, and that the teacher should look at again."""
+        return {
+            item: ruling
+            for (matter, item), ruling in self.rulings.items()
+            if matter == "points" and (item == WHOLE or (item in self.items and self.in_play))
+            if self.predates_file(ruling) or self.predates_maximum(ruling)
+        }
+
+    def awaits(self, item: str) -> bool:
+        return item in self.undecided or item in self.outgrown
+
     @property
     def is_held(self) -> bool:
         """Another's file counts, and the teacher has neither accepted it nor given a total."""

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, abort, current_app, redirect, render_template, request, url_for
+from flask import Blueprint, abort, current_app, g, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from workbook_builder.course.folder import holds_class
@@ -20,7 +20,7 @@ from workbook_builder.web import work
 from workbook_builder.web.jobs import Job
 from workbook_builder.web.room import Room
 from workbook_builder.web.site import Site
-from workbook_builder.web.speech import points, say, typable
+from workbook_builder.web.speech import points, say
 
 screen = Blueprint("common", __name__)
 _LONGEST_COMMENT = 4000
@@ -33,7 +33,15 @@ def site() -> Site:
 
 def open_room(name: str) -> tuple[Room, Snapshot]:
     room = site().room(name)
-    return room, room.snapshot()
+    now = room.snapshot()
+    name_by(now)
+    return room, now
+
+
+def name_by(now: Snapshot | None) -> None:
+    """Lets the screen call the teacher's own tasks and cells by their titles."""
+    tasks = now.classroom.course.tasks if now else {}
+    g.own_tasks = {name: task.model_dump() for name, task in tasks.items() if task.workbook}
 
 
 def render(template: str, room: Room, now: Snapshot, **context: Any) -> str:
@@ -72,20 +80,18 @@ def rule(room: Room, rulings_in: Callable[[Snapshot], list[Ruling]]) -> Snapshot
     return room.change(lambda live: live.rule(rulings_in, seen))
 
 
-def points_ruling(room: Room, student: Total, item: str, typed: str) -> Ruling:
+def points_ruling(student: Total, item: str, typed: str) -> Ruling:
     """An empty field withdraws the ruling."""
     if not student.items or (item != WHOLE and item not in student.items):
         raise InputError(Message("not_marked_yet"))
-    value, most = student.override(item), student.out_of(item)
-    if typed.strip() != typable(value):  # what it shows may be rounded
+    value, most, typed = student.override(item), student.out_of(item), typed.strip()
+    if typed != points(value):  # what the field shows may be rounded
         try:
-            value = points_in(typed.strip(), most) if typed.strip() else None
+            value = points_in(typed, most) if typed else None
         except ValueError as error:
             raise InputError.at(say("head_points"), cause_of(error)) from None
-    if value is not None and value != student.override(item) and round(value, 2) > most + 0.005:
-        if value > 2 * most:
+        if value and value > 2 * most + 0.005:
             raise InputError(Message("points_too_high", value=typed, most=points(most)))
-        room.tell(Message("points_above_most", value=points(value), most=points(most)))
     return student.ruling("points", item, value)
 
 
@@ -116,6 +122,7 @@ def progress(name: str) -> str:
     now = room.live.latest
     if not room.running and holds_class(room.folder):
         now = room.snapshot()
+    name_by(now)
     return render_template("work.html", room=room, now=now, here=request.args.get("here", ""))
 
 

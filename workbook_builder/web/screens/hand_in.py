@@ -3,7 +3,7 @@
 from flask import Blueprint, request
 from werkzeug.wrappers import Response
 
-from workbook_builder.course.students import key_of
+from workbook_builder.course.students import key_of, words_of
 from workbook_builder.errors import InputError
 from workbook_builder.grading.live import Snapshot
 from workbook_builder.grading.records import Unmatched
@@ -56,10 +56,12 @@ def _check(room: Room, files: Upload) -> None:
 def give(name: str) -> Response:
     room, now = open_room(name)
     file, typed = _unmatched(now), request.form.get("student", "").strip()
-    by_label = {member.label: member for member in now.classroom.students}
-    if not (member := by_label.get(typed) or now.classroom.by_key.get(key_of(typed))):
+    words, students = set(words_of(typed)), now.classroom.students
+    exact = [x for x in students if typed == x.label or key_of(typed) == x.key]
+    found = exact or [x for x in students if words and words <= set(words_of(x.name))]
+    if len(found) != 1:
         raise InputError(Message("choose_student"))
-    start(room, "job_check", "hand_in.show", work.give, file.digest, member.id)
+    start(room, "job_check", "hand_in.show", work.give, file.digest, found[0].id)
     return as_it_was()
 
 

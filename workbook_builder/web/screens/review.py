@@ -9,7 +9,8 @@ from workbook_builder.course.students import key_of
 from workbook_builder.errors import InputError
 from workbook_builder.grading.live import Snapshot
 from workbook_builder.grading.records import Ruling
-from workbook_builder.grading.reports.alike import Group, Question, groups_of
+from workbook_builder.grading.reports.alike import Group, groups_of
+from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message
 
 from .common import (
@@ -54,7 +55,7 @@ def show(name: str) -> str:
         place=[x.name for x in questions].index(question.name),
         groups=groups,
         at=_place_of(group.first.key, groups),
-        earlier=_earlier(question),
+        earlier=_earlier(now, question.name),
         comments=used_comments(now),
         is_blind=request.cookies.get("blind") == "1",
     )
@@ -64,35 +65,37 @@ def _place_of(key: str, groups: list[Group]) -> int:
     return next((n for n, x in enumerate(groups) if any(y.key == key for y in x.students)), 0)
 
 
-def _earlier(question: Question) -> list[Earlier]:
-    """In the order of their first use, so that each keeps its key."""
-    name, uses = question.name, []
-    for student in question.students:
-        if ruling := student.rulings.get(("comment", name)):
-            points, most = student.override(name), student.items[name].max_score
-            share = round(points / most, 9) if points is not None and most else None
-            uses.append((ruling.number, Earlier(share, str(ruling.value))))
-    return list(dict.fromkeys(use for _, use in sorted(uses, key=lambda x: x[0])))[:_MOST_REUSED]
+def _earlier(now: Snapshot, item: str) -> list[Earlier]:
+    """In the order of their first use, whatever was ruled since, so that each keeps its key."""
+    undone = {ruling.undoes for ruling in now.rulings} - {None}
+    made = [x for x in now.rulings if x.item == item and not x.undoes and x.act not in undone]
+    shares: dict[tuple[int | None, str], float] = {
+        (x.act, x.student): round(x.value / x.out_of, 9)
+        for x in made
+        if x.matter == "points" and x.act and is_number(x.value) and x.out_of
+    }
+    uses: dict[tuple[float | None, str], Earlier] = {}
+    for ruling in (x for x in made if x.matter == "comment" and x.value):
+        share, comment = shares.get((ruling.act, ruling.student)), str(ruling.value)
+        uses.setdefault((share and round(share, 4), comment), Earlier(share, comment))
+    return list(uses.values())[:_MOST_REUSED]
 
 
 @screen.post("/review")
 def rule_group(name: str) -> Response:
     room, form = site().room(name), request.form
     item, ticked = form["item"], form.getlist("id")
-    points, comment = form.get("preset", form["points"]), form["comment"]
-    if "again" in form:
-        share, _, comment = form["again"].partition("|")
-        points = share or points
+    points, comment = form["points"], form["comment"]
     if not ticked:
         raise InputError(Message("nobody_ticked"))
     was_waiting = bool(form.get("waiting"))
-    if was_waiting and not points.strip():
-        raise InputError(Message("points_needed"))
 
     def rulings(now: Snapshot) -> list[Ruling]:
         made = []
         for student in (student_in(now, student_id) for student_id in ticked):
-            made.append(points_ruling(room, student, item, points))
+            if item in student.undecided and not points.strip():
+                raise InputError(Message("points_needed"))
+            made.append(points_ruling(student, item, points))
             made.append(comment_ruling(student, item, comment))
         return made
 

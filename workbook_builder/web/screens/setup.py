@@ -4,7 +4,7 @@ import secrets
 from contextlib import suppress
 from typing import Any
 
-from flask import Blueprint, abort, render_template, request
+from flask import Blueprint, abort, g, render_template, request
 from werkzeug.wrappers import Response
 
 from workbook_builder.authored.opening import open_workbook
@@ -21,14 +21,13 @@ from workbook_builder.text.messages import Message, cause_of
 from workbook_builder.web import work
 from workbook_builder.web.course_form import Form, built_in_courses, saved_fields
 from workbook_builder.web.previews import (
-    PASTED,
     choice_in,
     list_preview,
     task_preview,
     workbook_preview,
 )
 from workbook_builder.web.room import Room
-from workbook_builder.web.speech import listening
+from workbook_builder.web.speech import PASTED, listening
 from workbook_builder.web.uploads import content_of
 
 from .common import as_it_was, open_room, see, site, start
@@ -73,6 +72,7 @@ def settings(name: str) -> str:
 
 def _render(draft: Draft, **context: Any) -> str:
     form = Form(draft)
+    g.own_tasks = form.own
     is_own = form.fields["kind"] == "own"
     sheet, page = request.args.get("sheet", ""), request.args.get("page", 0, type=int)
     return render_template(

@@ -159,12 +159,12 @@ def _first_to_see(student: Total, items: Mapping[str, Item]) -> str:
 
 @screen.post("/student/points")
 def rule_points(name: str) -> Response:
-    """On an item, or on the whole work. A button with its own points goes before the field."""
+    """On an item, or on the whole work."""
     room, form = site().room(name), request.form
 
     def rulings(now: Snapshot) -> list[Ruling]:
         student, item = student_in(now, form["id"]), form.get("item", WHOLE)
-        made = [points_ruling(room, student, item, form.get("preset", form["points"]))]
+        made = [points_ruling(student, item, form["points"])]
         if "comment" in form:
             made.append(comment_ruling(student, item, form["comment"]))
         return made

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from workbook_builder.course.classroom import issued
 from workbook_builder.course.ledger import Ledger
+from workbook_builder.errors import InputError
 from workbook_builder.grading.records import WHOLE, Decision, Ruling, Shown, unmatched_files
 from workbook_builder.grading.reports.tally import class_totals
 from workbook_builder.sheets import Wording
@@ -56,7 +57,10 @@ def changes_in(ledger: Ledger, path: Path, content: bytes, is_copy: bool = False
             for name in (ledger.name_of(ledger.size), *(x.state for x in history))
         }
         if state and state.split("-")[0] not in lineages:
-            return Changes(notices=[Message("gradebook_of_another", file=path)])
+            foreign = Message("gradebook_of_another", file=path)
+            if is_copy:
+                raise InputError(foreign)
+            return Changes(notices=[foreign])
         latest = bool(history) and history[-1].state == state
         if state and ledger.name_of(number := int(state.split("-")[1])) == state:
             known = Known.ALL
@@ -122,6 +126,8 @@ def _compare(changes: Changes, ledger: Ledger, reader: Reader, origin: _Origin) 
             ruling = reader.statements.students[key[0]].ruling(*key[1:], said.value)
             ruling.gradebook = origin.state
             changes.rulings.append(ruling)
+            if since and since[-1].gradebook != origin.state and since[-1].value is not None:
+                changes.notices.append(Message("replaces_later", place=said.place))
 
 
 def _is_overtaken(value: Decision, since: list[Ruling]) -> bool:
