@@ -245,3 +245,17 @@ def test_stored_classes_open_on_every_screen(tmp_path, stored):
     for address in [f"/c/:/{x}" for x in ("hand-out", "hand-in", "review", "copies", "settings")]:
         assert "earlier release" in tab.open(address).text
     assert [address for address in students if tab.open(address).tree.xpath("//td[@data-cell]")]
+
+
+def test_what_the_page_stored_under_format_2_opens_whole(tmp_path):
+    term = Term(shutil.copytree(ROOT / "tests" / "format2-page", tmp_path / "stored"), None)
+    students, tab = term.recheck(), Tab(term.folder)
+    assert (students["07"]["score"], students["07"]["flags"]) == (
+        pytest.approx(19),
+        ["copying_cleared"],
+    )
+    assert students["12"]["grade"] and "shared_origin" not in students["12"]["flags"]
+    assert tab.open("hand-in").texts("//*[contains(@class, 'unmatched')]//td[1]") == ["b.txt"]
+    assert not tab.open("review").send("/undo") and tab.student().undecided == [WORDS]
+    draft = tab.open("/new/aaaaaaaaaaaa")
+    assert draft.tree.forms[0].fields["title"] == "Next term" and "Student A" in draft.text

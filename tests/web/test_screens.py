@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.support import Class, edited, named_cells, quick_tasks
+from tests.support import Class, edited, named_cells, quick_tasks, rewritten
 from tests.term import Term, rows_of
 from tests.web.support import CLASS, Tab, marked_term
 from workbook_builder.sheets.cells import address
@@ -40,6 +40,16 @@ def test_verdicts_stand_in_the_students_own_cells_beside_our_formula(tmp_path):
     assert values == pytest.approx(
         [2 * right["markov_lambda0"][0][0], right["markov_unavailability"][0][0]], rel=1e-5
     )
+
+
+def test_a_value_that_the_file_stores_for_an_older_formula_is_not_shown(tmp_path):
+    term = Class.of(tmp_path, ["standby"])
+    work = term.filled()
+    work.write("standby_mean_life", "{lambda0}*0+77777")
+    stale = rewritten(work.to_bytes(), lambda _, text: text.replace("+77777<", "+5<"))
+    term.check(term.hand_in("07.xlsx", stale))
+    screen = Tab(tmp_path).open("student?id=07&item=standby_mean_life")
+    assert screen.texts("//*[contains(@class, 'beside')]//b")[0] == "5"
 
 
 @quick_tasks

@@ -1,7 +1,7 @@
 """The sheets of a workbook, read once and kept for the next few clicks."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,11 +12,13 @@ from workbook_builder.errors import InputError
 from workbook_builder.files import Stamps, read_bytes, stamps_of
 from workbook_builder.grading.live import Snapshot
 from workbook_builder.grading.marking.inspection import Answer, Ours, answers_on, ours_for
+from workbook_builder.grading.marking.items import as_text
 from workbook_builder.grading.marking.marker import Marker
-from workbook_builder.grading.records import copy_of
+from workbook_builder.grading.records import Item, copy_of
 from workbook_builder.grading.reports.totals import Total
-from workbook_builder.sheets.cells import Position
+from workbook_builder.sheets.cells import Position, position
 from workbook_builder.sheets.model import Model
+from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.reader import Book
 
@@ -46,6 +48,9 @@ def marked_sheet(now: Snapshot, student: Total, digest: str, sheet: str) -> Mark
         if key not in _kept:
             with _opened(key[0]) as book:
                 drawn, marker = Drawn(book, sheet), Marker(now.classroom)
+                if not _agrees(drawn, marks.items.values()):
+                    book.calculate()
+                    drawn = Drawn(book, sheet)
                 answers = answers_on(drawn.sheet, marks.items)
                 tasks = {x.item: marks.items[x.item].task for x in answers.values()}
                 solved = {x: marker.solved(book, student.member, x) for x in set(tasks.values())}
@@ -53,6 +58,16 @@ def marked_sheet(now: Snapshot, student: Total, digest: str, sheet: str) -> Mark
             for old in list(_kept)[:-_KEPT]:
                 del _kept[old]
         return _kept[key]
+
+
+def _agrees(drawn: Drawn, items: Iterable[Item]) -> bool:
+    """A program that calculates nothing may leave old values under new formulas."""
+    spots = (spot for item in items if item.sheet == drawn.sheet for spot in item.spots)
+    for spot in (spot for spot in spots if spot.formula and "!" not in spot.cell):
+        cell = drawn.cells.get(position(spot.cell))
+        if cell and all(spot.value != as_text(cell.stored, lang) for lang in LANGUAGES):
+            return False
+    return True
 
 
 def drawn_sheet(path: Path, sheet: str) -> Drawn:

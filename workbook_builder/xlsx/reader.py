@@ -164,16 +164,17 @@ class Book:
     def as_seen(self, sheet: str) -> dict[Position, Cell]:
         """Each cell with the formula that fills it, and with its shown value as `stored`.
 
-        The file is calculated only if it has no stored values to show.
+        It is what the file stores, unless the file is calculated. One with no results will be.
         """
         cells = self.cells(self.used(sheet))
-        is_unsaved = any(cell.formula and cell.stored is None for cell in cells.values())
-        if is_unsaved or self._document.asks_for_calculation:
+        results = [cell.stored for cell in cells.values() if cell.formula]
+        if results and not self.is_calculated and (None in results or not any(results)):
             self.calculate()
             cells = self.cells(self.used(sheet))
-            for at, cell in cells.items():
-                if not isinstance(cell.shown, Unknown):
-                    cells[at] = cell._replace(stored=cell.shown)
+        for at, cell in cells.items():
+            is_trusted = cell.stored is not None and not self._document.asks_for_calculation
+            if cell.is_calculated and not is_trusted and not isinstance(cell.calculated, Unknown):
+                cells[at] = cell._replace(stored=cell.calculated)
         for at, cell in cells.items() if self._quirks.arrays[sheet] else ():
             if not cell.formula and (corner := self._corner(sheet, at)):
                 cells[at] = cell._replace(formula=corner.formula)
