@@ -13,7 +13,7 @@ from pathlib import Path
 from workbook_builder.course.classroom import Classroom, Issued
 from workbook_builder.course.folder import GRADEBOOK, class_in, holds_class, no_class_in
 from workbook_builder.course.ledger import BusyError, Ledger, Visitor, ledger_stamps, open_ledger
-from workbook_builder.errors import InputError
+from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import Stamps, stamps_of
 from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message, Phrase, cause_of
@@ -169,6 +169,8 @@ class LiveClass:
                 take_rulings(book)
         except InputError as error:
             self._trouble = cause_of(error)
+            if isinstance(error, FileError):  # Excel may be saving it just now, so try again
+                stamps = ()
         self._gradebook_stamps = stamps
         return self._follow(ledger, anew=True)
 
