@@ -24,6 +24,8 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    # The longest go first, so that no core is left waiting for one of them at the end.
+    items.sort(key=lambda item: {"office", "browser_page"}.isdisjoint(item.fixturenames))
     if not config.getoption("exhaustive"):
         for item in items:
             if item.get_closest_marker("exhaustive"):

@@ -66,6 +66,8 @@ def assert_demo_shows_each_kind_of_result(out):
 @pytest.mark.parametrize(("page", "lang"), [("README.ru.md", "ru"), exhaustive("README.md", "en")])
 def test_a_readmes_commands_in_order_in_one_folder(tmp_path, page, lang, request, monkeypatch):
     """Between them the teacher does what the page says: types a roster, and collects the work."""
+    if lang == "en" and not request.config.getoption("every_case"):
+        pytest.skip("it has the commands of the Russian one, and runs with --every-case")
     monkeypatch.setenv("WORKBOOK_BUILDER_LANG", lang)
     out, term = tmp_path / "output", tmp_path / "term"
     for arguments in commands(page):

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.support import Class, edited, named_cells, quick_tasks, rewritten
+from tests.support import Class, edited, exhaustive, named_cells, rewritten
 from tests.term import Term, rows_of
 from tests.web.support import CLASS, Tab, marked_term
 from workbook_builder.sheets.cells import address
@@ -52,8 +52,10 @@ def test_a_value_that_the_file_stores_for_an_older_formula_is_not_shown(tmp_path
     assert screen.texts("//*[contains(@class, 'beside')]//b")[0] == "5"
 
 
-@quick_tasks
-def test_every_task_has_a_preview_and_its_right_work_shows_as_right(tmp_path, name):
+@pytest.mark.parametrize(
+    "name", ["markov", "series", "blocks", exhaustive("fmeca"), exhaustive("chain")]
+)
+def test_a_task_has_a_preview_and_its_right_work_shows_as_right(tmp_path, name):
     term = Class.of(tmp_path, [name], lang="ru")
     term.check(term.hand_in("07.xlsx", term.filled()))
     tab = Tab(tmp_path, "ru")
