@@ -12,9 +12,9 @@ from workbook_builder.xlsx.writer import CREATED
 ARCHIVE = "archive"
 
 
-def unused(path: Path) -> Path:
+def unused(path: Path, form: str = "{}-{}") -> Path:
     """That name if it is free, and otherwise with a number."""
-    numbered = (path.with_stem(f"{path.stem}-{n}") for n in count(2))
+    numbered = (path.with_stem(form.format(path.stem, n)) for n in count(2))
     return next(free for free in numbered if not free.exists()) if path.exists() else path
 
 

@@ -4,11 +4,11 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 from werkzeug.datastructures import FileStorage
 
+from workbook_builder.course.archive import unused
 from workbook_builder.course.folder import INBOX
 from workbook_builder.errors import InputError
 from workbook_builder.files import LARGEST_FILE, drafting, remove_files, safe_file_name, write_file
@@ -48,7 +48,8 @@ class Upload:
         write_file(folder / _PENDING, received.encode())
         for file, name in named.items():
             path = folder.joinpath(*map(safe_file_name, filter(None, name.split("/"))))
-            with drafting(_free(path)) as draft, draft.open("wb") as target:
+            path = unused(path, "{} ({})")  # a number in brackets names no student
+            with drafting(path) as draft, draft.open("wb") as target:
                 shutil.copyfileobj(file.stream, target)
         return cls(folder)
 
@@ -61,14 +62,9 @@ class Upload:
 
     def received(self) -> str | None:
         marker = self.folder / _PENDING
-        is_dated = marker.exists() and self.paths()
-        return marker.read_text(encoding="utf-8") or None if is_dated else None
+        if not marker.exists() or not self.paths():
+            return None
+        return marker.read_text(encoding="utf-8") or None
 
     def close(self) -> None:
         remove_files([self.folder / _PENDING])
-
-
-def _free(path: Path) -> Path:
-    """A number in brackets is one that names no student."""
-    numbered = (path.with_stem(f"{path.stem} ({n})") for n in count(2))
-    return next(x for x in numbered if not x.exists()) if path.exists() else path
