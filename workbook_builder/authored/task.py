@@ -23,7 +23,7 @@ class AuthoredTask:
 
     name: str
     scheme: Scheme
-    adapt = slips = None
+    adapt = slips = other_ways = sample = None
 
     def model(self, inputs: Numbers, lang: str, exam: bool = False) -> Model:
         constants = self.scheme.constants(inputs)

@@ -82,6 +82,8 @@ class Placed(BaseModel):
     verdict: Verdict
     origin: tuple[int, int]
     """Subtracted from a cell's row and column, it gives its place within the item."""
+    is_turned: bool | None = None
+    """The item's rows stand as columns, so that place has its column first."""
 
 
 class Item(BaseModel):
@@ -106,6 +108,21 @@ class Item(BaseModel):
     """What the student wrote, where that is what the teacher marks. It is plain text."""
     likeness: str | None = None
     """Equal for two students who lost its points in the same way, whatever their numbers."""
+    likeliest: list[str] | None = None
+    """Of an item that was not found: cells that may be it, each as `Sheet!B2:C9, Sheet!E4`."""
+
+
+class Choices(BaseModel):
+    """What a student chose in a task that they laid out themselves."""
+
+    way: int = 0
+    """Its number among the task's ways, where ours is 0."""
+    sample: list[float] | None = None
+    """Their own random numbers, if the work is marked against them."""
+    cells: str = ""
+    """Of random numbers that are not the ones issued."""
+    sketch: list[str] = []
+    """Two files that have the same such numbers have mostly the same of these."""
 
 
 class Writing(BaseModel):
@@ -181,6 +198,8 @@ class Marked(Entry):
     traits: list[Trait] = []
     borrowed: bool = False
     """The file is another student's handout."""
+    layouts: dict[str, Choices] | None = None
+    """The tasks that were found by their values, and not in a handout's cells."""
 
     @property
     def about(self) -> str:
@@ -215,7 +234,16 @@ class Dismissed(Entry):
 
 
 Matter = Literal[
-    "points", "comment", "attempt", "struck", "received", "deadline", "waived", "column", "copying"
+    "points",
+    "comment",
+    "attempt",
+    "struck",
+    "received",
+    "deadline",
+    "waived",
+    "column",
+    "copying",
+    "cells",
 ]
 Decision = float | str | None
 Subject = tuple[Matter, str]
@@ -237,6 +265,7 @@ class Ruling(Entry):
     waived    WHOLE                    1: lateness costs them nothing
     column    the title of a column    what the teacher keeps there
     copying   another student, or ""   CLEARED or UPHELD
+    cells     a digest and an item     where the answer stands: `Sheet!B2:C9, Sheet!E4`
     """
 
     kind = "ruling"

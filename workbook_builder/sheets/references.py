@@ -1,6 +1,7 @@
 """The addresses and numbers in a formula that a person wrote."""
 
 import re
+from collections.abc import Callable
 
 from .cells import Position, position
 
@@ -8,12 +9,29 @@ _CELL = re.compile(
     r""""[^"]*"|'[^']*'|(?<![\w.])(?P<cell>(?P<across>\$?)[A-Z]{1,3}(?P<down>\$?)\d{1,7})(?![\w(!])"""
 )
 _NUMBER = re.compile(r"(?<![\w$.,])\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
+_CONSTANT = re.compile(
+    r""""[^"]*"|'[^']*'|(?<![\w$.:])(?P<number>\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)(?![\w.:!])"""
+)
 
 
 def numbers_in(text: str, is_formula: bool = False) -> list[float]:
     """In a sentence a comma may be the decimal mark. In a formula it divides arguments."""
     found = _NUMBER.findall(text.replace(",", " ") if is_formula else text)
     return [float(number.replace(",", ".")) for number in found]
+
+
+def with_numbers(formula: str, change: Callable[[float], float]) -> str:
+    """With each number that is typed into it changed. Texts, names and addresses stay."""
+
+    def changed(match: re.Match[str]) -> str:
+        is_changed = match["number"] and change(float(match[0])) != float(match[0])
+        return repr(change(float(match[0]))) if is_changed else match[0]
+
+    return _CONSTANT.sub(changed, formula)
+
+
+def is_bare_number(formula: str) -> bool:
+    return bool(re.fullmatch(r"[-+=(\s]*[\d.]+([eE][-+]?\d+)?[%)\s]*", formula))
 
 
 def as_filled(formula: str, at: Position) -> str:

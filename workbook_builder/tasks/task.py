@@ -60,6 +60,16 @@ class Variant:
 
 
 @dataclass(frozen=True)
+class OwnSample(Generic[I]):
+    """A given list that one who begins from a blank file may draw for themselves."""
+
+    name: str
+    """Of the input, and of its quantity."""
+    readings: Callable[[I, list[float]], Iterable[list[float]]]
+    """What the list may be, given the drawn numbers that stand in their cells."""
+
+
+@dataclass(frozen=True)
 class Task(Generic[I]):
     name: str
     inputs: type[I]
@@ -77,6 +87,9 @@ class Task(Generic[I]):
     """The inputs with the student's free choices, such as their order of states."""
     read_table: Callable[[Path, Choice], tuple[dict[str, Any], Account]] | None = None
     """Inputs from a CSV or xlsx file, for a task that takes one."""
+    other_ways: Callable[[I], list[I]] | None = None
+    """The inputs with each free choice that changes values, for work begun from a blank file."""
+    sample: OwnSample[I] | None = None
 
     def resolve(
         self,

@@ -6,7 +6,6 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from workbook_builder.errors import InputError
 from workbook_builder.files import Stamps, read_bytes, stamps_of
@@ -14,10 +13,10 @@ from workbook_builder.grading.live import Snapshot
 from workbook_builder.grading.marking.inspection import Answer, Ours, answers_on, ours_for
 from workbook_builder.grading.marking.items import as_text
 from workbook_builder.grading.marking.marker import Marker
+from workbook_builder.grading.marking.problem import Problem
 from workbook_builder.grading.records import Item, copy_of
 from workbook_builder.grading.reports.totals import Total
 from workbook_builder.sheets.cells import Position, position
-from workbook_builder.sheets.model import Model
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.reader import Book
@@ -33,12 +32,12 @@ _lock = threading.Lock()
 class MarkedSheet:
     drawn: Drawn
     answers: dict[Position, Answer]
-    solved: Mapping[str, tuple[Model, Mapping[str, Any]]]
-    """By item, its task's model and reference."""
+    solved: Mapping[str, Problem]
+    """By item, its task."""
 
     def ours(self, at: Position) -> Ours | None:
         answer = self.answers.get(at)
-        return ours_for(answer, *self.solved[answer.item]) if answer else None
+        return ours_for(answer, self.solved[answer.item]) if answer else None
 
 
 def marked_sheet(now: Snapshot, student: Total, digest: str, sheet: str) -> MarkedSheet:
@@ -53,7 +52,10 @@ def marked_sheet(now: Snapshot, student: Total, digest: str, sheet: str) -> Mark
                     drawn = Drawn(book, sheet)
                 answers = answers_on(drawn.sheet, marks.items)
                 tasks = {x.item: marks.items[x.item].task for x in answers.values()}
-                solved = {x: marker.solved(book, student.member, x) for x in set(tasks.values())}
+                solved = {
+                    task: marker.solved(book, student.member, task, (marks.layouts or {}).get(task))
+                    for task in set(tasks.values())
+                }
             _kept[key] = MarkedSheet(drawn, answers, {x: solved[y] for x, y in tasks.items()})
             for old in list(_kept)[:-_KEPT]:
                 del _kept[old]

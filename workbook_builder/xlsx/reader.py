@@ -54,6 +54,8 @@ class Entry:
     formula: str = ""
     sealed: bool = False
     """It was worked out by a formula that only the program which saved it can follow."""
+    scale: float = 1
+    """The factor that makes an answer of its value: 0.01 for a number of per cent."""
 
     @property
     def site(self) -> Site:
@@ -98,6 +100,7 @@ class Book:
         self.is_calculated = True
         self._corners.clear()
         self._values.clear()
+        self.__dict__.pop("everything", None)
 
     def restore(self, numbers: Mapping[Site, float]) -> None:
         """Puts numbers in cells, in memory alone, and calculates again."""
@@ -106,7 +109,9 @@ class Book:
         self._restored |= numbers
         self.calculate()
 
-    def trial(self, numbers: Mapping[Entry, float], watched: Collection[Site]) -> dict[Site, Value]:
+    def trial(
+        self, numbers: Mapping[Entry, float | Formula], watched: Collection[Site]
+    ) -> dict[Site, Value]:
         """What some cells would show if others held these numbers. The book stays as it is.
 
         Raises ValueError where the engine cannot do it.
@@ -204,10 +209,22 @@ class Book:
         return found or Entry(None, sheet, at)
 
     @cached_property
+    def everything(self) -> dict[Site, Entry]:
+        sheets = ((sheet, self.entries(self.used(sheet))) for sheet in self.sheets)
+        return {(sheet, at): x for sheet, entries in sheets for at, x in entries.items()}
+
+    @cached_property
     def sources(self) -> list[Entry]:
         """Every number that the engine does not work out from other cells."""
-        entries = (x for sheet in self.sheets for x in self.entries(self.used(sheet)).values())
-        return [x for x in entries if (x.typed or x.sealed) and is_number(x.value)]
+        return [x for x in self.everything.values() if (x.typed or x.sealed) and is_number(x.value)]
+
+    def is_in_array(self, site: Site) -> bool:
+        return any(array.holds(*site[1]) for array in self._quirks.arrays[site[0]])
+
+    def precedents(self, site: Site) -> list[Area]:
+        """What its formula reads, or that of the array which covers it."""
+        arrays = (x.first for x in self._quirks.arrays[site[0]] if x.holds(*site[1]))
+        return self._document.precedents(next(arrays, site))
 
     @cached_property
     def looks(self) -> list[Look]:

@@ -17,6 +17,8 @@ from .own_labels import OwnLabels
 
 Entries = list[list[Entry]]
 LOST = Entry(Unknown("lost"), doubt="lost")
+UNFOUND = Entry(Unknown("unfound"), doubt="unfound")
+"""An answer of which a student's own layout has no sure sign."""
 
 
 @dataclass
@@ -31,6 +33,10 @@ class Located:
     """Those that were not read where their names point."""
     steps: set[Site] = field(default_factory=set)
     """The handout's cells other than answers: givens, row headings and working cells."""
+    givens: dict[Entry, str] = field(default_factory=dict)
+    """In a student's own layout, every cell that holds a given, with the given's name."""
+    spelt: dict[Entry, set[float]] = field(default_factory=dict)
+    """There too, the formulas that have givens typed into them, with those numbers."""
 
     def cut(self, quantity: Quantity) -> Entries:
         rows, columns = quantity.shape

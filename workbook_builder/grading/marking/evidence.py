@@ -1,6 +1,7 @@
 """Flags: what a teacher should know about a file. None of them costs a point."""
 
-from collections.abc import Container, Iterator
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from workbook_builder.course.classroom import Classroom, Member
@@ -9,15 +10,19 @@ from workbook_builder.course.lookup import task_of
 from workbook_builder.course.students import seed_of
 from workbook_builder.errors import InputError
 from workbook_builder.grading.intake.locate import Located
-from workbook_builder.grading.records import Flag, note
-from workbook_builder.sheets.cells import Unknown
+from workbook_builder.grading.records import Flag, Item, note
+from workbook_builder.sheets.cells import Grid, Unknown
 from workbook_builder.sheets.model import Model
-from workbook_builder.sheets.quantity import Role
+from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.reader import Entry
 
 from .compare import Comparer, understood
+from .finding.file import File
+from .finding.outcome import Found
+from .finding.target import SURE
+from .finding.traces import final_values
 from .items import as_text
 from .work import Work
 
@@ -85,18 +90,45 @@ class Comparisons:
         details = {"cell": _where(entry), "value": value, "issued": issued, "count": len(altered)}
         yield Flag(name="altered_inputs", evidence=note("altered", **details))
 
-        sample = {entry.value for entry, _ in altered if is_number(entry.value)}
-        if len(sample) < _TELLING_SAMPLE:
+        numbers = [entry.value for entry, _ in altered if is_number(entry.value)]
+        yield from self._sample_flags(member, model.name, numbers)
+
+    def _sample_flags(self, member: Member, task: str, numbers: list[float]) -> Iterator[Flag]:
+        """Those numbers are in the file, and were not issued to its owner."""
+        if len(sample := set(numbers)) < _TELLING_SAMPLE:
             return
         for other in self.classroom.students:
-            shared = len(sample & set(_numbers(other.inputs[model.name])))
+            shared = len(sample & set(_numbers(other.inputs[task])))
             if other.key != member.key and shared >= 0.95 * len(sample):
                 evidence = note("sample_of", other=other.id, count=shared)
                 yield Flag(name="shared_origin", evidence=evidence, other=other.id)
                 return
 
-    def variant_flags(self, member: Member, work: Work, failed: Container[str]) -> Iterator[Flag]:
-        """`failed` has the items that are not right for this student."""
+    def layout_flags(self, member: Member, found: Found, file: File) -> Iterator[Flag]:
+        """The same two flags for a student's own layout, where the answers may be anywhere."""
+        problem, model = found.problem, found.problem.model
+        yield from self._sample_flags(member, model.name, found.drawn)
+        finals = [x for x in model.marked() if x.final and not x.exact]
+        ours = final_values(file, finals, problem.right)
+        if sum(not bits for bits in ours.values()) < _TELLING_ANSWERS - 1:
+            return
+        for cipher, values in self._by_cipher(model.name).items():
+            theirs = final_values(file, finals, _grids(model, finals, values))
+            telling = [bits for value, bits in theirs.items() if bits and value not in ours]
+            is_alike = sum(map(bool, theirs.values())) >= 0.8 * len(theirs)
+            if is_alike and telling[1:] and sum(telling) >= SURE + math.log2(100):
+                yield self._variant_flag(model, cipher)
+                return
+
+    def _variant_flag(self, model: Model, cipher: int) -> Flag:
+        title = self.classroom.course.title_of(model.name, model.say.lang)
+        evidence = note("answers_of", task=plain(title), cipher=f"{cipher:02d}")
+        return Flag(name="other_variant", evidence=evidence)
+
+    def variant_flags(
+        self, member: Member, work: Work, items: Mapping[str, Item]
+    ) -> Iterator[Flag]:
+        failed = {name for name, item in items.items() if item.verdict in ("wrong", "carried")}
         model, wrong = work.model, work.values
         finals = [q for q in model.marked() if q.final and q.name in failed and not q.exact]
         finals = [q for q in finals if all(is_number(x) for line in wrong[q.name] for x in line)]
@@ -107,11 +139,11 @@ class Comparisons:
             return
         answers = self._by_cipher(model.name)
         for cipher, values in answers.items():
+            grids = _grids(model, finals, values)
             same = {
                 (q.name, i, j)
                 for q in finals
-                if isinstance(values.get(q.name), list) == (q.rows is not None) and q.name in values
-                for grid in [model.grid(q, values[q.name])]
+                if (grid := grids.get(q.name))
                 for comparer in [Comparer.of(q, 1e-4, grid)]
                 for i, lines in enumerate(zip(grid, wrong[q.name]))
                 for j, (right, theirs) in enumerate(zip(*lines))
@@ -119,9 +151,7 @@ class Comparisons:
             }
             is_alike = len(same) >= 0.9 * len(cells) and len(same & telling) >= _TELLING_ANSWERS
             if is_alike and values != answers.get(member.cipher):
-                title = self.classroom.course.title_of(model.name, model.say.lang)
-                evidence = note("answers_of", task=plain(title), cipher=f"{cipher:02d}")
-                yield Flag(name="other_variant", evidence=evidence)
+                yield self._variant_flag(model, cipher)
                 return
 
     def _by_cipher(self, name: str) -> dict[int, dict[str, Any]]:
@@ -144,6 +174,15 @@ class Comparisons:
                     break
                 answers[cipher] = task_of(course, name).values(twins[0].inputs_in(course, name))
         return self._answers[name]
+
+
+def _grids(model: Model, items: list[Quantity], values: Mapping[str, Any]) -> dict[str, Grid]:
+    """Another cipher's answers to those items, where its task has them too."""
+    return {
+        q.name: model.grid(q, values[q.name])
+        for q in items
+        if q.name in values and isinstance(values[q.name], list) == (q.rows is not None)
+    }
 
 
 def _numbers(value: Any) -> Iterator[float]:

@@ -11,14 +11,15 @@ from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 
 from workbook_builder.grading.records import Verdict
-from workbook_builder.sheets.cells import Grid, Value
+from workbook_builder.sheets.cells import Formula, Grid, Value
 from workbook_builder.sheets.evaluate import evaluate
 from workbook_builder.sheets.formulas import names_read
 from workbook_builder.sheets.quantity import Role
+from workbook_builder.sheets.references import with_numbers
 from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Book, Entry
 
-from .work import EARNING, Cell, Work
+from .work import EARNING, Cell, Work, scaled
 
 _TRIALS = ("slight", "down", "up")
 _WATCHED = 1e-3  # the least move that counts, unless the tolerance is finer
@@ -39,6 +40,11 @@ def nudged(value: float, trial: str) -> float:
     if trial == "slight" and abs(value) < 30:
         return value + 0.2 + 0.3 * draw if value else 0
     return round(value * factors[trial]) or value
+
+
+def _nudged_in(entry: Entry, givens: set[float], trial: str) -> Formula:
+    text = entry.formula.removeprefix("=")
+    return Formula(with_numbers(text, lambda x: nudged(x, trial) if x in givens else x))
 
 
 def find_typed(book: Book, work: Work) -> None:
@@ -87,6 +93,7 @@ class _Experiment:
         quantities = work.model.quantities.values()
         givens = [q for q in quantities if q.role is Role.GIVEN]
         self.ours = [x for q in (*givens, *work.items.values()) for x in self._entries(q.name)]
+        self.ours += work.located.givens
         self.comparers = {
             name: replace(comparer, tolerance=min(comparer.tolerance, _WATCHED))
             for name in work.items
@@ -115,8 +122,10 @@ class _Experiment:
             self.still.remove(cell)  # the engine cannot follow it, so only its spelling can tell
             if self._spells_itself(cell):
                 work.overrule(cell, "review", "cause_untested")
-        inputs = [x for x in self.ours if x.typed or x.sealed]
+        inputs = [x for x in self.ours if x.typed or x.sealed or x in work.located.givens]
         self.still -= self._moved_by(inputs)
+        if self.still and work.located.spelt:
+            self.still -= self._moved_by_spelt_givens()
         if not self.still:
             return
         should = self._our_moves()
@@ -177,7 +186,11 @@ class _Experiment:
         changed = {entry.site for entry in numbers}
         sites = {x: site for x in cells if (site := self.work.entry(x).site) not in changed}
         seen = self.book.trial(numbers, set(sites.values())) if numbers and sites else {}
-        return {cell: seen[site] for cell, site in sites.items() if site in seen}
+        return {
+            cell: scaled(seen[site], self.work.entry(cell))
+            for cell, site in sites.items()
+            if site in seen
+        }
 
     def _moved_by(self, sources: Collection[Entry]) -> set[Cell]:
         moved: set[Cell] = set()
@@ -186,6 +199,18 @@ class _Experiment:
             for cell, value in seen.items():
                 self.broke[cell].append(not is_number(value))
             moved |= {cell for cell, value in seen.items() if self._has_moved(cell, value)}
+        return moved
+
+    def _moved_by_spelt_givens(self) -> set[Cell]:
+        """Where givens are typed into the formulas, it is there that they are nudged."""
+        work, moved = self.work, set[Cell]()
+        cells = {x: work.entry(x) for x in self.still if not self._spells_itself(x)}
+        for trial in _TRIALS[:2] if cells else ():
+            formulas = {x: _nudged_in(x, some, trial) for x, some in work.located.spelt.items()}
+            seen = self.book.trial(formulas, {entry.site for entry in cells.values()})
+            moved |= {x for x, y in cells.items() if self._has_moved(x, scaled(seen[y.site], y))}
+            if len(moved) == len(cells):
+                break
         return moved
 
     def _has_moved(self, cell: Cell, value: Value) -> bool:

@@ -1,7 +1,7 @@
 """A file's marks on record, cell by cell, and what our solution has in each cell's place."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from workbook_builder.grading.records import Item, Verdict
 from workbook_builder.sheets.cells import Formula, Position, Value, address, area
@@ -9,6 +9,8 @@ from workbook_builder.sheets.formulas import Binder
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.xlsx.layout import lay_out
+
+from .problem import Problem
 
 
 class Answer(NamedTuple):
@@ -34,7 +36,10 @@ def answers_on(sheet: str, items: Mapping[str, Item]) -> dict[Position, Answer]:
         for placed in (x for x in item.placed or () if x.sheet == sheet):
             top, left = placed.origin
             for row, column in _positions(placed.cells):
-                answers[row, column] = Answer(name, placed.verdict, (row - top, column - left))
+                within = (
+                    (column - left, row - top) if placed.is_turned else (row - top, column - left)
+                )
+                answers[row, column] = Answer(name, placed.verdict, within)
     return answers
 
 
@@ -42,8 +47,9 @@ def _positions(cells: str) -> Iterator[Position]:
     return (at for part in cells.split(", ") for _, at in area("", part).sites())
 
 
-def ours_for(answer: Answer, model: Model, reference: Mapping[str, Any]) -> Ours | None:
+def ours_for(answer: Answer, problem: Problem) -> Ours | None:
     """None for words, and for marks that no longer fit the task."""
+    model, reference = problem.model, problem.values
     quantity = next((x for x in model.items() if model.defined_name(x) == answer.item), None)
     if not quantity or quantity.role is Role.ESSAY or not answer.within:
         return None

@@ -65,7 +65,8 @@ def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
             item.score = round(quantity.points * share, 9)
             absent: list[Verdict] = ["missing"] if quantity.absent else []
             item.verdict = min([*verdicts.values(), *absent], key=WORST_FIRST.index)
-        item.sheet, item.placed = work.entries[quantity.name][0][0].sheet, _placed(work, verdicts)
+        sheets = (entry.sheet for line in work.entries[quantity.name] for entry in line)
+        item.sheet, item.placed = next(filter(None, sheets), ""), _placed(work, verdicts)
         if item.verdict != "correct":
             lost = [cell for cell, verdict in verdicts.items() if credit.get(verdict, 0) < 1]
             item.likeness = likeness.of(lost)
@@ -79,14 +80,20 @@ def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
 
 
 def _placed(work: Work, verdicts: dict[Cell, Verdict]) -> list[Placed]:
-    groups = defaultdict(list)
-    for cell, verdict in verdicts.items():
-        if at := (entry := work.entry(cell)).position:
-            groups[entry.sheet, verdict, (at[0] - cell[1], at[1] - cell[2])].append(at)
-    return [
-        Placed(sheet=sheet, cells=ranges(cells), verdict=verdict, origin=origin)
-        for (sheet, verdict, origin), cells in groups.items()
-    ]
+    def grouped(is_turned: bool) -> list[Placed]:
+        groups = defaultdict(list)
+        for cell, verdict in verdicts.items():
+            if at := (entry := work.entry(cell)).position:
+                down, across = (cell[2], cell[1]) if is_turned else cell[1:]
+                groups[entry.sheet, verdict, (at[0] - down, at[1] - across)].append(at)
+        turned = is_turned or None
+        return [
+            Placed(sheet=sheet, cells=ranges(cells), verdict=verdict, origin=at, is_turned=turned)
+            for (sheet, verdict, at), cells in groups.items()
+        ]
+
+    as_ours = grouped(is_turned=False)
+    return min(as_ours, grouped(is_turned=True), key=len) if as_ours[1:] else as_ours
 
 
 def _is_tried(work: Work, name: str) -> bool:

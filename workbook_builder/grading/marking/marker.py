@@ -1,6 +1,5 @@
 """Marks one file. This is what a worker process does."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
@@ -8,38 +7,49 @@ from functools import cached_property
 from typing import Any
 
 from workbook_builder.authored.files import blank_handout
-from workbook_builder.course.assignment import Stamp, task_model, task_models
+from workbook_builder.course.assignment import Stamp, task_models
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.lookup import require_workbook, scheme_of, task_of
 from workbook_builder.course.settings import Course
 from workbook_builder.grading.intake.attempts import Reading
 from workbook_builder.grading.intake.identity import Claims, Directory, claims_of
-from workbook_builder.grading.intake.locate import Located, locate
+from workbook_builder.grading.intake.locate import Located
 from workbook_builder.grading.intake.moodle_folders import MOODLE_FOLDER
+from workbook_builder.grading.intake.pointers import Pointers, areas_in
 from workbook_builder.grading.intake.submissions import Submission
-from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Writing, note
+from workbook_builder.grading.records import (
+    Choices,
+    Flag,
+    HandedIn,
+    Item,
+    Marked,
+    Note,
+    Writing,
+    note,
+)
 from workbook_builder.resources import digest_with_release
 from workbook_builder.sheets import Chart, Essay, Wording
 from workbook_builder.sheets.cells import Site, is_blank
 from workbook_builder.sheets.model import Model, defined_name
-from workbook_builder.sheets.quantity import Role
 from workbook_builder.tasks.slips import Answers
-from workbook_builder.text.digits import is_number, is_rounded_from
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.notation import plain, visible
 from workbook_builder.xlsx.package import chart_count
 from workbook_builder.xlsx.parts import Parts
 from workbook_builder.xlsx.reader import Book
 
-from .compare import understood
 from .evidence import Comparisons, reading_flags
 from .experiment import find_typed
+from .finding.finder import find
+from .handout import adapted, as_shown, is_blank_in, is_handout, located_in, work_in_handout
 from .items import blank_item, common_slips, scored_items
 from .origins import pasted_flags
+from .own_layout import file_to_search, has_other_formulas, layout_flags, point_to_likeliest
 from .own_route import carry_along_own_formulas
-from .rivals import doubt_strays, weighed
+from .problem import Problem
+from .rivals import doubt_strays
 from .traits import traits_of
-from .verdicts import judge
+from .verdicts import judged
 from .work import Work
 
 Job = tuple[Submission, str]
@@ -52,8 +62,8 @@ _NO_PART_IN_MARKING: Any = {
 
 
 class Marker:
-    def __init__(self, classroom: Classroom) -> None:
-        self.classroom, self.course = classroom, classroom.course
+    def __init__(self, classroom: Classroom, pointers: Pointers | None = None) -> None:
+        self.classroom, self.course, self.pointers = classroom, classroom.course, pointers or {}
         require_workbook(self.course)  # its loss must stop the command, and not fail each file
 
     @cached_property
@@ -64,10 +74,12 @@ class Marker:
     def comparisons(self) -> Comparisons:
         return Comparisons(self.classroom)
 
-    def basis(self, member: Member) -> str:
+    def basis(self, member: Member, digest: str = "") -> str:
+        """All that the marks of that file of theirs depend on."""
         return digest_with_release(
             self.course.model_dump_json(exclude=_NO_PART_IN_MARKING),
             member.model_dump_json(include={"id", "inputs", "editions"}),
+            *map(str, sorted(self.pointers.get((member.key, digest), {}).items())),
         )
 
     def absent(self, member: Member) -> Marked:
@@ -101,20 +113,19 @@ class Marker:
         """A file of ours, marked as this student's."""
         with closing(Book(content)) as book:
             book.calculate()
-            return self._mark(book, member, claims_of(book, "", self.directory))
+            return self._mark(book, member, claims_of(book, "", self.directory), digest="")
 
-    def solved(self, book: Book, member: Member, name: str) -> tuple[Model, dict[str, Any]]:
-        """A task's model and reference values, with the free choices that were made in a file."""
-        level, lang = self._edition(book, member, Stamp.read(book.stamp))
-        task, inputs = task_of(self.course, name), member.inputs_in(self.course, name)
-        model = task_model(self.course, name, inputs, lang, level)
-        if task.adapt:
-            if not book.is_calculated:
-                book.calculate()
-            located = locate(book, model, model.for_exam() if level == "exam" else model)
-            inputs = task.adapt(inputs, _as_written(model, located))
-            model = task_model(self.course, name, inputs, lang, level)
-        return model, task.values(inputs)
+    def solved(self, book: Book, member: Member, name: str, choices: Choices | None) -> Problem:
+        """A task with the free choices that were made in a file, which its marks may have."""
+        problem = self._problem(member, name, *self._edition(book, member, Stamp.read(book.stamp)))
+        if choices:
+            return problem.as_chosen(choices)
+        if problem.task.adapt and not book.is_calculated:
+            book.calculate()
+        return adapted(problem, located_in(book, problem)) if problem.task.adapt else problem
+
+    def _problem(self, member: Member, name: str, level: str, lang: str) -> Problem:
+        return Problem(self.course, name, member.inputs_in(self.course, name), lang, level)
 
     def _read(self, job: Job, book: Book) -> Reading:
         submission, known_owner = job
@@ -127,12 +138,13 @@ class Marker:
             problem = note("file_stranger", id=stranger) if stranger else note("file_nobody")
             return Reading(submission, problem=problem)
         book.calculate()
-        marks = [mark for owner in owners if (mark := self._mark(book, owner, claims))]
+        marks = [
+            mark for owner in owners if (mark := self._mark(book, owner, claims, submission.digest))
+        ]
         if not marks:
             return self.refused(job, note("file_not_ours"), owners[0])
         reading, moodle = Reading(submission, marks), MOODLE_FOLDER.search(submission.name)
         for mark in marks:
-            mark.digest = submission.digest
             flags = claims.flags(self.classroom.by_key[mark.student])
             uploaded = claims.path.key == mark.student if claims.path else len(owners) == 1
             arrival = HandedIn(
@@ -148,9 +160,12 @@ class Marker:
             reading.arrivals.append(arrival)
         return reading
 
-    def _mark(self, book: Book, member: Member, claims: Claims) -> Marked | None:
-        level, lang = self._edition(book, member, claims.stamp)
-        mark = Marked(student=member.key, basis=self.basis(member), charts=book.charts)
+    def _mark(self, book: Book, member: Member, claims: Claims, digest: str) -> Marked | None:
+        """None for a file that has nothing of this student's assignment."""
+        edition = self._edition(book, member, claims.stamp)
+        problems = [self._problem(member, name, *edition) for name in self.course.tasks]
+        basis = self.basis(member, digest)
+        mark = Marked(student=member.key, digest=digest, basis=basis, charts=book.charts)
         if _is_solution(book, claims.stamp):
             mark.flags.append(Flag(name="teacher_copy", evidence=note("solution_file")))
         else:
@@ -160,15 +175,61 @@ class Marker:
                 Flag(name="not_calculated", evidence=note("stopped", cause=book.stopped))
             )
         mark.borrowed = claims.is_borrowed_by(member)
-        works = [self._judged(book, member, name, lang, level, mark) for name in self.course.tasks]
-        taken = {x.site for w in works for name in w.located.entries for x in w.located.cells(name)}
-        for work in works:
+        works, taken = self._in_handout(book, problems, mark)
+        steps = {site for work in works.values() for site in work.located.steps}
+        rest = [x for x in problems if x.name not in works or is_blank_in(works[x.name])]
+        if works and (
+            self.course.on_workbook or not rest or not has_other_formulas(book, steps | taken)
+        ):
+            rest = []
+        items = self._in_own_layout(book, member, rest, steps | taken, mark) if rest else {}
+        if not taken and not items:
+            return None
+        for problem in problems:
+            if problem.name not in items:
+                work = works[problem.name]
+                items[problem.name] = self._score(mark, book, work, problem.level)
+                mark.flags += self.comparisons.input_flags(member, work)
+                mark.flags += self.comparisons.variant_flags(member, work, items[problem.name])
+            mark.items |= {defined_name(problem.name, x): y for x, y in items[problem.name].items()}
+        return mark
+
+    def _in_handout(
+        self, book: Book, problems: list[Problem], mark: Marked
+    ) -> tuple[dict[str, Work], set[Site]]:
+        """By task, and the cells that were read. There are none if the file is no handout."""
+        located = [located_in(book, problem) for problem in problems]
+        if not is_handout(book, problems, located) or not any(x.entries for x in located):
+            return {}, set()
+        works = {x.name: work_in_handout(book, x, cells) for x, cells in zip(problems, located)}
+        read = [work.located for work in works.values()]
+        taken = {entry.site for x in read for name in x.entries for entry in x.cells(name)}
+        for work in works.values():
             doubt_strays(book, work, taken, self.directory.mark_in)
-            self._score(mark, book, member, work, level == "exam")
+        ours = sum(isinstance(block, Chart) for x in problems for block in as_shown(x).blocks())
         if scheme := scheme_of(self.course):
-            mark.charts -= chart_count(Parts(blank_handout(scheme)).zip)
-        mark.charts = max(0, mark.charts)
-        return mark if taken else None
+            ours += chart_count(Parts(blank_handout(scheme)).zip)
+        mark.charts = max(0, mark.charts - ours)
+        return works, taken
+
+    def _in_own_layout(
+        self, book: Book, member: Member, problems: list[Problem], ours: set[Site], mark: Marked
+    ) -> dict[str, dict[str, Item]]:
+        """By task. `ours` are a handout's cells: there, only a task that is found is marked so."""
+        file, shown = file_to_search(book, ours), self.pointers.get((member.key, mark.digest), {})
+        pointed = {item: areas_in(cells, book.sheets) for item, cells in shown.items()}
+        founds = [x for x in find(file, problems, pointed, bool(ours)) if x.has_trace or not ours]
+        flags = [flag for x in founds for flag in self.comparisons.layout_flags(member, x, file)]
+        if not flags and not any(found.is_theirs for found in founds):
+            return {}
+        mark.flags += [*layout_flags(founds), *flags]
+        mark.layouts, items = {}, {}
+        for found in founds:
+            problem, work = found.problem, judged(found.problem, found.located)
+            mark.layouts[problem.name] = found.choices
+            items[problem.name] = self._score(mark, book, work, problem.level)
+            point_to_likeliest(items[problem.name], work, found, file)
+        return items
 
     def _edition(self, book: Book, member: Member, stamp: Stamp | None) -> tuple[str, str]:
         """The level and language of the file, among those that the student was issued."""
@@ -180,73 +241,19 @@ class Marker:
             editions.sort(key=lambda e: Wording("class", e[1])(f"rules_{e[0]}")[:40] not in starts)
         return editions[0]
 
-    def _judged(
-        self, book: Book, member: Member, name: str, lang: str, level: str, mark: Marked
-    ) -> Work:
-        task, issued = task_of(self.course, name), member.inputs_in(self.course, name)
-        first = task_model(self.course, name, issued, lang, level)
-        shown = first.for_exam() if level == "exam" and not first.placement else first
-        mark.charts -= sum(isinstance(block, Chart) for block in shown.blocks())
-
-        def judged(located: Located) -> Work:
-            model, inputs = first, issued
-            if task.adapt:
-                inputs = task.adapt(issued, _as_written(first, located))
-                model = task_model(self.course, name, inputs, lang, level)
-            values = task.values(inputs)
-            right = {
-                key: model.grid(quantity, values.get(key, quantity.value))
-                for key, quantity in model.quantities.items()
-                if quantity.role in (Role.GIVEN, Role.RESULT)
-            }
-            work = Work(model, inputs, located, right)
-            judge(work, cautious=bool(self.course.tasks[name].inputs))
-            return work
-
-        work = weighed(locate(book, first, shown), judged)
-        if rounded := _rounded_givens(book, work):
-            book.restore(rounded)
-            work = weighed(locate(book, first, shown), judged)
-        return work
-
-    def _score(self, mark: Marked, book: Book, member: Member, work: Work, exam: bool) -> None:
+    def _score(self, mark: Marked, book: Book, work: Work, level: str) -> dict[str, Item]:
         carry_along_own_formulas(book, work)
         model, slips = work.model, _slips(self.course, work)
-        if _is_blank(work):
+        if is_blank_in(work):
             mark.blank.append(model.name)
         mark.traits += traits_of(book, work, usual=set(slips))
         find_typed(book, work)
-        items = scored_items(work, self.course.marking, exam)
+        items = scored_items(work, self.course.marking, level == "exam")
         for name, item in items.items():
             item.slips = slips.get(name, []) if item.verdict in ("wrong", "missing") else []
-        mark.items |= {defined_name(model.name, name): item for name, item in items.items()}
         mark.writings += _writings(model, work.located)
         mark.flags += reading_flags(model, work.located)
-        mark.flags += self.comparisons.input_flags(member, work)
-        failed = {name for name, item in items.items() if item.verdict in ("wrong", "carried")}
-        mark.flags += self.comparisons.variant_flags(member, work, failed)
-
-
-def _as_written(model: Model, located: Located) -> Answers:
-    return Answers({
-        q.name: [[understood(model, q, x.value) for x in line] for line in located.entries[q.name]]
-        for q in model.results()
-        if q.name in located.entries
-    })  # fmt: skip
-
-
-def _rounded_givens(book: Book, work: Work) -> dict[Site, float]:
-    """Those to put back, since "precision as displayed" cuts typed numbers for good."""
-    rounded = {
-        entry.site: issued
-        for name, quantity in work.model.quantities.items()
-        if quantity.role is Role.GIVEN
-        for lines in zip(work.located.cut(quantity), work.right[name])
-        for entry, issued in zip(*lines)
-        if entry.typed and is_number(entry.value) and is_number(issued)
-        if not math.isclose(entry.value, issued) and is_rounded_from(entry.value, issued)
-    }
-    return rounded if rounded and book.as_displayed else {}
+        return items
 
 
 def _slips(course: Course, work: Work) -> dict[str, list[str]]:
@@ -261,13 +268,6 @@ def _slips(course: Course, work: Work) -> dict[str, list[str]]:
     for slip in task.slips(work.inputs, right, theirs) if task.slips else ():
         found[slip.item].append(model.say(f"slip_{slip.key}", **slip.details))
     return found
-
-
-def _is_blank(work: Work) -> bool:
-    """There is no trace of the task, or its answer cells are all there and all empty."""
-    cells = [x for q in work.model.items() for line in work.located.cut(q) for x in line]
-    empty = all(is_blank(x.value) and x.doubt not in ("lost", "moved") for x in cells)
-    return not work.located.entries or (empty and not work.causes)
 
 
 def _is_solution(book: Book, stamp: Stamp | None) -> bool:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Book, Entry
 
-from .work import Cell, Work
+from .work import Cell, Work, scaled
 
 
 def carry_along_own_formulas(book: Book, work: Work) -> None:
@@ -32,7 +32,7 @@ def carry_along_own_formulas(book: Book, work: Work) -> None:
         with suppress(ValueError):  # it stays wrong, as our own formulas found it
             seen = book.trial(others, set(sites.values())) if others and sites else {}
             for cell, site in sites.items():
-                if comparer.accepts(seen.get(site), work.expected(cell)):
+                if comparer.accepts(scaled(seen.get(site), work.entry(cell)), work.expected(cell)):
                     work.verdicts[cell] = "carried"
 
 
@@ -42,5 +42,7 @@ def _right_values(work: Work, wrong: list[Cell]) -> dict[Entry, float]:
     cells = work.cells(name) if work.items[name].array else wrong
     pairs = ((work.entry(cell), work.expected(cell)) for cell in cells)
     return {
-        x: value for x, value in pairs if x.position and is_number(value) and math.isfinite(value)
+        x: value / x.scale
+        for x, value in pairs
+        if x.position and is_number(value) and math.isfinite(value)
     }

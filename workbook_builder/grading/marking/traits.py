@@ -46,6 +46,7 @@ class _Reader:
         givens = [q.name for q in model.quantities.values() if q.role is Role.GIVEN]
         self.named = {*givens, *work.items}
         self.sites = {x.site: name for name in self.named for x in work.located.cells(name)}
+        self.sites |= {entry.site: name for entry, name in work.located.givens.items()}
         self.retyped = {
             grid[0][0]: name
             for name in givens

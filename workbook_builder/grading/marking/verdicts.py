@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from workbook_builder.grading.intake.locate import UNFOUND, Located
 from workbook_builder.sheets.cells import Grid, Unknown, is_blank
 from workbook_builder.sheets.evaluate import evaluate
 from workbook_builder.sheets.printed_tables import table_readings
@@ -12,18 +13,29 @@ from workbook_builder.text.digits import is_number
 
 from .nonsense import Answer, fillers, invented, usable
 from .precedents import Precedents
+from .problem import Problem
 from .work import EARNING, Cell, Work
 
 Way = Sequence[Rule | None]
 """One way to be right: a formula (None for the item's own), or the two ends of a range."""
 
 
-def judge(work: Work, cautious: bool = False) -> None:
-    """Fills in its verdicts.
-
-    `cautious` is for a teacher's own numbers, which may be past a spreadsheet's precision.
-    """
+def judged(problem: Problem, located: Located) -> Work:
+    work = Work(problem.model, problem.inputs, located, problem.right)
+    # A teacher's own numbers may be past a spreadsheet's precision.
+    cautious = bool(problem.course.tasks[problem.name].inputs)
+    # An answer that was not found may well be right, so the others are judged as if it were.
+    unfound = {x for name in work.items for x in work.cells(name) if work.entry(x) is UNFOUND}
+    for name, i, j in unfound:
+        work.values[name][i][j] = work.right[name][i][j]
     _Judge(work).run(cautious)
+    precedents = Precedents(work.model)
+    for cell, verdict in work.verdicts.items() if unfound else ():
+        if cell in unfound:
+            work.verdicts[cell], work.values[cell[0]][cell[1]][cell[2]] = "review", UNFOUND.value
+        elif verdict == "wrong" and unfound & precedents.of(work.items[cell[0]], [None], *cell[1:]):
+            work.verdicts[cell] = "review"
+    return work
 
 
 class _Judge:

@@ -22,6 +22,11 @@ EARNING = ("correct", "carried")
 _TABLE_DECIMALS = 5
 
 
+def scaled(value: Value, entry: Entry) -> Value:
+    """What that cell would answer, if it showed this value."""
+    return value * entry.scale if entry.scale != 1 and is_number(value) else value
+
+
 @dataclass
 class Work:
     model: Model
@@ -49,7 +54,7 @@ class Work:
     def values(self) -> dict[str, Grid]:
         return {
             name: [
-                [understood(self.model, item, x.value, near) for x, near in zip(*lines)]
+                [scaled(understood(self.model, item, x.value, near), x) for x, near in zip(*lines)]
                 for lines in zip(self.entries[name], self.right[name])
             ]
             for name, item in self.items.items()

@@ -49,7 +49,7 @@ from workbook_builder.tasks.parts.weibull_blocks import (
     shape_by_moments,
 )
 from workbook_builder.tasks.slips import Answers, Slip, alike
-from workbook_builder.tasks.task import Reference, Task
+from workbook_builder.tasks.task import OwnSample, Reference, Task
 from workbook_builder.text.messages import Message
 
 LEVELS = [0.2, 0.1, 0.05, 0.02]
@@ -296,6 +296,15 @@ def slips(inputs: LifetestInputs, right: Answers, theirs: Answers) -> Iterator[S
             yield Slip(name, "survivors")
 
 
+def readings(inputs: LifetestInputs, drawn: list[float]) -> Iterator[list[float]]:
+    """They may set P(t) and not F(t) to each random number, or keep nothing but the times."""
+    numbers = np.array(drawn)
+    lists = [numbers, 1 - numbers, -np.expm1(-((numbers / inputs.scale) ** inputs.shape))]
+    for r in lists:
+        if r.min() > 0 and r.max() < 1 and r.min() < 0.5 < r.max():
+            yield r.tolist()
+
+
 TASK = Task(
     "lifetest",
     LifetestInputs,
@@ -303,4 +312,5 @@ TASK = Task(
     reference,
     defaults={"scale": "2000 - 100*s1", "shape": "2.25 + 0.05*(s1 + s2)"},
     slips=slips,
+    sample=OwnSample("r", readings),
 )

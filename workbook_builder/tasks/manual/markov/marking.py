@@ -39,6 +39,12 @@ def adapt(inputs: MarkovInputs, theirs: Answers) -> MarkovInputs:
     return inputs.arranged(listed, int(ones[-1]) if ones.size else -1)
 
 
+def other_ways(inputs: MarkovInputs) -> list[MarkovInputs]:
+    """Any equation may give way to the row of ones. Ours is the last."""
+    states = inputs.listed()
+    return [inputs.arranged(states, replaced) for replaced in range(len(states) - 1)]
+
+
 def slips(inputs: MarkovInputs, right: Answers, theirs: Answers) -> Iterator[Slip]:
     listed, states = inputs.listed(), inputs.system().states()
     written = _written(inputs, theirs) or states

@@ -1,0 +1,31 @@
+"""What the searches for a file's tasks have in common."""
+
+from workbook_builder.sheets.cells import Site
+from workbook_builder.xlsx.reader import Book
+
+from .captions import Captions
+from .pool import Pool, rounded
+from .target import Match
+from .wiring import Wiring
+
+
+class File:
+    def __init__(self, book: Book) -> None:
+        self.pool = Pool(book)
+        self.wiring, self.captions = Wiring(book, self.pool), Captions(self.pool)
+        self.found: dict[str, Match] = {}
+        """By the item's defined name."""
+        self.taken: dict[Site, str] = {}
+        """One cell serves one item."""
+        self.explained: set[float] = set()
+        """The givens, the right values, and the numbers of the cells that are taken."""
+
+    def take(self, item: str, match: Match) -> None:
+        self.found[item] = match
+        self.taken |= dict.fromkeys(match.sites.values(), item)
+        numbers = self.pool.numbers
+        self.explained |= {rounded(numbers[x]) for x in match.sites.values() if x in numbers}
+
+    def holds(self, value: float) -> bool:
+        """In a cell, or typed into a formula."""
+        return bool(self.pool.holding(value)) or rounded(value) in self.wiring.constants

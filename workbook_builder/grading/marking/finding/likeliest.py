@@ -1,0 +1,63 @@
+"""The cells that the teacher should look at first, for an item that was not found."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from workbook_builder.sheets.cells import Site
+
+from .lines import parallels
+from .matrices import is_matrix
+from .pool import shifted
+from .search import Search
+from .slips import suspects
+from .target import Match, Target
+from .wiring import DIRECTIONS
+
+_MOST = 3
+_ROUGHLY = 0.2
+
+
+def likeliest(search: Search, name: str) -> list[Match]:
+    """For an item of numbers."""
+    distinct: list[Match] = []
+    for match in islice(_guesses(search, name), 10 * _MOST):
+        sites = set(match.sites.values())
+        if sites and all(sites.isdisjoint(other.sites.values()) for other in distinct):
+            distinct.append(match)
+        if len(distinct) == _MOST:
+            break
+    return distinct
+
+
+def _guesses(search: Search, name: str) -> Iterator[Match]:
+    file, item = search.file, search.items[name]
+    target = next(search.targets(name))[1]
+    offer = search.best(name, search.targets(name))
+    if offer and not file.wiring.is_in_list(min(offer.match.sites.values())):
+        yield offer.match
+    captioned = [site for _, site in file.captions.named(search.model.term(item))]
+    suspected = list(suspects(search, name, target))
+    yield from (x for x in suspected if min(x.sites.values()) in captioned)
+    for site in (x for x in captioned if x not in file.taken and item.shape[1] == 1):
+        yield from _lines_from(target, site)
+    yield from suspected
+    # The cells of another item, which may be meant for both; and then whatever is near.
+    for loose in (replace(target, taken=()), _roughly(target)):
+        if offer := search.best(name, iter([(0, loose)])):
+            yield offer.match
+    if not is_matrix(item):
+        lines = (line for other in search.lines_beside(name) for line in parallels(other))
+        free = (x for x in lines if all(target.value(site) is not None for site in x))
+        yield from (Match({(i, 0): site for i, site in enumerate(line)}) for line in free)
+
+
+def _roughly(target: Target) -> Target:
+    return replace(target, quantity=replace(target.quantity, exact=False), tolerance=_ROUGHLY)
+
+
+def _lines_from(target: Target, start: Site) -> Iterator[Match]:
+    for step in DIRECTIONS:
+        sites = {at: shifted(start, step, at[0]) for at in target.places}
+        if all(target.value(site) is not None for site in sites.values()):
+            yield Match(sites)

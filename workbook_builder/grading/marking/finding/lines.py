@@ -1,0 +1,196 @@
+"""Finds a column of an item: down or across, evenly spaced, folded, or cell by cell."""
+
+import math
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from workbook_builder.sheets.cells import Position, Site
+
+from .pool import shifted
+from .target import SURE, Match, Target
+from .wiring import LONG, Wiring
+
+_ANCHORS = 4
+_MOST_LINES, _MOST_TIED = 40, 8
+_FREEDOM = 6  # the bits that it costs to try every direction and spacing
+_LEAST_FOLD = 4  # cells, on average
+_FARTHEST = 16  # rows or columns between two lines of one table
+
+
+@dataclass
+class Line(Match):
+    step: Position | None = None
+    """None where it is in pieces."""
+
+
+def step_of(sites: Sequence[Site]) -> Position | None:
+    """From each cell to the next, if they are evenly spaced in one row or column."""
+    steps = {_step_between(first, second) for first, second in pairwise(sites)}
+    return steps.pop() if len(steps) == 1 else None
+
+
+def _step_between(first: Site, second: Site, places: int = 1) -> Position | None:
+    down, across = (b - a for a, b in zip(first[1], second[1]))
+    if first[0] != second[0] or bool(down) == bool(across) or (down + across) % places:
+        return None
+    return down // places, across // places
+
+
+def parallels(sites: Sequence[Site]) -> Iterator[list[Site]]:
+    """The same cells in the neighbouring columns (or rows), the nearest first."""
+    if len({(sheet, at[1]) for sheet, at in sites}) == 1:
+        aside = (0, 1)
+    elif len({(sheet, at[0]) for sheet, at in sites}) == 1:
+        aside = (1, 0)
+    else:
+        return
+    for distance in range(1, _FARTHEST + 1):
+        yield from ([shifted(x, aside, sign * distance) for x in sites] for sign in (1, -1))
+
+
+@dataclass
+class Columns:
+    target: Target
+    wiring: Wiring
+    in_order: bool = False
+    """The order is the answer, as it is in a sorted series."""
+    fit: Callable[[Sequence[Site]], tuple[int, int]] | None = None
+    """How well some cells suit the item, apart from their values."""
+
+    def places(self, column: int) -> list[Position]:
+        return [at for at in self.target.places if at[1] == column]
+
+    def table(self) -> Match:
+        """Each column where it is best found. One that proves little must stand by a sure one."""
+        found: dict[int, Line] = {}
+        for column in range(self.target.quantity.shape[1]):
+            used = {site for line in found.values() for site in line.sites.values()}
+            if line := self.column(column, used):
+                found[column] = line
+        sure = [line for line in found.values() if line.is_sure]
+        kept = [x for x in found.values() if x.is_sure or not sure or _stands_by(x, sure)]
+        return Match(
+            {at: site for line in kept for at, site in line.sites.items()},
+            {at for line in kept for at in line.right},
+            min((line.bits for line in sure or kept), default=0),
+            self.target.scale,
+        )
+
+    def column(self, column: int, used: Container[Site] = ()) -> Line | None:
+        places = self.places(column)
+        best = self._best(list(self.lines(column, used)), self._rank)
+        if best and self._rank(best)[:3] == (True, len(places), True):
+            return best
+        pieces = self._in_pieces(places, used)
+        return max(filter(None, (best, pieces)), key=self._rank, default=None)
+
+    def _best(self, lines: list[Line], rank: Callable[[Line], tuple[float, ...]]) -> Line | None:
+        ranks = list(map(rank, lines))
+        best = [line for line, own in zip(lines, ranks) if own == max(ranks)][:_MOST_TIED]
+        if best[1:] and (fit := self.fit):
+            return max(best, key=lambda line: fit(list(line.sites.values())))
+        return next(iter(best), None)
+
+    def _rank(self, line: Line) -> tuple[bool, int, bool, float]:
+        """A worked column is preferred to its pasted copy."""
+        cells = [line.sites[at] for at in sorted(line.right)]
+        some = cells[:: max(1, len(cells) // _ANCHORS)]
+        is_worked = 2 * sum(map(self.wiring.is_worked, some)) > len(some)
+        if not line.is_sure and self.target.quantity.typed:
+            is_worked = False
+        return line.is_sure, len(line.right), is_worked, round(line.bits)
+
+    def lines(self, column: int, used: Container[Site] = ()) -> Iterator[Line]:
+        """Evenly spaced cells, of which at least two are right."""
+        places = self.places(column)
+        telling = [at for at in places if self.target.expected(at)]
+        pairs = list(pairwise(telling))
+        pairs = pairs[:: math.ceil(len(pairs) / _ANCHORS) or 1] + list(zip(telling, telling[2:4]))
+        starts = {
+            (shifted(first, step, -a[0]), step): None
+            for a, b in pairs
+            for first in self.target.hits(a)
+            for second in self.target.hits(b)
+            if (step := _step_between(first, second, b[0] - a[0]))
+            if not self.in_order or sum(step) > 0
+        }
+        for start, step in sorted(starts, key=lambda x: abs(sum(x[1])))[:_MOST_LINES]:
+            sites = {at: shifted(start, step, at[0]) for at in places}
+            if all(min(site[1]) >= 0 and site not in used for site in sites.values()):
+                yield self.line(sites, step)
+
+    def line(self, sites: dict[Position, Site], step: Position | None = None) -> Line:
+        right = [at for at, site in sites.items() if self.target.accepts(at, site)]
+        return Line(sites, set(right), self._bits(right[: 2 * LONG], sites), step=step)
+
+    def _bits(self, right: list[Position], sites: dict[Position, Site]) -> float:
+        """A cell proves only what its neighbours do not foretell: an even grid proves nothing."""
+        target, values = self.target, [self.target.expected(at) for at in right]
+        alone = [target.bits_anywhere(at, sites[at]) for at in right[:_ANCHORS]]
+        together = sum(alone[:1]) - _FREEDOM
+        for k in range(1, len(right)):
+            spread = abs(values[k] - values[k - 1])
+            if k > 1:
+                spread = min(spread, abs(values[k] - 2 * values[k - 1] + values[k - 2]))
+            together += target.bits_in_place(right[k], sites[right[k]], spread)
+        return max([together, *alone])
+
+    def _in_pieces(self, places: list[Position], used: Container[Site]) -> Line | None:
+        """A long list may be folded to fit a page, and a short one may be scattered."""
+        is_list = len(places) > LONG or self.in_order
+        pieces: list[Line] = []
+        left, sites = list(places), dict[Position, Site]()
+        while left:
+            piece = self._piece(left, used, set(sites.values()))
+            if is_list and (not piece or _LEAST_FOLD * len(pieces) > len(places)):
+                return None
+            if piece:
+                pieces.append(piece)
+                sites |= piece.sites
+            left = left[len(piece.sites) if piece else 1 :]
+        if not pieces:
+            return None
+        if len(sites) < len(places) and any(piece.is_sure for piece in pieces):
+            pieces = [piece for piece in pieces if piece.is_sure]
+            sites = {at: site for piece in pieces for at, site in piece.sites.items()}
+        return Line(sites, set(sites), self._bits_of_pieces(pieces, sites))
+
+    def _bits_of_pieces(self, pieces: list[Line], sites: dict[Position, Site]) -> float:
+        """Cells that fill a line between them, in whatever order, vouch for each other."""
+        least = min(piece.bits for piece in pieces)
+        if len(sites) > 2 and step_of(sorted(sites.values())):
+            return max(least, min(SURE, sum(piece.bits for piece in pieces) - _FREEDOM))
+        return least
+
+    def _piece(self, left: list[Position], *used: Container[Site]) -> Line | None:
+        """The best run that begins with the first of the places that are left."""
+        target = self.target
+
+        def is_free(site: Site) -> bool:
+            return all(site not in some for some in used)
+
+        firsts = [x for x in target.hits(left[0]) if is_free(x)]
+        seconds = [x for at in left[1:2] for x in target.hits(at) if is_free(x)]
+        runs = [self.line({left[0]: x}) for x in firsts if not target.is_something_else(left[0], x)]
+        steps = [(x, _step_between(x, second)) for x in firsts for second in seconds]
+        for first, step in (pair for pair in steps if pair[1] in ((1, 0), (0, 1))):
+            sites = {}
+            for k, at in enumerate(left):
+                site = shifted(first, step or (0, 0), k)
+                if not is_free(site) or not target.accepts(at, site):
+                    break
+                sites[at] = site
+            runs.append(self.line(sites))
+        return self._best(runs, self._rank_of_piece)
+
+    def _rank_of_piece(self, piece: Line) -> tuple[bool, bool, int, float]:
+        is_sure, length, is_worked, _ = self._rank(piece)
+        return is_sure, is_worked, length if is_sure else 0, round(piece.bits)
+
+
+def _stands_by(line: Line, others: list[Line]) -> bool:
+    sites = list(line.sites.values())
+    return len(line.right) == len(sites) and any(
+        sites in parallels(list(other.sites.values())) for other in others
+    )

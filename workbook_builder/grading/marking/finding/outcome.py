@@ -1,0 +1,138 @@
+"""What a search found, in the form that marking takes."""
+
+from dataclasses import dataclass, field, replace
+
+from workbook_builder.grading.intake.locate import UNFOUND, Entries, Located
+from workbook_builder.grading.marking.problem import Problem
+from workbook_builder.grading.records import Choices
+from workbook_builder.sheets.cells import Site, listed
+from workbook_builder.sheets.quantity import Quantity, Role
+from workbook_builder.text.digits import is_number
+from workbook_builder.xlsx.reader import Entry
+
+from .likeliest import likeliest
+from .pool import rounded
+from .samples import Sample, sketch_of, stray_sample
+from .search import Search, numbers_of
+from .target import Match
+from .wiring import LONG
+from .witnesses import rivals_of
+from .words import Words, choice_in
+
+_MOST_COPIES = 50  # of one given
+
+
+@dataclass
+class Found:
+    problem: Problem
+    """With the student's choices."""
+    choices: Choices
+    has_trace: bool
+    is_theirs: bool = False
+    """Something in it is surely work on this student's numbers."""
+    drawn: list[float] = field(default_factory=list)
+    """Random numbers that were not issued to them."""
+    located: Located = field(default_factory=Located)
+    likeliest: dict[str, list[Match]] = field(default_factory=dict)
+    """For each item that is left to the teacher, whole or in part."""
+    causes: dict[str, str] = field(default_factory=dict)
+    """Why, where it is not simply that the item was not found."""
+
+
+def outcome_of(search: Search, sample: Sample | None, words: Words | None) -> Found:
+    """Without `words`, there is no trace of the task."""
+    choices = Choices(way=search.way or 0)
+    found = Found(search.problem, choices, bool(words), causes=search.doubted)
+    found.is_theirs = bool(sample) or any(map(search.match, search.items))
+    if sites := sample.sites if sample else stray_sample(search):
+        found.drawn = [search.file.pool.numbers[site] for site in sites]
+        choices.sample = sample.numbers if sample else None
+        choices.cells, choices.sketch = listed(sites), sketch_of(found.drawn)
+    if not words:
+        found.located.entries = {x.name: _entries(search, x, None) for x in search.model.items()}
+        return found
+    numbers, spelt = search.sought(), _spelt(search)
+    for name, item in search.items.items():
+        offer = None if search.match(name) else words.offer(search, item)
+        if offer and offer.is_sure:
+            search.file.take(search.model.defined_name(item), offer)
+        match = search.match(name)
+        is_trusted = match and name not in search.doubted
+        entries = _entries(search, item, match if match and is_trusted else Match())
+        found.located.entries[name] = [
+            [replace(x, typed=False) if x.site in spelt and not item.typed else x for x in line]
+            for line in entries
+        ]
+        if any(UNFOUND in line for line in entries):
+            found.likeliest[name] = [x for x in (match, offer) if x]
+            if search.doubted.get(name) == "rival":
+                found.likeliest[name] += [Match({(0, 0): x}) for x in rivals_of(search, name)[:1]]
+            elif not found.likeliest[name]:
+                in_numbers = name in numbers
+                guesses = likeliest(search, name) if in_numbers else words.guesses(search, item)
+                found.likeliest[name] = guesses
+    _add_conclusions(found, search, words)
+    found.located.givens = _givens(search, sample)
+    found.located.spelt = {search.file.pool.entry(site): some for site, some in spelt.items()}
+    return found
+
+
+def _entries(search: Search, item: Quantity, match: Match | None) -> Entries:
+    """With no match at all they are empty, as in a handout that was not touched."""
+    rows, columns = item.shape
+    right = search.problem.right.get(item.name)
+
+    def entry(i: int, j: int) -> Entry:
+        if match is None or (right and right[i][j] in (None, float("inf"))):
+            return Entry()
+        if (i, j) not in match.sites:
+            return UNFOUND
+        cell = search.file.pool.entry(match.sites[i, j])
+        if not item.choices:
+            return replace(cell, scale=match.scale) if match.scale != 1 else cell
+        word = choice_in(cell.value, search.model, item)
+        return replace(cell, value=word) if word else replace(cell, doubt="other_words")
+
+    return [[entry(i, j) for j in range(columns)] for i in range(rows)]
+
+
+def _add_conclusions(found: Found, search: Search, words: Words) -> None:
+    """They go in the task's last box. Any other that has points is for the teacher to find."""
+    essays = [x for x in search.model.quantities.values() if x.role is Role.ESSAY]
+    for essay in essays:
+        sites = words.conclusions(search) if essay is essays[-1] else []
+        text = "\n".join(search.file.pool.texts[site] for site in sites)
+        found.located.entries[essay.name] = [[Entry(text, *sites[0]) if sites else UNFOUND]]
+        if essay.points and not sites:
+            found.likeliest[essay.name] = []
+
+
+def _spelt(search: Search) -> dict[Site, set[float]]:
+    """The formulas that have givens typed into them, among the answers and near behind them."""
+    wiring, supplied = (
+        search.file.wiring,
+        (x for x in search.model.quantities.values() if x.supplied),
+    )
+    grids = (search.supplied(x) for x in supplied if x.role is Role.GIVEN or x.value is not None)
+    givens = {rounded(abs(x)) for grid in grids for x in numbers_of(grid)} - {0, 1}
+    matches = list(filter(None, map(search.match, search.items)))
+    sites = {site for match in matches for site in match.sites.values()}
+    few = (match for match in matches if len(match.sites) <= LONG)
+    sites.update(*(wiring.behind(site) for match in few for site in match.sites.values()))
+    typed_in = {site: wiring.typed_in([site]) & givens for site in sites if wiring.is_worked(site)}
+    return {x: some for x, some in typed_in.items() if some and not wiring.book.is_in_array(x)}
+
+
+def _givens(search: Search, sample: Sample | None) -> dict[Entry, str]:
+    """Every cell that holds one. Of a list, those where it is written out in order."""
+    file, cells = search.file, dict[Site, str]()
+    for name, numbers in search.givens.items():
+        if numbers[1:]:
+            copies = search.copies_of(search.model.quantities[name])
+            cells |= {site: name for match in copies for site in match.sites.values()}
+        else:
+            cells |= dict.fromkeys(file.pool.holding(numbers[0])[:_MOST_COPIES], name)
+    free = {site: name for site, name in cells.items() if site not in file.taken}
+    free |= dict.fromkeys(sample.sites, search.problem.task.sample.name) if sample else {}
+    entries = {file.pool.entry(site): name for site, name in free.items()}
+    return {entry: name for entry, name in entries.items() if is_number(entry.value)}

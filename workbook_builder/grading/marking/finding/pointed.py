@@ -1,0 +1,84 @@
+"""Reads an item from the cells that the teacher pointed at, whichever way its table runs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from workbook_builder.sheets import CODE
+from workbook_builder.sheets.cells import Area, Site, as_code
+from workbook_builder.sheets.quantity import Quantity
+
+from .matrices import arranged, is_matrix
+from .search import Offer, Search
+from .target import PERCENT, SURE, Match, Target
+from .wiring import LONG
+
+
+def offer_in(search: Search, name: str, areas: Sequence[Area]) -> Offer | None:
+    """None if they are not as many as the item has. The reading that has most right is taken."""
+    item, sites = search.items[name], [site for area in areas for site in area.sites()]
+    if len(sites) != item.shape[0] * item.shape[1]:
+        return None
+    scales = [1, PERCENT] if search.file.captions.say_percent(sites) else [1]
+    offers = [
+        Offer(name, replace(match, bits=SURE, scale=scale), target, way)
+        for way, plain in search.targets(name)
+        for scale in scales
+        for target in [replace(plain, taken=(), scale=scale)]
+        for match in _readings(search, target, areas, sites)
+    ]
+    return max(offers, key=lambda offer: len(offer.match.right))
+
+
+def _readings(
+    search: Search, target: Target, areas: Sequence[Area], sites: list[Site]
+) -> Iterator[Match]:
+    item = target.quantity
+    rows, columns = item.shape
+    by_columns = [x for area in areas for x in sorted(area.sites(), key=lambda site: site[1][::-1])]
+    if is_matrix(item) and all(target.value(site) is not None for site in sites):
+        yield arranged(target, sorted(sites))
+        return
+    if item.digits == CODE or item.choices:
+        yield _as_words(search, item, sites)
+        return
+    is_free = rows <= LONG and not search.is_ordered(item.name)
+    for order in (by_columns, sites):
+        lines = [order[top : top + rows] for top in range(0, len(order), rows)]
+        right = [[_right(target, j, line) for line in lines] for j in range(columns)]
+        chosen = [lines[k] for k in _best_order(right)]
+        yield _match(target, chosen)
+        if is_free and columns == 1:
+            fits = [[target.accepts((i, 0), x) for x in order] for i in range(rows)]
+            if all(map(any, fits)):
+                yield _match(target, [[order[k] for k in _best_order(fits)]])
+
+
+def _as_words(search: Search, item: Quantity, sites: list[Site]) -> Match:
+    """Codes come in any order. Other words follow the rows of their table, if it is found."""
+    pool = search.file.pool
+    if item.digits == CODE:
+        ours = [as_code(line[0]) for line in search.problem.right[item.name]]
+        fits = [[as_code(pool.entry(site).value) == code for site in sites] for code in ours]
+        sites = [sites[k] for k in _best_order(fits)]
+    for beside in list(search.lines_beside(item.name))[:1] if item.choices else ():
+        turns = sorted(beside)
+        sites = [sites[turns.index(site)] for site in beside]
+    return Match({(i, 0): site for i, site in enumerate(sites)})
+
+
+def _right(target: Target, column: int, line: list[Site]) -> int:
+    return sum(target.accepts((row, column), site) for row, site in enumerate(line))
+
+
+def _best_order(worth: Sequence[Sequence[int]]) -> list[int]:
+    """Where nothing decides, each keeps its place."""
+    weights = np.array(worth, dtype=float) + 1e-3 * np.eye(len(worth))
+    return list(linear_sum_assignment(weights, maximize=True)[1])
+
+
+def _match(target: Target, lines: list[list[Site]]) -> Match:
+    sites = {(i, j): site for j, line in enumerate(lines) for i, site in enumerate(line)}
+    return Match(sites, {at for at, site in sites.items() if target.accepts(at, site)})

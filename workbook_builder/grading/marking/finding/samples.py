@@ -1,0 +1,124 @@
+"""Finds the random numbers that a student drew for themselves, in place of the given ones."""
+
+import hashlib
+import random
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate, islice
+from typing import NamedTuple
+
+from workbook_builder.grading.marking.problem import Problem
+from workbook_builder.sheets.cells import Site
+from workbook_builder.text.digits import decimals_of, is_number
+from workbook_builder.xlsx.reader import Book
+
+from .file import File
+from .pool import shifted
+from .search import Search
+from .wiring import DIRECTIONS
+
+_RANDOM = re.compile(r"(?i)(?<![\w.])(_xlfn\.)?RAND(BETWEEN|ARRAY)?\(")
+_SHORTEST_RUN = 5
+_MOST_TRIED = 6
+_MOST_SEEN = 20_000
+_FEW_DECIMALS, _SKETCHED = 4, 16
+
+
+class Sample(NamedTuple):
+    sites: list[Site]
+    numbers: list[float]
+    """As the task takes them, which need not be as the cells hold them."""
+
+
+def freeze_random_numbers(book: Book) -> None:
+    """At the values that the student last saw. With none stored, any will do for a plain RAND()."""
+    draw, numbers = random.Random(0), {}
+    for site, entry in book.everything.items():
+        if entry.formula and _RANDOM.search(entry.formula):
+            if is_number(entry.value):
+                numbers[site] = entry.value
+            elif entry.formula.upper() == "=RAND()":
+                numbers[site] = draw.random()
+    if numbers:
+        book.restore(numbers)
+
+
+def own_sample(file: File, problem: Problem) -> Sample | None:
+    """The one from which most of their answers follow, if that is more than from the given one.
+
+    The task's other givens must be in the file too, or it would be the sample of another's work.
+    """
+    if not problem.task.sample:
+        return None
+    issued, name = Search(file, problem), problem.task.sample.name
+    others = [numbers[0] for key, numbers in issued.givens.items() if key != name]
+    most = _found_in(issued)
+    if 2 * most > len(issued.items) or not all(map(file.holds, others)):
+        return None
+    best, is_copied = None, bool(issued.copies_of(problem.model.quantities[name]))
+    for sites in islice(drawn_numbers(file, len(issued.givens[name])), _MOST_TRIED):
+        held = [file.pool.numbers[site] for site in sites]
+        for numbers in problem.task.sample.readings(problem.inputs, held):
+            count = _found_in(Search(file, problem.with_sample(numbers)))
+            if count > most or (not best and not is_copied and all(0 < x < 1 for x in held)):
+                best, most = Sample(sites, numbers), count
+            if 2 * most > len(issued.items):
+                return best
+    return best
+
+
+def stray_sample(search: Search) -> list[Site]:
+    """Random numbers that the work is not marked against, in a file without the issued ones."""
+    file, sample = search.file, search.problem.task.sample
+    if not sample or search.copies_of(search.model.quantities[sample.name]):
+        return []
+    sites = next(drawn_numbers(file, len(search.givens[sample.name])), [])
+    values = [file.pool.numbers[site] for site in sites]
+    return [] if values in (sorted(values), sorted(values, reverse=True)) else sites
+
+
+def sketch_of(numbers: list[float]) -> list[str]:
+    """It outlasts sorting and a few changes. Short numbers are telling only three in a row."""
+    if 2 * sum(decimals_of(x) > _FEW_DECIMALS for x in numbers) > len(numbers):
+        parts = [f"{x:.6f}" for x in numbers]
+    else:
+        parts = [str(numbers[k : k + 3]) for k in range(len(numbers) - 2)]
+    return sorted({hashlib.sha256(x.encode()).hexdigest()[:10] for x in parts})[:_SKETCHED]
+
+
+def _found_in(search: Search) -> int:
+    offers = map(search.best_for_reference, search.sought())
+    return sum(1 for offer in offers if offer and offer.is_settled)
+
+
+def drawn_numbers(file: File, count: int) -> Iterator[list[Site]]:
+    """Lists of that many typed numbers that look drawn, in one line or folded. Fractions first."""
+    numbers, pool = file.pool.numbers, file.pool
+    typed = [site for site in numbers if pool.entry(site).typed and numbers[site] > 0]
+    fractions = [site for site in typed if numbers[site] < 1]
+    seen = set()
+    for cells in (fractions, [site for site in typed if not numbers[site].is_integer()]):
+        for sites in _lists(cells[:_MOST_SEEN], count):
+            values = [numbers[site] for site in sites]
+            is_mixed = values != sorted(values) or cells is fractions
+            if is_mixed and 4 * len(set(values)) > count and tuple(values) not in seen:
+                seen.add(tuple(values))
+                yield sites
+
+
+def _lists(cells: list[Site], count: int) -> Iterator[list[Site]]:
+    filled = set(cells)
+    for side, step in enumerate(DIRECTIONS):
+        abreast = defaultdict(list)
+        for start in (site for site in sorted(cells) if shifted(site, step, -1) not in filled):
+            run = [start]
+            while shifted(run[-1], step) in filled:
+                run.append(shifted(run[-1], step))
+            if len(run) >= _SHORTEST_RUN:
+                abreast[start[0], start[1][side]].append(run)
+        for runs in abreast.values():
+            for first in range(len(runs)):
+                totals = list(accumulate(map(len, runs[first : first + count])))
+                if count in totals:
+                    yield [x for run in runs[first:][: totals.index(count) + 1] for x in run]

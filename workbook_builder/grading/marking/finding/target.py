@@ -1,0 +1,140 @@
+"""What is sought for one item, and how much a cell that holds it proves.
+
+Evidence is counted in bits: a match of n bits comes by chance once in 2ⁿ files.
+"""
+
+import math
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field
+
+from workbook_builder.grading.marking.compare import Comparer
+from workbook_builder.sheets.cells import Grid, Position, Site
+from workbook_builder.sheets.quantity import Quantity
+from workbook_builder.text.digits import is_number
+
+from .pool import EXACT, Pool, is_short, last_place, rounded
+
+SURE = 14.0
+PERCENT = 0.01
+_MOST_HITS = 48
+_COARSEST = 0.05  # what rounding may take of a probability that keeps two digits
+_NOISE = 1e-15
+
+
+@dataclass
+class Match:
+    """Cells for an item, by their places in it. A place that was not found is left out."""
+
+    sites: dict[Position, Site] = field(default_factory=dict)
+    right: set[Position] = field(default_factory=set)
+    """The places whose cells hold what was sought."""
+    bits: float = 0
+    """Of its least certain part."""
+    scale: float = 1
+    """The factor on its numbers: PERCENT where they are percentages."""
+
+    @property
+    def is_sure(self) -> bool:
+        return self.bits >= SURE
+
+
+@dataclass
+class Target:
+    pool: Pool
+    quantity: Quantity
+    tolerance: float
+    ways: Sequence[Grid]
+    """Each is a right value of the whole item."""
+    taken: Container[Site]
+    """The cells that serve other items."""
+    explained: Container[float] = ()
+    """Rounded numbers that are known to be something else, however near they lie."""
+    ends: tuple[Grid, Grid] | None = None
+    """Of a range in which every value is right."""
+    scale: float = 1
+
+    def __post_init__(self) -> None:
+        self.comparer = Comparer.of(self.quantity, self.tolerance, self.ways[0])
+        self.places = [
+            (i, j)
+            for i, line in enumerate(self.ways[0])
+            for j, value in enumerate(line)
+            if is_number(value) and math.isfinite(value)
+        ]
+        self._hits: dict[Position, list[Site]] = {}
+
+    def expected(self, at: Position) -> float:
+        value = self.ways[0][at[0]][at[1]]
+        return value if is_number(value) else 0
+
+    def _all_expected(self, at: Position) -> list[float]:
+        values = (grid[at[0]][at[1]] for grid in self.ways)
+        return [x for x in values if is_number(x) and math.isfinite(x)]
+
+    def is_whole(self, match: Match) -> bool:
+        return bool(match.right) and len(match.right) == len(self.places)
+
+    def value(self, site: Site) -> float | None:
+        if site in self.taken:
+            return None
+        if site in self.pool.numbers:
+            return self.pool.numbers[site] * self.scale
+        return 0.0 if self.quantity.sparse and site not in self.pool.entries else None
+
+    def accepts(self, at: Position, site: Site) -> bool:
+        if (value := self.value(site)) is None:
+            return False
+        if any(self.comparer.accepts(value, grid[at[0]][at[1]]) for grid in self.ways):
+            return True
+        ends = [grid[at[0]][at[1]] for grid in self.ends or ()]
+        return bool(ends) and self.comparer.between(value, *ends)
+
+    def hits(self, at: Position) -> list[Site]:
+        """The cells that would pass in one place of the item."""
+        if at not in self._hits:
+            near = [x for value in self._all_expected(at) for x in self._near(at, value)]
+            self._hits[at] = [site for site in dict.fromkeys(near) if self.accepts(at, site)]
+        return self._hits[at]
+
+    def _near(self, at: Position, value: float) -> list[Site]:
+        reach = self.comparer.slack(value)
+        if self.quantity.probability:
+            reach = max(reach, _COARSEST * self.size(value))
+        for end in (grid[at[0]][at[1]] for grid in self.ends or ()):
+            reach = max(reach, self.comparer.slack(end) + abs(end - value)) if is_number(end) else 0
+        return list(self.pool.around(value / self.scale, reach / self.scale, _MOST_HITS))
+
+    def size(self, value: float) -> float:
+        """The scale on which a value is judged."""
+        return abs(1 - value if self.quantity.probability and value > 0.5 else value)
+
+    def _miss(self, at: Position, site: Site) -> tuple[float, float]:
+        """The right value that is nearest to the cell's, and the window that holds both."""
+        value = self.pool.numbers.get(site, 0) * self.scale
+        nearest = min(self._all_expected(at), key=lambda x: abs(x - value))
+        least = max(EXACT * self.size(nearest), _NOISE * abs(nearest), 1e-300)
+        return nearest, max(2 * abs(value - nearest), least)
+
+    def is_exact(self, at: Position, site: Site) -> bool:
+        nearest, width = self._miss(at, site)
+        return width <= 10 * EXACT * abs(nearest)
+
+    def is_something_else(self, at: Position, site: Site) -> bool:
+        return rounded(self.pool.numbers.get(site, 0)) in self.explained and not self.is_exact(
+            at, site
+        )
+
+    def bits_anywhere(self, at: Position, site: Site) -> float:
+        """What it proves that the file has this number at all."""
+        nearest, width = self._miss(at, site)
+        if not self.size(nearest):
+            return 0
+        figures = (x / self.scale for x in (nearest, width, self.size(nearest)))
+        return -math.log2(self.pool.chance(*figures))
+
+    def bits_in_place(self, at: Position, site: Site, spread: float = math.inf) -> float:
+        """What it proves that this very cell has it, where it might have been `spread` away."""
+        nearest, width = self._miss(at, site)
+        if is_short(nearest):
+            width = max(width, last_place(nearest))
+        return math.log2(max(1, min(spread, self.size(nearest)) / width))

@@ -1,0 +1,102 @@
+"""What a student's formulas say of a cell: whether it is worked out, and from what."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+
+from workbook_builder.sheets.cells import Area, Site
+from workbook_builder.sheets.references import (
+    is_bare_number,
+    is_link,
+    numbers_in,
+    without_addresses,
+)
+from workbook_builder.xlsx.reader import Book
+
+from .pool import Pool, rounded, shifted
+
+DIRECTIONS = ((1, 0), (0, 1))
+LONG = 20
+"""A run of more cells than this is a list, and no place for a single answer."""
+_DEPTH, _MOST_BEHIND = 8, 400
+
+
+class Wiring:
+    def __init__(self, book: Book, pool: Pool) -> None:
+        self.book, self.pool = book, pool
+        self._read: dict[Site, list[Area]] = {}
+        self._shapes: dict[Site, str | None] = {}
+        self._behind: dict[Site, set[Site]] = {}
+
+    def _areas(self, site: Site) -> list[Area]:
+        if site not in self._read:
+            entry = self.pool.entry(site)
+            self._read[site] = self.book.precedents(site) if entry.formula else []
+        return self._read[site]
+
+    def origin(self, site: Site) -> Site:
+        """The cell that a chain of plain links only repeats."""
+        for _ in range(_DEPTH):
+            formula = self.pool.entry(site).formula.removeprefix("=")
+            if not is_link(formula) or not (areas := self._areas(site)):
+                break
+            site = areas[0].first
+        return site
+
+    def is_worked(self, site: Site) -> bool:
+        """With no cells laid out for the givens, a formula may well have them typed into it."""
+        entry = self.pool.entries.get(self.origin(site))
+        if not entry or not entry.typed:
+            return bool(entry)
+        return bool(entry.formula) and not is_bare_number(entry.formula)
+
+    def read_by(self, site: Site) -> set[Site]:
+        return set(self._cells_read(site))
+
+    def behind(self, site: Site) -> set[Site]:
+        """The cells that it rests on, as far as they are near. A long range shows its start."""
+        if site not in self._behind:
+            found, latest = set[Site](), [site]
+            for _ in range(_DEPTH):
+                read = dict.fromkeys(x for cell in latest for x in self._cells_read(cell))
+                latest = [cell for cell in read if cell not in found][:_MOST_BEHIND]
+                found.update(latest)
+            self._behind[site] = found
+        return self._behind[site]
+
+    def _cells_read(self, site: Site) -> Iterator[Site]:
+        for area in self._areas(site):
+            start = area._replace(rows=min(area.rows, LONG), columns=min(area.columns, LONG))
+            filled = (cell for cell in start.sites() if cell in self.pool.entries)
+            yield from islice(filled, 3 if max(area.rows, area.columns) > LONG else None)
+
+    def numbers_behind(self, site: Site) -> set[float]:
+        """Those of the cells that it rests on, and those that are typed into the formulas."""
+        cells = self.behind(site)
+        held = (self.pool.numbers[cell] for cell in cells if cell in self.pool.numbers)
+        return set(map(rounded, held)) | self.typed_in([site, *cells])
+
+    def typed_in(self, sites: Iterable[Site]) -> set[float]:
+        shapes = set(filter(None, map(self._shape, sites)))
+        return {rounded(x) for shape in shapes for x in numbers_in(shape, is_formula=True)}
+
+    @cached_property
+    def constants(self) -> set[float]:
+        """Every number that is typed into a formula."""
+        return self.typed_in(site for site, x in self.pool.entries.items() if x.formula)
+
+    def _shape(self, site: Site) -> str | None:
+        """Equal along a filled column. It is empty for a typed number, and None for no number."""
+        if site not in self._shapes:
+            formula = self.pool.entry(site).formula
+            self._shapes[site] = without_addresses(formula) if site in self.pool.numbers else None
+        return self._shapes[site]
+
+    def is_in_list(self, site: Site) -> bool:
+        shape = self._shape(site)
+
+        def run(step: tuple[int, int], sign: int) -> int:
+            beyond = (self._shape(shifted(site, step, sign * k)) for k in range(1, LONG + 1))
+            return next((k for k, other in enumerate(beyond) if other != shape), LONG)
+
+        return any(run(step, 1) + run(step, -1) >= LONG for step in DIRECTIONS)

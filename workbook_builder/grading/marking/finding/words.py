@@ -1,0 +1,221 @@
+"""Finds what is no number: a list of codes, a choice of words, and the student's conclusions.
+
+A choice may be guessed, so which cell is read for it never depends on whether it is right.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from workbook_builder.sheets import CODE
+from workbook_builder.sheets.cells import Site, as_code
+from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.quantity import Quantity
+from workbook_builder.sheets.wording import Wording
+from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.notation import plain
+
+from .file import File
+from .lines import parallels
+from .pool import Pool, rounded, shifted
+from .search import Search, numbers_of
+from .target import SURE, Match
+from .wiring import DIRECTIONS, LONG
+
+_LONGEST_CHOICE, _SHORTEST_PHRASE, _SHORTEST_WORD = 100, 4, 3  # characters
+_LEAST_CODES = 3
+_LEAST_WORDS = 8  # of a conclusion
+_MOST_TEXTS = 2000
+_CLEARLY_NEARER = 1.25
+_NEGATIONS = ("не", "нет", "нельзя", "not", "no", "cannot")
+
+
+@lru_cache(maxsize=256)
+def _spellings(topic: str, choices: tuple[str, ...]) -> dict[str, str]:
+    """The key of each choice, by its words in either language."""
+    return {plain(Wording(topic, lang)(key)): key for lang in LANGUAGES for key in choices}
+
+
+def choice_in(text: object, model: Model, item: Quantity) -> str | None:
+    """The one choice that a cell is, or that a short sentence states, in our spelling."""
+    if not isinstance(text, str) or len(text) > _LONGEST_CHOICE:
+        return None
+    key = _choice_in(text, model.say.topic, tuple(item.choices))
+    return str(model.worded(item, key)) if key else None
+
+
+@lru_cache(maxsize=16384)
+def _choice_in(text: str, topic: str, choices: tuple[str, ...]) -> str | None:
+    spellings = _spellings(topic, choices)
+    if exact := [key for words, key in spellings.items() if as_code(words) == as_code(text)]:
+        return exact[0]
+    rest, stated = _in_words(text), set()
+    for words in sorted(spellings, key=len, reverse=True):
+        phrase = _in_words(words)
+        for start in range(len(rest) - len(phrase) + 1) if len(words) >= _SHORTEST_PHRASE else ():
+            if all(map(_is_form_of, rest[start:], phrase)):
+                stated.add(spellings[words])
+                rest[start : start + len(phrase)] = [""] * len(phrase)
+    is_plain = len(stated) == 1 and not set(rest).intersection(_NEGATIONS)
+    return stated.pop() if is_plain else None
+
+
+def _in_words(text: str) -> list[str]:
+    return re.findall(r"\w+", text.casefold().replace("ё", "е"))
+
+
+def _is_form_of(word: str, ours: str) -> bool:
+    """It is that word, or is cut short, or has another ending."""
+    is_cut = len(word) >= _SHORTEST_WORD and ours.startswith(word)
+    has_stem = len(ours) > _SHORTEST_PHRASE and word.startswith(ours[: max(5, len(ours) - 3)])
+    return word == ours or is_cut or has_stem
+
+
+def choice_cells(pool: Pool, model: Model, item: Quantity) -> list[Site]:
+    return [site for site, text in pool.texts.items() if choice_in(text, model, item)][:_MOST_TEXTS]
+
+
+class Words:
+    """It is made once the numbers are found, since words are told by what they stand near."""
+
+    def __init__(self, file: File, searches: Sequence[Search]) -> None:
+        self.file, self.pool = file, file.pool
+        self._anchors: dict[str, list[tuple[int, int, Search, int]]] = defaultdict(list)
+        for search in searches:
+            for name in search.items:
+                sites = sorted(match.sites.values()) if (match := search.match(name)) else []
+                for sheet, at in sites[:LONG] + sites[LONG:][-1:]:
+                    self._anchors[sheet].append((*at, search, search.structure.sections[name]))
+        self._nearest: dict[Site, tuple[Search, int] | None] = {}
+        self._choices: dict[tuple[str, ...], list[Site]] = {}
+
+    @cached_property
+    def _places(self) -> dict[str, np.ndarray]:
+        return {sheet: np.array([x[:2] for x in some]) for sheet, some in self._anchors.items()}
+
+    def nearest(self, site: Site) -> tuple[Search, int] | None:
+        """The task and the section whose numbers a text plainly goes with."""
+        if site not in self._nearest and site[0] in self._anchors:
+            sections = self._sections_near(site)
+            (first, least), *others = sections.items()
+            is_plain = not others or others[0][1] >= _CLEARLY_NEARER * least
+            self._nearest[site] = first if is_plain else None
+        return self._nearest.get(site)
+
+    def _sections_near(self, site: Site) -> dict[tuple[Search, int], float]:
+        """The nearest two. Words follow their numbers more often than they lead them."""
+        down, across = (np.array(site[1]) - self._places[site[0]]).T
+        distances = np.maximum(down, -3 * down) + 1.5 * np.abs(across)
+        sections: dict[tuple[Search, int], float] = {}
+        for number in distances.argsort():
+            sections.setdefault(self._anchors[site[0]][number][2:], distances[number])
+            if len(sections) == 2:
+                break
+        return sections
+
+    def offer(self, search: Search, item: Quantity) -> Match | None:
+        """It is sure only if it is right too. Any other is for the teacher to read."""
+        if item.digits == CODE:
+            return self._codes(search, item)
+        if not item.choices:
+            return None
+        sites = self._beside_its_table(search, item) or self._in_its_section(search, item)
+        if not sites:
+            return None
+        ways = [grid for _, target in search.targets(item.name) for grid in target.ways]
+        said = [choice_in(self.pool.texts[site], search.model, item) for site in sites]
+        right = {(i, 0) for i, word in enumerate(said) if any(x[i][0] == word for x in ways)}
+        is_right = len(right) == len(ways[0])
+        return Match({(i, 0): site for i, site in enumerate(sites)}, right, SURE * is_right)
+
+    def _is_choice(self, search: Search, item: Quantity, site: Site) -> bool:
+        text = self.pool.texts.get(site)
+        return site not in self.file.taken and bool(choice_in(text, search.model, item))
+
+    def _beside_its_table(self, search: Search, item: Quantity) -> list[Site] | None:
+        lines = (line for other in search.lines_beside(item.name) for line in parallels(other))
+        return next((x for x in lines if all(self._is_choice(search, item, y) for y in x)), None)
+
+    def _near_its_section(self, search: Search, item: Quantity) -> list[Site]:
+        if (kind := (search.model.say.topic, *item.choices)) not in self._choices:
+            self._choices[kind] = choice_cells(self.pool, search.model, item)
+        section = search, search.structure.sections[item.name]
+        free = (site for site in self._choices[kind] if site not in self.file.taken)
+        return sorted(site for site in free if self.nearest(site) == section)
+
+    def _in_its_section(self, search: Search, item: Quantity) -> list[Site] | None:
+        """All the words of its kind that stand nearer to its own numbers than to any others."""
+        rows, sites = item.shape[0], self._near_its_section(search, item)
+        if rows == 1 and (worked := list(self._worked_out(search, item))):
+            sites = [site for site in worked if self._is_choice(search, item, site)]
+        said = {choice_in(self.pool.texts[site], search.model, item) for site in sites}
+        if len(sites) == rows or (len(sites) > rows and len(said) == 1):
+            return sites[:rows]
+        return None
+
+    def guesses(self, search: Search, item: Quantity) -> list[Match]:
+        """Cells that may hold a choice in other words, or in another arrangement."""
+        lines = (line for other in search.lines_beside(item.name) for line in parallels(other))
+        texts = [line for line in lines if all(site in self.pool.texts for site in line)]
+        near = self._near_its_section(search, item) if item.choices else []
+        found = [near[: item.shape[0]], *([x] for x in self._worked_out(search, item)), *texts]
+        return [Match({(i, 0): x for i, x in enumerate(line)}) for line in found if line][:3]
+
+    def _worked_out(self, search: Search, item: Quantity) -> Iterator[Site]:
+        """The texts whose formulas read the very numbers that ours reads."""
+        cells = search.precedents.of(item, [None], 0, 0)
+        ours = [search.values(name)[i][j] for name, i, j in cells]
+        wanted = set(map(rounded, numbers_of([ours])))
+        for site in self.pool.texts if wanted else ():
+            if self.pool.entry(site).formula and wanted <= self.file.wiring.numbers_behind(site):
+                yield site
+
+    def _codes(self, search: Search, item: Quantity) -> Match | None:
+        """A line of them in any order. One with words beside it is the list, and not a heading."""
+        ours = [as_code(line[0]) for line in search.problem.right[item.name]]
+        lines = [x for x in self._runs_of_codes(ours) if sorted(x) == sorted(ours)]
+        if not lines or len(ours) < _LEAST_CODES:
+            return None
+
+        def words_beside(line: dict[str, Site]) -> int:
+            others = [x for x in search.structure.tables[item.name] if x.choices]
+            return sum(
+                all(self._is_choice(search, other, site) for site in beside)
+                for beside in parallels(list(line.values()))
+                for other in others
+            )
+
+        best = max(lines, key=words_beside)
+        sites = {(i, 0): best[code] for i, code in enumerate(ours)}
+        return Match(sites, set(sites), SURE)
+
+    def _runs_of_codes(self, ours: list[str]) -> Iterator[dict[str, Site]]:
+        """Each goes on for as long as its cells look like codes, so an extra one spoils it."""
+        longest = max(map(len, ours))
+        starts = [x for x, text in self.pool.texts.items() if as_code(text[:20]) == ours[-1]]
+        starts += self.pool.holding(float(ours[-1])) if ours[-1].isdigit() else []
+
+        def code(site: Site) -> str:
+            text = as_code(self.pool.entry(site).value)
+            is_like = text[:1].isdigit() and text.isalnum() and len(text) <= longest + 1
+            return text if site not in self.file.taken and (is_like or text in ours) else ""
+
+        for start, step in ((x, step) for x in starts[: 10 * LONG] for step in DIRECTIONS):
+            run = [start]
+            for sign in (1, -1):
+                site = shifted(start, step, sign)
+                while code(site) and len(run) <= len(ours):
+                    run.append(site)
+                    site = shifted(site, step, sign)
+            if len(run) == len(ours):
+                yield {code(site): site for site in run}
+
+    def conclusions(self, search: Search) -> list[Site]:
+        """The sentences that stand nearest to its numbers."""
+        texts = [x for x, text in self.pool.texts.items() if len(text.split()) >= _LEAST_WORDS]
+        free = (site for site in texts[:_MOST_TEXTS] if site not in self.file.taken)
+        near = (site for site in free if site[0] in self._anchors)
+        return [site for site in near if next(iter(self._sections_near(site)))[0] is search]

@@ -1,0 +1,80 @@
+"""Marks the tasks that a student laid out themselves, once their cells are found."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from workbook_builder.grading.records import Flag, Item, Spot, note
+from workbook_builder.sheets.cells import Site, cell_name, listed
+from workbook_builder.text.language import LANGUAGES
+from workbook_builder.text.notation import plain
+from workbook_builder.xlsx.reader import Book
+
+from .finding.file import File
+from .finding.outcome import Found
+from .finding.samples import freeze_random_numbers
+from .items import as_text
+from .work import Work
+
+_MOST_STRAYS = 200
+_LONGEST_FORMULA = 300
+
+
+def has_other_formulas(book: Book, ours: Collection[Site]) -> bool:
+    """Something is worked out in a handout, away from the cells that we put there."""
+    strays = [
+        (sheet, at)
+        for sheet in book.sheets
+        for at, value in book.values(sheet).items()
+        if isinstance(value, float) and (sheet, at) not in ours
+    ]
+    some = strays[:: 1 + len(strays) // _MOST_STRAYS]
+    return any(entry.formula and not entry.typed for entry in map(book.entry, some))
+
+
+def file_to_search(book: Book, ours: Collection[Site]) -> File:
+    freeze_random_numbers(book)
+    file = File(book)
+    file.taken |= dict.fromkeys(ours, "")
+    return file
+
+
+def point_to_likeliest(items: Mapping[str, Item], work: Work, found: Found, file: File) -> None:
+    """Tells the teacher where to look for each item that is not found, or only in part."""
+    lang = work.model.say.lang
+    for name, matches in found.likeliest.items():
+        item, quantity = items[name], work.model.quantities[name]
+        item.likeliest = [listed(match.sites.values(), most=100) for match in matches]
+        item.likeness = None  # the same want of an answer does not make two files alike
+        cells = "; ".join(listed(match.sites.values(), most=4) for match in matches)
+        cause = found.causes.get(name) or ("found_in_part" if item.placed else "unfound")
+        item.cause = note(f"cause_{cause}" if matches else "cause_no_likely_cell", cells=cells)
+        if not matches or name not in work.items:
+            continue
+        item.sheet, item.more = item.sheet or min(matches[0].sites.values())[0], ""
+        item.spots = []
+        for match in matches:
+            (row, column), site = min(match.sites.items(), key=lambda x: (x[0] in match.right, x))
+            entry = file.pool.entry(site)
+            spot = Spot(
+                cell=entry.address if entry.sheet == item.sheet else cell_name(site),
+                verdict="review",
+                value=as_text(entry.value, lang, quantity.date),
+                right=as_text(work.right[name][row][column], lang, quantity.date),
+                formula=entry.formula[:_LONGEST_FORMULA] or None,
+            )
+            item.spots.append(spot)
+
+
+def layout_flags(founds: Sequence[Found]) -> Iterator[Flag]:
+    def titles(some: Sequence[Found]) -> dict[str, str]:
+        return {
+            lang: "; ".join(plain(x.problem.course.title_of(x.problem.name, lang)) for x in some)
+            for lang in LANGUAGES
+        }
+
+    if founds:
+        yield Flag(name="own_layout", evidence=note("found_by_value"))
+    if absent := [found for found in founds if not found.has_trace]:
+        yield Flag(name="own_layout", evidence=note("no_trace", tasks=titles(absent)))
+    for found in (found for found in founds if found.choices.sample):
+        evidence = note("own_sample", task=titles([found]), cells=found.choices.cells)
+        yield Flag(name="own_layout", evidence=evidence)
