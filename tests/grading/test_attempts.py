@@ -315,13 +315,11 @@ def test_a_release_that_marks_otherwise_says_whose_marks_it_changes(term, monkey
     term.hand_in("07.xlsx", term.work("07", WORSE))
     term.hand_in("12.xlsx", term.work("12"))
     term.check()
-    judge = marker.judge
 
-    def lenient(work, **options):
-        judge(work, **options)
+    def lenient(book, work):
         work.verdicts.update(dict.fromkeys(work.verdicts, "correct"))
 
-    monkeypatch.setattr(marker, "judge", lenient)
+    monkeypatch.setattr(marker, "find_typed", lenient)
     monkeypatch.setattr(marker, "digest_with_release", lambda *parts: "a later release")
     said = term.say("check")
     assert "07: was 16 of 20, grade 4; now 20 of 20, grade 5 (+4)" in said and "12:" not in said

@@ -111,6 +111,10 @@ def described(ledger: Ledger, ruling: Ruling) -> Message:
             what, said = Message("ruling_waived"), ""
         case "column":
             what = Message("ruling_column", title=item)
+        case "cells":
+            digest, name = item.split(" ", 1)
+            caption = _caption(ledger, ruling.model_copy(update={"item": name}))
+            what = Message("ruling_cells", caption=caption, file=names.get(digest, digest))
         case "copying":
             what = Message("ruling_copying", other=_id_of(ledger, item))
             finding = Message("ruling_cleared") if value == CLEARED else Message("ruling_upheld")

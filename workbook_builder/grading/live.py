@@ -20,7 +20,9 @@ from workbook_builder.text.messages import Message, Phrase, cause_of
 
 from .check import take_rulings
 from .inherit import inherit
+from .intake.pointers import pointers_in
 from .marking.marker import Marker
+from .marks import bring_up_to_date
 from .records import (
     WHOLE,
     Dismissed,
@@ -143,6 +145,9 @@ class LiveClass:
                 add(ledger, before)
             except InputError as error:  # the ledger is whole, and need not be verified again
                 refusal = error
+            rulings = ledger.after(Ruling, before.number)
+            if pointed_for := {ruling.student for ruling in rulings if ruling.matter == "cells"}:
+                bring_up_to_date(ledger, before.classroom, jobs=1, students=pointed_for)
             after = self._follow(ledger)
         if refusal:
             raise refusal
@@ -214,9 +219,10 @@ class LiveClass:
         inherit(ledger, classroom, jobs=1)
         self._tally, self._is_outdated = Tally(ledger, classroom, keep=True), False
         with suppress(InputError):  # with the teacher's workbook lost, nothing can be marked again
-            marker = Marker(classroom)
+            marker = Marker(classroom, pointers_in(ledger.read(Ruling)))
             self._is_outdated = any(
-                self._tally.marks[key][attempt.digest].basis != marker.basis(student.member)
+                self._tally.marks[key][attempt.digest].basis
+                != marker.basis(student.member, attempt.digest)
                 for key, student in self._tally.totals.items()
                 for attempt in student.attempts
             )

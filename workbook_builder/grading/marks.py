@@ -1,7 +1,7 @@
 """Marks new files, and marks again whatever was marked by another course or release."""
 
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime, timedelta
@@ -19,6 +19,7 @@ from workbook_builder.text.messages import Message
 from workbook_builder.text.times import end_of, now
 
 from .intake.attempts import Intake, Reading, keep_copies, lacks_copy
+from .intake.pointers import pointers_in
 from .intake.submissions import Submission, converted, find_submissions
 from .marking.marker import Job, Marker
 from .records import (
@@ -27,6 +28,7 @@ from .records import (
     HandedIn,
     Leftovers,
     Marked,
+    Ruling,
     Unmatched,
     copy_of,
     file_names,
@@ -52,7 +54,7 @@ def mark_files(
     jobs: int,
     progress: Progress | None,
 ) -> Found:
-    marker = Marker(classroom)
+    marker = Marker(classroom, pointers_in(ledger.read(Ruling)))
     intake = Intake(ledger, marker.directory, received)
     with _scratch_folder() as scratch, ledger.transaction():
         new, seen = list[Submission](), list[Submission]()
@@ -111,10 +113,14 @@ def _scratch_folder() -> Iterator[Path]:
 
 
 def bring_up_to_date(
-    ledger: Ledger, classroom: Classroom, jobs: int, progress: Progress | None = None
+    ledger: Ledger,
+    classroom: Classroom,
+    jobs: int,
+    progress: Progress | None = None,
+    students: Collection[str] | None = None,
 ) -> None:
-    """From the kept copies. The marks that are superseded stay in the ledger."""
-    marker, files = Marker(classroom), list[Job]()
+    """From the kept copies, for those keys or for all. Superseded marks stay in the ledger."""
+    marker, files = Marker(classroom, pointers_in(ledger.read(Ruling))), list[Job]()
 
     def take(reading: Reading) -> None:
         if reading.marks:
@@ -123,9 +129,9 @@ def bring_up_to_date(
             _keep_old_marks(ledger, marker, reading)
 
     with ledger.transaction():
-        for key, member in classroom.by_key.items():
-            basis = marker.basis(member)
-            current = {x.digest for x in ledger.standing(Marked, key) if x.basis == basis}
+        for key in classroom.by_key if students is None else students:
+            member, marks = classroom.by_key[key], ledger.standing(Marked, key)
+            current = {x.digest for x in marks if x.basis == marker.basis(member, x.digest)}
             arrivals = ledger.read(HandedIn, key)
             files += [
                 (Submission(name, copy_of(ledger.folder, digest), digest=digest), key)

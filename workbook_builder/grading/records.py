@@ -108,6 +108,8 @@ class Item(BaseModel):
     """What the student wrote, where that is what the teacher marks. It is plain text."""
     likeness: str | None = None
     """Equal for two students who lost its points in the same way, whatever their numbers."""
+    shape: tuple[int, int] | None = None
+    """Its rows and columns, where it is sought by value, and so can be pointed at."""
     likeliest: list[str] | None = None
     """Of an item that was not found: cells that may be it, each as `Sheet!B2:C9, Sheet!E4`."""
 

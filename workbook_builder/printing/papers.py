@@ -135,6 +135,8 @@ def _member(classroom: Classroom, student: str) -> Member:
 
 def _chapter(course: Course, kind: str, member: Member) -> str:
     say, parts = Wording("class", course.lang), list[Part]()
+    if kind == "statements":
+        parts.append(Words("remark", say("in_own_workbook")))
     for model in task_models(course, member):
         if kind == "statements":
             parts += statement_parts(model)

@@ -1,4 +1,4 @@
-// A sheet's grid: choosing a student's cell, selecting a teacher's cells, and scrolling a pair.
+// A sheet's grid: choosing a student's cell, selecting cells, and scrolling a pair.
 import { all, announce, ask, inTurn, on } from "./screen.js";
 
 function choose(cells) {
@@ -40,6 +40,7 @@ on("keydown", "[data-inspects]", (paper, event) => {
 });
 
 let corner = null;
+let kept = ""; // the ranges that were selected before, where several may be
 
 function placeOf(cell) {
   const [, letters, row] = cell.dataset.cell.match(/([A-Z]+)(\d+)/);
@@ -52,12 +53,17 @@ function select(cell) {
   const isInside = (value, side) => (value - ends[0][side]) * (value - ends[1][side]) <= 0;
   choose(all("td", paper).filter((other) => placeOf(other).every(isInside)));
   const cells = corner === cell ? cell.dataset.cell : `${corner.dataset.cell}:${cell.dataset.cell}`;
-  document.getElementById(paper.dataset.selects).value = cells;
+  const field = document.getElementById(paper.dataset.selects);
+  field.value = paper.dataset.sheet ? `${kept}${paper.dataset.sheet}!${cells}` : cells;
+  if (paper.dataset.sheet) field.dispatchEvent(new Event("input", { bubbles: true }));
   document.getElementById("selected-formula").textContent = corner.title;
 }
 
 on("mousedown", "[data-selects] td", (cell, event) => {
-  if (!event.shiftKey || !corner?.isConnected) corner = cell;
+  if (!event.shiftKey || !corner?.isConnected) {
+    const { value } = document.getElementById(cell.closest("[data-selects]").dataset.selects);
+    [corner, kept] = [cell, value && (event.ctrlKey || event.metaKey) ? `${value}, ` : ""];
+  }
   select(cell);
 });
 on("mouseover", "[data-selects] td", (cell, event) => event.buttons === 1 && corner?.isConnected && select(cell));
@@ -72,7 +78,7 @@ function bringIntoSight(cell) {
 
 document.addEventListener("drawn", () => {
   for (const paper of all(".paper")) {
-    const cell = paper.querySelector("td.chosen, td.pointed");
+    const cell = paper.querySelector("td.chosen, td.pointed, td.likely");
     if (cell) bringIntoSight(cell);
   }
 });

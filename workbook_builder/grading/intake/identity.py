@@ -1,8 +1,8 @@
-"""Whose file it is: by its stamp, then its cover, then its name."""
+"""Whose file it is: by its stamp, then its cover or any signature, then its name."""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,8 +23,9 @@ from workbook_builder.xlsx.personal import mark_in
 from workbook_builder.xlsx.reader import Book
 
 from .moodle_folders import MOODLE_FOLDER
+from .signatures import ID, VARIANT, labelled, possible_names, short_texts
 
-_LONGEST_SPAN = 8
+_LONGEST_SPAN, _LEAST_ID = 8, 4
 _COVER_WIDTH = 7  # columns after a label
 
 
@@ -90,6 +91,22 @@ class Directory:
         ]
         return (namesakes[0], True) if len(namesakes) == 1 else (guess, False)
 
+    def in_cells(self, book: Book) -> tuple[Member | None, Member | None, Member | None]:
+        """The student whose ID is in a file, the one whose name is, and a guess from less."""
+        texts, students = short_texts(book), self.classroom.students
+        by_id = [self.classroom.find(text) for text in labelled(book, ID) if text]
+        # An ID of letters and digits is nothing else, so it needs no label.
+        spans = (x[start:end] for x in texts for start, end in _spans(x) if end - start > _LEAST_ID)
+        by_id += [self._by_id.get(key_of(x)) for x in spans if not re.fullmatch(r"[\d\W]+", x)]
+        by_name = [self._uploader(name) for text in texts for name in possible_names(text)]
+        ciphers = {
+            int(text) for text in labelled(book, VARIANT) if re.fullmatch(r"[0-9]{1,2}", text)
+        }
+        surnames = {word for text in texts for word in words_of(text)} & self._by_surname.keys()
+        namesakes = [member for word in surnames for member in self._by_surname[word]]
+        guess = _only(m for m in namesakes or students if m.cipher in ciphers) or _only(namesakes)
+        return _only(by_id), _only(by_name), guess
+
     def _in_part(self, part: str) -> tuple[list[Member], list[Member]]:
         matches: dict[tuple[int, int], Member] = {}
         for start, end in _spans(part):
@@ -105,6 +122,11 @@ class Directory:
                     member.key
                 ] = member
         return list(sure.values()), list(unsure.values())
+
+
+def _only(members: Iterable[Member | None]) -> Member | None:
+    found = {member.key: member for member in members if member}
+    return found.popitem()[1] if len(found) == 1 else None
 
 
 def _spans(text: str) -> Iterator[tuple[int, int]]:
@@ -166,7 +188,13 @@ def claims_of(book: Book, name: str, directory: Directory) -> Claims:
     owners = (directory.by_mark.get(directory.mark_in(look) or 0) for look in book.looks)
     marked = frozenset(member.key for member in owners if member)
     stamp, cell = Stamp.read(book.stamp), _on_cover(book, "id")
-    return Claims(stamp, cell, signed, *directory.in_path(name), marked)
+    path, path_is_sure = directory.in_path(name)
+    if not (stamp or cell or signed or marked):
+        typed, signed, guess = directory.in_cells(book)
+        cell = typed.id if typed else ""
+        if guess and not path_is_sure:
+            path = guess if path in (None, guess) else None
+    return Claims(stamp, cell, signed, path, path_is_sure, marked)
 
 
 def _on_cover(book: Book, field: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from workbook_builder.grading.records import Flag, Item, Spot, note
-from workbook_builder.sheets.cells import Site, cell_name, listed
+from workbook_builder.sheets.cells import Site, areas_of, cell_name, listed
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.reader import Book
@@ -40,9 +40,13 @@ def file_to_search(book: Book, ours: Collection[Site]) -> File:
 def point_to_likeliest(items: Mapping[str, Item], work: Work, found: Found, file: File) -> None:
     """Tells the teacher where to look for each item that is not found, or only in part."""
     lang = work.model.say.lang
+    for name in items.keys() & work.items.keys():
+        items[name].shape = work.items[name].shape
     for name, matches in found.likeliest.items():
         item, quantity = items[name], work.model.quantities[name]
-        item.likeliest = [listed(match.sites.values(), most=100) for match in matches]
+        item.likeliest = [
+            ", ".join(map(str, areas_of(sorted(match.sites.values())))) for match in matches
+        ]
         item.likeness = None  # the same want of an answer does not make two files alike
         cells = "; ".join(listed(match.sites.values(), most=4) for match in matches)
         cause = found.causes.get(name) or ("found_in_part" if item.placed else "unfound")

@@ -47,7 +47,7 @@ def explanation(item: Item, say: Wording, ruled: bool) -> list[str]:
     if is_failed and item.hint:
         lines.append(f"{say('hint')} {item.hint}")
     if not is_failed and not lines and not ruled and item.verdict != "correct":
-        lines.append(say(f"explain_{item.verdict}"))
+        lines.append(say(f"explain_{item.verdict if item.likeliest is None else 'unfound'}"))
     return lines
 
 
@@ -88,8 +88,9 @@ def _row(student: Total, name: str, say: Wording) -> str:
 
 
 def _places(item: Item, say: Wording, show_answers: bool) -> list[str]:
+    """The likeliest cells of an item that was not found are our guess, for the teacher alone."""
     cells = []
-    for spot in item.spots:
+    for spot in item.spots if item.likeliest is None else ():
         text = f"<code>{escape(spot.cell)}</code> " if spot.cell else ""
         text += _html(spot.value) or say(f"verdict_{spot.verdict}")
         right = show_answers and spot.right

@@ -9,8 +9,9 @@ from datetime import datetime
 from typing import Any
 
 from workbook_builder.course.settings import Course
-from workbook_builder.grading.records import WHOLE, Unmatched
+from workbook_builder.grading.records import WHOLE, Item, Unmatched
 from workbook_builder.sheets import Wording
+from workbook_builder.sheets.cells import area, areas_of
 
 from .counting import Attempt
 from .totals import Total, task_title
@@ -35,6 +36,7 @@ def _student(total: Total) -> dict[str, Any]:
 
     items = {
         name: {"verdict": item.verdict, "score": total.points(name), "max_score": item.max_score}
+        | _found_in(item)
         | ruled(name)
         for name, item in total.items.items()
     }
@@ -54,6 +56,16 @@ def _student(total: Total) -> dict[str, Any]:
         "items": items,
         "attempts": [_attempt(total, attempt) for attempt in total.attempts],
     }
+
+
+def _found_in(item: Item) -> dict[str, list[str]]:
+    """Only for an item that was sought by value."""
+    if not item.shape:
+        return {}
+    groups = ((x.sheet, cells) for x in item.placed or () for cells in x.cells.split(", "))
+    sites = sorted(site for sheet, cells in groups for site in area(sheet, cells).sites())
+    likeliest = {} if item.likeliest is None else {"likeliest": item.likeliest}
+    return {"cells": [str(block) for block in areas_of(sites)], **likeliest}
 
 
 def _attempt(total: Total, attempt: Attempt) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from workbook_builder.grading.records import Flag, HandedIn, Item, Marked, Rulin
 
 from .counting import Rulings, attempts_of, counted
 from .flags import flags_of, moodle_folder
+from .samples import flag_same_samples
 from .similar import flag_similar_work
 from .suspicions import with_findings
 from .totals import Total
@@ -73,6 +74,7 @@ def _flags_between(alone: Mapping[str, Total]) -> dict[str, list[Flag]]:
             evidence = note("traced_to", file=file, other=student)
             totals[other].flags.append(Flag(name="shared_origin", evidence=evidence, other=student))
     flag_similar_work(list(totals.values()))
+    flag_same_samples(list(totals.values()))
     return {key: total.flags for key, total in totals.items()}
 
 
@@ -109,6 +111,7 @@ def total_of(
         total.items |= items
         total.writings += [writing for writing in source.writings if writing.task == task]
         total.traits += [trait for trait in source.traits if trait.task == task]
+        total.layouts |= {x: y for x, y in (source.layouts or {}).items() if x == task}
         total.borrowed += [task] * (source.borrowed and task not in source.blank)
         total.charts = max(total.charts, source.charts)
     total.flags = flags_of(total, marks)

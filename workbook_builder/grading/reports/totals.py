@@ -9,6 +9,7 @@ from workbook_builder.course.settings import Course
 from workbook_builder.grading.records import (
     CLEARED,
     WHOLE,
+    Choices,
     Decision,
     Flag,
     Item,
@@ -42,6 +43,8 @@ class Total:
     writings: list[Writing] = field(default_factory=list)
     charts: int = 0
     traits: list[Trait] = field(default_factory=list)
+    layouts: dict[str, Choices] = field(default_factory=dict)
+    """Of the tasks that are counted from a layout of their own."""
     borrowed: list[str] = field(default_factory=list)
     """The tasks that are counted from a handout issued to someone else."""
     flags: list[Flag] = field(default_factory=list)

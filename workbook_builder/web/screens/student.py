@@ -1,5 +1,6 @@
 """One student: their sheets with the verdicts in place, and their attempts."""
 
+import math
 import re
 import sqlite3
 from collections import Counter
@@ -14,10 +15,11 @@ from werkzeug.wrappers import Response
 from workbook_builder.course.ledger import peek
 from workbook_builder.errors import InputError
 from workbook_builder.grading.history import history_of
+from workbook_builder.grading.intake.pointers import areas_in
 from workbook_builder.grading.live import Snapshot
 from workbook_builder.grading.marking.inspection import Answer
 from workbook_builder.grading.marking.items import as_text
-from workbook_builder.grading.records import WHOLE, WORST_FIRST, Item, Matter, Ruling
+from workbook_builder.grading.records import WHOLE, WORST_FIRST, Item, Matter, Ruling, Spot
 from workbook_builder.grading.reports.counting import Attempt
 from workbook_builder.grading.reports.feedback import explanation
 from workbook_builder.grading.reports.totals import Total
@@ -62,6 +64,25 @@ class Focus:
     def answer(self) -> Answer | None:
         return self.sheet.answers.get(self.at) if self.at else None
 
+    @property
+    def guesses(self) -> list[tuple[str, Spot]]:
+        """The likeliest places that have as many cells as the item, each with one of its cells."""
+        item, sheets = self.items[self.item], self.sheet.drawn.sheets
+        return [
+            (cells, spot)
+            for cells, spot in zip(item.likeliest or (), item.spots)
+            if sum(area.size for area in areas_in(cells, sheets)) == math.prod(item.shape or ())
+        ]
+
+    @property
+    def likely(self) -> list[Position]:
+        """The cells of this sheet that may be an item which was not found, the likeliest first."""
+        drawn, item = self.sheet.drawn, self.items.get(self.item)
+        areas = (
+            x for cells in (item and item.likeliest) or () for x in areas_in(cells, drawn.sheets)
+        )
+        return [at for area in areas if area.sheet == drawn.sheet for _, at in area.sites()]
+
 
 @screen.app_template_global()
 def reasons(item: Item) -> list[str]:
@@ -85,10 +106,12 @@ def show(name: str) -> str:
     except InputError as error:
         return render("student.html", room, now, focus=None, cause=cause_of(error), **context)
     page = request.args.get("page", 0, type=int)
-    grid = focus.sheet.drawn.grid(language(), focus.sheet.answers, page, focus.at)
+    at = None if "page" in request.args else focus.at or next(iter(focus.likely), None)
+    grid = focus.sheet.drawn.grid(language(), focus.sheet.answers, page, at)
     lost = [x for x in focus.items.values() if x.score < x.max_score]
     faults = Counter(sheet for item in lost for sheet in {x.sheet for x in item.lost})
     context |= {"grid": grid, "faults": faults, "kinds": _kinds(student, focus)}
+    context["formulas"] = {at: cell.formula for at, cell in focus.sheet.drawn.cells.items()}
     return render("student.html", room, now, focus=focus, **context)
 
 
@@ -100,7 +123,7 @@ def _kinds(student: Total, focus: Focus) -> dict[Position, str]:
         for x, item in focus.items.items()
         if item.task in tasks and student.override(x) is not None
     }
-    return {
+    return dict.fromkeys(focus.likely, "likely") | {
         at: "ruled" if x.item in ruled and x.verdict == focus.items[x.item].verdict else x.verdict
         for at, x in focus.sheet.answers.items()
     }

@@ -166,5 +166,6 @@ def _whole_offers(search: Search, name: str, best: Offer | None) -> Iterator[Off
         yield from (best._replace(match=Match({at: x}, {at})) for x in cells[:_MOST_TRIED])
     percentages = ((way, replace(x, scale=PERCENT)) for way, x in search.targets(name))
     offer = None if search.items[name].array else search.best(name, percentages)
-    if offer and file.captions.say_percent(list(offer.match.sites.values())):
+    sites = list(offer.match.sites.values()) if offer else []
+    if offer and any(map(file.captions.say_percent, (sites, [file.wiring.origin(sites[0])]))):
         yield offer

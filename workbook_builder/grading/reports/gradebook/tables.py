@@ -233,12 +233,13 @@ class Tables:
         waiting = (x for x in enumerate(self.listed(), 2) if x[1][3].verdict == "review")
         for own_line, (line, (number, student, name, item)) in enumerate(waiting, 2):
             spot, file = item.spots[0], student.counted[item.task].file
+            cell = spot.cell if "!" in spot.cell else f"{item.sheet}!{spot.cell}"
             keys, overrides = self.on("items", _ITEM_LINE), self.on("items", _ITEM_OVERRIDE)
             ruled = f'COUNT(H{own_line})+COUNTIFS({keys},K{own_line},{overrides},">=0")'
             yield {
                 **_who(student),
                 "what": plain(item.caption),
-                "where": f"{file}\n{item.sheet}!{spot.cell}" if spot.cell else file,
+                "where": f"{file}\n{cell}" if spot.cell else file,
                 "cause": item.cause.text(self.course.lang) if item.cause else "",
                 "right": plain(spot.right),
                 "max": item.max_score,
