@@ -31,6 +31,10 @@ def _stems(text: str) -> frozenset[str]:
     return frozenset(word[:_STEM] for word in words)
 
 
+def shared_words(text: str, term: Term) -> int:
+    return len(_stems(plain(term.label)) & _stems(text))
+
+
 def likeness(text: str, term: Term) -> int:
     """2 where a caption has most of the quantity's words, and 1 where it has only its symbol."""
     ours, theirs = _stems(plain(term.label)), _stems(text)

@@ -4,7 +4,7 @@ from workbook_builder.sheets.cells import Site
 from workbook_builder.xlsx.reader import Book
 
 from .captions import Captions
-from .pool import Pool, rounded
+from .pool import Known, Pool, rounded
 from .target import Match
 from .wiring import Wiring
 
@@ -17,14 +17,15 @@ class File:
         """By the item's defined name."""
         self.taken: dict[Site, str] = {}
         """One cell serves one item."""
-        self.explained: set[float] = set()
-        """The givens, the right values, and the numbers of the cells that are taken."""
+        self.known = Known()
+        self.copies: dict[str, list[Match]] = {}
+        """Where each given list is written out, by its values."""
 
     def take(self, item: str, match: Match) -> None:
         self.found[item] = match
         self.taken |= dict.fromkeys(match.sites.values(), item)
         numbers = self.pool.numbers
-        self.explained |= {rounded(numbers[x]) for x in match.sites.values() if x in numbers}
+        self.known.add(numbers[site] for site in match.sites.values() if site in numbers)
 
     def holds(self, value: float) -> bool:
         """In a cell, or typed into a formula."""

@@ -7,17 +7,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from workbook_builder.grading.marking.problem import Problem
-from workbook_builder.sheets.cells import Area, Site
+from workbook_builder.sheets.cells import Area
 
 from .file import File
-from .matrices import is_turned, unturned
+from .likeliest import other_places
+from .matrices import is_matrix, is_turned, unturned
 from .outcome import Found, outcome_of
 from .pointed import offer_in
-from .pool import rounded
 from .samples import Sample, own_sample
 from .search import Offer, Search, numbers_of
 from .slips import is_confirmed, suspects, with_its_wrong_cells
-from .target import PERCENT, SURE, Match
+from .target import PERCENT, SURE
 from .traces import bits_of_givens, has_trace
 from .witnesses import is_vouched_for, mislabelled, repeats_a_given, rivals_of
 from .words import Words
@@ -25,7 +25,6 @@ from .words import Words
 Pointed = Mapping[str, Sequence[Area]]
 """The teacher's cells, by the item's defined name."""
 _ROUNDS = 3
-_MOST_TRIED = 6
 
 
 def find(
@@ -68,9 +67,7 @@ def _named_in(search: Search, pointed: Pointed) -> set[str]:
 def _reserve(search: Search, sample: Sample | None, pointed: Pointed) -> None:
     """The cells and the numbers that no search may take for something else."""
     file = search.file
-    file.explained |= {
-        rounded(x) for grid in search.problem.right.values() for x in numbers_of(grid)
-    }
+    file.known.add(x for grid in search.problem.right.values() for x in numbers_of(grid))
     file.taken |= dict.fromkeys(sample.sites if sample else (), "")
     for name in _named_in(search, pointed):
         areas = pointed[search.model.defined_name(search.items[name])]
@@ -79,17 +76,18 @@ def _reserve(search: Search, sample: Sample | None, pointed: Pointed) -> None:
 
 def _take_what_is_proved(searches: Sequence[Search], pointed: Pointed) -> None:
     """Whole matches with the reference. Where two items want one cell, the closer match has it."""
-    offers = [
-        (search, offer)
-        for search in searches
-        for name in search.sought()
-        if name not in _named_in(search, pointed)
-        if (offer := search.best_for_reference(name)) and offer.is_settled
-    ]
+    offers = []
+    for search in searches:
+        shown = _named_in(search, pointed)
+        for name in (name for name in search.sought() if name not in shown):
+            offer = search.best_for_reference(name)
+            if offer and offer.is_settled and is_matrix(search.items[name]):
+                search.take(offer)  # which may show the way, and so spare trying them all again
+            elif offer and offer.is_settled:
+                offers.append((search, offer))
     for search, first in sorted(offers, key=lambda pair: -pair[1].match.bits):
         is_free = search.file.taken.keys().isdisjoint(first.match.sites.values())
-        still = is_free and first.way in search.ways_open(first.name)
-        offer = first if still else search.best_for_reference(first.name)
+        offer = first if is_free else search.best_for_reference(first.name)
         if offer and offer.is_settled and not _is_a_mere_copy(search, offer):
             search.take(offer)
 
@@ -153,17 +151,10 @@ def _offer_for(search: Search, name: str) -> Offer | None:
 def _whole_offers(search: Search, name: str, best: Offer | None) -> Iterator[Offer]:
     """Where its values may stand: as they are, or as percentages."""
     file = search.file
-    if best and best.target.places[1:]:
+    if best and best.is_whole and best.target.places[1:]:
         yield best
-    elif best:
-        at, target = best.target.places[0], best.target
-        cells: list[Site] = [
-            site
-            for site in target.hits(at)
-            if not target.is_something_else(at, site) and not file.wiring.is_in_list(site)
-        ]
-        cells.sort(key=lambda site: search.fit(name, [site]), reverse=True)
-        yield from (best._replace(match=Match({at: x}, {at})) for x in cells[:_MOST_TRIED])
+    if best and best.target.quantity.shape[1] == 1:
+        yield from (best._replace(match=match) for match in other_places(search, name, best.target))
     percentages = ((way, replace(x, scale=PERCENT)) for way, x in search.targets(name))
     offer = None if search.items[name].array else search.best(name, percentages)
     sites = list(offer.match.sites.values()) if offer else []

@@ -14,7 +14,7 @@ from .slips import suspects
 from .target import Match, Target
 from .wiring import DIRECTIONS
 
-_MOST = 3
+_MOST, _MOST_TRIED = 3, 6
 _ROUGHLY = 0.2
 
 
@@ -30,11 +30,28 @@ def likeliest(search: Search, name: str) -> list[Match]:
     return distinct
 
 
+def other_places(search: Search, name: str, target: Target) -> list[Match]:
+    """Of an item of one column: where else its values stand, the most fitting first."""
+    columns, at = search.columns(name, target), target.places[0]
+    if target.places[1:]:
+        lines = [line for other in search.lines_beside(name) for line in columns.beside(other)]
+        return [*lines, *filter(None, [columns.in_pieces(target.places)])][:_MOST_TRIED]
+    cells = [
+        site
+        for site in target.hits(at)
+        if not target.is_something_else(at, site) and not search.file.wiring.is_in_list(site)
+    ]
+    cells.sort(key=lambda site: search.fit(name, [site]), reverse=True)
+    return [Match({at: site}, {at}) for site in cells[:_MOST_TRIED]]
+
+
 def _guesses(search: Search, name: str) -> Iterator[Match]:
     file, item = search.file, search.items[name]
     target = next(search.targets(name))[1]
     offer = search.best(name, search.targets(name))
-    if offer and not file.wiring.is_in_list(min(offer.match.sites.values())):
+    if item.shape[1] == 1:
+        yield from other_places(search, name, target)[:2]
+    if offer and target.places[1:]:
         yield offer.match
     captioned = [site for _, site in file.captions.named(search.model.term(item))]
     suspected = list(suspects(search, name, target))
@@ -44,7 +61,7 @@ def _guesses(search: Search, name: str) -> Iterator[Match]:
     yield from suspected
     # The cells of another item, which may be meant for both; and then whatever is near.
     for loose in (replace(target, taken=()), _roughly(target)):
-        if offer := search.best(name, iter([(0, loose)])):
+        if offer := search.best(name, [(0, loose)]):
             yield offer.match
     if not is_matrix(item):
         lines = (line for other in search.lines_beside(name) for line in parallels(other))

@@ -3,25 +3,24 @@
 import math
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 from workbook_builder.sheets.cells import Position, Site
 
 from .pool import shifted
 from .target import SURE, Match, Target
-from .wiring import LONG, Wiring
+from .wiring import DIRECTIONS, LONG, Wiring
 
 _ANCHORS = 4
 _MOST_LINES, _MOST_TIED = 40, 8
+_MOST_WEIGHED = 10  # cells of a line
 _FREEDOM = 6  # the bits that it costs to try every direction and spacing
 _LEAST_FOLD = 4  # cells, on average
 _FARTHEST = 16  # rows or columns between two lines of one table
-
-
-@dataclass
-class Line(Match):
-    step: Position | None = None
-    """None where it is in pieces."""
+_DISTANCES = [sign * k for k in range(1, _FARTHEST + 1) for sign in (1, -1)]
+_ASIDE = {(1, 0): [(0, k) for k in _DISTANCES], (0, 1): [(k, 0) for k in _DISTANCES]}
+_NEARBY = [(down, across) for down in range(-8, 9) for across in range(-8, 9) if down or across]
+_AROUND = sorted(_NEARBY, key=lambda move: math.hypot(*move))
 
 
 def step_of(sites: Sequence[Site]) -> Position | None:
@@ -38,15 +37,9 @@ def _step_between(first: Site, second: Site, places: int = 1) -> Position | None
 
 
 def parallels(sites: Sequence[Site]) -> Iterator[list[Site]]:
-    """The same cells in the neighbouring columns (or rows), the nearest first."""
-    if len({(sheet, at[1]) for sheet, at in sites}) == 1:
-        aside = (0, 1)
-    elif len({(sheet, at[0]) for sheet, at in sites}) == 1:
-        aside = (1, 0)
-    else:
-        return
-    for distance in range(1, _FARTHEST + 1):
-        yield from ([shifted(x, aside, sign * distance) for x in sites] for sign in (1, -1))
+    """The same cells moved aside, the nearest first. Those of separate blocks move every way."""
+    moves = _ASIDE.get(step_of(sorted(sites)) or (0, 0), _AROUND)
+    return ([shifted(site, move) for site in sites] for move in moves)
 
 
 @dataclass
@@ -55,7 +48,7 @@ class Columns:
     wiring: Wiring
     in_order: bool = False
     """The order is the answer, as it is in a sorted series."""
-    fit: Callable[[Sequence[Site]], tuple[int, int]] | None = None
+    fit: Callable[[Sequence[Site]], tuple[int, ...]] | None = None
     """How well some cells suit the item, apart from their values."""
 
     def places(self, column: int) -> list[Position]:
@@ -63,7 +56,7 @@ class Columns:
 
     def table(self) -> Match:
         """Each column where it is best found. One that proves little must stand by a sure one."""
-        found: dict[int, Line] = {}
+        found: dict[int, Match] = {}
         for column in range(self.target.quantity.shape[1]):
             used = {site for line in found.values() for site in line.sites.values()}
             if line := self.column(column, used):
@@ -77,22 +70,23 @@ class Columns:
             self.target.scale,
         )
 
-    def column(self, column: int, used: Container[Site] = ()) -> Line | None:
+    def column(self, column: int, used: Container[Site] = ()) -> Match | None:
         places = self.places(column)
         best = self._best(list(self.lines(column, used)), self._rank)
-        if best and self._rank(best)[:3] == (True, len(places), True):
+        is_sure, right, is_worked, _ = self._rank(best) if best else (False, 0, False, 0)
+        if is_sure and right == len(places) and (is_worked or len(places) > LONG):
             return best
-        pieces = self._in_pieces(places, used)
+        pieces = self.in_pieces(places, used)
         return max(filter(None, (best, pieces)), key=self._rank, default=None)
 
-    def _best(self, lines: list[Line], rank: Callable[[Line], tuple[float, ...]]) -> Line | None:
+    def _best(self, lines: list[Match], rank: Callable[[Match], tuple[float, ...]]) -> Match | None:
         ranks = list(map(rank, lines))
         best = [line for line, own in zip(lines, ranks) if own == max(ranks)][:_MOST_TIED]
         if best[1:] and (fit := self.fit):
             return max(best, key=lambda line: fit(list(line.sites.values())))
         return next(iter(best), None)
 
-    def _rank(self, line: Line) -> tuple[bool, int, bool, float]:
+    def _rank(self, line: Match) -> tuple[bool, int, bool, float]:
         """A worked column is preferred to its pasted copy."""
         cells = [line.sites[at] for at in sorted(line.right)]
         some = cells[:: max(1, len(cells) // _ANCHORS)]
@@ -101,7 +95,7 @@ class Columns:
             is_worked = False
         return line.is_sure, len(line.right), is_worked, round(line.bits)
 
-    def lines(self, column: int, used: Container[Site] = ()) -> Iterator[Line]:
+    def lines(self, column: int, used: Container[Site] = ()) -> Iterator[Match]:
         """Evenly spaced cells, of which at least two are right."""
         places = self.places(column)
         telling = [at for at in places if self.target.expected(at)]
@@ -116,13 +110,26 @@ class Columns:
             if not self.in_order or sum(step) > 0
         }
         for start, step in sorted(starts, key=lambda x: abs(sum(x[1])))[:_MOST_LINES]:
+            some = places[:: 1 + len(places) // _MOST_WEIGHED] if places[LONG:] else []
+            if some and not any(
+                self.target.accepts(x, shifted(start, step, x[0])) for x in some[1:]
+            ):
+                continue
             sites = {at: shifted(start, step, at[0]) for at in places}
             if all(min(site[1]) >= 0 and site not in used for site in sites.values()):
-                yield self.line(sites, step)
+                yield self.line(sites)
 
-    def line(self, sites: dict[Position, Site], step: Position | None = None) -> Line:
+    def beside(self, other: Sequence[Site]) -> Iterator[Match]:
+        """Its one column, wherever it is whole and stands in the same pattern as those cells."""
+        first = self.target.places[0]
+        for sites in parallels(other):
+            if self.target.accepts(first, sites[first[0]]):
+                line = self.line({at: sites[at[0]] for at in self.target.places})
+                yield from [line] if self.target.is_whole(line) else []
+
+    def line(self, sites: dict[Position, Site]) -> Match:
         right = [at for at, site in sites.items() if self.target.accepts(at, site)]
-        return Line(sites, set(right), self._bits(right[: 2 * LONG], sites), step=step)
+        return Match(sites, set(right), self._bits(right[:_MOST_WEIGHED], sites), self.target.scale)
 
     def _bits(self, right: list[Position], sites: dict[Position, Site]) -> float:
         """A cell proves only what its neighbours do not foretell: an even grid proves nothing."""
@@ -136,10 +143,10 @@ class Columns:
             together += target.bits_in_place(right[k], sites[right[k]], spread)
         return max([together, *alone])
 
-    def _in_pieces(self, places: list[Position], used: Container[Site]) -> Line | None:
+    def in_pieces(self, places: list[Position], used: Container[Site] = ()) -> Match | None:
         """A long list may be folded to fit a page, and a short one may be scattered."""
         is_list = len(places) > LONG or self.in_order
-        pieces: list[Line] = []
+        pieces: list[Match] = []
         left, sites = list(places), dict[Position, Site]()
         while left:
             piece = self._piece(left, used, set(sites.values()))
@@ -154,16 +161,17 @@ class Columns:
         if len(sites) < len(places) and any(piece.is_sure for piece in pieces):
             pieces = [piece for piece in pieces if piece.is_sure]
             sites = {at: site for piece in pieces for at, site in piece.sites.items()}
-        return Line(sites, set(sites), self._bits_of_pieces(pieces, sites))
+        return Match(sites, set(sites), self._bits_of_pieces(pieces, sites), self.target.scale)
 
-    def _bits_of_pieces(self, pieces: list[Line], sites: dict[Position, Site]) -> float:
-        """Cells that fill a line between them, in whatever order, vouch for each other."""
-        least = min(piece.bits for piece in pieces)
-        if len(sites) > 2 and step_of(sorted(sites.values())):
+    def _bits_of_pieces(self, pieces: list[Match], sites: dict[Position, Site]) -> float:
+        """Cells of one line vouch for each other, if they are in order or evenly spaced."""
+        least, cells = min(piece.bits for piece in pieces), list(sites.values())
+        is_line = any(len({(sheet, at[side]) for sheet, at in cells}) == 1 for side in (0, 1))
+        if cells[2:] and is_line and (cells == sorted(cells) or step_of(sorted(cells))):
             return max(least, min(SURE, sum(piece.bits for piece in pieces) - _FREEDOM))
         return least
 
-    def _piece(self, left: list[Position], *used: Container[Site]) -> Line | None:
+    def _piece(self, left: list[Position], *used: Container[Site]) -> Match | None:
         """The best run that begins with the first of the places that are left."""
         target = self.target
 
@@ -171,25 +179,23 @@ class Columns:
             return all(site not in some for some in used)
 
         firsts = [x for x in target.hits(left[0]) if is_free(x)]
-        seconds = [x for at in left[1:2] for x in target.hits(at) if is_free(x)]
         runs = [self.line({left[0]: x}) for x in firsts if not target.is_something_else(left[0], x)]
-        steps = [(x, _step_between(x, second)) for x in firsts for second in seconds]
-        for first, step in (pair for pair in steps if pair[1] in ((1, 0), (0, 1))):
+        for first, step in product(firsts, DIRECTIONS):
             sites = {}
             for k, at in enumerate(left):
-                site = shifted(first, step or (0, 0), k)
-                if not is_free(site) or not target.accepts(at, site):
+                site = shifted(first, step, k)
+                if not target.accepts(at, site) or not is_free(site):
                     break
                 sites[at] = site
-            runs.append(self.line(sites))
+            runs += [self.line(sites)] if len(sites) > 1 else []
         return self._best(runs, self._rank_of_piece)
 
-    def _rank_of_piece(self, piece: Line) -> tuple[bool, bool, int, float]:
+    def _rank_of_piece(self, piece: Match) -> tuple[bool, bool, int, float]:
         is_sure, length, is_worked, _ = self._rank(piece)
         return is_sure, is_worked, length if is_sure else 0, round(piece.bits)
 
 
-def _stands_by(line: Line, others: list[Line]) -> bool:
+def _stands_by(line: Match, others: list[Match]) -> bool:
     sites = list(line.sites.values())
     return len(line.right) == len(sites) and any(
         sites in parallels(list(other.sites.values())) for other in others

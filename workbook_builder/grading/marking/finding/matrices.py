@@ -1,20 +1,25 @@
 """Finds a matrix, with its rows and its columns in any order, and either way round."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import islice, product
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
 from workbook_builder.sheets.cells import Area, Position, Site
 from workbook_builder.sheets.quantity import Quantity
 
-from .pool import rounded
+from .pool import shifted
 from .target import Match, Target
 
-_MOST_BLOCKS = 6
+_MOST_BLOCKS = 40
+_SHARPNESS = 2
 _FREEDOM = 3  # the bits that it costs to try every place for one row or column
-_ROUNDS = 3
+_ZERO = 0.1  # what a zero in its place is worth, against a coefficient
+Order = tuple[np.ndarray, np.ndarray]
+"""Their row for each of ours, and their column."""
 
 
 def is_matrix(quantity: Quantity) -> bool:
@@ -22,92 +27,135 @@ def is_matrix(quantity: Quantity) -> bool:
     return rows == columns > 1 and (quantity.sparse or quantity.array)
 
 
-def matrices(target: Target) -> Iterator[Match]:
-    """A reading of each square of cells that holds many of its numbers."""
-    for block in _blocks(target):
-        sites = block.sites()
-        if all(target.value(site) is not None for site in sites):
-            yield arranged(target, sites)
+def blocks_for(target: Target) -> tuple[int, list[Area]]:
+    """The squares of cells that have most of its numbers, in whatever order, and how many."""
+    size, ours = target.quantity.shape[0], _ours(target).ravel()
+    slack = np.array([target.comparer.slack(value) for value in ours])
+    counts = {}
+    for corner in _corners(target):
+        block = Area(corner[0], *corner[1], size, size)
+        values = [target.value(site) for site in block.sites()]
+        if None not in values and _has_its_edges(target, block):
+            alike = np.abs(ours[:, None] - np.array(values)) <= slack[:, None]
+            counts[block] = int(alike[linear_sum_assignment(alike, maximize=True)].sum())
+    most = max(counts.values(), default=0)
+    return most, [block for block, count in counts.items() if count == most]
 
 
-def _blocks(target: Target) -> list[Area]:
-    size = target.quantity.shape[0]
-    places = {rounded(target.expected(at)): at for at in target.places if target.expected(at)}
-    # One number may fill many cells, and must not outvote the others.
-    votes: Counter[Site] = Counter()
-    for at in places.values():
+def _ours(target: Target) -> np.ndarray:
+    size = range(target.quantity.shape[0])
+    return np.array([[target.expected((i, j)) for j in size] for i in size])
+
+
+def _corners(target: Target) -> list[Site]:
+    """One number may fill many cells, and has only one vote."""
+    size, votes = target.quantity.shape[0], Counter[Site]()
+    places = list({target.expected(at): at for at in target.places if target.expected(at)}.values())
+    places = places[:: 1 + len(places) // (2 * size + 1)]
+    for at in places:
         corners = {
             (sheet, (top, left))
             for sheet, (row, column) in target.hits(at)
             for top in range(max(0, row - size + 1), row + 1)
             for left in range(max(0, column - size + 1), column + 1)
         }
-        votes.update(sorted(corners))
-    blocks = [
-        Area(sheet, *corner, size, size)
-        for (sheet, corner), count in votes.most_common()
-        if 3 * count > len(places)
-    ]
-    whole = (x for x in blocks if all(target.value(site) is not None for site in x.sites()))
-    scored = [(-_numbers_in(target, x), k, x) for k, x in enumerate(whole)]
-    return [block for _, _, block in sorted(scored)[:_MOST_BLOCKS]]
+        votes.update(corners)
+    enough = [(-count, corner) for corner, count in votes.items() if 3 * count > len(places)]
+    free = (
+        corner
+        for _, corner in sorted(enough)
+        if all(
+            target.value(shifted(corner, (i, j))) is not None
+            for i, j in product((0, size - 1), repeat=2)
+        )
+    )
+    return list(islice(free, _MOST_BLOCKS))
 
 
-def _numbers_in(target: Target, block: Area) -> int:
-    """How many of the matrix's numbers it has, wherever they stand."""
-    ours = Counter(f"{target.expected(at):.3g}" for at in target.places)
-    return (ours & Counter(f"{target.value(x):.3g}" for x in block.sites())).total()
+def _has_its_edges(target: Target, block: Area) -> bool:
+    """One that is off by a row would take empty cells for zeros."""
+    sites, numbers = block.sites(), target.pool.numbers
+    filled = [at for sheet, at in sites if (sheet, at) in numbers]
+    needed = [at for at in target.places if target.expected(at)]
+    theirs, ours = (min(len({at[k] for at in some}) for k in (0, 1)) for some in (filled, needed))
+    zeros = sum(numbers.get(site) == 0 for site in sites)
+    return theirs >= ours and min(len(sites) - len(filled), zeros) < block.rows
 
 
 def arranged(target: Target, sites: Sequence[Site]) -> Match:
     """`sites` fill a square row by row. As it stands is preferred to turned."""
     size = target.quantity.shape[0]
-    as_written = [list(sites[top : top + size]) for top in range(0, size * size, size)]
-    turned = [list(line) for line in zip(*as_written)]
-    readings = (_aligned(target, grid) for grid in (as_written, turned))
-    return max(readings, key=lambda match: len(match.right))
+    grid = [list(sites[top : top + size]) for top in range(0, size * size, size)]
+    as_written = _aligned(target, grid)
+    if target.is_whole(as_written):
+        return as_written
+    turned = _aligned(target, [list(line) for line in zip(*grid)])
+    return max(as_written, turned, key=lambda match: len(match.right))
 
 
 def _aligned(target: Target, grid: list[list[Site]]) -> Match:
-    size = len(grid)
-    places = [(i, j) for i in range(size) for j in range(size)]
-    ours = np.array([target.expected(at) for at in places]).reshape(size, size)
+    ours, every = _ours(target), np.arange(len(grid))
     slack = np.vectorize(target.comparer.slack)(ours)
     theirs = np.array([[target.value(site) for site in line] for line in grid], dtype=float)
-    # alike[i, j, k, l]: our cell (i, j) equals their cell (k, l)
+    # weights[i, j, k, l] is what it is worth if our cell (i, j) is their cell (k, l).
     alike = np.abs(ours[..., None, None] - theirs) <= slack[..., None, None]
-    weights = alike * np.where(ours == 0, 0.1, 1)[..., None, None]
-    shared = weights.max(axis=3).sum(axis=1), weights.max(axis=2).sum(axis=0)
-    orders = [_order(shared[0]), _order(shared[0] + shared[1]), np.arange(size)]
-    rows, columns = max(
-        (_refined(weights, rows) for rows in orders),
-        key=lambda x: sum(weights[i, j, x[0][i], x[1][j]] for i, j in places),
-    )
-    sites = {(i, j): grid[rows[i]][columns[j]] for i, j in places}
+    weights = alike * np.where(ours == 0, _ZERO, 1)[..., None, None]
+
+    def worth(order: Order) -> float:
+        return float(weights[every[:, None], every, order[0][:, None], order[1]].sum())
+
+    rows, columns = max((_refined(weights, x) for x in (every, _row_by_row(weights))), key=worth)
+    sites = {(i, j): grid[k][m] for i, k in enumerate(rows) for j, m in enumerate(columns)}
     right = {at for at in target.places if target.accepts(at, sites[at])}
     return Match(sites, right, _bits(target, sites, right))
 
 
-def _order(worth: np.ndarray) -> np.ndarray:
-    """Their line for each of ours. Where nothing decides, it is the one in the same place."""
-    return np.asarray(linear_sum_assignment(worth + 1e-3 * np.eye(len(worth)), maximize=True)[1])
+def _row_by_row(weights: np.ndarray) -> np.ndarray:
+    """Two states may have the same rates, and differ only in which states they lead to.
+
+    So rows are alike as far as their numbers stand in columns that are alike, and the other way
+    about. The pair that is most alike is settled, and the rest is weighed again.
+    """
+    size = len(weights)
+    allowed, columns = np.ones((size, size)), np.ones((size, size))
+    order, rows = np.full(size, -1), allowed
+    for _ in range(size):
+        for _ in range(2):
+            rows = _shares((weights * columns[None, :, None, :]).max(axis=3).sum(axis=1), allowed)
+            columns = _shares((weights * rows[:, None, :, None]).max(axis=2).sum(axis=0), 1)
+        margins = np.where(order < 0, 2 * rows.max(axis=1) - rows.sum(axis=1), -np.inf)
+        ours = int(margins.argmax())
+        order[ours] = theirs = int(rows[ours].argmax())
+        allowed[ours, :], allowed[:, theirs], allowed[ours, theirs] = 0, 0, 1
+    return order
 
 
-def _refined(weights: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _shares(worth: np.ndarray, allowed: np.ndarray | int) -> np.ndarray:
+    """Each line's best partner gets 1, and one that has a number fewer gets far less."""
+    odds = np.exp(_SHARPNESS * (worth - worth.max(axis=1, keepdims=True))) * allowed
+    return np.asarray(odds / odds.max(axis=1, keepdims=True))
+
+
+def _refined(weights: np.ndarray, rows: np.ndarray) -> Order:
     every, columns = np.arange(len(rows)), rows
-    for _ in range(_ROUNDS):
-        columns = _order(weights[every, :, rows, :].sum(axis=0))
-        rows = _order(weights[:, every, :, columns].sum(axis=0))
+    for _ in range(2):
+        columns = best_order(weights[every, :, rows, :].sum(axis=0))
+        rows = best_order(weights[:, every, :, columns].sum(axis=0))
     return rows, columns
 
 
+def best_order(worth: ArrayLike) -> np.ndarray:
+    """Their line for each of ours. Where nothing decides, it is the one in the same place."""
+    weights = np.asarray(worth, dtype=float)
+    return np.asarray(linear_sum_assignment(weights + 1e-3 * np.eye(len(weights)), True)[1])
+
+
 def _bits(target: Target, sites: dict[Position, Site], right: set[Position]) -> float:
-    """A number that is repeated counts once, and an empty cell proves little."""
-    distinct = {rounded(target.expected(at)): at for at in sorted(right)}
-    bits = sum(target.bits_in_place(at, sites[at]) + 1 for at in distinct.values())
-    crowded = all(target.bits_anywhere(at, sites[at]) == 0 for at in distinct.values())
-    pattern = sum(1 for at in right if target.expected(at))
-    return 0 if crowded else bits + pattern - _FREEDOM * target.quantity.shape[0]
+    """A number that is repeated counts once, and a zero proves nothing."""
+    telling = [at for at in sorted(right) if target.expected(at)]
+    distinct = list({target.expected(at): at for at in telling}.values())[: 2 * len(target.ways[0])]
+    bits = sum(1 + target.bits_in_place(at, sites[at]) for at in distinct)
+    return bits + len(telling) - _FREEDOM * target.quantity.shape[0]
 
 
 def is_turned(match: Match) -> bool:

@@ -3,14 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-from scipy.optimize import linear_sum_assignment
-
 from workbook_builder.sheets import CODE
 from workbook_builder.sheets.cells import Area, Site, as_code
 from workbook_builder.sheets.quantity import Quantity
 
-from .matrices import arranged, is_matrix
+from .matrices import arranged, best_order, is_matrix
 from .search import Offer, Search
 from .target import PERCENT, SURE, Match, Target
 from .wiring import LONG
@@ -48,12 +45,12 @@ def _readings(
     for order in (by_columns, sites):
         lines = [order[top : top + rows] for top in range(0, len(order), rows)]
         right = [[_right(target, j, line) for line in lines] for j in range(columns)]
-        chosen = [lines[k] for k in _best_order(right)]
+        chosen = [lines[k] for k in best_order(right)]
         yield _match(target, chosen)
         if is_free and columns == 1:
             fits = [[target.accepts((i, 0), x) for x in order] for i in range(rows)]
             if all(map(any, fits)):
-                yield _match(target, [[order[k] for k in _best_order(fits)]])
+                yield _match(target, [[order[k] for k in best_order(fits)]])
 
 
 def _as_words(search: Search, item: Quantity, sites: list[Site]) -> Match:
@@ -62,7 +59,7 @@ def _as_words(search: Search, item: Quantity, sites: list[Site]) -> Match:
     if item.digits == CODE:
         ours = [as_code(line[0]) for line in search.problem.right[item.name]]
         fits = [[as_code(pool.entry(site).value) == code for site in sites] for code in ours]
-        sites = [sites[k] for k in _best_order(fits)]
+        sites = [sites[k] for k in best_order(fits)]
     for beside in list(search.lines_beside(item.name))[:1] if item.choices else ():
         turns = sorted(beside)
         sites = [sites[turns.index(site)] for site in beside]
@@ -71,12 +68,6 @@ def _as_words(search: Search, item: Quantity, sites: list[Site]) -> Match:
 
 def _right(target: Target, column: int, line: list[Site]) -> int:
     return sum(target.accepts((row, column), site) for row, site in enumerate(line))
-
-
-def _best_order(worth: Sequence[Sequence[int]]) -> list[int]:
-    """Where nothing decides, each keeps its place."""
-    weights = np.array(worth, dtype=float) + 1e-3 * np.eye(len(worth))
-    return list(linear_sum_assignment(weights, maximize=True)[1])
 
 
 def _match(target: Target, lines: list[list[Site]]) -> Match:

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from workbook_builder.sheets.cells import Position, Site, read_number
 from workbook_builder.text.digits import decimals_of, is_number
@@ -87,6 +87,20 @@ class Pool:
         if is_short(value):
             chance += last_place(value) * _density(self._short, value, size)
         return min(1, chance)
+
+
+class Known:
+    """Numbers whose meaning is known: the givens, the right values, and the answers found."""
+
+    def __init__(self) -> None:
+        self._sorted: list[float] = []
+
+    def add(self, values: Iterable[float]) -> None:
+        self._sorted += values
+        self._sorted.sort()
+
+    def has(self, value: float, reach: float = 0) -> bool:
+        return _count(self._sorted, value, max(reach, EXACT * abs(value))) > 0
 
 
 def _count(numbers: list[float], value: float, reach: float) -> int:

@@ -16,6 +16,7 @@ from workbook_builder.xlsx.reader import Book
 from .file import File
 from .pool import shifted
 from .search import Search
+from .target import SURE
 from .wiring import DIRECTIONS
 
 _RANDOM = re.compile(r"(?i)(?<![\w.])(_xlfn\.)?RAND(BETWEEN|ARRAY)?\(")
@@ -88,8 +89,10 @@ def sketch_of(numbers: list[float]) -> list[str]:
 
 
 def _found_in(search: Search) -> int:
-    offers = map(search.best_for_reference, search.sought())
-    return sum(1 for offer in offers if offer and offer.is_settled)
+    """A quick count: the items whose first number is surely in the file."""
+    targets = map(search.target, search.sought())
+    bits = (x.bits_anywhere(x.places[0], y) for x in targets for y in x.hits(x.places[0])[:1])
+    return sum(some >= SURE for some in bits)
 
 
 def drawn_numbers(file: File, count: int) -> Iterator[list[Site]]:

@@ -1,6 +1,6 @@
 """One task's search: what is sought for each item, given all that has been found so far."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -14,14 +14,15 @@ from workbook_builder.sheets.printed_tables import table_readings
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.text.digits import is_number
 
-from .captions import likeness
+from .captions import likeness, shared_words
 from .file import File
 from .lines import Columns
-from .matrices import is_matrix, matrices
+from .matrices import arranged, blocks_for, is_matrix
 from .pool import rounded
 from .structure import Structure
 from .target import Match, Target
 
+_MOST_ALIGNED = 4
 _COPIED = 1e-3  # how closely a given is copied from the printed page
 
 
@@ -106,7 +107,7 @@ class Search:
         """The reference alone."""
         item, file = self.items[name], self.file
         right = [self.ways[way].right[name]]
-        return Target(file.pool, item, item.tolerance, right, file.taken, file.explained)
+        return Target(file.pool, item, item.tolerance, right, file.taken, file.known)
 
     def targets(
         self, name: str, supposed: Mapping[str, Match] | None = None
@@ -142,31 +143,48 @@ class Search:
         ends = (grids["low"], grids["high"]) if item.between else None
         return [*first, right, *(grids[number] for number in range(len(rules)))], ends
 
-    def best(self, name: str, targets: Iterator[tuple[int, Target]]) -> Offer | None:
-        offers = []
+    def best(self, name: str, targets: Iterable[tuple[int, Target]]) -> Offer | None:
+        if is_matrix(self.items[name]):
+            return self._best_matrix(name, targets)
+        offers = [Offer(name, self.columns(name, x).table(), x, way) for way, x in targets]
+        return max((x for x in offers if x.match.sites), key=self._rank, default=None)
+
+    def _best_matrix(self, name: str, targets: Iterable[tuple[int, Target]]) -> Offer | None:
+        """Lining up is slow, so it is done only for the ways and the cells that promise most."""
+        promised, offers = [], list[Offer]()
         for way, target in targets:
-            offers += [Offer(name, match, target, way) for match in self._matches(name, target)]
-            if any(offer.is_settled for offer in offers):
+            count, blocks = blocks_for(target)
+            if count < len(target.places):
+                promised += [(count, way, target, block) for block in blocks]
+                continue
+            offers += [Offer(name, arranged(target, x.sites()), target, way) for x in blocks]
+            if any(offer.is_whole for offer in offers):
                 break
+        promised.sort(key=lambda promise: -promise[0])
+        for _, way, target, block in () if offers else promised[:_MOST_ALIGNED]:
+            offers.append(Offer(name, arranged(target, block.sites()), target, way))
         return max(offers, key=self._rank, default=None)
 
     def best_for_reference(self, name: str) -> Offer | None:
         return self.best(name, ((way, self.target(name, way)) for way in self.ways_open(name)))
 
-    def _matches(self, name: str, target: Target) -> list[Match]:
-        if is_matrix(target.quantity):
-            return list(matrices(target))
-        fit = partial(self.fit, name)
-        match = Columns(target, self.file.wiring, self.is_ordered(name), fit).table()
-        return [match] if match.sites else []
+    def columns(self, name: str, target: Target) -> Columns:
+        return Columns(target, self.file.wiring, self.is_ordered(name), partial(self.fit, name))
 
     def _rank(self, offer: Offer) -> tuple[bool, int, int]:
         worked = sum(map(self.file.wiring.is_worked, list(offer.match.sites.values())[:150]))
         return offer.match.is_sure, len(offer.match.right), worked
 
-    def fit(self, name: str, sites: Sequence[Site]) -> tuple[int, int]:
-        """What settles a tie between cells that hold one value: captions, and then precedents."""
-        return self.caption_fit(name, sites), sum(self.sources_met(name, sites[0]).values())
+    def fit(self, name: str, sites: Sequence[Site]) -> tuple[int, ...]:
+        """What settles a tie between cells that hold one value: captions, precedents, the sheet."""
+        term, captions = self.model.term(self.items[name]), self.file.captions.of(sites)
+        matches = filter(None, map(self.match, self.items))
+        return (
+            self.caption_fit(name, sites),
+            sum(shared_words(text, term) for text in captions),
+            sum(self.sources_met(name, sites[0]).values()),
+            any(sites[0][0] == next(iter(match.sites.values()))[0] for match in matches),
+        )
 
     def caption_fit(self, name: str, sites: Sequence[Site]) -> int:
         term = self.model.term(self.items[name])
@@ -210,11 +228,15 @@ class Search:
 
     def copies_of(self, quantity: Quantity) -> list[Match]:
         """The places where the student has written out a given list."""
-        loose = replace(quantity, probability=False, exact=False)
-        target = Target(self.file.pool, loose, _COPIED, [self.supplied(quantity)], ())
-        columns = Columns(target, self.file.wiring)
-        found = [*columns.lines(0), columns.table()] if target.places[1:] else []
-        return [match for match in found if target.is_whole(match)]
+        values = self.supplied(quantity)
+        if (key := repr(values)) not in self.file.copies:
+            loose = replace(quantity, probability=False, exact=False)
+            target = Target(self.file.pool, loose, _COPIED, [values], ())
+            columns = Columns(target, self.file.wiring)
+            found = list(filter(target.is_whole, columns.lines(0)))
+            found = found or ([columns.table()] if target.places[1:] else [])
+            self.file.copies[key] = list(filter(target.is_whole, found))
+        return self.file.copies[key]
 
     def lines_beside(self, name: str) -> Iterator[list[Site]]:
         """The cells of the lists that go with it row by row: its table's, and its sources."""

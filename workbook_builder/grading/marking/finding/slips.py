@@ -186,10 +186,11 @@ def _near_formulas(search: Search, target: Target) -> list[Site]:
     expected = target.expected(at)
     near = file.pool.around(expected, _FARTHEST * abs(expected), _MOST_LOOKED_AT)
     free = (site for site in near if site not in file.taken and file.pool.entry(site).formula)
-    cells = [
+    distances = sorted((_distance(target, at, site), site) for site in free)
+    cells = (
         site
-        for site in free
-        if _distance(target, at, site) < math.log(_FARTHEST)
-        if not target.is_something_else(at, site) and not file.wiring.is_in_list(site)
-    ]
-    return sorted(cells, key=lambda site: _distance(target, at, site))[: 10 * _MOST_SUSPECTS]
+        for distance, site in distances
+        if distance < math.log(_FARTHEST)
+        if not file.wiring.is_in_list(site) and not target.is_something_else(at, site)
+    )
+    return list(islice(cells, 6 * _MOST_SUSPECTS))

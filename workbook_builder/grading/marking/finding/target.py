@@ -12,12 +12,14 @@ from workbook_builder.sheets.cells import Grid, Position, Site
 from workbook_builder.sheets.quantity import Quantity
 from workbook_builder.text.digits import is_number
 
-from .pool import EXACT, Pool, is_short, last_place, rounded
+from .pool import EXACT, Known, Pool, is_short, last_place
 
 SURE = 14.0
 PERCENT = 0.01
 _MOST_HITS = 48
-_COARSEST = 0.05  # what rounding may take of a probability that keeps two digits
+_COARSEST = 0.06  # what rounding may take of a probability that keeps two digits
+_THREE_DECIMALS = 0.000501
+_FAR_CLOSER = 40
 _NOISE = 1e-15
 
 
@@ -47,8 +49,7 @@ class Target:
     """Each is a right value of the whole item."""
     taken: Container[Site]
     """The cells that serve other items."""
-    explained: Container[float] = ()
-    """Rounded numbers that are known to be something else, however near they lie."""
+    known: Known = field(default_factory=Known)
     ends: tuple[Grid, Grid] | None = None
     """Of a range in which every value is right."""
     scale: float = 1
@@ -62,14 +63,19 @@ class Target:
             if is_number(value) and math.isfinite(value)
         ]
         self._hits: dict[Position, list[Site]] = {}
+        self._slack: dict[Position, dict[float, float]] = {}
 
     def expected(self, at: Position) -> float:
         value = self.ways[0][at[0]][at[1]]
         return value if is_number(value) else 0
 
-    def _all_expected(self, at: Position) -> list[float]:
-        values = (grid[at[0]][at[1]] for grid in self.ways)
-        return [x for x in values if is_number(x) and math.isfinite(x)]
+    def _right(self, at: Position) -> dict[float, float]:
+        """Each right value of a place, with how far a cell may miss it."""
+        if at not in self._slack:
+            values = (grid[at[0]][at[1]] for grid in self.ways)
+            numbers = (x for x in values if is_number(x) and math.isfinite(x))
+            self._slack[at] = {x: self.comparer.slack(x) for x in numbers}
+        return self._slack[at]
 
     def is_whole(self, match: Match) -> bool:
         return bool(match.right) and len(match.right) == len(self.places)
@@ -84,25 +90,34 @@ class Target:
     def accepts(self, at: Position, site: Site) -> bool:
         if (value := self.value(site)) is None:
             return False
-        if any(self.comparer.accepts(value, grid[at[0]][at[1]]) for grid in self.ways):
-            return True
+        for right, slack in self._right(at).items():
+            miss = abs(value - right)
+            if miss <= slack or (
+                miss <= self._reach(right) and self.comparer.accepts(value, right)
+            ):
+                return True
         ends = [grid[at[0]][at[1]] for grid in self.ends or ()]
         return bool(ends) and self.comparer.between(value, *ends)
 
     def hits(self, at: Position) -> list[Site]:
         """The cells that would pass in one place of the item."""
         if at not in self._hits:
-            near = [x for value in self._all_expected(at) for x in self._near(at, value)]
+            near = [x for value in self._right(at) for x in self._near(at, value)]
             self._hits[at] = [site for site in dict.fromkeys(near) if self.accepts(at, site)]
         return self._hits[at]
 
     def _near(self, at: Position, value: float) -> list[Site]:
-        reach = self.comparer.slack(value)
-        if self.quantity.probability:
-            reach = max(reach, _COARSEST * self.size(value))
+        reach = max(self.comparer.slack(value), self._reach(value))
         for end in (grid[at[0]][at[1]] for grid in self.ends or ()):
-            reach = max(reach, self.comparer.slack(end) + abs(end - value)) if is_number(end) else 0
+            if is_number(end):
+                reach = max(reach, self.comparer.slack(end) + abs(end - value))
         return list(self.pool.around(value / self.scale, reach / self.scale, _MOST_HITS))
+
+    def _reach(self, value: float) -> float:
+        """How far rounding may take a right answer."""
+        return (
+            min(_COARSEST * self.size(value), _THREE_DECIMALS) if self.quantity.probability else 0
+        )
 
     def size(self, value: float) -> float:
         """The scale on which a value is judged."""
@@ -111,7 +126,7 @@ class Target:
     def _miss(self, at: Position, site: Site) -> tuple[float, float]:
         """The right value that is nearest to the cell's, and the window that holds both."""
         value = self.pool.numbers.get(site, 0) * self.scale
-        nearest = min(self._all_expected(at), key=lambda x: abs(x - value))
+        nearest = min(self._right(at), key=lambda x: abs(x - value))
         least = max(EXACT * self.size(nearest), _NOISE * abs(nearest), 1e-300)
         return nearest, max(2 * abs(value - nearest), least)
 
@@ -120,9 +135,10 @@ class Target:
         return width <= 10 * EXACT * abs(nearest)
 
     def is_something_else(self, at: Position, site: Site) -> bool:
-        return rounded(self.pool.numbers.get(site, 0)) in self.explained and not self.is_exact(
-            at, site
-        )
+        """It may be near the right value, but it is far nearer to another that we know."""
+        value, width = self.pool.numbers.get(site, 0), self._miss(at, site)[1]
+        reach = width / _FAR_CLOSER if self.accepts(at, site) and self.scale == 1 else 0
+        return not self.is_exact(at, site) and self.known.has(value, reach)
 
     def bits_anywhere(self, at: Position, site: Site) -> float:
         """What it proves that the file has this number at all."""

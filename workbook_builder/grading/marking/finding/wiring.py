@@ -1,10 +1,9 @@
 """What a student's formulas say of a cell: whether it is worked out, and from what."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
-from itertools import islice
 
-from workbook_builder.sheets.cells import Area, Site
+from workbook_builder.sheets.cells import Area, Position, Site
 from workbook_builder.sheets.references import (
     is_bare_number,
     is_link,
@@ -25,6 +24,8 @@ class Wiring:
     def __init__(self, book: Book, pool: Pool) -> None:
         self.book, self.pool = book, pool
         self._read: dict[Site, list[Area]] = {}
+        self._cells: dict[Area, list[Site]] = {}
+        self._runs: dict[tuple[Site, Position], int] = {}
         self._shapes: dict[Site, str | None] = {}
         self._behind: dict[Site, set[Site]] = {}
 
@@ -51,24 +52,26 @@ class Wiring:
         return bool(entry.formula) and not is_bare_number(entry.formula)
 
     def read_by(self, site: Site) -> set[Site]:
-        return set(self._cells_read(site))
+        return {cell for area in self._areas(site) for cell in self._cells_in(area)}
 
     def behind(self, site: Site) -> set[Site]:
         """The cells that it rests on, as far as they are near. A long range shows its start."""
         if site not in self._behind:
             found, latest = set[Site](), [site]
             for _ in range(_DEPTH):
-                read = dict.fromkeys(x for cell in latest for x in self._cells_read(cell))
+                areas = dict.fromkeys(area for cell in latest for area in self._areas(cell))
+                read = dict.fromkeys(cell for area in areas for cell in self._cells_in(area))
                 latest = [cell for cell in read if cell not in found][:_MOST_BEHIND]
                 found.update(latest)
             self._behind[site] = found
         return self._behind[site]
 
-    def _cells_read(self, site: Site) -> Iterator[Site]:
-        for area in self._areas(site):
+    def _cells_in(self, area: Area) -> list[Site]:
+        if area not in self._cells:
             start = area._replace(rows=min(area.rows, LONG), columns=min(area.columns, LONG))
-            filled = (cell for cell in start.sites() if cell in self.pool.entries)
-            yield from islice(filled, 3 if max(area.rows, area.columns) > LONG else None)
+            filled = [cell for cell in start.sites() if cell in self.pool.entries]
+            self._cells[area] = filled[:3] if start != area else filled
+        return self._cells[area]
 
     def numbers_behind(self, site: Site) -> set[float]:
         """Those of the cells that it rests on, and those that are typed into the formulas."""
@@ -93,10 +96,16 @@ class Wiring:
         return self._shapes[site]
 
     def is_in_list(self, site: Site) -> bool:
-        shape = self._shape(site)
+        return any(self._run(site, step) > LONG for step in DIRECTIONS)
 
-        def run(step: tuple[int, int], sign: int) -> int:
-            beyond = (self._shape(shifted(site, step, sign * k)) for k in range(1, LONG + 1))
-            return next((k for k, other in enumerate(beyond) if other != shape), LONG)
-
-        return any(run(step, 1) + run(step, -1) >= LONG for step in DIRECTIONS)
+    def _run(self, site: Site, step: Position) -> int:
+        """How many cells in a row are like it."""
+        if (site, step) not in self._runs:
+            run, shape = [site], self._shape(site)
+            for sign in (1, -1) if shape is not None else ():
+                cell = shifted(site, step, sign)
+                while self._shape(cell) == shape:
+                    run.append(cell)
+                    cell = shifted(cell, step, sign)
+            self._runs |= dict.fromkeys(((cell, step) for cell in run), len(run))
+        return self._runs[site, step]

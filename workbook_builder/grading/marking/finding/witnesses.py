@@ -114,7 +114,7 @@ def rivals_of(search: Search, name: str) -> list[Site]:
         cell
         for _, cell in file.captions.named(term)
         if cell not in file.taken and file.wiring.is_worked(cell)
-        if rounded(file.pool.numbers[cell]) not in file.explained
+        if not file.known.has(file.pool.numbers[cell])
         if not right.accepts((0, 0), cell) and not file.wiring.is_in_list(cell)
         if site not in file.wiring.read_by(cell) or search.caption_fit(name, [cell]) > 1
         if is_most(search.sources_met(name, cell))
