@@ -28,6 +28,7 @@ from .work import Work
 
 _TELLING_SAMPLE = 8  # numbers in common that chance does not explain
 _TELLING_ANSWERS = 3
+_TELLING_BITS = 4
 
 
 def _where(entry: Entry) -> str:
@@ -114,7 +115,9 @@ class Comparisons:
             return
         for cipher, values in self._by_cipher(model.name).items():
             theirs = final_values(file, finals, _grids(model, finals, values))
-            telling = [bits for value, bits in theirs.items() if bits and value not in ours]
+            telling = [
+                bits for value, bits in theirs.items() if bits > _TELLING_BITS and value not in ours
+            ]
             is_alike = sum(map(bool, theirs.values())) >= 0.8 * len(theirs)
             if is_alike and telling[1:] and sum(telling) >= SURE + math.log2(100):
                 yield self._variant_flag(model, cipher)

@@ -44,7 +44,13 @@ from .finding.finder import find
 from .handout import adapted, as_shown, is_blank_in, is_handout, located_in, work_in_handout
 from .items import blank_item, common_slips, scored_items
 from .origins import pasted_flags
-from .own_layout import file_to_search, has_other_formulas, layout_flags, point_to_likeliest
+from .own_layout import (
+    doubt_what_is_carried,
+    file_to_search,
+    has_other_formulas,
+    layout_flags,
+    point_to_likeliest,
+)
 from .own_route import carry_along_own_formulas
 from .problem import Problem
 from .rivals import doubt_strays
@@ -187,7 +193,7 @@ class Marker:
             return None
         for problem in problems:
             if problem.name not in items:
-                work = works[problem.name]
+                carry_along_own_formulas(book, work := works[problem.name])
                 items[problem.name] = self._score(mark, book, work, problem.level)
                 mark.flags += self.comparisons.input_flags(member, work)
                 mark.flags += self.comparisons.variant_flags(member, work, items[problem.name])
@@ -219,13 +225,17 @@ class Marker:
         file, shown = file_to_search(book, ours), self.pointers.get((member.key, mark.digest), {})
         pointed = {item: areas_in(cells, book.sheets) for item, cells in shown.items()}
         founds = [x for x in find(file, problems, pointed, bool(ours)) if x.has_trace or not ours]
-        flags = [flag for x in founds for flag in self.comparisons.layout_flags(member, x, file)]
-        if not flags and not any(found.is_theirs for found in founds):
+        flags = [list(self.comparisons.layout_flags(member, found, file)) for found in founds]
+        if not any(flags) and not any(found.is_theirs for found in founds):
             return {}
-        mark.flags += [*layout_flags(founds), *flags]
+        mark.flags += layout_flags(founds)
         mark.layouts, items = {}, {}
-        for found in founds:
+        for found, own in zip(founds, flags):
             problem, work = found.problem, judged(found.problem, found.located)
+            carry_along_own_formulas(book, work)
+            if any(flag.name == "other_variant" for flag in own):
+                doubt_what_is_carried(work)
+            mark.flags += own
             mark.layouts[problem.name] = found.choices
             items[problem.name] = self._score(mark, book, work, problem.level)
             point_to_likeliest(items[problem.name], work, found, file)
@@ -242,7 +252,6 @@ class Marker:
         return editions[0]
 
     def _score(self, mark: Marked, book: Book, work: Work, level: str) -> dict[str, Item]:
-        carry_along_own_formulas(book, work)
         model, slips = work.model, _slips(self.course, work)
         if is_blank_in(work):
             mark.blank.append(model.name)

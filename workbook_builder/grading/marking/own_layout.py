@@ -37,6 +37,12 @@ def file_to_search(book: Book, ours: Collection[Site]) -> File:
     return file
 
 
+def doubt_what_is_carried(work: Work) -> None:
+    """Another cipher's work follows from its own first step, and that is no slip."""
+    for cell in [cell for cell, verdict in work.verdicts.items() if verdict == "carried"]:
+        work.overrule(cell, "review", "cause_other_variant")
+
+
 def point_to_likeliest(items: Mapping[str, Item], work: Work, found: Found, file: File) -> None:
     """Tells the teacher where to look for each item that is not found, or only in part."""
     lang = work.model.say.lang
@@ -50,7 +56,8 @@ def point_to_likeliest(items: Mapping[str, Item], work: Work, found: Found, file
         item.likeness = None  # the same want of an answer does not make two files alike
         cells = "; ".join(listed(match.sites.values(), most=4) for match in matches)
         cause = found.causes.get(name) or ("found_in_part" if item.placed else "unfound")
-        item.cause = note(f"cause_{cause}" if matches else "cause_no_likely_cell", cells=cells)
+        cause = "no_likely_cell" if cause == "unfound" and not matches else cause
+        item.cause = note(f"cause_{cause}", cells=cells or "—")
         if not matches or name not in work.items:
             continue
         item.sheet, item.more = item.sheet or min(matches[0].sites.values())[0], ""

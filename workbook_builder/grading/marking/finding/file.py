@@ -28,5 +28,6 @@ class File:
         self.known.add(numbers[site] for site in match.sites.values() if site in numbers)
 
     def holds(self, value: float) -> bool:
-        """In a cell, or typed into a formula."""
-        return bool(self.pool.holding(value)) or rounded(value) in self.wiring.constants
+        """In a cell of its own, or typed into a formula. A long list has all kinds of numbers."""
+        is_alone = not all(map(self.wiring.is_in_list, self.pool.holding(value)))
+        return is_alone or rounded(value) in self.wiring.constants

@@ -18,7 +18,7 @@ from .samples import Sample, own_sample
 from .search import Offer, Search, numbers_of
 from .slips import is_confirmed, suspects, with_its_wrong_cells
 from .target import PERCENT, SURE
-from .traces import bits_of_givens, has_trace
+from .traces import has_their_givens, has_trace, on_other_givens
 from .witnesses import is_vouched_for, mislabelled, repeats_a_given, rivals_of
 from .words import Words
 
@@ -46,16 +46,19 @@ def find(
         or (not in_handout and has_trace(search, searches))
     ]
     for search in traced:
+        shown = _named_in(search, pointed)
+        # The teacher who points at cells has seen the work, and takes it for the student's own.
+        search.doubted = {} if shown else dict.fromkeys(on_other_givens(search), "other_givens")
         _follow_the_work(search, pointed)
         doubts = {name: "rival" for name in search.items if rivals_of(search, name)}
         doubts |= dict.fromkeys(mislabelled(search), "crossed")
-        search.doubted = {x: doubts[x] for x in doubts.keys() - _named_in(search, pointed)}
+        search.doubted |= {name: doubts[name] for name in doubts.keys() - shown}
     words = Words(file, traced)
     outcomes = []
     for search, sample in zip(searches, samples):
         found = outcome_of(search, sample, words if search in traced else None)
         if found.has_trace and not found.is_theirs:
-            found.is_theirs = bits_of_givens(search, searches) >= SURE
+            found.is_theirs = has_their_givens(search, searches)
         outcomes.append(found)
     return outcomes
 
@@ -112,7 +115,7 @@ def _follow_the_work(search: Search, pointed: Pointed) -> None:
             offer = None
             if name in shown and not search.match(name):
                 offer = offer_in(search, name, pointed[search.model.defined_name(item)])
-            elif name in sought:
+            elif name in sought and name not in search.doubted:
                 offer = _offer_for(search, name)
             if offer:
                 search.take(offer)

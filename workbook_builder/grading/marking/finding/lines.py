@@ -135,11 +135,13 @@ class Columns:
         """A cell proves only what its neighbours do not foretell: an even grid proves nothing."""
         target, values = self.target, [self.target.expected(at) for at in right]
         alone = [target.bits_anywhere(at, sites[at]) for at in right[:_ANCHORS]]
-        together = sum(alone[:1]) - _FREEDOM
+        together = sum(alone[:1]) - max(_FREEDOM, math.log2(1 + len(target.pool.numbers)) / 2 + 1)
         for k in range(1, len(right)):
             spread = abs(values[k] - values[k - 1])
             if k > 1:
-                spread = min(spread, abs(values[k] - 2 * values[k - 1] + values[k - 2]))
+                last, before = values[k - 1], values[k - 2]
+                foretold = (2 * last - before, last * last / before if before else 0)
+                spread = min(spread, *(abs(values[k] - value) for value in foretold))
             together += target.bits_in_place(right[k], sites[right[k]], spread)
         return max([together, *alone])
 

@@ -54,7 +54,7 @@ def outcome_of(search: Search, sample: Sample | None, words: Words | None) -> Fo
     numbers, spelt = search.sought(), _spelt(search)
     for name, item in search.items.items():
         offer = None if search.match(name) else words.offer(search, item)
-        if offer and offer.is_sure:
+        if offer and offer.is_sure and name not in search.doubted:
             search.file.take(search.model.defined_name(item), offer)
         match = search.match(name)
         is_trusted = match and name not in search.doubted

@@ -75,13 +75,17 @@ class Pool:
         first = bisect_left(self._values, value - reach)
         return self._sites[first : bisect_right(self._values, value + reach)]
 
+    def crowd(self, value: float, size: float) -> int:
+        """How many different numbers would pass for a value."""
+        return _count(self._distinct, value, _CROWD_WINDOW * size)
+
     def chance(self, value: float, width: float, size: float) -> float:
         """That the file holds, for no reason, a number in a window of that width round a value.
 
         `size` is the scale on which the value is judged. A round value is as easily met as the
         file has round numbers near it. Where many numbers would all pass, none means anything.
         """
-        if _count(self._distinct, value, _CROWD_WINDOW * size) > _CROWD:
+        if self.crowd(value, size) > _CROWD:
             return 1
         chance = width * _density(self._distinct, value, size)
         if is_short(value):

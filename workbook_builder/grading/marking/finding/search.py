@@ -55,7 +55,7 @@ class Search:
         self.precedents = Precedents(self.model)
         self.items = {x.name: x for x in self.model.marked()}
         self.doubted: dict[str, str] = {}
-        """Items that were found, and yet are left to the teacher, with the key of the cause."""
+        """Items that are left to the teacher whatever is found, with the key of the cause."""
         self._expected: dict[str, tuple[list[Grid], tuple[Grid, Grid] | None]] = {}
 
     @property

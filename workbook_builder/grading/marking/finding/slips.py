@@ -22,6 +22,7 @@ from .witnesses import is_most
 
 _MOST_SUSPECTS = 3
 _MOST_LOOKED_AT = 3000
+_FEW_GIVENS = 8
 _NEAR_MISS = 0.05
 _FARTHEST = 30  # times the right value
 
@@ -178,7 +179,9 @@ def suspects(search: Search, name: str, target: Target) -> Iterator[Match]:
 def _rests_on_our_givens(search: Search, name: str, site: Site) -> bool:
     """With other givens it is no slip, but the answer to another's problem."""
     met = search.sources_met(name, site)
-    return is_most(met) and all(met[x] for x in met if len(search.givens.get(x, [])) == 1)
+    few = (numbers for x in met if len(numbers := search.givens.get(x, [])) <= _FEW_GIVENS)
+    givens = {rounded(value) for numbers in few for value in numbers} - {0, 1}
+    return is_most(met) and givens <= search.file.wiring.numbers_behind(site)
 
 
 def _near_formulas(search: Search, target: Target) -> list[Site]:

@@ -24,6 +24,7 @@ class Structure:
                 columns = block.columns if isinstance(block, Table) else []
                 self.tables[quantity.name] = [x for x in columns if x is not quantity]
         self._read: dict[str, set[str]] = {}
+        self._sources: dict[str, list[str]] = {}
 
     def _reads(self, name: str) -> set[str]:
         if name not in self._read:
@@ -36,6 +37,11 @@ class Structure:
 
     def sources(self, name: str) -> list[str]:
         """The answers and the givens that its formula reads, itself or through working cells."""
+        if name not in self._sources:
+            self._sources[name] = self._traced(name)
+        return self._sources[name]
+
+    def _traced(self, name: str) -> list[str]:
         steps, sources = [name], set[str]()
         for step in steps:
             for read in map(self.model.quantities.__getitem__, self._reads(step)):
@@ -44,6 +50,12 @@ class Structure:
                 elif read.name not in steps:
                     steps.append(read.name)
         return sorted(sources - {name})
+
+    def all_sources(self, name: str) -> set[str]:
+        found = [name]
+        for known in found:
+            found += [x for x in self.sources(known) if x not in found]
+        return set(found[1:])
 
     def dependents(self, name: str) -> list[str]:
         return [x.name for x in self.model.marked() if name in self.sources(x.name)]

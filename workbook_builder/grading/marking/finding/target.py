@@ -19,6 +19,7 @@ PERCENT = 0.01
 _MOST_HITS = 48
 _COARSEST = 0.06  # what rounding may take of a probability that keeps two digits
 _THREE_DECIMALS = 0.000501
+_A_CHOICE = 4
 _FAR_CLOSER = 40
 _NOISE = 1e-15
 
@@ -140,6 +141,11 @@ class Target:
         reach = width / _FAR_CLOSER if self.accepts(at, site) and self.scale == 1 else 0
         return not self.is_exact(at, site) and self.known.has(value, reach)
 
+    def is_one_of_many(self, at: Position) -> bool:
+        """The file offers a choice of numbers for that place."""
+        expected = self.expected(at)
+        return self.pool.crowd(expected / self.scale, self.size(expected) / self.scale) > _A_CHOICE
+
     def bits_anywhere(self, at: Position, site: Site) -> float:
         """What it proves that the file has this number at all."""
         nearest, width = self._miss(at, site)
@@ -151,6 +157,8 @@ class Target:
     def bits_in_place(self, at: Position, site: Site, spread: float = math.inf) -> float:
         """What it proves that this very cell has it, where it might have been `spread` away."""
         nearest, width = self._miss(at, site)
+        if self.is_one_of_many(at) and not self.is_exact(at, site):
+            return 0
         if is_short(nearest):
             width = max(width, last_place(nearest))
         return math.log2(max(1, min(spread, self.size(nearest)) / width))

@@ -10,7 +10,8 @@ from workbook_builder.sheets.quantity import Quantity
 from .file import File
 from .pool import EXACT, rounded
 from .search import Search
-from .target import Target
+from .target import SURE, Target
+from .wiring import LONG
 from .words import choice_cells
 
 _SOME_GIVENS = 4  # bits
@@ -23,29 +24,65 @@ def has_trace(search: Search, searches: Sequence[Search]) -> bool:
     theirs = {choice for other in done for x in other.items.values() for choice in x.choices}
     own = (x for x in search.items.values() if x.choices and theirs.isdisjoint(x.choices))
     words = {site for item in own for site in choice_cells(file.pool, search.model, item)}
-    if len(words) >= _SOME or bits_of_givens(search, searches) >= _SOME_GIVENS:
+    if len(words) >= _SOME or _has_a_given_list(search):
+        return True
+    if _bits_of_givens(search, searches) >= _SOME_GIVENS:
         return True
     formulas = Counter(site[0] for site, entry in file.pool.entries.items() if entry.formula)
     used = {site[0] for site in file.taken}
     return any(count >= _SOME for sheet, count in formulas.items() if sheet not in used)
 
 
-def bits_of_givens(search: Search, searches: Sequence[Search]) -> float:
-    """What it proves that they are in the file, if half of them are, or a whole list.
+def has_their_givens(search: Search, searches: Sequence[Search]) -> bool:
+    """A given list may be the same for everyone, and so is not enough alone."""
+    bits = _bits_of_givens(search, searches)
+    return bits >= SURE or (bits >= _SOME_GIVENS and _has_a_given_list(search))
+
+
+def _has_a_given_list(search: Search) -> bool:
+    lists = (search.model.quantities[name] for name, x in search.givens.items() if x[2:])
+    return any(copy.bits >= _SOME_GIVENS for x in lists for copy in search.copies_of(x))
+
+
+def _bits_of_givens(search: Search, searches: Sequence[Search]) -> float:
+    """What it proves that its single givens are in the file, if half of them are.
 
     Those that it shares with a task whose answers are found are no trace of it.
     """
-    file = search.file
     done = [x for x in searches if x is not search and any(map(x.match, x.items))]
     shared = {rounded(x) for other in done for numbers in other.givens.values() for x in numbers}
-    own = {rounded(x) for numbers in search.givens.values() for x in numbers[:20]} - shared - {0}
-    held = [value for value in sorted(own) if file.holds(value)]
-    if 2 * len(held) < len(own) and not any(
-        numbers[2:] and search.copies_of(search.model.quantities[name])
-        for name, numbers in search.givens.items()
-    ):
-        return 0
-    return -sum(math.log2(file.pool.chance(x, EXACT * abs(x), abs(x))) for x in held)
+    own = {rounded(x[0]) for x in search.givens.values() if not x[1:]} - shared - {0}
+    held = [value for value in own if search.file.holds(value)]
+    return sum(_bits_of(search.file, x) for x in held) if 2 * len(held) >= len(own) else 0
+
+
+def _bits_of(file: File, given: float) -> float:
+    """Numbers such as 0.5 and 1000 are in any file, however few numbers it has."""
+    digits = len(f"{abs(given):.6e}".split("e")[0].replace(".", "").rstrip("0"))
+    chance = file.pool.chance(given, EXACT * abs(given), abs(given))
+    return min(-math.log2(chance), 3 * digits - 2)
+
+
+def on_other_givens(search: Search) -> set[str]:
+    """The items that rest on a given of which the file has no sign.
+
+    They may be another student's, so nothing is carried in them and no weak match counts.
+    """
+    file, structure = search.file, search.structure
+    proved = (name for name, item in search.items.items() if search.match(name) and not item.typed)
+    used = {source for name in proved for source in structure.all_sources(name)}
+
+    def is_there(value: float) -> bool:
+        return value in (0, 1) or any(map(file.holds, (value, 1 - value, 100 * value, 1 / value)))
+
+    def is_lacking(name: str, numbers: list[float]) -> bool:
+        if name in used or 2 * sum(map(is_there, numbers[:LONG])) > len(numbers[:LONG]):
+            return False
+        return not search.copies_of(search.model.quantities[name])
+
+    lacking = {name for name, numbers in search.givens.items() if is_lacking(name, numbers)}
+    unfound = (name for name in search.items if lacking and not search.match(name))
+    return {name for name in unfound if not lacking.isdisjoint(structure.all_sources(name))}
 
 
 def final_values(
