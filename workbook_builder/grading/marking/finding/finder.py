@@ -7,8 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from workbook_builder.grading.marking.problem import Problem
+from workbook_builder.sheets import CODE
 from workbook_builder.sheets.cells import Area
 
+from .codes import list_of_codes
 from .file import File
 from .likeliest import other_places
 from .matrices import is_matrix, is_turned, unturned
@@ -117,6 +119,9 @@ def _follow_the_work(search: Search, pointed: Pointed) -> None:
                 offer = offer_in(search, name, pointed[search.model.defined_name(item)])
             elif name in sought and name not in search.doubted:
                 offer = _offer_for(search, name)
+            elif item.digits == CODE and not search.match(name):
+                codes = list_of_codes(search, item)
+                offer = Offer(name, codes, search.target(name)) if codes else None
             if offer:
                 search.take(offer)
         if len(search.file.found) == before:

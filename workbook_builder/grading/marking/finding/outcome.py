@@ -10,6 +10,7 @@ from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Entry
 
+from .choices import choice_in
 from .likeliest import likeliest
 from .pool import rounded
 from .samples import Sample, sketch_of, stray_sample
@@ -17,7 +18,7 @@ from .search import Search, numbers_of
 from .target import Match
 from .wiring import LONG
 from .witnesses import rivals_of
-from .words import Words, choice_in
+from .words import Words
 
 _MOST_COPIES = 50  # of one given
 

@@ -7,6 +7,7 @@ from workbook_builder.sheets import CODE
 from workbook_builder.sheets.cells import Area, Site, as_code
 from workbook_builder.sheets.quantity import Quantity
 
+from .choices import choice_in
 from .matrices import arranged, best_order, is_matrix
 from .search import Offer, Search
 from .target import PERCENT, SURE, Match, Target
@@ -54,15 +55,16 @@ def _readings(
 
 
 def _as_words(search: Search, item: Quantity, sites: list[Site]) -> Match:
-    """Codes come in any order. Other words follow the rows of their table, if it is found."""
-    pool = search.file.pool
-    if item.digits == CODE:
-        ours = [as_code(line[0]) for line in search.problem.right[item.name]]
-        fits = [[as_code(pool.entry(site).value) == code for site in sites] for code in ours]
-        sites = [sites[k] for k in best_order(fits)]
-    for beside in list(search.lines_beside(item.name))[:1] if item.choices else ():
-        turns = sorted(beside)
-        sites = [sites[turns.index(site)] for site in beside]
+    """They follow the rows of their table. Where those may come in any order, so may they."""
+    pool, model = search.file.pool, search.model
+    keys = [x for x in (item, *search.structure.tables[item.name]) if x.digits == CODE]
+    if beside := next(search.lines_beside(item.name), None) if item.choices else None:
+        sites = [sites[sorted(beside).index(site)] for site in beside]
+    elif any(key.name in search.items for key in keys):
+        values = [pool.entry(site).value for site in sites]
+        said = [as_code(choice_in(value, model, item) or value) for value in values]
+        ours = (as_code(line[0]) for line in search.problem.right[item.name])
+        sites = [sites[k] for k in best_order([[x == word for x in said] for word in ours])]
     return Match({(i, 0): site for i, site in enumerate(sites)})
 
 

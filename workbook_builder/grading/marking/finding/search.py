@@ -242,7 +242,10 @@ class Search:
         """The cells of the lists that go with it row by row: its table's, and its sources."""
         item = self.items[name]
         sources = map(self.model.quantities.__getitem__, self.structure.sources(name))
-        for other in [*self.structure.tables[name], *sources]:
+        table = self.structure.tables[name]
+        # Where the student lists the rows in an order of their own, our numbering is not theirs.
+        table = [x for x in table if x.digits == CODE and x.name in self.items] or table
+        for other in [*table, *sources]:
             if other.rows == item.rows and other.rows and other.rows > 1:
                 found = self.match(other.name)
                 for match in [found] if found else self.copies_of(other) * other.supplied:

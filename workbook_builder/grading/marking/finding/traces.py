@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from workbook_builder.sheets.cells import Grid
 from workbook_builder.sheets.quantity import Quantity
 
+from .choices import choice_cells
 from .file import File
 from .pool import EXACT, rounded
 from .search import Search
 from .target import SURE, Target
 from .wiring import LONG
-from .words import choice_cells
 
 _SOME_GIVENS = 4  # bits
 _SOME = 3  # cells

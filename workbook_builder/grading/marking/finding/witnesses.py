@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from workbook_builder.sheets import CODE
 from workbook_builder.sheets.cells import Position, Site, as_code
 from workbook_builder.sheets.quantity import Role
 from workbook_builder.text.digits import is_number
@@ -136,9 +137,9 @@ def _symbols(search: Search) -> Iterator[tuple[str, str, str]]:
 
 def _is_misordered(search: Search, name: str) -> bool:
     """The keys of its rows stand beside it, and give its numbers to other rows."""
-    match, pool = search.match(name), search.file.pool
+    match, item, pool = search.match(name), search.items[name], search.file.pool
     keys = [x for x in search.structure.tables[name][:1] if x.role is Role.LABEL]
-    if not match or not keys or is_matrix(search.items[name]):
+    if not match or not keys or is_matrix(item) or item.digits == CODE:
         return False
     sites = [site for at, site in sorted(match.sites.items()) if at[1] == 0]
     if step_of(sites) or not step_of(sorted(sites)):

@@ -1,81 +1,28 @@
-"""Finds what is no number: a list of codes, a choice of words, and the student's conclusions.
+"""Finds a choice of words, and the student's conclusions, by the numbers that they stand near.
 
 A choice may be guessed, so which cell is read for it never depends on whether it is right.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from workbook_builder.sheets import CODE
-from workbook_builder.sheets.cells import Site, as_code
-from workbook_builder.sheets.model import Model
+from workbook_builder.sheets.cells import Site
 from workbook_builder.sheets.quantity import Quantity
-from workbook_builder.sheets.wording import Wording
-from workbook_builder.text.language import LANGUAGES
-from workbook_builder.text.notation import plain
 
+from .choices import choice_cells, choice_in
 from .file import File
 from .lines import parallels
-from .pool import Pool, rounded, shifted
+from .pool import rounded
 from .search import Search, numbers_of
 from .target import SURE, Match
-from .wiring import DIRECTIONS, LONG
+from .wiring import LONG
 
-_LONGEST_CHOICE, _SHORTEST_PHRASE, _SHORTEST_WORD = 100, 4, 3  # characters
-_LEAST_CODES = 3
 _LEAST_WORDS = 8  # of a conclusion
 _MOST_TEXTS = 2000
 _CLEARLY_NEARER = 1.25
-_NEGATIONS = ("не", "нет", "нельзя", "not", "no", "cannot")
-
-
-@lru_cache(maxsize=256)
-def _spellings(topic: str, choices: tuple[str, ...]) -> dict[str, str]:
-    """The key of each choice, by its words in either language."""
-    return {plain(Wording(topic, lang)(key)): key for lang in LANGUAGES for key in choices}
-
-
-def choice_in(text: object, model: Model, item: Quantity) -> str | None:
-    """The one choice that a cell is, or that a short sentence states, in our spelling."""
-    if not isinstance(text, str) or len(text) > _LONGEST_CHOICE:
-        return None
-    key = _choice_in(text, model.say.topic, tuple(item.choices))
-    return str(model.worded(item, key)) if key else None
-
-
-@lru_cache(maxsize=16384)
-def _choice_in(text: str, topic: str, choices: tuple[str, ...]) -> str | None:
-    spellings = _spellings(topic, choices)
-    if exact := [key for words, key in spellings.items() if as_code(words) == as_code(text)]:
-        return exact[0]
-    rest, stated = _in_words(text), set()
-    for words in sorted(spellings, key=len, reverse=True):
-        phrase = _in_words(words)
-        for start in range(len(rest) - len(phrase) + 1) if len(words) >= _SHORTEST_PHRASE else ():
-            if all(map(_is_form_of, rest[start:], phrase)):
-                stated.add(spellings[words])
-                rest[start : start + len(phrase)] = [""] * len(phrase)
-    is_plain = len(stated) == 1 and not set(rest).intersection(_NEGATIONS)
-    return stated.pop() if is_plain else None
-
-
-def _in_words(text: str) -> list[str]:
-    return re.findall(r"\w+", text.casefold().replace("ё", "е"))
-
-
-def _is_form_of(word: str, ours: str) -> bool:
-    """It is that word, or is cut short, or has another ending."""
-    is_cut = len(word) >= _SHORTEST_WORD and ours.startswith(word)
-    has_stem = len(ours) > _SHORTEST_PHRASE and word.startswith(ours[: max(5, len(ours) - 3)])
-    return word == ours or is_cut or has_stem
-
-
-def choice_cells(pool: Pool, model: Model, item: Quantity) -> list[Site]:
-    return [site for site, text in pool.texts.items() if choice_in(text, model, item)][:_MOST_TEXTS]
 
 
 class Words:
@@ -118,8 +65,6 @@ class Words:
 
     def offer(self, search: Search, item: Quantity) -> Match | None:
         """It is sure only if it is right too. Any other is for the teacher to read."""
-        if item.digits == CODE:
-            return self._codes(search, item)
         if not item.choices:
             return None
         sites = self._beside_its_table(search, item) or self._in_its_section(search, item)
@@ -172,46 +117,6 @@ class Words:
         for site in self.pool.texts if wanted else ():
             if self.pool.entry(site).formula and wanted <= self.file.wiring.numbers_behind(site):
                 yield site
-
-    def _codes(self, search: Search, item: Quantity) -> Match | None:
-        """A line of them in any order. One with words beside it is the list, and not a heading."""
-        ours = [as_code(line[0]) for line in search.problem.right[item.name]]
-        lines = [x for x in self._runs_of_codes(ours) if sorted(x) == sorted(ours)]
-        if not lines or len(ours) < _LEAST_CODES:
-            return None
-
-        def words_beside(line: dict[str, Site]) -> int:
-            others = [x for x in search.structure.tables[item.name] if x.choices]
-            return sum(
-                all(self._is_choice(search, other, site) for site in beside)
-                for beside in parallels(list(line.values()))
-                for other in others
-            )
-
-        best = max(lines, key=words_beside)
-        sites = {(i, 0): best[code] for i, code in enumerate(ours)}
-        return Match(sites, set(sites), SURE)
-
-    def _runs_of_codes(self, ours: list[str]) -> Iterator[dict[str, Site]]:
-        """Each goes on for as long as its cells look like codes, so an extra one spoils it."""
-        longest = max(map(len, ours))
-        starts = [x for x, text in self.pool.texts.items() if as_code(text[:20]) == ours[-1]]
-        starts += self.pool.holding(float(ours[-1])) if ours[-1].isdigit() else []
-
-        def code(site: Site) -> str:
-            text = as_code(self.pool.entry(site).value)
-            is_like = text[:1].isdigit() and text.isalnum() and len(text) <= longest + 1
-            return text if site not in self.file.taken and (is_like or text in ours) else ""
-
-        for start, step in ((x, step) for x in starts[: 10 * LONG] for step in DIRECTIONS):
-            run = [start]
-            for sign in (1, -1):
-                site = shifted(start, step, sign)
-                while code(site) and len(run) <= len(ours):
-                    run.append(site)
-                    site = shifted(site, step, sign)
-            if len(run) == len(ours):
-                yield {code(site): site for site in run}
 
     def conclusions(self, search: Search) -> list[Site]:
         """The sentences that stand nearest to its numbers."""
