@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. docs/speed.md gives the method and the figures.
 
-python run.py benchmark [class] [own] [scale] [models] [lists] [page]
+python run.py benchmark [class] [own] [blank] [scale] [models] [lists] [page]
 """
 
 import io
@@ -13,13 +13,15 @@ import sys
 import tempfile
 import time
 import zipfile
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from tools.blank_files import Sample, counts, marked, marker_for, samples
 from workbook_builder.course.assignment import task_models
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.folder import read_class, workbook_path
@@ -27,7 +29,7 @@ from workbook_builder.course.lookup import scheme_of
 from workbook_builder.course.settings import course_file
 from workbook_builder.course.workers import run_all
 from workbook_builder.demo import handed_in, stories
-from workbook_builder.sheets.cells import Formula, Site, Value, by_sheet
+from workbook_builder.sheets.cells import Formula, Position, Site, Value, address, by_sheet
 from workbook_builder.xlsx.editor import Parts, write_cells
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.office import convert, find_office
@@ -69,10 +71,14 @@ def report(what: str, cost: Cost, **others: Cost) -> None:
     print(f"{what:<50}{cost.seconds:7.1f} s{memory:>9}   {', '.join(ratios)}", flush=True)
 
 
-def _hand_in(classroom: Classroom, folder: Path, member: Member) -> None:
+def _story(number: int) -> dict[str, Any]:
     """The demo's mistakes, taken in turn; every student hands in a whole file of their own."""
     usable = [story for story in stories() if not story.keys() & {"absent", "cut_short", "copies"}]
-    content = handed_in(classroom, member, usable[member.cipher % len(usable)])
+    return usable[number % len(usable)]
+
+
+def _hand_in(classroom: Classroom, folder: Path, member: Member) -> None:
+    content = handed_in(classroom, member, _story(member.cipher))
     (folder / f"{member.file}.xlsx").write_bytes(content)
 
 
@@ -186,6 +192,55 @@ def own_workbook(scratch: Path) -> None:
             run_all(partial(_hand_in_own, classroom, inbox, otherwise), classroom.students, JOBS)
             cost = measure("check", inbox, "--out", out, "--jobs", JOBS)
             report(f"{name}: check, {what}", cost, manual=checking)
+
+
+def _timed(sample: Sample, content: bytes | None = None) -> Cost:
+    start = time.perf_counter()
+    marked(sample, content)
+    return Cost(time.perf_counter() - start)
+
+
+def _padded(content: bytes, cells: int) -> bytes:
+    """With numbers and formulas in turn under its first sheet, as a simulation would have."""
+    parts, draw = Parts(content), random.Random(0)
+    added: dict[Position, Value | Formula] = {}
+    for k in range(cells // 2):
+        row, column = 1000 + k // 5, 2 * (k % 5)
+        added[row, column] = draw.random()
+        added[row, column + 1] = Formula(f"-1000*LN({address(row, column)})")
+    write_cells(parts, next(iter(parts.sheets())), added)
+    return parts.to_bytes()
+
+
+def blank_files(_: Path) -> None:
+    """In one process, and after a first pass, so that neither kind pays for start-up."""
+    tallies: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+    for sample in samples():
+        tallies[sample.set] += counts(sample, marked(sample))
+    for name, tally in tallies.items():
+        print(
+            name,
+            *(f"{kind} {verdict}: {n}" for (kind, verdict), n in sorted(tally.items())),
+            sep="\n  ",
+        )
+    manual, seconds = [x for x in samples() if x.course == "manual"], defaultdict[str, float](float)
+    for number, sample in enumerate(manual):
+        classroom = marker_for(sample.course, "guided").classroom
+        member = classroom.students[number % len(classroom.students)]
+        owner = sample._replace(id=member.id, level="guided")
+        for kind, story in (("right", {}), ("usual", _story(number))):
+            seconds[kind] += _timed(owner, handed_in(classroom, member, story)).seconds
+        seconds["blank"] += _timed(sample).seconds
+    right, usual = Cost(seconds["right"]), Cost(seconds["usual"])
+    report(f"{len(manual)} handouts, all right", right)
+    report(f"{len(manual)} handouts with the demo's mistakes", usual)
+    report(
+        f"{len(manual)} files begun from blank", Cost(seconds["blank"]), right=right, usual=usual
+    )
+    plain = next(x for x in manual if not x.slips)
+    costs = {n: _timed(plain, _padded(plain.content, n)) for n in (30_000, 120_000, 480_000)}
+    for cells, cost in costs.items():
+        report(f"one of them with {cells:,} more cells", cost, first=costs[30_000])
 
 
 def repacked(path: Path, part: str, old: bytes, new: bytes) -> bytes:
@@ -327,6 +382,7 @@ if __name__ == "__main__":
         "own": own_workbook,
         "scale": scale,
         "models": models,
+        "blank": blank_files,
         "lists": lists,
         "page": page,
     }

@@ -104,7 +104,8 @@ class Directory:
         }
         surnames = {word for text in texts for word in words_of(text)} & self._by_surname.keys()
         namesakes = [member for word in surnames for member in self._by_surname[word]]
-        guess = _only(m for m in namesakes or students if m.cipher in ciphers) or _only(namesakes)
+        fitting = [x for x in students if x.cipher in ciphers] if ciphers else namesakes
+        guess = _only(fitting) or _only(x for x in fitting if x in namesakes)
         return _only(by_id), _only(by_name), guess
 
     def _in_part(self, part: str) -> tuple[list[Member], list[Member]]:

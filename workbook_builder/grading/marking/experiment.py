@@ -204,8 +204,8 @@ class _Experiment:
     def _moved_by_spelt_givens(self) -> set[Cell]:
         """Where givens are typed into the formulas, it is there that they are nudged."""
         work, moved = self.work, set[Cell]()
-        cells = {x: work.entry(x) for x in self.still if not self._spells_itself(x)}
-        for trial in _TRIALS[:2] if cells else ():
+        cells = {cell: work.entry(cell) for cell in self.still}
+        for trial in _TRIALS[:2]:
             formulas = {x: _nudged_in(x, some, trial) for x, some in work.located.spelt.items()}
             seen = self.book.trial(formulas, {entry.site for entry in cells.values()})
             moved |= {x for x, y in cells.items() if self._has_moved(x, scaled(seen[y.site], y))}

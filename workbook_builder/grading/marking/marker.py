@@ -45,7 +45,8 @@ from .handout import adapted, as_shown, is_blank_in, is_handout, located_in, wor
 from .items import blank_item, common_slips, scored_items
 from .origins import pasted_flags
 from .own_layout import (
-    doubt_what_is_carried,
+    doubt_what_may_be_anothers,
+    doubt_what_may_be_carried,
     file_to_search,
     has_other_formulas,
     layout_flags,
@@ -233,8 +234,9 @@ class Marker:
         for found, own in zip(founds, flags):
             problem, work = found.problem, judged(found.problem, found.located)
             carry_along_own_formulas(book, work)
+            doubt_what_may_be_carried(work, found, file)
             if any(flag.name == "other_variant" for flag in own):
-                doubt_what_is_carried(work)
+                doubt_what_may_be_anothers(work)
             mark.flags += own
             mark.layouts[problem.name] = found.choices
             items[problem.name] = self._score(mark, book, work, problem.level)

@@ -37,10 +37,19 @@ def file_to_search(book: Book, ours: Collection[Site]) -> File:
     return file
 
 
-def doubt_what_is_carried(work: Work) -> None:
+def doubt_what_may_be_anothers(work: Work) -> None:
     """Another cipher's work follows from its own first step, and that is no slip."""
     for cell in [cell for cell, verdict in work.verdicts.items() if verdict == "carried"]:
         work.overrule(cell, "review", "cause_other_variant")
+
+
+def doubt_what_may_be_carried(work: Work, found: Found, file: File) -> None:
+    """A wrong answer may follow, by a route of their own, from one that was not found."""
+    unfound = {x for some in found.likeliest.values() for y in some[:1] for x in y.sites.values()}
+    wrong = [cell for cell, verdict in work.verdicts.items() if verdict == "wrong"]
+    for cell in wrong if unfound else ():
+        if cell[0] not in found.likeliest and unfound & file.wiring.behind(work.entry(cell).site):
+            work.overrule(cell, "review", "cause_upstream")
 
 
 def point_to_likeliest(items: Mapping[str, Item], work: Work, found: Found, file: File) -> None:

@@ -68,6 +68,8 @@ class Focus:
     def guesses(self) -> list[tuple[str, Spot]]:
         """The likeliest places that have as many cells as the item, each with one of its cells."""
         item, sheets = self.items[self.item], self.sheet.drawn.sheets
+        if item.cause and item.cause.key == "cause_crossed":  # the cells are not what is in doubt
+            return []
         return [
             (cells, spot)
             for cells, spot in zip(item.likeliest or (), item.spots)

@@ -1,6 +1,7 @@
 """The words that a student put beside a cell, and whether they name one of our quantities."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
@@ -22,7 +23,7 @@ _SHARE_OF_WORDS = 0.6
 def symbol_in(text: str) -> str:
     """`P_1(t), %` and `Р1 =` are both `p1`."""
     head = re.split(r"[,=:]", text)[0]
-    return as_code(re.sub(r"\(t\)|[\W_]", "", plain(head) if "_" in head else head))
+    return as_code(re.sub(r"\(t\)|[\W_]", "", unicodedata.normalize("NFKC", head)))
 
 
 @lru_cache(maxsize=4096)

@@ -31,3 +31,7 @@ class File:
         """In a cell of its own, or typed into a formula. A long list has all kinds of numbers."""
         is_alone = not all(map(self.wiring.is_in_list, self.pool.holding(value)))
         return is_alone or rounded(value) in self.wiring.constants
+
+    def has_given(self, value: float) -> bool:
+        """It may stand as its complement, as its inverse, or in per cent."""
+        return value in (0, 1) or any(map(self.holds, (value, 1 - value, 1 / value, 100 * value)))

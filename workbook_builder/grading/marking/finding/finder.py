@@ -86,6 +86,7 @@ def _take_what_is_proved(searches: Sequence[Search], pointed: Pointed) -> None:
         shown = _named_in(search, pointed)
         for name in (name for name in search.sought() if name not in shown):
             offer = search.best_for_reference(name)
+            search.has_a_part |= bool(offer and offer.match.is_sure)
             if offer and offer.is_settled and is_matrix(search.items[name]):
                 search.take(offer)  # which may show the way, and so spare trying them all again
             elif offer and offer.is_settled:

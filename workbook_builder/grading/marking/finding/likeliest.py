@@ -20,10 +20,13 @@ _ROUGHLY = 0.2
 
 def likeliest(search: Search, name: str) -> list[Match]:
     """For an item of numbers."""
-    distinct: list[Match] = []
-    for match in islice(_guesses(search, name), 10 * _MOST):
+    target, distinct = next(search.targets(name))[1], list[Match]()
+    for match in islice(_guesses(search, name, target), 20 * _MOST):
         sites = set(match.sites.values())
-        if sites and all(sites.isdisjoint(other.sites.values()) for other in distinct):
+        cells = ((at, match.sites[at]) for at in target.places if at in match.sites)
+        own = sum(not target.is_something_else(at, site) for at, site in cells)
+        is_new = all(sites.isdisjoint(other.sites.values()) for other in distinct)
+        if is_new and 2 * own > len(target.places):
             distinct.append(match)
         if len(distinct) == _MOST:
             break
@@ -45,13 +48,12 @@ def other_places(search: Search, name: str, target: Target) -> list[Match]:
     return [Match({at: site}, {at}) for site in cells[:_MOST_TRIED]]
 
 
-def _guesses(search: Search, name: str) -> Iterator[Match]:
+def _guesses(search: Search, name: str, target: Target) -> Iterator[Match]:
     file, item = search.file, search.items[name]
-    target = next(search.targets(name))[1]
     offer = search.best(name, search.targets(name))
     if item.shape[1] == 1:
         yield from other_places(search, name, target)[:2]
-    if offer and target.places[1:]:
+    if offer and target.places[1:] and 2 * len(offer.match.right) >= len(offer.match.sites):
         yield offer.match
     captioned = [site for _, site in file.captions.named(search.model.term(item))]
     suspected = list(suspects(search, name, target))

@@ -7,12 +7,12 @@ from workbook_builder.grading.marking.problem import Problem
 from workbook_builder.grading.records import Choices
 from workbook_builder.sheets.cells import Site, listed
 from workbook_builder.sheets.quantity import Quantity, Role
-from workbook_builder.text.digits import is_number
+from workbook_builder.text.digits import is_number, is_rounded_from
 from workbook_builder.xlsx.reader import Entry
 
 from .choices import choice_in
 from .likeliest import likeliest
-from .pool import rounded
+from .pool import Known
 from .samples import Sample, sketch_of, stray_sample
 from .search import Search, numbers_of
 from .target import Match
@@ -20,6 +20,7 @@ from .wiring import LONG
 from .witnesses import rivals_of
 from .words import Words
 
+_COPIED = 0.002  # how far a number that is copied by eye may be off
 _MOST_COPIES = 50  # of one given
 
 
@@ -109,19 +110,33 @@ def _add_conclusions(found: Found, search: Search, words: Words) -> None:
 
 
 def _spelt(search: Search) -> dict[Site, set[float]]:
-    """The formulas that have givens typed into them, among the answers and near behind them."""
-    wiring, supplied = (
-        search.file.wiring,
-        (x for x in search.model.quantities.values() if x.supplied),
-    )
-    grids = (search.supplied(x) for x in supplied if x.role is Role.GIVEN or x.value is not None)
-    givens = {rounded(abs(x)) for grid in grids for x in numbers_of(grid)} - {0, 1}
+    """The answers' formulas, and those near behind them, with the inputs that are typed into them.
+
+    A given is one, and so is an earlier answer that was copied by eye.
+    """
+    wiring, numbers, inputs = search.file.wiring, search.file.pool.numbers, Known()
+    for quantity in search.model.quantities.values():
+        if quantity.role is Role.GIVEN or (quantity.supplied and quantity.value is not None):
+            inputs.add(map(abs, numbers_of(search.supplied(quantity))))
     matches = list(filter(None, map(search.match, search.items)))
     sites = {site for match in matches for site in match.sites.values()}
-    few = (match for match in matches if len(match.sites) <= LONG)
-    sites.update(*(wiring.behind(site) for match in few for site in match.sites.values()))
-    typed_in = {site: wiring.typed_in([site]) & givens for site in sites if wiring.is_worked(site)}
-    return {x: some for x, some in typed_in.items() if some and not wiring.book.is_in_array(x)}
+    few = [site for match in matches if len(match.sites) <= LONG for site in match.sites.values()]
+    answers = Known()
+    answers.add(abs(numbers[site]) for site in few if site in numbers)
+
+    def is_input(number: float, site: Site) -> bool:
+        value = abs(numbers.get(site, 0))
+        is_itself = abs(number - value) <= _COPIED * min(value, abs(1 - value))
+        is_itself |= is_rounded_from(number, value, least_decimals=3)
+        is_copied = number != float(f"{number:.1g}") and answers.has(number, _COPIED * number)
+        return number not in (0, 1) and not is_itself and (inputs.has(number) or is_copied)
+
+    spelt = {
+        site: {number for number in wiring.typed_in([site]) if is_input(number, site)}
+        for site in sites.union(*map(wiring.behind, few))
+        if wiring.is_worked(site) and not wiring.book.is_in_array(site)
+    }
+    return {site: some for site, some in spelt.items() if some}
 
 
 def _givens(search: Search, sample: Sample | None) -> dict[Entry, str]:

@@ -12,6 +12,7 @@ from .matrices import arranged, best_order, is_matrix
 from .search import Offer, Search
 from .target import PERCENT, SURE, Match, Target
 from .wiring import LONG
+from .witnesses import in_order_of_keys
 
 
 def offer_in(search: Search, name: str, areas: Sequence[Area]) -> Offer | None:
@@ -41,6 +42,9 @@ def _readings(
         return
     if item.digits == CODE or item.choices:
         yield _as_words(search, item, sites)
+        return
+    if columns == 1 and (keyed := in_order_of_keys(search, item.name, sites)):
+        yield _match(target, [keyed])
         return
     is_free = rows <= LONG and not search.is_ordered(item.name)
     for order in (by_columns, sites):

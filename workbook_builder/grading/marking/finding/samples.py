@@ -55,7 +55,7 @@ def own_sample(file: File, problem: Problem) -> Sample | None:
     issued, name = Search(file, problem), problem.task.sample.name
     others = [numbers[0] for key, numbers in issued.givens.items() if key != name]
     most = _found_in(issued)
-    if 2 * most > len(issued.items) or not all(map(file.holds, others)):
+    if 2 * most > len(issued.items) or not all(map(file.has_given, others)):
         return None
     best, is_copied = None, bool(issued.copies_of(problem.model.quantities[name]))
     for sites in islice(drawn_numbers(file, len(issued.givens[name])), _MOST_TRIED):

@@ -54,6 +54,8 @@ class Search:
         self.structure = Structure(self.model)
         self.precedents = Precedents(self.model)
         self.items = {x.name: x for x in self.model.marked()}
+        self.has_a_part = False
+        """Some table of it is surely in the file, right or not."""
         self.doubted: dict[str, str] = {}
         """Items that are left to the teacher whatever is found, with the key of the cause."""
         self._expected: dict[str, tuple[list[Grid], tuple[Grid, Grid] | None]] = {}

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import islice
 
 from workbook_builder.sheets.cells import Grid
 from workbook_builder.sheets.quantity import Quantity
@@ -16,10 +17,11 @@ from .wiring import LONG
 
 _SOME_GIVENS = 4  # bits
 _SOME = 3  # cells
+_SOME_KINDS = 8  # of formula
 
 
 def has_trace(search: Search, searches: Sequence[Search]) -> bool:
-    """Its givens or its words are there, or a sheet of work that no other task accounts for."""
+    """Its givens or its words are there, or a part of an answer, or work of no other task."""
     file, done = search.file, [x for x in searches if any(map(x.match, x.items))]
     theirs = {choice for other in done for x in other.items.values() for choice in x.choices}
     own = (x for x in search.items.values() if x.choices and theirs.isdisjoint(x.choices))
@@ -28,9 +30,21 @@ def has_trace(search: Search, searches: Sequence[Search]) -> bool:
         return True
     if _bits_of_givens(search, searches) >= _SOME_GIVENS:
         return True
-    formulas = Counter(site[0] for site, entry in file.pool.entries.items() if entry.formula)
-    used = {site[0] for site in file.taken}
-    return any(count >= _SOME for sheet, count in formulas.items() if sheet not in used)
+    return search.has_a_part or _has_other_work(file)
+
+
+def _has_other_work(file: File) -> bool:
+    """Formulas that neither lead to an answer that is found nor follow from one."""
+    wiring, used = file.wiring, {site[0] for site in file.taken}
+    formulas = [site for site, entry in file.pool.entries.items() if entry.formula]
+    if any(n >= _SOME for sheet, n in Counter(x[0] for x in formulas).items() if sheet not in used):
+        return True
+    firsts = (site for match in file.found.values() for site in list(match.sites.values())[:LONG])
+    known = set(file.taken).union(*map(wiring.behind, firsts))
+    usual = {wiring.shape(site) for site in known}
+    kinds = {wiring.shape(site): site for site in formulas if wiring.shape(site) not in usual}
+    others = (x for x in kinds.values() if file.taken.keys().isdisjoint(wiring.behind(x)))
+    return len(list(islice(others, _SOME_KINDS))) == _SOME_KINDS
 
 
 def has_their_givens(search: Search, searches: Sequence[Search]) -> bool:
@@ -72,11 +86,8 @@ def on_other_givens(search: Search) -> set[str]:
     proved = (name for name, item in search.items.items() if search.match(name) and not item.typed)
     used = {source for name in proved for source in structure.all_sources(name)}
 
-    def is_there(value: float) -> bool:
-        return value in (0, 1) or any(map(file.holds, (value, 1 - value, 100 * value, 1 / value)))
-
     def is_lacking(name: str, numbers: list[float]) -> bool:
-        if name in used or 2 * sum(map(is_there, numbers[:LONG])) > len(numbers[:LONG]):
+        if name in used or 2 * sum(map(file.has_given, numbers[:LONG])) > len(numbers[:LONG]):
             return False
         return not search.copies_of(search.model.quantities[name])
 

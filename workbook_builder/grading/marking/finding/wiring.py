@@ -80,7 +80,7 @@ class Wiring:
         return set(map(rounded, held)) | self.typed_in([site, *cells])
 
     def typed_in(self, sites: Iterable[Site]) -> set[float]:
-        shapes = set(filter(None, map(self._shape, sites)))
+        shapes = set(filter(None, map(self.shape, sites)))
         return {rounded(x) for shape in shapes for x in numbers_in(shape, is_formula=True)}
 
     @cached_property
@@ -88,7 +88,7 @@ class Wiring:
         """Every number that is typed into a formula."""
         return self.typed_in(site for site, x in self.pool.entries.items() if x.formula)
 
-    def _shape(self, site: Site) -> str | None:
+    def shape(self, site: Site) -> str | None:
         """Equal along a filled column. It is empty for a typed number, and None for no number."""
         if site not in self._shapes:
             formula = self.pool.entry(site).formula
@@ -101,10 +101,10 @@ class Wiring:
     def _run(self, site: Site, step: Position) -> int:
         """How many cells in a row are like it."""
         if (site, step) not in self._runs:
-            run, shape = [site], self._shape(site)
+            run, shape = [site], self.shape(site)
             for sign in (1, -1) if shape is not None else ():
                 cell = shifted(site, step, sign)
-                while self._shape(cell) == shape:
+                while self.shape(cell) == shape:
                     run.append(cell)
                     cell = shifted(cell, step, sign)
             self._runs |= dict.fromkeys(((cell, step) for cell in run), len(run))

@@ -1,11 +1,11 @@
 """What speaks for a match that its numbers alone do not prove, and what speaks against one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from workbook_builder.sheets import CODE
 from workbook_builder.sheets.cells import Position, Site, as_code
 from workbook_builder.sheets.quantity import Role
-from workbook_builder.text.digits import is_number
 
 from .captions import symbol_in
 from .lines import parallels, step_of
@@ -137,18 +137,24 @@ def _symbols(search: Search) -> Iterator[tuple[str, str, str]]:
 
 def _is_misordered(search: Search, name: str) -> bool:
     """The keys of its rows stand beside it, and give its numbers to other rows."""
-    match, item, pool = search.match(name), search.items[name], search.file.pool
+    match, numbers = search.match(name), search.file.pool.numbers
+    sites = [site for at, site in sorted(match.sites.items()) if at[1] == 0] if match else []
+    if step_of(sites) or not (keyed := in_order_of_keys(search, name, sites)):
+        return False
+    return any(
+        rounded(numbers.get(x, 0)) != rounded(numbers.get(y, 0)) for x, y in zip(sites, keyed)
+    )
+
+
+def in_order_of_keys(search: Search, name: str, sites: Sequence[Site]) -> list[Site] | None:
+    """A line's cells as our rows, if the headings of our rows stand beside it."""
+    item, pool = search.items[name], search.file.pool
     keys = [x for x in search.structure.tables[name][:1] if x.role is Role.LABEL]
-    if not match or not keys or is_matrix(item) or item.digits == CODE:
-        return False
-    sites = [site for at, site in sorted(match.sites.items()) if at[1] == 0]
-    if step_of(sites) or not step_of(sorted(sites)):
-        return False
-    ours = [line[0] for line in search.supplied(keys[0])]
-    right = [rounded(x[0]) if is_number(x[0]) else x[0] for x in search.problem.right[name]]
-    by_key = dict(zip(map(as_code, ours), right))
-    for line, _ in zip(parallels(sites), range(_NEAREST_KEYS)):
-        theirs = [as_code(pool.entry(site).value) for site in line]
-        if sorted(theirs) == sorted(by_key):
-            return [by_key[key] for key in theirs] != right
-    return False
+    if not keys or is_matrix(item) or item.digits == CODE or not step_of(sorted(sites)):
+        return None
+    ours = [as_code(line[0]) for line in search.supplied(keys[0])]
+    for line in islice(parallels(sites), _NEAREST_KEYS):
+        theirs = {as_code(pool.entry(key).value): site for key, site in zip(line, sites)}
+        if sorted(theirs) == sorted(ours):
+            return [theirs[key] for key in ours]
+    return None

@@ -1,0 +1,93 @@
+"""A file begun from blank is an attempt like any other: its owner, its record, its return."""
+
+import io
+
+import openpyxl
+import pytest
+
+from tests.grading.finding.layouts import STANDBY, own_sample, scattered, standby
+from tests.support import edited
+from tests.term import Term, rows_of, saved_at
+
+PEOPLE = [("ИС-2107", "Образцов Первый Пробович"), ("ИС-2152", "Примеров Второй Пробович")]
+SLIP = {"P4": "=$B$2*{P2}"}
+
+
+@pytest.fixture(scope="module")
+def people(tmp_path_factory):
+    return Term.begun(tmp_path_factory.mktemp("people"), STANDBY, PEOPLE)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"D1": "Выполнил: Образцов П.П., гр. 21"},
+        {"D1": "первый образцов"},
+        {"D1": "Шифр", "F1": "ис-2107"},
+        {"D1": "РГР (ИС-2107)"},
+        {"D1": "Образцов"},
+        {"D1": "Вариант №7", "D2": "Проверил: Примеров А.Б."},
+    ],
+)
+def test_the_owner_may_be_named_in_the_cells(people, cells):
+    assert people.mark(standby(cells=cells), "Книга1.xlsx").student == people.member().key
+
+
+def test_a_file_that_names_nobody_or_two_is_listed(tmp_path):
+    term = Term.begun(tmp_path, STANDBY, PEOPLE)
+    term.hand_in("a.xlsx", standby())
+    term.hand_in("b.xlsx", standby(cells={"D1": "Образцов П.П.", "D2": "Примеров В.П."}))
+    students, unmatched = term.check()
+    assert {x["status"] for x in students.values()} == {"missing"} and len(unmatched) == 2
+
+
+def test_a_friends_file_under_a_new_name_never_displaces_the_friends(tmp_path):
+    term = Term.begun(tmp_path, STANDBY, PEOPLE)
+    term.hand_in("Образцов.xlsx", standby(cells={"D1": "Образцов П.П."}))
+    term.hand_in("Примеров.xlsx", standby(cells={"D1": "Образцов П.П.", "D2": "."}))
+    first, second = term.check()[0].values()
+    assert (first["score"], second["score"], second["grade"]) == (10, 0, None)
+    assert "shared_origin" in first["flags"] and "other_variant" in second["flags"]
+
+
+def test_the_reports_give_the_cells_and_the_returned_file_is_marked_again(tmp_path):
+    term = Term.begun(tmp_path, STANDBY)
+    work = saved_at(standby(changes=SLIP, lives=["=1.1/B1"]), "2026-03-01T12:00:00Z")
+    student = term.mark_file("07.xlsx", work)
+    assert (student["grade"], student["flags"]) == (None, ["own_layout"])
+    assert student["items"]["standby_p"]["cells"] == ["Work!B5:F18"]
+    (waiting,) = rows_of(term.gradebook, "Review")
+    assert waiting["Item"] == "standby_mean_life" and "not found" in waiting["Cause"]
+
+    returned = (term.out / "feedback" / "07.xlsx").read_bytes()
+    sheet = openpyxl.load_workbook(io.BytesIO(returned))["Work"]
+    noted = [cell.coordinate for row in sheet.iter_rows() for cell in row if cell.comment]
+    assert noted == [f"E{row}" for row in range(5, 19)]
+
+    def mend(book):
+        right = openpyxl.load_workbook(io.BytesIO(standby()))["Work"]
+        for cell in (cell for row in right.iter_rows() for cell in row):
+            book["Work"][cell.coordinate].value = cell.value
+
+    again = term.mark_file("07 again.xlsx", edited(returned, mend))
+    assert (again["score"], again["grade"], len(again["attempts"])) == (10, "5", 2)
+
+
+def test_two_students_with_one_sample_are_both_flagged(tmp_path):
+    term = Term.begun(
+        tmp_path, {"lifetest": {"inputs": {"units": 40, "plans": [20]}}}, ["07", "12", "25"]
+    )
+    for student, sample in (("07", 1), ("12", 2), ("25", 1)):
+        content = scattered(term, "lifetest", int(student), student, own_sample(sample))
+        term.hand_in(f"{student}.xlsx", content)
+    students = term.check()[0]
+    assert ["shared_origin" in x["flags"] for x in students.values()] == [True, False, True]
+    assert "same as those of 25" in students["07"]["evidence"][-1]["text"]
+
+
+def test_their_sentences_are_the_conclusions(tmp_path):
+    term = Term.begun(tmp_path, {"standby": {"item_points": {"conclusions": 2}}})
+    words = "A cold reserve is the best of all, but only if the switch works."
+    item = term.mark(standby(cells={"A21": words}), "07.xlsx").items["standby_conclusions"]
+    assert (item.verdict, item.words) == ("review", words)
+    assert term.mark(standby(), "07.xlsx").items["standby_conclusions"].verdict == "review"
