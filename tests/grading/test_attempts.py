@@ -9,7 +9,7 @@ import pytest
 from tests.support import edited, exhaustive, named_cells, zipped
 from tests.term import TWO_TASKS, WORSE, Term, rows_of, saved_at
 from workbook_builder import InputError, build, check
-from workbook_builder.grading.marking import marker
+from workbook_builder.grading.marking import all_tasks, marker
 from workbook_builder.xlsx.office import convert
 
 MARCH = [f"2026-03-{day:02d}T12:00:00" for day in range(1, 32)]
@@ -319,7 +319,7 @@ def test_a_release_that_marks_otherwise_says_whose_marks_it_changes(term, monkey
     def lenient(book, work):
         work.verdicts.update(dict.fromkeys(work.verdicts, "correct"))
 
-    monkeypatch.setattr(marker, "find_typed", lenient)
+    monkeypatch.setattr(all_tasks, "find_typed", lenient)
     monkeypatch.setattr(marker, "digest_with_release", lambda *parts: "a later release")
     said = term.say("check")
     assert "07: was 16 of 20, grade 4; now 20 of 20, grade 5 (+4)" in said and "12:" not in said

@@ -24,9 +24,10 @@ from .history import History, described, history_of
 from .inherit import inherit
 from .intake.attempts import unknown_copies
 from .intake.identity import Directory
+from .leftovers import Unmatched, all_unmatched_files
 from .marks import Found, bring_up_to_date, mark_as_theirs, mark_files
 from .proof import prove
-from .records import Shown, Unmatched, all_unmatched_files
+from .records import Shown
 from .reporting import Reports, new_results
 from .reports.gradebook.file import GradebookFile
 from .reports.moodle import Exported, export_grades, export_handouts

@@ -17,17 +17,16 @@ from workbook_builder.text.messages import Message
 from workbook_builder.text.times import now
 
 from .intake.attempts import unknown_copies
+from .leftovers import Leftovers, Unmatched
 from .marks import bring_up_to_date, mark_files
 from .records import (
     WHOLE,
     Flag,
     HandedIn,
     Item,
-    Leftovers,
     Marked,
     Ruling,
     Shown,
-    Unmatched,
     Unreadable,
     Writing,
     copy_of,

@@ -21,20 +21,10 @@ from workbook_builder.text.messages import Message, Phrase, cause_of
 from .check import take_rulings
 from .inherit import inherit
 from .intake.pointers import pointers_in
+from .leftovers import Dismissed, Leftovers, Unmatched, all_unmatched_files
 from .marking.marker import Marker
 from .marks import bring_up_to_date
-from .records import (
-    WHOLE,
-    Dismissed,
-    HandedIn,
-    Leftovers,
-    Marked,
-    Result,
-    Ruling,
-    Shown,
-    Unmatched,
-    all_unmatched_files,
-)
+from .records import WHOLE, HandedIn, Marked, Result, Ruling, Shown
 from .reports.alike import Question, questions_of
 from .reports.gradebook.file import GradebookFile
 from .reports.suspicions import Case, cases_among

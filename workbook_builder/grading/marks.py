@@ -21,21 +21,9 @@ from workbook_builder.text.times import end_of, now
 from .intake.attempts import Intake, Reading, keep_copies, lacks_copy
 from .intake.pointers import pointers_in
 from .intake.submissions import Submission, converted, find_submissions
+from .leftovers import Dismissed, Leftovers, Unmatched, unmatched_copy, unmatched_files
 from .marking.marker import Job, Marker
-from .records import (
-    Dismissed,
-    Flag,
-    HandedIn,
-    Leftovers,
-    Marked,
-    Ruling,
-    Unmatched,
-    copy_of,
-    file_names,
-    note,
-    unmatched_copy,
-    unmatched_files,
-)
+from .records import Flag, HandedIn, Marked, Ruling, copy_of, file_names, note
 
 _LEEWAY = timedelta(days=1)  # for time zones, and for a date that was given with no time
 

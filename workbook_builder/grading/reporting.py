@@ -12,7 +12,8 @@ from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message
 
 from .history import change
-from .records import Result, Shown, unmatched_files
+from .leftovers import unmatched_files
+from .records import Result, Shown
 from .reports.gradebook.file import GradebookFile
 from .reports.gradebook.tables import Tables
 from .reports.gradebook.writing import gradebook

@@ -9,17 +9,8 @@ from pathlib import Path
 from workbook_builder.course.folder import COPIES
 from workbook_builder.course.ledger import Ledger
 from workbook_builder.files import copy_file
-from workbook_builder.grading.records import (
-    Flag,
-    HandedIn,
-    Marked,
-    Note,
-    Unmatched,
-    Unreadable,
-    copy_of,
-    note,
-    unmatched_copy,
-)
+from workbook_builder.grading.leftovers import Unmatched, unmatched_copy
+from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Unreadable, copy_of, note
 
 from .identity import Directory
 from .moodle_folders import MOODLE_FOLDER

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from workbook_builder.grading.intake.locate import UNFOUND
 from workbook_builder.grading.records import Flag, Item, Spot, note
 from workbook_builder.sheets.cells import Site, areas_of, cell_name, listed
 from workbook_builder.text.language import LANGUAGES
@@ -66,7 +67,9 @@ def point_to_likeliest(items: Mapping[str, Item], work: Work, found: Found, file
         cells = "; ".join(listed(match.sites.values(), most=4) for match in matches)
         cause = found.causes.get(name) or ("found_in_part" if item.placed else "unfound")
         cause = "no_likely_cell" if cause == "unfound" and not matches else cause
-        item.cause = note(f"cause_{cause}", cells=cells or "—")
+        entries = work.located.cells(name)
+        counts = {"found": sum(x is not UNFOUND for x in entries), "count": len(entries)}
+        item.cause = note(f"cause_{cause}", cells=cells or "—", **counts)
         if not matches or name not in work.items:
             continue
         item.sheet, item.more = item.sheet or min(matches[0].sites.values())[0], ""

@@ -9,7 +9,8 @@ from datetime import datetime
 from typing import Any
 
 from workbook_builder.course.settings import Course
-from workbook_builder.grading.records import WHOLE, Item, Unmatched
+from workbook_builder.grading.leftovers import Unmatched
+from workbook_builder.grading.records import WHOLE, Item
 from workbook_builder.sheets import Wording
 from workbook_builder.sheets.cells import area, areas_of
 

@@ -5,8 +5,8 @@ from werkzeug.wrappers import Response
 
 from workbook_builder.course.students import key_of, words_of
 from workbook_builder.errors import InputError
+from workbook_builder.grading.leftovers import Unmatched
 from workbook_builder.grading.live import Snapshot
-from workbook_builder.grading.records import Unmatched
 from workbook_builder.text.messages import Message, cause_of
 from workbook_builder.text.times import read_time
 from workbook_builder.web import work

@@ -53,9 +53,11 @@ def with_its_wrong_cells(search: Search, offer: Offer) -> Match | None:
     guessed: dict[Position, Site] = {}
     for column in lacking:
         used = {*(site for line in found.values() for site in line), *guessed.values()}
-        if (line := _in_its_turn(found, column)) and _may_be_column(target, column, line, used):
-            sites |= dict(zip(_places(target, column), line))
-            found[column] = line
+        places = [_in_its_turn(found, column), *_on_other_sheets(search, list(found.values()))]
+        plain = [line for line in places if line and _may_be_column(target, column, line, used)]
+        if len(plain) == 1:
+            sites |= dict(zip(_places(target, column), plain[0]))
+            found[column] = plain[0]
         else:
             beside = [*found.values()][:1] or list(search.lines_beside(offer.name))
             lines = wrong_columns(search, offer.name, target, column, beside, used)
@@ -122,6 +124,13 @@ def _in_its_turn(found: dict[int, list[Site]], column: int) -> list[Site] | None
 
     is_even = all(line == predicted(number) for number, line in found.items())
     return predicted(column) if is_even else None
+
+
+def _on_other_sheets(search: Search, found: list[list[Site]]) -> list[list[Site]]:
+    """Where a column would be, if the others have a sheet each and the same cells on it."""
+    if len(found) < 2 or len({tuple(at for _, at in line) for line in found}) > 1:
+        return []
+    return [[(sheet, at) for _, at in found[0]] for sheet in search.file.wiring.book.sheets]
 
 
 def _may_be_column(target: Target, column: int, line: list[Site], used: set[Site]) -> bool:

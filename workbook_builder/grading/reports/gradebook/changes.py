@@ -9,7 +9,8 @@ from pathlib import Path
 from workbook_builder.course.classroom import issued
 from workbook_builder.course.ledger import Ledger
 from workbook_builder.errors import InputError
-from workbook_builder.grading.records import WHOLE, Decision, Ruling, Shown, unmatched_files
+from workbook_builder.grading.leftovers import unmatched_files
+from workbook_builder.grading.records import WHOLE, Decision, Ruling, Shown
 from workbook_builder.grading.reports.tally import class_totals
 from workbook_builder.sheets import Wording
 from workbook_builder.text.digits import is_number

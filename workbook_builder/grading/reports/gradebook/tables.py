@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbook_builder.course.settings import Course
-from workbook_builder.grading.records import Item, Unmatched
+from workbook_builder.grading.leftovers import Unmatched
+from workbook_builder.grading.records import Item
 from workbook_builder.grading.reports.counting import Attempt
 from workbook_builder.grading.reports.mistakes import MISTAKES, mistakes_of
 from workbook_builder.grading.reports.totals import Total, task_title

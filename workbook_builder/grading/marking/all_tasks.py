@@ -1,0 +1,160 @@
+"""Marks every task of one file as one student's work, in a handout's cells or by its values."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from workbook_builder.authored.files import blank_handout
+from workbook_builder.course.classroom import Member
+from workbook_builder.course.lookup import scheme_of, task_of
+from workbook_builder.course.settings import Course
+from workbook_builder.grading.intake.identity import Directory
+from workbook_builder.grading.intake.locate import Located
+from workbook_builder.grading.intake.pointers import areas_in
+from workbook_builder.grading.records import (
+    Item,
+    Marked,
+    Writing,
+)
+from workbook_builder.sheets import Chart, Essay, Wording
+from workbook_builder.sheets.cells import Site, is_blank
+from workbook_builder.sheets.model import Model, defined_name
+from workbook_builder.tasks.slips import Answers
+from workbook_builder.text.notation import plain
+from workbook_builder.xlsx.package import chart_count
+from workbook_builder.xlsx.parts import Parts
+from workbook_builder.xlsx.reader import Book
+
+from .evidence import Comparisons, reading_flags
+from .experiment import find_typed
+from .finding.finder import find
+from .handout import as_shown, is_blank_in, is_handout, located_in, work_in_handout
+from .items import common_slips, scored_items
+from .own_layout import (
+    doubt_what_may_be_anothers,
+    doubt_what_may_be_carried,
+    file_to_search,
+    has_other_formulas,
+    layout_flags,
+    point_to_likeliest,
+)
+from .own_route import carry_along_own_formulas
+from .problem import Problem
+from .rivals import doubt_strays
+from .traits import traits_of
+from .verdicts import judged
+from .work import Work
+
+
+@dataclass
+class AllTasks:
+    book: Book
+    member: Member
+    mark: Marked
+    """It is filled in."""
+    directory: Directory
+    comparisons: Comparisons
+    pointed: Mapping[str, str]
+    """The teacher's cells, by item."""
+
+    def run(self, problems: list[Problem]) -> bool:
+        """False for a file that has nothing of this student's assignment."""
+        works, ours = self._in_handout(problems)
+        sought = self._to_be_sought(problems, works, ours)
+        items = self._in_own_layout(sought, ours) if sought else {}
+        if not works and not items:
+            return False
+        for problem in problems:
+            found = items.get(problem.name) or self._scored_in_handout(works[problem.name], problem)
+            self.mark.items |= {defined_name(problem.name, x): item for x, item in found.items()}
+        return True
+
+    def _in_handout(self, problems: list[Problem]) -> tuple[dict[str, Work], set[Site]]:
+        """By task, and the handout's own cells. There are none if the file is no handout."""
+        book, located = self.book, [located_in(self.book, problem) for problem in problems]
+        if not is_handout(book, problems, located) or not any(x.entries for x in located):
+            return {}, set()
+        works = {x.name: work_in_handout(book, x, cells) for x, cells in zip(problems, located)}
+        read = [work.located for work in works.values()]
+        taken = {entry.site for x in read for name in x.entries for entry in x.cells(name)}
+        for work in works.values():
+            doubt_strays(book, work, taken, self.directory.mark_in)
+        charts = sum(isinstance(block, Chart) for x in problems for block in as_shown(x).blocks())
+        if scheme := scheme_of(problems[0].course):
+            charts += chart_count(Parts(blank_handout(scheme)).zip)
+        self.mark.charts = max(0, self.mark.charts - charts)
+        return works, taken.union(*(x.steps for x in read))
+
+    def _to_be_sought(
+        self, problems: list[Problem], works: Mapping[str, Work], ours: set[Site]
+    ) -> list[Problem]:
+        """In a handout, the empty tasks, if there is other work. A teacher's own has it anyway."""
+        if not works:
+            return problems
+        empty = [x for x in problems if is_blank_in(works[x.name]) and not x.model.placement]
+        return empty if empty and has_other_formulas(self.book, ours) else []
+
+    def _scored_in_handout(self, work: Work, problem: Problem) -> dict[str, Item]:
+        carry_along_own_formulas(self.book, work)
+        items = self._scored(work, problem)
+        self.mark.flags += self.comparisons.input_flags(self.member, work)
+        self.mark.flags += self.comparisons.variant_flags(self.member, work, items)
+        return items
+
+    def _in_own_layout(
+        self, problems: list[Problem], ours: set[Site]
+    ) -> dict[str, dict[str, Item]]:
+        """By task. In a handout, only a task that is found is marked so."""
+        file, mark = file_to_search(self.book, ours), self.mark
+        pointed = {item: areas_in(cells, self.book.sheets) for item, cells in self.pointed.items()}
+        founds = [x for x in find(file, problems, pointed, bool(ours)) if x.has_trace or not ours]
+        flags = [list(self.comparisons.layout_flags(self.member, x, file)) for x in founds]
+        if not any(flags) and not any(found.is_theirs for found in founds):
+            return {}
+        mark.flags += layout_flags(founds)
+        mark.layouts, items = {x.problem.name: x.choices for x in founds}, {}
+        for found, own in zip(founds, flags):
+            work = judged(found.problem, found.located)
+            carry_along_own_formulas(self.book, work)
+            doubt_what_may_be_carried(work, found, file)
+            if any(flag.name == "other_variant" for flag in own):
+                doubt_what_may_be_anothers(work)
+            mark.flags += own
+            items[found.problem.name] = self._scored(work, found.problem)
+            point_to_likeliest(items[found.problem.name], work, found, file)
+        return items
+
+    def _scored(self, work: Work, problem: Problem) -> dict[str, Item]:
+        mark, model, slips = self.mark, work.model, _slips(problem.course, work)
+        if is_blank_in(work):
+            mark.blank.append(model.name)
+        mark.traits += traits_of(self.book, work, usual=set(slips))
+        find_typed(self.book, work)
+        items = scored_items(work, problem.course.marking, problem.level == "exam")
+        for name, item in items.items():
+            item.slips = slips.get(name, []) if item.verdict in ("wrong", "missing") else []
+        mark.writings += _writings(model, work.located)
+        mark.flags += reading_flags(model, work.located)
+        return items
+
+
+def _slips(course: Course, work: Work) -> dict[str, list[str]]:
+    """The usual mistakes that were made, by item."""
+    model, found = work.model, defaultdict(list)
+    if all(verdict == "correct" for verdict in work.verdicts.values()):
+        return {}
+    right, theirs, task = Answers(work.right), Answers(work.values), task_of(course, model.name)
+    for name in {cell[0] for cell, verdict in work.verdicts.items() if verdict == "wrong"}:
+        for key in common_slips(work.items[name], right, theirs):
+            found[name].append(Wording("grading", model.say.lang)(key))
+    for slip in task.slips(work.inputs, right, theirs) if task.slips else ():
+        found[slip.item].append(model.say(f"slip_{slip.key}", **slip.details))
+    return found
+
+
+def _writings(model: Model, located: Located) -> Iterator[Writing]:
+    for block in model.blocks():
+        if isinstance(block, Essay):
+            value = located.cut(block.quantity)[0][0].value
+            text = value.strip()[:5000] if isinstance(value, str) and not is_blank(value) else ""
+            yield Writing(task=model.name, prompt=plain(block.prompt), text=text)
