@@ -103,6 +103,14 @@ def test_rows_are_read_by_the_headings_beside_them(tmp_path):
     assert [x.cells for x in tab.student().items["standby_mean_life"].lost] == ["R6:R7"]
 
 
+def test_columns_are_read_by_their_headings(tmp_path):
+    term = Term.begun(tmp_path, STANDBY)
+    term.mark_file("07.xlsx", standby(cells={"C4": "P3", "D4": "P2"}))
+    tab = Tab(term.folder)
+    assert not tab.open(POINT).send("/cells", cells="B5:F18")
+    assert [x.cells for x in tab.student().items["standby_p"].lost] == ["C5:D18"]
+
+
 def test_by_dragging_in_a_browser(browser_page, tmp_path):
     marked(tmp_path)
     page = browser_page

@@ -132,7 +132,7 @@ def test_a_task_with_no_trace_is_missing_and_one_with_its_givens_is_for_review(t
     assert set(verdicts(mark).values()) == {"missing"} and mark.blank == ["lifetest"]
     assert "neither the data nor any answer" in mark.flags[1].evidence.text("en")
     begun = group.mark(standby(cells={"A30": 2000, "B30": 2.6}), "07.xlsx")
-    assert set(verdicts(begun).values()) == {"review"} and begun.blank == []
+    assert set(verdicts(begun).values()) == {"review"}
 
 
 def test_a_task_on_a_sheet_of_their_own_in_a_handout(tmp_path):
@@ -147,6 +147,9 @@ def test_a_task_on_a_sheet_of_their_own_in_a_handout(tmp_path):
     mark = term.mark(edited(term.work(without=["standby"]), add_sheet))
     assert set(verdicts(mark).items()) == {(f"standby_{x}", "review") for x in "pqw"}
     assert list(mark.layouts) == ["standby"]
+    mark = term.mark(edited(term.work(without=["standby_mean_life"]), add_sheet))
+    assert verdicts(mark) == {"standby_mean_life": "review"} and not mark.layouts
+    assert "Mine!D1" in mark.items["standby_mean_life"].cause.text("en")
 
 
 def test_a_task_on_the_teachers_own_workbook(tmp_path):

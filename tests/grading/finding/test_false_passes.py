@@ -122,3 +122,16 @@ def test_a_choice_counts_only_if_it_is_the_one_that_was_made(tmp_path, words, ve
 
     mark = group.mark(edited(content, write), "07.xlsx")
     assert mark.items["lifetest_ks_verdict"].verdict == verdict
+
+
+def test_right_numbers_under_each_others_names_go_to_review(group):
+    say = group.marker._problem(group.member(), "standby", "guided", "en").model.say
+    heads = {f"{x}4": say.term("q" if x < "G" else "p").label for x in "BCDEFGHIJK"}
+    assert verdicts(group.mark(standby(cells=heads), "07.xlsx")) == dict.fromkeys(
+        ["standby_p", "standby_q"], "review"
+    )
+
+
+def test_a_table_that_is_right_only_some_rows_further_down_earns_nothing(group):
+    """Ten times the rate gives our values at a tenth of the time."""
+    assert not earning(group.mark(standby(cells={"B1": 0.0065}), "07.xlsx"))

@@ -26,6 +26,8 @@ def people(tmp_path_factory):
         {"D1": "Шифр", "F1": "ис-2107"},
         {"D1": "РГР (ИС-2107)"},
         {"D1": "Образцов"},
+        {"D1": "Выполнил Образцов П.П., проверил Примеров В.П."},
+        {"D1": "Образцов П.П.", "D2": "Преподаватель:", "E2": "Примеров В.П."},
         {"D1": "Вариант №7", "D2": "Проверил: Примеров А.Б."},
     ],
 )
@@ -47,7 +49,9 @@ def test_a_friends_file_under_a_new_name_never_displaces_the_friends(tmp_path):
     term.hand_in("Примеров.xlsx", standby(cells={"D1": "Образцов П.П.", "D2": "."}))
     first, second = term.check()[0].values()
     assert (first["score"], second["score"], second["grade"]) == (10, 0, None)
-    assert "shared_origin" in first["flags"] and "other_variant" in second["flags"]
+    assert (
+        second["held"] and "shared_origin" in first["flags"] and "other_variant" in second["flags"]
+    )
 
 
 def test_the_reports_give_the_cells_and_the_returned_file_is_marked_again(tmp_path):
@@ -91,3 +95,39 @@ def test_their_sentences_are_the_conclusions(tmp_path):
     item = term.mark(standby(cells={"A21": words}), "07.xlsx").items["standby_conclusions"]
     assert (item.verdict, item.words) == ("review", words)
     assert term.mark(standby(), "07.xlsx").items["standby_conclusions"].verdict == "review"
+
+
+def test_a_rounded_copy_of_a_sample_is_flagged_too(tmp_path):
+    term = Term.begun(
+        tmp_path, {"lifetest": {"inputs": {"units": 40, "plans": [20]}}}, ["07", "12", "25", "33"]
+    )
+
+    def rounded(numbers):
+        return lambda inputs: inputs.model_copy(update={"r": [round(x, 4) for x in numbers]})
+
+    drawn = own_sample(1)(issued := term.member("33").inputs_of("lifetest"))
+    for student, inputs in (
+        ("07", own_sample(1)),
+        ("12", rounded(drawn.r)),
+        ("25", rounded(issued.r)),
+    ):
+        term.hand_in(f"{student}.xlsx", scattered(term, "lifetest", int(student), student, inputs))
+    assert all("shared_origin" in student["flags"] for student in term.check()[0].values())
+
+
+def test_a_later_file_displaces_only_the_tasks_whose_answers_it_has(tmp_path):
+    term = Term.begun(tmp_path, STANDBY | {"markov": {"points": 10}})
+
+    def add_scratch(book):
+        book.create_sheet("Chart").append([1, "=A1*2", "=B1^2", "=C1+1"])
+
+    term.mark_file("07 a.xlsx", saved_at(standby(), "2026-03-01T12:00:00Z"))
+    student = term.mark_file("07 b.xlsx", edited(scattered(term, "markov"), add_scratch))
+    assert (student["score"], student["grade"]) == (20, "5")
+
+
+def test_a_file_signed_by_a_friend_with_the_same_numbers_is_held(tmp_path):
+    term = Term.begun(tmp_path, STANDBY, [PEOPLE[0], ("ИС-2207", PEOPLE[1][1])])
+    term.hand_in("Примеров.xlsx", standby(cells={"D1": "Образцов П.П."}))
+    first, second = term.check()[0].values()
+    assert (first["status"], second["score"], second["held"]) == ("missing", 10, True)

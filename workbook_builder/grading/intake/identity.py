@@ -35,6 +35,10 @@ class Directory:
     def __init__(self, classroom: Classroom) -> None:
         self.classroom = classroom
         self._by_id = {key_of(safe_name(m.id)): m for m in classroom.students} | classroom.by_key
+        joined = Counter(re.sub(r"\W", "", key) for key in classroom.by_key)
+        for key, member in classroom.by_key.items():  # 21-0442 may be written 210442
+            if joined[bare := re.sub(r"\W", "", key)] == 1 and len(bare) > _LEAST_ID:
+                self._by_id.setdefault(bare, member)
         self._by_name: dict[tuple[str, ...], list[Member]] = defaultdict(list)
         self._by_surname: dict[str, list[Member]] = defaultdict(list)
         for member in classroom.students:
@@ -148,11 +152,15 @@ class Claims:
     path_is_sure: bool
     marked: frozenset[str]
     """The keys of those whose personal marks are in its formats."""
+    has_cover: bool = True
+    """Without one, `cell` and `signed` were found somewhere among the student's own cells."""
 
     def is_borrowed_by(self, member: Member) -> bool:
         """It was issued to another. Some programs drop the stamp, and old files have no mark."""
         if self.stamp:
             return key_of(self.stamp.id) != member.key
+        if not self.has_cover:
+            return key_of(self.cell or (self.signed or member).id) != member.key
         if self.marked:
             return member.key not in self.marked
         return bool(self.signed and key_of(self.cell) == self.signed.key != member.key)
@@ -165,7 +173,7 @@ class Claims:
         agreed = self.path is typed or self.path is signed
         named = self.path if self.path_is_sure or agreed else None
         # Whoever both signed the file and named it after themselves has handed it in.
-        order = [named if agreed else None, stamped, typed, signed, named]
+        order = [named if agreed or not self.has_cover else None, stamped, typed, signed, named]
         if not any(order) and not self.stamp and not self.cell:
             order = [self.path]
         return list({member.key: member for member in order if member}.values())
@@ -190,12 +198,12 @@ def claims_of(book: Book, name: str, directory: Directory) -> Claims:
     marked = frozenset(member.key for member in owners if member)
     stamp, cell = Stamp.read(book.stamp), _on_cover(book, "id")
     path, path_is_sure = directory.in_path(name)
-    if not (stamp or cell or signed or marked):
+    if not (has_cover := bool(stamp or cell or signed or marked)):
         typed, signed, guess = directory.in_cells(book)
         cell = typed.id if typed else ""
         if guess and not path_is_sure:
             path = guess if path in (None, guess) else None
-    return Claims(stamp, cell, signed, path, path_is_sure, marked)
+    return Claims(stamp, cell, signed, path, path_is_sure, marked, has_cover)
 
 
 def _on_cover(book: Book, field: str) -> str:

@@ -13,11 +13,18 @@ _REACH = 3  # cells after a label
 _TAIL = r"\w*\.?(?:\s+(?:книжк\w+|билет\w*|студента))?[\s:№#=–—-]*(\w[\w/-]*)?"
 ID = re.compile(rf"(?i)\b(?:шифр|зач[её]тк|зач[её]тн|зач\.\s*кн|студенческ|student no|id\b){_TAIL}")
 VARIANT = re.compile(rf"(?i)\b(?:вариант|вар\b|variant|cipher){_TAIL}")
+_TEACHER = re.compile(r"(?i)\b(?:проверил|принял|преподавател|руководител|teacher|checked by)")
 
 
 def short_texts(book: Book) -> list[str]:
-    """With the names of the sheets."""
-    texts = (text for sheet in book.sheets for text in book.texts(sheet).values())
+    """With the names of the sheets, and without whatever follows a word for the teacher."""
+    texts = (
+        _TEACHER.split(text)[0]
+        for sheet in book.sheets
+        for cells in [book.texts(sheet)]
+        for (row, column), text in cells.items()
+        if not _TEACHER.search(cells.get((row, column - 1), "")[-20:])
+    )
     return [*book.sheets, *islice((x for x in texts if len(x) <= _LONGEST), _MOST_TEXTS)]
 
 

@@ -27,12 +27,14 @@ from workbook_builder.xlsx.reader import Book
 
 from .evidence import Comparisons, reading_flags
 from .experiment import find_typed
+from .finding.file import File
 from .finding.finder import find
 from .handout import as_shown, is_blank_in, is_handout, located_in, work_in_handout
 from .items import common_slips, scored_items
 from .own_layout import (
     doubt_what_may_be_anothers,
     doubt_what_may_be_carried,
+    doubt_what_stands_elsewhere,
     file_to_search,
     has_other_formulas,
     layout_flags,
@@ -60,8 +62,13 @@ class AllTasks:
     def run(self, problems: list[Problem]) -> bool:
         """False for a file that has nothing of this student's assignment."""
         works, ours = self._in_handout(problems)
-        sought = self._to_be_sought(problems, works, ours)
-        items = self._in_own_layout(sought, ours) if sought else {}
+        items = {}
+        if not works or self._has_work_elsewhere(works, ours):
+            file = file_to_search(self.book, ours)
+            sought = [x for x in problems if not works or is_blank_in(works[x.name])]
+            items = self._in_own_layout(file, sought, in_handout=bool(works))
+            for problem in (x for x in problems if works and x.name not in items):
+                doubt_what_stands_elsewhere(works[problem.name], problem, file)
         if not works and not items:
             return False
         for problem in problems:
@@ -85,14 +92,11 @@ class AllTasks:
         self.mark.charts = max(0, self.mark.charts - charts)
         return works, taken.union(*(x.steps for x in read))
 
-    def _to_be_sought(
-        self, problems: list[Problem], works: Mapping[str, Work], ours: set[Site]
-    ) -> list[Problem]:
-        """In a handout, the empty tasks, if there is other work. A teacher's own has it anyway."""
-        if not works:
-            return problems
-        empty = [x for x in problems if is_blank_in(works[x.name]) and not x.model.placement]
-        return empty if empty and has_other_formulas(self.book, ours) else []
+    def _has_work_elsewhere(self, works: Mapping[str, Work], ours: set[Site]) -> bool:
+        """Some answers are empty, and there are other formulas. A teacher's own has them anyway."""
+        built_in = [work for work in works.values() if not work.model.placement]
+        lacks = any(is_blank_in(x) or "missing" in x.verdicts.values() for x in built_in)
+        return lacks and has_other_formulas(self.book, ours)
 
     def _scored_in_handout(self, work: Work, problem: Problem) -> dict[str, Item]:
         carry_along_own_formulas(self.book, work)
@@ -102,12 +106,14 @@ class AllTasks:
         return items
 
     def _in_own_layout(
-        self, problems: list[Problem], ours: set[Site]
+        self, file: File, problems: list[Problem], in_handout: bool
     ) -> dict[str, dict[str, Item]]:
         """By task. In a handout, only a task that is found is marked so."""
-        file, mark = file_to_search(self.book, ours), self.mark
+        mark = self.mark
         pointed = {item: areas_in(cells, self.book.sheets) for item, cells in self.pointed.items()}
-        founds = [x for x in find(file, problems, pointed, bool(ours)) if x.has_trace or not ours]
+        founds = [
+            x for x in find(file, problems, pointed, in_handout) if x.has_trace or not in_handout
+        ]
         flags = [list(self.comparisons.layout_flags(self.member, x, file)) for x in founds]
         if not any(flags) and not any(found.is_theirs for found in founds):
             return {}
@@ -121,6 +127,9 @@ class AllTasks:
                 doubt_what_may_be_anothers(work)
             mark.flags += own
             items[found.problem.name] = self._scored(work, found.problem)
+            # With no answer found, it must not displace the same task in an earlier file.
+            if not found.has_answers and found.problem.name not in mark.blank:
+                mark.blank.append(found.problem.name)
             point_to_likeliest(items[found.problem.name], work, found, file)
         return items
 

@@ -14,7 +14,7 @@ from workbook_builder.grading.records import Flag, Item, note
 from workbook_builder.sheets.cells import Grid, Unknown
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role
-from workbook_builder.text.digits import is_number
+from workbook_builder.text.digits import decimals_of, is_number
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.reader import Entry
 
@@ -28,6 +28,7 @@ from .work import Work
 
 _TELLING_SAMPLE = 8  # numbers in common that chance does not explain
 _TELLING_ANSWERS = 3
+_FEWEST_DECIMALS = 3
 _TELLING_BITS = 4
 
 
@@ -98,8 +99,9 @@ class Comparisons:
         """Those numbers are in the file, and were not issued to its owner."""
         if len(sample := set(numbers)) < _TELLING_SAMPLE:
             return
+        decimals = max(_FEWEST_DECIMALS, *map(decimals_of, sample))  # they may be rounded
         for other in self.classroom.students:
-            shared = len(sample & set(_numbers(other.inputs[task])))
+            shared = len(sample & {round(x, decimals) for x in _numbers(other.inputs[task])})
             if other.key != member.key and shared >= 0.95 * len(sample):
                 evidence = note("sample_of", other=other.id, count=shared)
                 yield Flag(name="shared_origin", evidence=evidence, other=other.id)

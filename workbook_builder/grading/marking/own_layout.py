@@ -1,6 +1,7 @@
 """Marks the tasks that a student laid out themselves, once their cells are found."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import pairwise
 
 from workbook_builder.grading.intake.locate import UNFOUND
 from workbook_builder.grading.records import Flag, Item, Spot, note
@@ -10,9 +11,11 @@ from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.reader import Book
 
 from .finding.file import File
-from .finding.outcome import Found
+from .finding.outcome import Found, entries_of
 from .finding.samples import freeze_random_numbers
+from .finding.search import Search
 from .items import as_text
+from .problem import Problem
 from .work import Work
 
 _MOST_STRAYS = 200
@@ -36,6 +39,17 @@ def file_to_search(book: Book, ours: Collection[Site]) -> File:
     file = File(book)
     file.taken |= dict.fromkeys(ours, "")
     return file
+
+
+def doubt_what_stands_elsewhere(work: Work, problem: Problem, file: File) -> None:
+    """An answer whose cells in a handout are empty may have been worked out beside them."""
+    search = Search(file, problem.with_inputs(work.inputs))
+    for name in search.sought():
+        empty = [cell for cell in work.cells(name) if work.verdicts.get(cell) == "missing"]
+        if empty and (offer := search.best_for_reference(name)) and offer.is_settled:
+            work.located.rivals[name] = [entries_of(search, work.items[name], offer.match)]
+            for cell in empty:
+                work.overrule(cell, "review", "cause_elsewhere")
 
 
 def doubt_what_may_be_anothers(work: Work) -> None:
@@ -98,6 +112,8 @@ def layout_flags(founds: Sequence[Found]) -> Iterator[Flag]:
         yield Flag(name="own_layout", evidence=note("found_by_value"))
     if absent := [found for found in founds if not found.has_trace]:
         yield Flag(name="own_layout", evidence=note("no_trace", tasks=titles(absent)))
-    for found in (found for found in founds if found.choices.sample):
-        evidence = note("own_sample", task=titles([found]), cells=found.choices.cells)
+    for found in (found for found in founds if found.choices.sample and found.drawn):
+        gaps = {round(b - a, 6) for a, b in pairwise(sorted(found.drawn))}
+        key = "own_sample" if len(gaps) > 2 else "even_sample"
+        evidence = note(key, task=titles([found]), cells=found.choices.cells)
         yield Flag(name="own_layout", evidence=evidence)

@@ -14,8 +14,9 @@ def flag_same_samples(everyone: Sequence[Total]) -> None:
     first_holders: dict[tuple[str, str], list[int]] = defaultdict(list)
     for number, student in enumerate(everyone):
         for task, choices in student.layouts.items():
-            shared = Counter(x for part in choices.sketch for x in first_holders[task, part])
-            same = [other for other, count in shared.items() if 2 * count > len(choices.sketch)]
+            shared = Counter((x, y[0]) for y in choices.sketch for x in first_holders[task, y])
+            sizes = Counter(part[0] for part in choices.sketch)
+            same = {x: None for (x, kind), n in shared.items() if 2 * n > max(4, sizes[kind])}
             for other in map(everyone.__getitem__, same):
                 student.flags.append(_flag(student, other, task))
                 other.flags.append(_flag(other, student, task))

@@ -36,10 +36,14 @@ def shared_words(text: str, term: Term) -> int:
     return len(_stems(plain(term.label)) & _stems(text))
 
 
+def share_of_words(text: str, term: Term) -> float:
+    """Of the longer of the caption and the quantity's name."""
+    return shared_words(text, term) / max(1, len(_stems(plain(term.label))), len(_stems(text)))
+
+
 def likeness(text: str, term: Term) -> int:
     """2 where a caption has most of the quantity's words, and 1 where it has only its symbol."""
-    ours, theirs = _stems(plain(term.label)), _stems(text)
-    if ours and len(ours & theirs) >= _SHARE_OF_WORDS * max(len(ours), len(theirs)):
+    if share_of_words(text, term) >= _SHARE_OF_WORDS:
         return 2
     return int(bool(term.symbol) and symbol_in(text) == symbol_in(term.symbol))
 

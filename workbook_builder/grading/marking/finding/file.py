@@ -33,5 +33,7 @@ class File:
         return is_alone or rounded(value) in self.wiring.constants
 
     def has_given(self, value: float) -> bool:
-        """It may stand as its complement, as its inverse, or in per cent."""
-        return value in (0, 1) or any(map(self.holds, (value, 1 - value, 1 / value, 100 * value)))
+        """It may stand as its complement, its inverse or a percentage, if that is not round."""
+        forms = (1 - value, 1 / (value or 1), 100 * value)
+        telling = (form for form in forms if rounded(form) != float(f"{form:.1g}"))
+        return value in (0, 1) or any(map(self.holds, (value, *telling)))

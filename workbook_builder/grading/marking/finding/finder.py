@@ -14,6 +14,7 @@ from .codes import list_of_codes
 from .file import File
 from .likeliest import other_places
 from .matrices import is_matrix, is_turned, unturned
+from .mislabels import mislabelled, rivals_of
 from .outcome import Found, outcome_of
 from .pointed import offer_in
 from .samples import Sample, own_sample
@@ -21,7 +22,7 @@ from .search import Offer, Search, numbers_of
 from .slips import is_confirmed, suspects, with_its_wrong_cells
 from .target import PERCENT, SURE
 from .traces import has_their_givens, has_trace, on_other_givens
-from .witnesses import is_vouched_for, mislabelled, repeats_a_given, rivals_of
+from .witnesses import is_vouched_for, repeats_a_given
 from .words import Words
 
 Pointed = Mapping[str, Sequence[Area]]

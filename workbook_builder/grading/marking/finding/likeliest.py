@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from workbook_builder.sheets.cells import Site
+from workbook_builder.sheets.cells import Position, Site
+from workbook_builder.sheets.wording import Term
 
 from .lines import parallels
 from .matrices import is_matrix
@@ -12,7 +13,7 @@ from .pool import shifted
 from .search import Search
 from .slips import suspects
 from .target import Match, Target
-from .wiring import DIRECTIONS
+from .wiring import DIRECTIONS, LONG
 
 _MOST, _MOST_TRIED = 3, 6
 _ROUGHLY = 0.2
@@ -25,7 +26,10 @@ def likeliest(search: Search, name: str) -> list[Match]:
         sites = set(match.sites.values())
         cells = ((at, match.sites[at]) for at in target.places if at in match.sites)
         own = sum(not target.is_something_else(at, site) for at, site in cells)
-        is_new = all(sites.isdisjoint(other.sites.values()) for other in distinct)
+        is_in_list = len(sites) <= LONG // 2 and any(map(search.file.wiring.is_in_list, sites))
+        is_new = not is_in_list and all(
+            sites.isdisjoint(other.sites.values()) for other in distinct
+        )
         if is_new and 2 * own > len(target.places):
             distinct.append(match)
         if len(distinct) == _MOST:
@@ -55,6 +59,7 @@ def _guesses(search: Search, name: str, target: Target) -> Iterator[Match]:
         yield from other_places(search, name, target)[:2]
     if offer and target.places[1:] and 2 * len(offer.match.right) >= len(offer.match.sites):
         yield offer.match
+    yield from _under_its_symbols(search, name, target)
     captioned = [site for _, site in file.captions.named(search.model.term(item))]
     suspected = list(suspects(search, name, target))
     yield from (x for x in suspected if min(x.sites.values()) in captioned)
@@ -71,12 +76,23 @@ def _guesses(search: Search, name: str, target: Target) -> Iterator[Match]:
         yield from (Match({(i, 0): site for i, site in enumerate(line)}) for line in free)
 
 
+def _under_its_symbols(search: Search, name: str, target: Target) -> Iterator[Match]:
+    """A table under its columns' symbols, or a list whose first cell is captioned as in T1."""
+    item, sites = search.items[name], dict[Position, Site]()
+    symbols = item.heads or [search.model.term(item).symbol + "1"] * bool(item.rows)
+    for column, symbol in enumerate(symbols):
+        starts = (site for _, site in search.file.captions.named(Term("", symbol)))
+        lines = (line for start in starts for line in _lines_from(target, start, column))
+        sites |= next(lines, Match()).sites
+    yield Match(sites)
+
+
 def _roughly(target: Target) -> Target:
     return replace(target, quantity=replace(target.quantity, exact=False), tolerance=_ROUGHLY)
 
 
-def _lines_from(target: Target, start: Site) -> Iterator[Match]:
+def _lines_from(target: Target, start: Site, column: int = 0) -> Iterator[Match]:
     for step in DIRECTIONS:
-        sites = {at: shifted(start, step, at[0]) for at in target.places}
+        sites = {at: shifted(start, step, at[0]) for at in target.places if at[1] == column}
         if all(target.value(site) is not None for site in sites.values()):
             yield Match(sites)

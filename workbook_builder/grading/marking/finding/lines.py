@@ -147,7 +147,7 @@ class Columns:
 
     def in_pieces(self, places: list[Position], used: Container[Site] = ()) -> Match | None:
         """A long list may be folded to fit a page, and a short one may be scattered."""
-        is_list = len(places) > LONG or self.in_order
+        is_list = len(self.target.places) > LONG or self.in_order
         pieces: list[Match] = []
         left, sites = list(places), dict[Position, Site]()
         while left:

@@ -12,12 +12,12 @@ from workbook_builder.xlsx.reader import Entry
 
 from .choices import choice_in
 from .likeliest import likeliest
+from .mislabels import rivals_of
 from .pool import Known
 from .samples import Sample, sketch_of, stray_sample
 from .search import Search, numbers_of
 from .target import Match
 from .wiring import LONG
-from .witnesses import rivals_of
 from .words import Words
 
 _COPIED = 0.002  # how far a number that is copied by eye may be off
@@ -30,6 +30,7 @@ class Found:
     """With the student's choices."""
     choices: Choices
     has_trace: bool
+    has_answers: bool = False
     is_theirs: bool = False
     """Something in it is surely work on this student's numbers."""
     drawn: list[float] = field(default_factory=list)
@@ -45,13 +46,16 @@ def outcome_of(search: Search, sample: Sample | None, words: Words | None) -> Fo
     """Without `words`, there is no trace of the task."""
     choices = Choices(way=search.way or 0)
     found = Found(search.problem, choices, bool(words), causes=search.doubted)
-    found.is_theirs = bool(sample) or any(map(search.match, search.items))
-    if sites := sample.sites if sample else stray_sample(search):
+    found.has_answers = any(map(search.match, search.items))
+    found.is_theirs = bool(sample) or found.has_answers
+    choices.sample = sample.numbers if sample else None
+    if (sites := sample.sites if sample else stray_sample(search)) and not (
+        sample and sample.is_issued
+    ):
         found.drawn = [search.file.pool.numbers[site] for site in sites]
-        choices.sample = sample.numbers if sample else None
         choices.cells, choices.sketch = listed(sites), sketch_of(found.drawn)
     if not words:
-        found.located.entries = {x.name: _entries(search, x, None) for x in search.model.items()}
+        found.located.entries = {x.name: entries_of(search, x, None) for x in search.model.items()}
         return found
     numbers, spelt = search.sought(), _spelt(search)
     for name, item in search.items.items():
@@ -60,7 +64,7 @@ def outcome_of(search: Search, sample: Sample | None, words: Words | None) -> Fo
             search.file.take(search.model.defined_name(item), offer)
         match = search.match(name)
         is_trusted = match and name not in search.doubted
-        entries = _entries(search, item, match if match and is_trusted else Match())
+        entries = entries_of(search, item, match if match and is_trusted else Match())
         found.located.entries[name] = [
             [replace(x, typed=False) if x.site in spelt and not item.typed else x for x in line]
             for line in entries
@@ -79,7 +83,7 @@ def outcome_of(search: Search, sample: Sample | None, words: Words | None) -> Fo
     return found
 
 
-def _entries(search: Search, item: Quantity, match: Match | None) -> Entries:
+def entries_of(search: Search, item: Quantity, match: Match | None) -> Entries:
     """With no match at all they are empty, as in a handout that was not touched."""
     rows, columns = item.shape
     right = search.problem.right.get(item.name)

@@ -9,10 +9,10 @@ from workbook_builder.sheets.quantity import Quantity
 
 from .choices import choice_in
 from .matrices import arranged, best_order, is_matrix
+from .mislabels import in_order_of_keys, named_by_caption
 from .search import Offer, Search
 from .target import PERCENT, SURE, Match, Target
 from .wiring import LONG
-from .witnesses import in_order_of_keys
 
 
 def offer_in(search: Search, name: str, areas: Sequence[Area]) -> Offer | None:
@@ -49,7 +49,10 @@ def _readings(
     is_free = rows <= LONG and not search.is_ordered(item.name)
     for order in (by_columns, sites):
         lines = [order[top : top + rows] for top in range(0, len(order), rows)]
+        heads = [named_by_caption(search, line) for line in lines]
         right = [[_right(target, j, line) for line in lines] for j in range(columns)]
+        if all({(item.name, j)} in heads for j in range(columns)):  # their headings come first
+            right = [[int(head == {(item.name, j)}) for head in heads] for j in range(columns)]
         chosen = [lines[k] for k in best_order(right)]
         yield _match(target, chosen)
         if is_free and columns == 1:

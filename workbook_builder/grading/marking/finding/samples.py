@@ -30,6 +30,8 @@ class Sample(NamedTuple):
     sites: list[Site]
     numbers: list[float]
     """As the task takes them, which need not be as the cells hold them."""
+    is_issued: bool
+    """The cells hold the given numbers, and only the use of them is the student's own."""
 
 
 def freeze_random_numbers(book: Book) -> None:
@@ -57,13 +59,14 @@ def own_sample(file: File, problem: Problem) -> Sample | None:
     most = _found_in(issued)
     if 2 * most > len(issued.items) or not all(map(file.has_given, others)):
         return None
-    best, is_copied = None, bool(issued.copies_of(problem.model.quantities[name]))
+    best, copies = None, issued.copies_of(problem.model.quantities[name])
+    copied = [set(copy.sites.values()) for copy in copies]
     for sites in islice(drawn_numbers(file, len(issued.givens[name])), _MOST_TRIED):
         held = [file.pool.numbers[site] for site in sites]
         for numbers in problem.task.sample.readings(problem.inputs, held):
             count = _found_in(Search(file, problem.with_sample(numbers)))
-            if count > most or (not best and not is_copied and all(0 < x < 1 for x in held)):
-                best, most = Sample(sites, numbers), count
+            if count > most or (not best and not copied and all(0 < x < 1 for x in held)):
+                best, most = Sample(sites, numbers, set(sites) in copied), count
             if 2 * most > len(issued.items):
                 return best
     return best
@@ -80,12 +83,17 @@ def stray_sample(search: Search) -> list[Site]:
 
 
 def sketch_of(numbers: list[float]) -> list[str]:
-    """It outlasts sorting and a few changes. Short numbers are telling only three in a row."""
-    if 2 * sum(decimals_of(x) > _FEW_DECIMALS for x in numbers) > len(numbers):
-        parts = [f"{x:.6f}" for x in numbers]
-    else:
-        parts = [str(numbers[k : k + 3]) for k in range(len(numbers) - 2)]
-    return sorted({hashlib.sha256(x.encode()).hexdigest()[:10] for x in parts})[:_SKETCHED]
+    """Digests of two kinds, told by their first letters. One outlasts sorting, and one rounding."""
+    rough = [f"{x:.2f}" for x in numbers]
+    kinds = {
+        "s": [f"{x:.6f}" for x in numbers if decimals_of(x) > _FEW_DECIMALS],
+        "r": [" ".join(rough[k : k + 4]) for k in range(len(rough) - 3)] * (rough != sorted(rough)),
+    }
+    digests = {
+        kind: {hashlib.sha256(x.encode()).hexdigest()[:10] for x in parts}
+        for kind, parts in kinds.items()
+    }
+    return [kind + x for kind, some in digests.items() for x in sorted(some)[:_SKETCHED]]
 
 
 def _found_in(search: Search) -> int:

@@ -88,6 +88,8 @@ def _trusted(search: Search, offer: Offer, column: int) -> dict[Position, Site]:
     match, target = offer.match, offer.target
     cells = {at: site for at, site in match.sites.items() if at[1] == column}
     right = match.right.intersection(cells)
+    if not target.pool.texts.keys().isdisjoint(cells.values()):
+        return {}  # it runs through a heading, so its rows are not ours
     is_line = 2 * len(right) > len(cells) or step_of(list(cells.values())) in ((1, 0), (0, 1))
     follows = any(map(search.items.__contains__, search.structure.sources(offer.name)))
 
@@ -130,7 +132,9 @@ def _on_other_sheets(search: Search, found: list[list[Site]]) -> list[list[Site]
     """Where a column would be, if the others have a sheet each and the same cells on it."""
     if len(found) < 2 or len({tuple(at for _, at in line) for line in found}) > 1:
         return []
-    return [[(sheet, at) for _, at in found[0]] for sheet in search.file.wiring.book.sheets]
+    wiring = search.file.wiring
+    lines = ([(sheet, at) for _, at in found[0]] for sheet in wiring.book.sheets)
+    return [line for line in lines if wiring.is_worked(line[-1])]
 
 
 def _may_be_column(target: Target, column: int, line: list[Site], used: set[Site]) -> bool:

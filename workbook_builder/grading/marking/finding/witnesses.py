@@ -1,22 +1,14 @@
-"""What speaks for a match that its numbers alone do not prove, and what speaks against one."""
+"""What speaks for a match that its numbers alone do not prove."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from workbook_builder.sheets.cells import Position, Site
 
-from workbook_builder.sheets import CODE
-from workbook_builder.sheets.cells import Position, Site, as_code
-from workbook_builder.sheets.quantity import Role
-
-from .captions import symbol_in
 from .lines import parallels, step_of
-from .matrices import is_matrix
 from .pool import is_short, rounded
 from .search import Offer, Search
 from .target import Match
 
 _SOME, _MANY = 4, 7  # bits, of one cell in its place
 _BY_ITS_TABLE = 9  # bits, of a whole column
-_NEAREST_KEYS = 6
 
 
 def is_vouched_for(search: Search, offer: Offer) -> bool:
@@ -90,71 +82,3 @@ def _is_in_its_table(search: Search, offer: Offer) -> bool:
     is_numbering = sorted(values) == list(values) and all(map(is_short, values))
     beside = (line for other in search.lines_beside(offer.name) for line in parallels(other))
     return bits >= _BY_ITS_TABLE and not is_numbering and sites in beside
-
-
-def mislabelled(search: Search) -> set[str]:
-    """Items whose numbers are right, but stand under each other's symbols or by other rows' keys.
-
-    Finding by value alone would pass one who mixed up P and Q, or two rows of a table.
-    """
-    labelled = list(_symbols(search))
-    pairs = {(ours, theirs) for _, ours, theirs in labelled}
-    crossed = {
-        name for name, ours, theirs in labelled if ours != theirs and (theirs, ours) in pairs
-    }
-    return crossed | {name for name in search.items if _is_misordered(search, name)}
-
-
-def rivals_of(search: Search, name: str) -> list[Site]:
-    """Cells that are captioned as the item and have other values, if its own has no caption."""
-    file, match, item = search.file, search.match(name), search.items[name]
-    term = search.model.term(item)
-    if not match or item.rows or search.caption_fit(name, list(match.sites.values())):
-        return []
-    (site,) = match.sites.values()
-    right = search.target(name)
-    return [
-        cell
-        for _, cell in file.captions.named(term)
-        if cell not in file.taken and file.wiring.is_worked(cell)
-        if not file.known.has(file.pool.numbers[cell])
-        if not right.accepts((0, 0), cell) and not file.wiring.is_in_list(cell)
-        if site not in file.wiring.read_by(cell) or search.caption_fit(name, [cell]) > 1
-        if is_most(search.sources_met(name, cell))
-    ]
-
-
-def _symbols(search: Search) -> Iterator[tuple[str, str, str]]:
-    """For each column that was found: its item, our symbol and the student's."""
-    for name, item in search.items.items():
-        match = search.match(name)
-        symbols = item.heads or [search.model.term(item).symbol]
-        for column, symbol in enumerate(symbols if match and not is_matrix(item) else []):
-            sites = [site for at, site in match.sites.items() if at[1] == column] if match else []
-            for text in search.file.captions.of(sites)[:1] if sites and symbol else ():
-                yield name, symbol_in(symbol), symbol_in(text)
-
-
-def _is_misordered(search: Search, name: str) -> bool:
-    """The keys of its rows stand beside it, and give its numbers to other rows."""
-    match, numbers = search.match(name), search.file.pool.numbers
-    sites = [site for at, site in sorted(match.sites.items()) if at[1] == 0] if match else []
-    if step_of(sites) or not (keyed := in_order_of_keys(search, name, sites)):
-        return False
-    return any(
-        rounded(numbers.get(x, 0)) != rounded(numbers.get(y, 0)) for x, y in zip(sites, keyed)
-    )
-
-
-def in_order_of_keys(search: Search, name: str, sites: Sequence[Site]) -> list[Site] | None:
-    """A line's cells as our rows, if the headings of our rows stand beside it."""
-    item, pool = search.items[name], search.file.pool
-    keys = [x for x in search.structure.tables[name][:1] if x.role is Role.LABEL]
-    if not keys or is_matrix(item) or item.digits == CODE or not step_of(sorted(sites)):
-        return None
-    ours = [as_code(line[0]) for line in search.supplied(keys[0])]
-    for line in islice(parallels(sites), _NEAREST_KEYS):
-        theirs = {as_code(pool.entry(key).value): site for key, site in zip(line, sites)}
-        if sorted(theirs) == sorted(ours):
-            return [theirs[key] for key in ours]
-    return None

@@ -6,12 +6,14 @@ A choice may be guessed, so which cell is read for it never depends on whether i
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from workbook_builder.sheets.cells import Site
 from workbook_builder.sheets.quantity import Quantity
 
+from .captions import shared_words
 from .choices import choice_cells, choice_in
 from .file import File
 from .lines import parallels
@@ -23,6 +25,11 @@ from .wiring import LONG
 _LEAST_WORDS = 8  # of a conclusion
 _MOST_TEXTS = 2000
 _CLEARLY_NEARER = 1.25
+
+
+def _is_conclusion(text: str) -> bool:
+    is_headed = text.lstrip().casefold().startswith(("вывод", "conclusion"))
+    return len(text.split()) >= (_LEAST_WORDS // 2 if is_headed else _LEAST_WORDS)
 
 
 class Words:
@@ -106,6 +113,9 @@ class Words:
         lines = (line for other in search.lines_beside(item.name) for line in parallels(other))
         texts = [line for line in lines if all(site in self.pool.texts for site in line)]
         near = self._near_its_section(search, item) if item.choices else []
+        term, section = search.model.term(item), (search, search.structure.sections[item.name])
+        on_it = (x for x, text in self.pool.texts.items() if shared_words(text, term))
+        texts += [[x] for x in islice(on_it, _MOST_TEXTS) if self.nearest(x) == section][::-1]
         found = [near[: item.shape[0]], *([x] for x in self._worked_out(search, item)), *texts]
         return [Match({(i, 0): x for i, x in enumerate(line)}) for line in found if line][:3]
 
@@ -120,7 +130,7 @@ class Words:
 
     def conclusions(self, search: Search) -> list[Site]:
         """The sentences that stand nearest to its numbers."""
-        texts = [x for x, text in self.pool.texts.items() if len(text.split()) >= _LEAST_WORDS]
+        texts = [x for x, text in self.pool.texts.items() if _is_conclusion(text)]
         free = (site for site in texts[:_MOST_TEXTS] if site not in self.file.taken)
         near = (site for site in free if site[0] in self._anchors)
         return [site for site in near if next(iter(self._sections_near(site)))[0] is search]
