@@ -227,7 +227,7 @@ def blank_files(_: Path) -> None:
     for number, sample in enumerate(manual):
         classroom = marker_for(sample.course, "guided").classroom
         member = classroom.students[number % len(classroom.students)]
-        owner = sample._replace(id=member.id, level="guided")
+        owner = sample._replace(file=member.id, level="guided")
         for kind, story in (("right", {}), ("usual", _story(number))):
             seconds[kind] += _timed(owner, handed_in(classroom, member, story)).seconds
         seconds["blank"] += _timed(sample).seconds

@@ -18,7 +18,8 @@ FOLDER = Path(__file__).resolve().parent.parent / "tests" / "blank-files"
 class Sample(NamedTuple):
     """What its writer said of it. Any other item is right."""
 
-    id: str
+    file: str
+    """Its name, which begins with the student's ID."""
     set: str
     course: str
     level: str
@@ -27,27 +28,38 @@ class Sample(NamedTuple):
     """The items that are worked out from a slip."""
     undone: list[str]
     """Those that are left out, whole or in part."""
+    slight: list[str]
+    """Slips that leave the value within the tolerance, and so pass in a handout too."""
+
+    @property
+    def id(self) -> str:
+        return self.file[:2]
 
     @property
     def content(self) -> bytes:
-        return (FOLDER / f"{self.id}.xlsx").read_bytes()
+        return (FOLDER / f"{self.file}.xlsx").read_bytes()
 
     def kind_of(self, item: str) -> str:
-        kinds = {"slip": self.slips, "follows": self.follow, "undone": self.undone}
+        kinds = {
+            "slight": self.slight,
+            "slip": self.slips,
+            "follows": self.follow,
+            "undone": self.undone,
+        }
         return next((kind for kind, items in kinds.items() if item in items), "right")
 
 
 @cache
 def samples() -> list[Sample]:
     labels: dict[str, Any] = json.loads((FOLDER / "labels.json").read_bytes())
-    return [Sample(student, **fields) for student, fields in labels["files"].items()]
+    return [Sample(file, **fields) for file, fields in labels["files"].items()]
 
 
 @cache
 def marker_for(course: str, level: str) -> Marker:
     settings = read_course(course_file(course)).model_copy(update={"level": level})
-    students = [Student(x.id) for x in samples() if (x.course, x.level) == (course, level)]
-    return Marker(Enrolment(settings, course).enrol(students))
+    ids = {x.id for x in samples() if (x.course, x.level) == (course, level)}
+    return Marker(Enrolment(settings, course).enrol(list(map(Student, sorted(ids)))))
 
 
 def marked(sample: Sample, content: bytes | None = None) -> Marked:

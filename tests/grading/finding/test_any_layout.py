@@ -121,8 +121,9 @@ def test_their_own_sample_is_marked_against(lives, rules):
     assert len(mark.layouts["lifetest"].sample) == 40
 
 
-def test_live_random_numbers_are_a_sample_too(lives):
-    mark = lives.mark(scattered(lives, "lifetest", rules={"r": "RAND()"}), "07.xlsx")
+@pytest.mark.parametrize("rule", ["RAND()", "MOD({i}^2*0.7548776662+0.1,1)"])
+def test_so_is_one_that_formulas_draw(lives, rule):
+    mark = lives.mark(scattered(lives, "lifetest", rules={"r": rule}), "07.xlsx")
     assert set(verdicts(mark)) <= {"lifetest_ks_verdict"} and flags(mark) == {"own_layout"}
 
 

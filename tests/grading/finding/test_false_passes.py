@@ -135,3 +135,15 @@ def test_right_numbers_under_each_others_names_go_to_review(group):
 def test_a_table_that_is_right_only_some_rows_further_down_earns_nothing(group):
     """Ten times the rate gives our values at a tenth of the time."""
     assert not earning(group.mark(standby(cells={"B1": 0.0065}), "07.xlsx"))
+
+
+def test_wrong_times_do_not_become_right_as_a_sample_of_their_own(tmp_path):
+    """F of the wrong times is a list of fractions from which those times do follow."""
+    group = Class.of(tmp_path, {"lifetest": {"inputs": {"units": 40, "plans": [20]}}})
+    times = [2000 * (-math.log(1 - r)) ** (1 / 2.7) for r in group.member().inputs_of("lifetest").r]
+    rules = {"t": "{scale}*(-LN(1-{r}))^(1/2.7)"}
+    for copy in (times, [1 - math.exp(-((t / 2000) ** 2.6)) for t in times]):
+        content = scattered(group, "lifetest", rules=rules | {"theoretical": copy})
+        mark = group.mark(content, "07.xlsx")
+        assert mark.items["lifetest_t"].verdict in ("wrong", "review")
+        assert mark.items["lifetest_variance"].verdict in ("carried", "review")

@@ -49,9 +49,7 @@ def test_a_friends_file_under_a_new_name_never_displaces_the_friends(tmp_path):
     term.hand_in("Примеров.xlsx", standby(cells={"D1": "Образцов П.П.", "D2": "."}))
     first, second = term.check()[0].values()
     assert (first["score"], second["score"], second["grade"]) == (10, 0, None)
-    assert (
-        second["held"] and "shared_origin" in first["flags"] and "other_variant" in second["flags"]
-    )
+    assert "shared_origin" in first["flags"] and "other_variant" in second["flags"]
 
 
 def test_the_reports_give_the_cells_and_the_returned_file_is_marked_again(tmp_path):

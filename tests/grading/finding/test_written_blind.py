@@ -10,12 +10,12 @@ from tests.grading.finding.layouts import saved
 from tests.support import exhaustive, flags
 from tools.blank_files import counts, marked, samples
 
-SETS = ["manual, first dozen", "manual, second dozen", "practicum", "systems"]
+SETS = ["manual, first dozen", "manual, later twenty", "practicum", "systems"]
 SAME_FOR_ALL = {"lifetest_ks_critical"}
 
 
 def sample(student):
-    return next(x for x in samples() if x.id == student)
+    return next(x for x in samples() if x.file == student)
 
 
 def harm(tally):

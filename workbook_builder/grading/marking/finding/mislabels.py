@@ -11,7 +11,7 @@ from workbook_builder.sheets import CODE
 from workbook_builder.sheets.cells import Site, as_code
 from workbook_builder.sheets.quantity import Role
 
-from .captions import share_of_words, symbol_in
+from .captions import share_of_words, shared_words, symbol_in
 from .lines import parallels, step_of
 from .matrices import is_matrix
 from .pool import rounded
@@ -53,9 +53,13 @@ def rivals_of(search: Search, name: str) -> list[Site]:
     """Cells that are captioned as the item and have other values, if its own has no caption."""
     file, match, item = search.file, search.match(name), search.items[name]
     term = search.model.term(item)
-    if not match or item.rows or search.caption_fit(name, list(match.sites.values())):
+    if not match or item.rows:
         return []
     (site,) = match.sites.values()
+    symbol = symbol_in(term.symbol)
+    for text in file.captions.of([site]):
+        if shared_words(text, term) or (symbol and symbol_in(text).startswith(symbol)):
+            return []
     right = search.target(name)
     return [
         cell

@@ -21,7 +21,9 @@ from .wiring import DIRECTIONS
 
 _RANDOM = re.compile(r"(?i)(?<![\w.])(_xlfn\.)?RAND(BETWEEN|ARRAY)?\(")
 _SHORTEST_RUN = 5
-_MOST_TRIED = 6
+_MOST_TRIED = 8
+_PROBED = 2  # a first row is often a special case, and a long range is traced by its first three
+_TELLING = 10  # bits
 _MOST_SEEN = 20_000
 _FEW_DECIMALS, _SKETCHED = 4, 16
 
@@ -48,28 +50,45 @@ def freeze_random_numbers(book: Book) -> None:
 
 
 def own_sample(file: File, problem: Problem) -> Sample | None:
-    """The one from which most of their answers follow, if that is more than from the given one.
-
-    The task's other givens must be in the file too, or it would be the sample of another's work.
-    """
+    """The one from which most of their answers follow, if that is more than from the given one."""
     if not problem.task.sample:
         return None
     issued, name = Search(file, problem), problem.task.sample.name
-    others = [numbers[0] for key, numbers in issued.givens.items() if key != name]
     most = _found_in(issued)
-    if 2 * most > len(issued.items) or not all(map(file.has_given, others)):
+    if 2 * most > len(issued.items):
         return None
-    best, copies = None, issued.copies_of(problem.model.quantities[name])
-    copied = [set(copy.sites.values()) for copy in copies]
+    copied = [set(copy.sites.values()) for copy in issued.copies_of(problem.model.quantities[name])]
+    # Without the task's other givens, it may be the sample of another's work.
+    has_givens = all(file.has_given(x[0]) for key, x in issued.givens.items() if key != name)
+    best = None
     for sites in islice(drawn_numbers(file, len(issued.givens[name])), _MOST_TRIED):
-        held = [file.pool.numbers[site] for site in sites]
+        held, is_typed = [file.pool.numbers[x] for x in sites], file.pool.entry(sites[-1]).typed
         for numbers in problem.task.sample.readings(problem.inputs, held):
-            count = _found_in(Search(file, problem.with_sample(numbers)))
-            if count > most or (not best and not copied and all(0 < x < 1 for x in held)):
+            search = Search(file, problem.with_sample(numbers))
+            users = _answers_from(search, name, sites[_PROBED])
+            # Where the answers do not come from these cells, the cells come from the answers.
+            is_source = any(sites[_PROBED] in file.wiring.behind(user) for user in users)
+            if not is_source and (users or not is_typed or not has_givens):
+                continue
+            count = _found_in(search)
+            if count > most or (not best and not copied and max(held) < 1):
                 best, most = Sample(sites, numbers, set(sites) in copied), count
             if 2 * most > len(issued.items):
                 return best
     return best
+
+
+def _answers_from(search: Search, sample: str, site: Site) -> list[Site]:
+    """The worked cells that hold the first thing to follow from the probed number, in that cell."""
+    targets = [search.target(name) for name in search.structure.dependents(sample)[:1]]
+    wiring = search.file.wiring
+    return [
+        cell
+        for target in targets
+        for cell in target.hits((_PROBED, 0))
+        if wiring.origin(cell) != site and wiring.is_worked(cell)
+        if target.bits_anywhere((_PROBED, 0), cell) >= _TELLING
+    ]
 
 
 def stray_sample(search: Search) -> list[Site]:
@@ -104,12 +123,15 @@ def _found_in(search: Search) -> int:
 
 
 def drawn_numbers(file: File, count: int) -> Iterator[list[Site]]:
-    """Lists of that many typed numbers that look drawn, in one line or folded. Fractions first."""
-    numbers, pool = file.pool.numbers, file.pool
-    typed = [site for site in numbers if pool.entry(site).typed and numbers[site] > 0]
-    fractions = [site for site in typed if numbers[site] < 1]
-    seen = set()
-    for cells in (fractions, [site for site in typed if not numbers[site].is_integer()]):
+    """Lists of that many numbers that look drawn, in one line or folded. The likeliest come first.
+
+    They are typed fractions, or fractions from a generator's formulas, or other typed numbers.
+    """
+    numbers, entries, seen = file.pool.numbers, file.pool.entries, set()
+    positive = [site for site, value in numbers.items() if value > 0 and not value.is_integer()]
+    fractions = [site for site in positive if numbers[site] < 1 and entries[site].typed]
+    worked = [site for site in positive if numbers[site] < 1 and not entries[site].typed]
+    for cells in (fractions, worked, [site for site in positive if entries[site].typed]):
         for sites in _lists(cells[:_MOST_SEEN], count):
             values = [numbers[site] for site in sites]
             is_mixed = values != sorted(values) or cells is fractions

@@ -26,8 +26,10 @@ def _is_this_item(search: Search, offer: Offer, at: Position, site: Site) -> boo
     if wiring.is_in_list(site) or target.is_something_else(at, site):
         return False
     bits = target.bits_in_place(at, site)
-    if target.is_one_of_many(at):
-        return target.is_exact(at, site) and _is_captioned(search, offer.name, site, bits >= _MANY)
+    if target.is_one_of_many(at):  # as after a search by halves
+        return _is_used(search, offer.name, site, from_afar=False) or (
+            target.is_exact(at, site) and _is_captioned(search, offer.name, site, bits >= _MANY)
+        )
     if wiring.is_worked(site):
         met = search.sources_met(offer.name, site)
         is_exact, is_count = target.is_exact(at, site), float(target.expected(at)).is_integer()
