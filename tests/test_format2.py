@@ -44,3 +44,12 @@ def test_a_class_on_the_teachers_own_workbook(tmp_path):
     build(ciphers=["33"], out=out)
     *same, newcomer = json.loads((out / "class.json").read_bytes())["students"]
     assert same == issued and newcomer["inputs"]["pumps"]["rate"] == 0.0013
+
+
+def test_a_class_with_layouts_of_their_own(tmp_path):
+    """The teacher has pointed at the table of 07, whose P1 is wrong. 12 and 25 share a sample."""
+    term = Term(shutil.copytree(ROOT / "tests" / "format2-layout", tmp_path / "stored"), None)
+    first, second, third = term.recheck().values()
+    assert (first["score"], first["items"]["standby_p"]["cells"]) == (9.2, ["Work!B5:F18"])
+    assert "shared_origin" in second["flags"] and "shared_origin" in third["flags"]
+    assert "Work!B5:F18" in term.say("history", "07")

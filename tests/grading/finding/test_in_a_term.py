@@ -129,3 +129,12 @@ def test_a_file_signed_by_a_friend_with_the_same_numbers_is_held(tmp_path):
     term.hand_in("Примеров.xlsx", standby(cells={"D1": "Образцов П.П."}))
     first, second = term.check()[0].values()
     assert (first["status"], second["score"], second["held"]) == ("missing", 10, True)
+
+
+def test_a_friends_layout_with_ones_own_numbers_is_similar_work(tmp_path):
+    term = Term.begun(tmp_path, STANDBY, ["07", "12", "25"])
+    term.hand_in("07.xlsx", standby(7))
+    term.hand_in("12.xlsx", scattered(term, "standby", student="12"))
+    term.hand_in("25.xlsx", standby(25))
+    students = term.check()[0].values()
+    assert ["similar_work" in student["flags"] for student in students] == [True, False, True]

@@ -33,8 +33,8 @@ class Located:
     """Those that were not read where their names point."""
     steps: set[Site] = field(default_factory=set)
     """The handout's cells other than answers: givens, row headings and working cells."""
-    givens: dict[Entry, str] = field(default_factory=dict)
-    """In a student's own layout, every cell that holds a given, with the given's name."""
+    givens: set[Entry] = field(default_factory=set)
+    """In a student's own layout, every cell that holds a given."""
     spelt: dict[Entry, set[float]] = field(default_factory=dict)
     """There too, the formulas that have givens typed into them, with those numbers."""
 

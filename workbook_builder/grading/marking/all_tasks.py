@@ -43,7 +43,7 @@ from .own_layout import (
 from .own_route import carry_along_own_formulas
 from .problem import Problem
 from .rivals import doubt_strays
-from .traits import traits_of
+from .traits import traits_of, traits_of_layout
 from .verdicts import judged
 from .work import Work
 
@@ -137,7 +137,10 @@ class AllTasks:
         mark, model, slips = self.mark, work.model, _slips(problem.course, work)
         if is_blank_in(work):
             mark.blank.append(model.name)
-        mark.traits += traits_of(self.book, work, usual=set(slips))
+        if model.name in (mark.layouts or {}):
+            mark.traits += traits_of_layout(work)
+        else:
+            mark.traits += traits_of(self.book, work, usual=set(slips))
         find_typed(self.book, work)
         items = scored_items(work, problem.course.marking, problem.level == "exam")
         for name, item in items.items():

@@ -14,6 +14,7 @@ from workbook_builder.grading.records import Trait
 from workbook_builder.sheets.cells import Site, position
 from workbook_builder.sheets.placement import Placement
 from workbook_builder.sheets.quantity import Role, Rule
+from workbook_builder.sheets.references import with_numbers
 from workbook_builder.sheets.wording import entries
 from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Book, Entry
@@ -31,7 +32,7 @@ _STEP, _TEXT = "step", "text"
 _WELL_KNOWN = {1.96, 1.645, 1.64, 1.65, 1.28, 2.33, 2.58, 3.14, 2.718, 8760, 365, 3600}
 _MOST_FORMS, _MOST_HELPERS = 6, 40  # of one item, and of one task
 # How many times a trait halves the chance that two honest students share it.
-_RIGHT, _MOST_RIGHT = 2, 9
+_RIGHT, _MOST_RIGHT, _SAME_CELL = 2, 9, 6
 _WRONG_PAIR, _ODD_NUMBER, _MOST_WRONG = 3.5, 14, 30
 
 
@@ -40,13 +41,30 @@ def traits_of(book: Book, work: Work, usual: set[str]) -> list[Trait]:
     return list(_Reader(book, work).traits(usual))
 
 
+def traits_of_layout(work: Work) -> Iterator[Trait]:
+    """With no handout, every formula is unlike ours. Honest work differs in its very cells."""
+    for name in work.items:
+        if entry := next((x for x in work.located.cells(name) if x.formula), None):
+            key = _digest(
+                [work.model.name, name, entry.address, with_numbers(entry.formula, lambda _: 0.5)]
+            )
+            cell, formula = f"{entry.sheet}!{entry.address}", entry.formula[:120]
+            yield Trait(
+                task=work.model.name,
+                key=key,
+                habit=key,
+                weight=_SAME_CELL,
+                cell=cell,
+                formula=formula,
+            )
+
+
 class _Reader:
     def __init__(self, book: Book, work: Work) -> None:
         self.book, self.work, model = book, work, work.model
         givens = [q.name for q in model.quantities.values() if q.role is Role.GIVEN]
         self.named = {*givens, *work.items}
         self.sites = {x.site: name for name in self.named for x in work.located.cells(name)}
-        self.sites |= {entry.site: name for entry, name in work.located.givens.items()}
         self.retyped = {
             grid[0][0]: name
             for name in givens

@@ -143,16 +143,14 @@ def _spelt(search: Search) -> dict[Site, set[float]]:
     return {site: some for site, some in spelt.items() if some}
 
 
-def _givens(search: Search, sample: Sample | None) -> dict[Entry, str]:
+def _givens(search: Search, sample: Sample | None) -> set[Entry]:
     """Every cell that holds one. Of a list, those where it is written out in order."""
-    file, cells = search.file, dict[Site, str]()
+    file, cells = search.file, set[Site]()
     for name, numbers in search.givens.items():
         if numbers[1:]:
             copies = search.copies_of(search.model.quantities[name])
-            cells |= {site: name for match in copies for site in match.sites.values()}
+            cells.update(site for match in copies for site in match.sites.values())
         else:
-            cells |= dict.fromkeys(file.pool.holding(numbers[0])[:_MOST_COPIES], name)
-    free = {site: name for site, name in cells.items() if site not in file.taken}
-    free |= dict.fromkeys(sample.sites, search.problem.task.sample.name) if sample else {}
-    entries = {file.pool.entry(site): name for site, name in free.items()}
-    return {entry: name for entry, name in entries.items() if is_number(entry.value)}
+            cells.update(file.pool.holding(numbers[0])[:_MOST_COPIES])
+    free = cells.difference(file.taken).union(sample.sites if sample else ())
+    return {entry for entry in map(file.pool.entry, free) if is_number(entry.value)}
