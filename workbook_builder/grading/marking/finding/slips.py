@@ -191,10 +191,16 @@ def suspects(search: Search, name: str, target: Target) -> Iterator[Match]:
 
 def _rests_on_our_givens(search: Search, name: str, site: Site) -> bool:
     """With other givens it is no slip, but the answer to another's problem."""
-    met = search.sources_met(name, site)
+    file, met = search.file, search.sources_met(name, site)
+    typed = (
+        x for x in file.wiring.read_by(site) if x not in file.taken and file.pool.entry(x).typed
+    )
+    numbers_read = (file.pool.numbers.get(cell, 0.0) for cell in typed)
+    if any(not x.is_integer() and not file.known.has(x) for x in numbers_read):
+        return False
     few = (numbers for x in met if len(numbers := search.givens.get(x, [])) <= _FEW_GIVENS)
     givens = {rounded(value) for numbers in few for value in numbers} - {0, 1}
-    return is_most(met) and givens <= search.file.wiring.numbers_behind(site)
+    return is_most(met) and givens <= file.wiring.numbers_behind(site)
 
 
 def _near_formulas(search: Search, target: Target) -> list[Site]:
