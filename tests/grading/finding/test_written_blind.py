@@ -10,7 +10,7 @@ from tests.grading.finding.layouts import saved
 from tests.support import exhaustive, flags
 from tools.blank_files import counts, marked, samples
 
-SETS = ["manual, first dozen", "manual, later twenty", "practicum", "systems"]
+SETS = ["manual, not tuned on", "manual, tuned on", "practicum", "systems"]
 SAME_FOR_ALL = {"lifetest_ks_critical"}
 
 
