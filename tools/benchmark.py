@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from tools.blank_files import Sample, counts, marked, marker_for, samples
+from tools.blank_files import FOLDER, Sample, counts, marked, marker_for, samples
 from workbook_builder.course.assignment import task_models
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.folder import read_class, workbook_path
@@ -29,7 +29,7 @@ from workbook_builder.course.lookup import scheme_of
 from workbook_builder.course.settings import course_file
 from workbook_builder.course.workers import run_all
 from workbook_builder.demo import handed_in, stories
-from workbook_builder.sheets.cells import Formula, Position, Site, Value, address, by_sheet
+from workbook_builder.sheets.cells import Formula, Site, Value, by_sheet
 from workbook_builder.xlsx.editor import Parts, write_cells
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.office import convert, find_office
@@ -200,16 +200,18 @@ def _timed(sample: Sample, content: bytes | None = None) -> Cost:
     return Cost(time.perf_counter() - start)
 
 
-def _padded(content: bytes, cells: int) -> bytes:
+def _padded(sample: Sample, cells: int) -> bytes:
     """With numbers and formulas in turn under its first sheet, as a simulation would have."""
-    parts, draw = Parts(content), random.Random(0)
-    added: dict[Position, Value | Formula] = {}
-    for k in range(cells // 2):
-        row, column = 1000 + k // 5, 2 * (k % 5)
-        added[row, column] = draw.random()
-        added[row, column + 1] = Formula(f"-1000*LN({address(row, column)})")
-    write_cells(parts, next(iter(parts.sheets())), added)
-    return parts.to_bytes()
+    draw, rows = random.Random(0), []
+    for row in range(1001, 1001 + cells // 10):
+        pairs = (
+            f'<c r="{a}{row}"><v>{draw.random()}</v></c>'
+            f'<c r="{b}{row}"><f>-1000*LN({a}{row})</f></c>'
+            for a, b in ("AB", "CD", "EF", "GH", "IJ")
+        )
+        rows.append(f'<row r="{row}">{"".join(pairs)}</row>')
+    end, sheet = b"</sheetData>", "xl/worksheets/sheet1.xml"
+    return repacked(FOLDER / f"{sample.file}.xlsx", sheet, end, "".join(rows).encode() + end)
 
 
 def blank_files(_: Path) -> None:
@@ -237,8 +239,8 @@ def blank_files(_: Path) -> None:
     report(
         f"{len(manual)} files begun from blank", Cost(seconds["blank"]), right=right, usual=usual
     )
-    plain = next(x for x in manual if not x.slips)
-    costs = {n: _timed(plain, _padded(plain.content, n)) for n in (30_000, 120_000, 480_000)}
+    plain = next(x for x in manual if x.file == "50c")  # it is right, and has no live RAND()
+    costs = {n: _timed(plain, _padded(plain, n)) for n in (30_000, 120_000, 480_000)}
     for cells, cost in costs.items():
         report(f"one of them with {cells:,} more cells", cost, first=costs[30_000])
 
