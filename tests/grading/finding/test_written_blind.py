@@ -26,8 +26,11 @@ def harm(tally):
 
 
 @pytest.mark.parametrize("name", [exhaustive(name) for name in SETS])
-def test_nine_right_items_in_ten_are_found_and_none_is_harmed(name):
-    tally = sum((counts(x, marked(x)) for x in samples() if x.set == name), Counter())
+def test_nine_right_items_in_ten_are_found_and_none_is_harmed(name, every_case):
+    files = [x for x in samples() if x.set == name]
+    if name != SETS[0] and not every_case:
+        files = files[::5]
+    tally = sum((counts(x, marked(x)) for x in files), Counter())
     right = sum(count for (kind, _), count in tally.items() if kind == "right")
     assert harm(tally) == {}
     assert tally["right", "correct"] >= (0.9 if "manual" in name else 0.85) * right > 0
