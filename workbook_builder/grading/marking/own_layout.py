@@ -23,12 +23,13 @@ _LONGEST_FORMULA = 300
 
 
 def has_other_formulas(book: Book, ours: Collection[Site]) -> bool:
-    """Something is worked out in a handout, away from the cells that we put there."""
+    """Something is worked out in a handout, on a sheet that the student added."""
+    our_sheets = {sheet for sheet, _ in ours}
     strays = [
         (sheet, at)
         for sheet in book.sheets
         for at, value in book.values(sheet).items()
-        if isinstance(value, float) and (sheet, at) not in ours
+        if isinstance(value, float) and sheet not in our_sheets
     ]
     some = strays[:: 1 + len(strays) // _MOST_STRAYS]
     return any(entry.formula and not entry.typed for entry in map(book.entry, some))
@@ -37,12 +38,13 @@ def has_other_formulas(book: Book, ours: Collection[Site]) -> bool:
 def file_to_search(book: Book, ours: Collection[Site]) -> File:
     freeze_random_numbers(book)
     file = File(book)
-    file.taken |= dict.fromkeys(ours, "")
+    our_sheets = {sheet for sheet, _ in ours}
+    file.taken |= dict.fromkeys((site for site in file.pool.entries if site[0] in our_sheets), "")
     return file
 
 
 def doubt_what_stands_elsewhere(work: Work, problem: Problem, file: File) -> None:
-    """An answer whose cells in a handout are empty may have been worked out beside them."""
+    """An answer whose cells in a handout are empty may have been worked out on another sheet."""
     search = Search(file, problem.with_inputs(work.inputs))
     for name in search.sought():
         empty = [cell for cell in work.cells(name) if work.verdicts.get(cell) == "missing"]
