@@ -20,6 +20,7 @@ from workbook_builder.sheets import (
 )
 from workbook_builder.sheets.blocks import Block, Legend
 from workbook_builder.sheets.model import Model
+from workbook_builder.tasks.premises import with_premises
 from workbook_builder.text.notation import literal
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.personal import SOLUTION
@@ -129,7 +130,10 @@ def workbook(
     if scheme := scheme_of(course):
         first_sheet = own_cover(course, member, models, scheme, handout)
         return personal_file(scheme, member.inputs, first_sheet, str(stamp), mark)
-    shown = [m.for_exam() if handout and course.level == "exam" else m for m in models]
+    if handout:
+        shown = [model.for_exam() if course.level == "exam" else model for model in models]
+    else:
+        shown = [with_premises(model) for model in models]
     layout = lay_out([cover(course, member, models), *shown])
     writer = WorkbookWriter(layout, bind_cells(layout, handout=handout), handout=handout)
     return writer.to_bytes(course.heading(), stamp=str(stamp), footer=member.label, mark=mark)

@@ -13,6 +13,7 @@ from workbook_builder.sheets.quantity import Role
 from workbook_builder.tables import Choice
 from workbook_builder.tasks import example_file, get_task, read_model
 from workbook_builder.tasks.caveats import with_caveats
+from workbook_builder.tasks.premises import with_premises
 from workbook_builder.tasks.task import TooLargeError, Variant, stored
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message, cause_of
@@ -38,7 +39,9 @@ class Solution:
 
     def write_xlsx(self, path: str | Path) -> None:
         """The solution as a workbook of live formulas."""
-        write_file(Path(path), workbook_of(with_caveats(model_of(self), self.values)))
+        write_file(
+            Path(path), workbook_of(with_premises(with_caveats(model_of(self), self.values)))
+        )
 
 
 def workbook_of(model: Model) -> bytes:

@@ -3,6 +3,9 @@
 import numpy as np
 from scipy.special import betainc, gammainc
 
+IDLE_ALL_FAILED = 15
+"""Past this λ₀t, 1 − exp(−λ₀t) is too near 1 for the incomplete beta function."""
+
 
 def _reached(units: int, alpha: float) -> np.ndarray:
     """The chance that the switch gives access to exactly 1, 2 … `units` units."""
@@ -23,7 +26,12 @@ def cold(units: int, x: float, alpha: float = 1) -> tuple[float, float]:
 
 def warm(units: int, x: float, idle_share: float) -> tuple[float, float]:
     """The idle units fail at `idle_share` of λ. The count of failures is negative binomial."""
-    q = betainc(units, 1 / idle_share, -np.expm1(-idle_share * x))
+    if idle_share * x < IDLE_ALL_FAILED:
+        q = betainc(units, 1 / idle_share, -np.expm1(-idle_share * x))
+    else:
+        k = np.arange(1, units)
+        factors = (1 + idle_share * (k - 1)) / (idle_share * k) * -np.expm1(-idle_share * x)
+        q = -np.expm1(np.log1p(np.cumprod(factors).sum()) - x)
     return float(q), float((1 / (1 + idle_share * np.arange(units))).sum())
 
 

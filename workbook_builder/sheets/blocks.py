@@ -103,8 +103,21 @@ class Legend:
     """The meaning of the cell styles."""
 
 
+@dataclass
+class Premise:
+    """What the formulas take for granted, and an edited given may undo. It takes no room."""
+
+    holds: str
+    """A formula that is true while it does."""
+    text: str = ""
+    """By default the formula in symbols, which suits a plain comparison."""
+    spoils: Sequence[str] = ()
+    """The quantities that are otherwise wrong, with all that read them. By default, every one."""
+
+
 Prose = Heading | Statement | Text | Equation | Remark
-Block = Prose | Values | Table | Chart | Figure | Essay | Legend
+Shown = Prose | Values | Table | Chart | Figure | Essay | Legend
+Block = Shown | Premise
 
 
 @dataclass
@@ -112,6 +125,8 @@ class Sheet:
     tab: str
     title: str
     blocks: Sequence[Block]
+    live_title: str = ""
+    """A formula that gives the title, or a warning in its place."""
 
 
 def quantities_in(block: Block) -> list[Quantity]:

@@ -77,6 +77,15 @@ def _needed(model: Model, questions: Iterable[Question], known: Mapping[str, Gri
     return list(needed)
 
 
+def resting_on(model: Model, names: Iterable[str]) -> set[str]:
+    """Those quantities, and all that read them, directly or not."""
+    reads = {name: _names_read(quantity, None) for name, quantity in model.quantities.items()}
+    found = set(names)
+    while more := {name for name in reads.keys() - found if reads[name] & found}:
+        found |= more
+    return found
+
+
 def _names_read(quantity: Quantity, rule: Rule | None) -> set[str]:
     rows, columns = quantity.shape
     formulas = {

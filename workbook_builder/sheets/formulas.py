@@ -23,6 +23,7 @@ from .quantity import Quantity, Rule
 from .wording import string_literal
 
 _REFERENCE = re.compile(r"\{(@?[a-z_]\w*)(?:\[([^\]]*)\])?\}")
+_PRINTED = {"<=": " ≤ ", "<": " < ", "*": "·", "+": " + ", "MAX": "max", "MIN": "min", "SUM": "Σ"}
 _INDEX = re.compile(r"([ij]?)([-+]?\d+)?")
 
 
@@ -122,6 +123,23 @@ def names_read(model: Model, quantity: Quantity, row: int, column: int) -> set[s
     if model.placement:
         return model.placement.names_read(quantity.name, row, column)
     return names_in(str(quantity.rule_at(row, column)))
+
+
+def with_whole_lists(formula: str) -> str:
+    """As a single cell would read it, wherever it stands."""
+    return re.sub(r"\{([a-z_]\w*)\}", r"{\1[:,:]}", formula)
+
+
+def in_symbols(model: Model, formula: str) -> str:
+    """A short formula as it would be printed."""
+
+    def symbol(match: re.Match[str]) -> str:
+        term = model.term(model.quantities[match[1]])
+        return term.symbol or term.label
+
+    for ours, printed in _PRINTED.items():
+        formula = formula.replace(ours, printed)
+    return _REFERENCE.sub(symbol, model.say.math(formula))
 
 
 def renamed(formula: str, names: Mapping[str, str]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .blocks import Block, Chart, quantities_in
+from .blocks import Block, Chart, Premise, quantities_in
 from .formulas import renamed
 
 
@@ -29,5 +29,8 @@ def add_prefix(blocks: Sequence[Block], prefix: str, context: str) -> None:
         quantity.wording = {**quantity.wording, "context": context}
         for field in ("formula", "first", "highlight", "accept", "between"):
             setattr(quantity, field, rule(getattr(quantity, field)))
+    for premise in (block for block in blocks if isinstance(block, Premise)):
+        premise.holds = rule(premise.holds)
+        premise.spoils = [names[name] for name in premise.spoils or names]
     for curve in (curve for block in blocks if isinstance(block, Chart) for curve in block.curves):
         curve.x, curve.y = (rule(f"{{{axis}}}")[1:-1] for axis in (curve.x, curve.y))

@@ -59,16 +59,22 @@ class Quantity:
     """It belongs in the answer key."""
     prompt: str = ""
     """What its cells say when one is selected. The course sets it."""
+    kind: Any = None
+    """Of a given: the type of its input, for its limits. One named as its key has that key's."""
+    void: str = ""
+    """A condition under which it is struck through, since a premise of it has failed."""
 
     points: float = 0
     typed: bool = False
     """A typed number earns the credit of a formula."""
     probability: bool = False
-    """Above 0.5 it is judged by its complement, and it may be rounded."""
+    """It lies from 0 to 1. Above 0.5 it is judged by its complement, and it may be rounded."""
     sparse: bool = False
     """A blank cell means 0."""
     tolerance: float = 0
     """The least relative tolerance that its accepted methods need. The course may change it."""
+    noise: float = 0
+    """Of a difference that may be 0: a sheet's value this close to the reference agrees with it."""
     exact: bool = False
     """A count or a score: the course's tolerance does not apply."""
     date: bool = False

@@ -27,7 +27,7 @@ def disagreements(
         for j, (cell, value) in enumerate(zip(line, right, strict=True)):
             if is_number(value) and is_number(cell):
                 floor = 1e-14 * scale * (value == 0 or not quantity.probability)
-                same = abs(cell - value) <= max(tolerance * abs(value), floor)
+                same = abs(cell - value) <= max(tolerance * abs(value), floor, quantity.noise)
             else:
                 same = cell == ("—" if value is None else value)
             if not same:

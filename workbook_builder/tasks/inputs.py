@@ -1,9 +1,10 @@
 """The kinds of value that a task or a course takes, and their limits."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from numbers import Integral
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import (
     AfterValidator,
@@ -16,6 +17,7 @@ from pydantic import (
 )
 
 from workbook_builder.reliability.expressions import calculate
+from workbook_builder.sheets.blocks import Block, quantities_in
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message, Phrase, suggestion
 
@@ -43,6 +45,18 @@ class Inputs(BaseModel):
                 raise KeyedError(key, Message("unknown_key", hint=hint))
         return table
 
+    @classmethod
+    def kind_of(cls, key: str) -> Any:
+        """The type of a key, with its limits."""
+        return cls.model_fields[key].rebuild_annotation()
+
+    @classmethod
+    def put_limits_on(cls, blocks: Iterable[Block]) -> None:
+        """Each given that is named as one of the keys gets that key's limits."""
+        for quantity in (quantity for block in blocks for quantity in quantities_in(block)):
+            if quantity.kind is None and quantity.name in cls.model_fields:
+                quantity.kind = cls.kind_of(quantity.name)
+
 
 def _number(value: object, info: ValidationInfo) -> float:
     """An expression may use s1, s2 and the numbers declared above it in its table."""
@@ -57,44 +71,71 @@ def _number(value: object, info: ValidationInfo) -> float:
 
 
 def _whole(value: object, info: ValidationInfo) -> int:
-    if (number := _number(value, info)) != int(number) or number > 1e15:
-        raise ValueError(Message("is_but_must", value=number, rule=Message("be_whole")))
-    return int(number)
+    return int(_WHOLE(_number(value, info)))
 
 
-def must(holds: Callable[[float], bool], rule: Message) -> AfterValidator:
-    """A limit on a number. The rule ends the sentence "It is 5, but must …"."""
+@dataclass(frozen=True)
+class Limit:
+    holds: Callable[[float], bool]
+    rule: Message
+    """It ends the sentence "It is 5, but must …"."""
+    formula: str
+    """The same test for a sheet, with # for the numbers."""
 
-    def test(value: float) -> float:
-        if not holds(value):
-            raise ValueError(Message("is_but_must", value=value, rule=rule))
+    def __call__(self, value: float) -> float:
+        if not self.holds(value):
+            raise ValueError(Message("is_but_must", value=value, rule=self.rule))
         return value
 
-    return AfterValidator(test)
+
+def must(holds: Callable[[float], bool], rule: Message, formula: str = "") -> AfterValidator:
+    """A limit on a number. One on a task's input needs the formula too."""
+    return AfterValidator(Limit(holds, rule, formula))
+
+
+def above(least: float) -> AfterValidator:
+    return must(lambda x: x > least, Message("be_above", least=least), f"(#>{least:G})")
 
 
 def at_least(least: float) -> AfterValidator:
-    return must(lambda x: x >= least, Message("be_at_least", least=least))
+    return must(lambda x: x >= least, Message("be_at_least", least=least), f"(#>={least:G})")
 
 
 def at_most(most: float) -> AfterValidator:
     """As in `Annotated[Count, at_most(50)]`."""
-    return must(lambda x: x <= most, Message("be_at_most", most=most))
+    return must(lambda x: x <= most, Message("be_at_most", most=most), f"(#<={most:G})")
 
 
-def between(least: float, most: float) -> AfterValidator:
-    return must(lambda x: least <= x <= most, Message("be_between", least=least, most=most))
+def between(least: float, most: float, rule: Message | None = None) -> AfterValidator:
+    rule = rule or Message("be_between", least=least, most=most)
+    return must(lambda x: least <= x <= most, rule, f"(#>={least:G})*(#<={most:G})")
 
 
-_NOT_NEGATIVE = must(lambda x: x >= 0, Message("not_be_negative"))
+def inside(least: float, most: float) -> AfterValidator:
+    rule = Message("be_inside", least=least, most=most)
+    return must(lambda x: least < x < most, rule, f"(#>{least:G})*(#<{most:G})")
+
+
+def limits_of(kind: Any) -> Iterator[Limit]:
+    """Those that a type puts on its numbers, in a list or not."""
+    if kind is int:
+        yield _WHOLE
+    elif isinstance(kind, AfterValidator) and isinstance(kind.func, Limit):
+        yield kind.func
+    for part in get_args(kind):
+        yield from limits_of(part)
+
+
+_WHOLE = Limit(lambda x: x == int(x) and x <= 1e15, Message("be_whole"), "(#=INT(#))")
+_NOT_NEGATIVE = must(lambda x: x >= 0, Message("not_be_negative"), "(#>=0)")
 
 Number = Annotated[float, BeforeValidator(_number)]
-Positive = Annotated[Number, must(lambda x: x > 0, Message("be_above", least=0))]
+Positive = Annotated[Number, above(0)]
 NonNegative = Annotated[Number, _NOT_NEGATIVE]
 Size = Annotated[Positive, between(1e-15, 1e15)]
 """A time, a rate or a cost: small enough that its powers and products stay numbers."""
-Probability = Annotated[Number, must(lambda x: 0 <= x <= 1, Message("be_probability"))]
-Fraction = Annotated[Number, must(lambda x: 0 < x < 1, Message("be_inside", least=0, most=1))]
+Probability = Annotated[Number, between(0, 1, Message("be_probability"))]
+Fraction = Annotated[Number, inside(0, 1)]
 Whole = Annotated[int, BeforeValidator(_whole), _NOT_NEGATIVE]
 Count = Annotated[int, BeforeValidator(_whole), at_least(1)]
 

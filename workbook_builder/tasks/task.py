@@ -117,7 +117,9 @@ class Task(Generic[I]):
     def model(self, inputs: I, lang: str, exam: bool = False) -> Model:
         """The whole worked solution; `Model.for_exam` cuts it down to an exam handout."""
         say = self.wording(lang)
-        return Model(self.name, say, self.describe(inputs, say, exam))
+        model = Model(self.name, say, self.describe(inputs, say, exam))
+        inputs.put_limits_on(model.blocks())
+        return model
 
     def values(self, inputs: I) -> dict[str, Any]:
         """The reference in plain numbers and lists."""

@@ -11,16 +11,17 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from workbook_builder.sheets.blocks import (
-    Block,
     Chart,
     Equation,
     Essay,
     Figure,
     Heading,
     Legend,
+    Premise,
     Prose,
     Remark,
     Sheet,
+    Shown,
     Table,
     Values,
 )
@@ -59,6 +60,7 @@ class Page:
     name: str
     model: Model
     width: int
+    live_title: str
     heights: list[int] = field(default_factory=list)
     captions: list[Caption] = field(default_factory=list)
     quantities: list[tuple[Quantity, Place, int]] = field(default_factory=list)
@@ -136,11 +138,11 @@ class _Setter:
         self.model, self.shapes = model, shapes
         tables = [block for block in sheet.blocks if isinstance(block, Table)]
         width = max([NARROWEST, *(sum(map(self.width_of, table.columns)) for table in tables)])
-        self.page = Page(name, model, width)
+        self.page = Page(name, model, width, sheet.live_title)
         self.header: tuple[int, int] | None = None
         self.line(sheet.title, "title", size=1.45)
         starts, sections, joined = [0], [], True
-        for block in sheet.blocks:
+        for block in (block for block in sheet.blocks if not isinstance(block, Premise)):
             if not joined:
                 starts.append(len(self.page.heights))
             sections += [starts[-1]] * isinstance(block, Heading)
@@ -185,7 +187,7 @@ class _Setter:
             for text in texts:
                 self.fit(row + offset, visible(text) if quantity.notation else text, span)
 
-    def set(self, block: Block) -> None:
+    def set(self, block: Shown) -> None:
         match block:
             case Heading():
                 self.row(_GAP)

@@ -41,6 +41,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "check": {**_CENTRED, "border": 6, "border_color": _RULE, "italic": True},
 }
 HIGHLIGHT = {"bold": True, "underline": 1, "bg_color": "#A9D8A9"}
+ALARM = {"font_color": "#FFFFFF", "bg_color": "#B3261E"}
+VOID = {"font_strikeout": True, "font_color": "#B3261E"}
 _BY_ROLE = {Role.GIVEN: "given", Role.LABEL: "row_label", Role.CHECK: "check"}
 
 

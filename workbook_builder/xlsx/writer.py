@@ -1,6 +1,7 @@
 """Writes a laid-out workbook as xlsx: every cell worked, or the student's cells left empty."""
 
 import io
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
@@ -20,7 +21,8 @@ from workbook_builder.sheets.cells import (
 )
 from workbook_builder.sheets.engine import calculate
 from workbook_builder.sheets.formulas import Binder, Place
-from workbook_builder.sheets.quantity import Quantity, Role
+from workbook_builder.sheets.quantity import Quantity, Role, scratch
+from workbook_builder.sheets.wording import string_literal
 from workbook_builder.text.digits import GENERAL
 from workbook_builder.text.notation import plain, visible
 
@@ -28,9 +30,10 @@ from .charts import make_chart
 from .layout import CHART_HEIGHT, COLUMN_WIDTH, NARROWEST, ROW_HEIGHT, Layout, Page
 from .package import STAMP_PROPERTY
 from .personal import SOLUTION, colours_of
-from .styles import HIGHLIGHT, Styles, style_of
+from .styles import ALARM, HIGHLIGHT, VOID, Styles, style_of
 
 _A4 = 9
+_TITLE = (0, 0)
 CREATED = datetime(2026, 1, 1)  # fixed, so that building again gives the same bytes
 
 
@@ -60,7 +63,15 @@ def bind_cells(layout: Layout, *, handout: bool = False) -> dict[str, SheetCells
             if not handout or quantity.supplied or quantity.role is Role.CHECK:
                 for row, column, content in Binder(page.model, places, quantity, page.name).cells():
                     cells[place.row + row, place.column + column] = content
+        if page.live_title:
+            cells[_TITLE] = _bound(layout, page, page.live_title)
     return sheets
+
+
+def _bound(layout: Layout, page: Page, formula: str) -> Formula:
+    """A formula of the page that belongs to no quantity."""
+    binder = Binder(page.model, layout.places[page.model.name], scratch(""), page.name)
+    return Formula(binder.bind(formula, 0, 0))
 
 
 class WorkbookWriter:
@@ -114,6 +125,29 @@ class WorkbookWriter:
             self._write_quantity(sheet, page, quantity, place, span, shapes[quantity.name])
         for drawing, row in page.drawings:
             self._draw(sheet, page, drawing, row)
+        if page.live_title:
+            self._write_warnings(sheet, page)
+
+    def _write_warnings(self, sheet: Any, page: Page) -> None:
+        """The title that turns into a warning, and the lines through what is no longer right."""
+        title, shown = _bound(self.layout, page, page.live_title), self.values[page.name][0][0]
+        _write_formula(sheet, *_TITLE, title, shown, self._styles.get("title"))
+        usual = string_literal(plain(page.captions[0].text))
+        warned = f"$A$1<>{usual}"
+        self._format_if(sheet, ["A1"], warned, ALARM)
+        spoilt = defaultdict(list)
+        for quantity, place, _ in page.quantities:
+            if quantity.void:
+                condition = _bound(self.layout, page, quantity.void).text
+                # Excel keeps conditions that read another sheet in an extension of the format.
+                condition = warned if "!" in condition else condition
+                spoilt[condition].append(Area(*place, *quantity.shape).cells())
+        for condition, areas in spoilt.items():
+            self._format_if(sheet, areas, condition, VOID)
+
+    def _format_if(self, sheet: Any, areas: list[str], condition: str, look: object) -> None:
+        rule = {"type": "formula", "criteria": f"={condition}", "multi_range": " ".join(areas)}
+        sheet.conditional_format(areas[0], rule | {"format": self._book.add_format(look)})
 
     def _write_quantity(
         self,
@@ -168,8 +202,8 @@ class WorkbookWriter:
         """Give a quantity's cells their name, prompt, drop-down list and highlight."""
         model = page.model
         top, left, bottom, right = area
+        cells = Area(page.name, top, left, bottom - top + 1, right - left + 1)
         if quantity.named:
-            cells = Area(page.name, top, left, bottom - top + 1, right - left + 1)
             self._book.define_name(model.defined_name(quantity), f"={cells.absolute()}")
         asked: dict[str, object] = {}
         if quantity.prompt:
@@ -181,8 +215,9 @@ class WorkbookWriter:
             sheet.data_validation(*area, asked)
         if quantity.highlight and not model.exam:
             binder = Binder(model, self.layout.places[model.name], quantity, page.name)
-            rule = {"type": "formula", "criteria": "=" + binder.bind(quantity.highlight, 0, 0)}
-            sheet.conditional_format(*area, rule | {"format": self._book.add_format(HIGHLIGHT)})
+            self._format_if(
+                sheet, [cells.cells()], binder.bind(quantity.highlight, 0, 0), HIGHLIGHT
+            )
 
     def _draw(self, sheet: Any, page: Page, drawing: Chart | Figure, row: int) -> None:
         width = page.width * COLUMN_WIDTH

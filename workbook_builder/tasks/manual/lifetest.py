@@ -20,6 +20,7 @@ from workbook_builder.sheets import (
     Curve,
     Equation,
     Heading,
+    Premise,
     Sheet,
     Statement,
     Table,
@@ -48,6 +49,7 @@ from workbook_builder.tasks.parts.weibull_blocks import (
     shape_by_likelihood,
     shape_by_moments,
 )
+from workbook_builder.tasks.premises import unchanged
 from workbook_builder.tasks.slips import Answers, Slip, alike
 from workbook_builder.tasks.task import OwnSample, Reference, Task
 from workbook_builder.text.messages import Message
@@ -212,6 +214,7 @@ def _summary(inputs: LifetestInputs, say: Wording) -> Sheet:
                    accept=["{mle_scale}*" + _short_gamma1("{mle_shape}")]),
             answer("exp_mean", each(over_all_units("t") + "/{plans}"), digits=LARGE, final=True),
         ]),
+        Premise(unchanged("{plans}", inputs.plans), say("premise_plans")),
         Heading(say("step_cost")),
         Table(rows, [
             labels("plans_again", inputs.plans, term="plans"),

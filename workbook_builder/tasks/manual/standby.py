@@ -35,6 +35,7 @@ from workbook_builder.tasks.inputs import (
     Inputs,
     Number,
     Probability,
+    Size,
     between,
 )
 from workbook_builder.tasks.slips import Answers, Slip, alike
@@ -87,7 +88,7 @@ def describe(inputs: StandbyInputs, say: Wording, exam: bool) -> list[Sheet]:
         Equation("P_1 = e^(−λt);   P_2 = 1 − (1 − P_1)^2;   P_3 = (1 + λt)·P_1"),
         Equation("P_4 = 1 − [(1 − α)·(1 − P_1) + α·(1 − P_2)];   P_5 = (1 + αλt)·P_1"),
         Table(TIMES, [
-            given("t", formula="{t[i-1]}*10^(1/5)", first=10, digits=2),
+            given("t", formula="{t[i-1]}*10^(1/5)", first=10, digits=2, kind=Size),
             answer("p", reliability, 4, heads=heads("P"), digits=6, probability=True),
         ]),
         chart("p"),

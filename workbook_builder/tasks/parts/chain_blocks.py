@@ -9,6 +9,7 @@ from workbook_builder.sheets import (
     SMALL,
     Block,
     Equation,
+    Premise,
     Quantity,
     Sheet,
     Table,
@@ -20,6 +21,7 @@ from workbook_builder.sheets import (
 
 MOST_STATES, MOST_TIMES = 20, 8
 _SMALL_STEP = 0.005  # the fastest outflow times the first step
+_LONGEST_STEP = 0.05  # up to which it leaves six digits
 _LEAST_SQUARINGS = 7
 
 
@@ -89,8 +91,8 @@ class Squaring:
             f"{{{self.name}[{self.top(k, level) + (self.start if origin is None else origin)},:]}}"
         )
 
-    def spent(self, k: int, state: int | str = ":") -> str:
-        return f"{{{self.name}[{self.top(k) + len(self.heads)},{state}]}}"
+    def spent(self, k: int, state: int | str = ":", level: int | None = None) -> str:
+        return f"{{{self.name}[{self.top(k, level) + len(self.heads)},{state}]}}"
 
     def sheet(self, say: Wording) -> Sheet:
         name, n = self.name, len(self.heads)
@@ -98,6 +100,8 @@ class Squaring:
             (k, level) for k in range(len(self.times)) for level in range(self.squarings(k) + 1)
         ]
         rates = f"{{{name}_rates[:{n},:]}}"
+
+        steps = ",".join(f"{{{name}_time[{self.top(k, 0)}]}}" for k in range(len(self.times)))
 
         def reached(row: int, _: int) -> str:
             k, level = levels[row // (n + 1)]
@@ -116,6 +120,7 @@ class Squaring:
             return self.matrix(i, j) if i < n else int(j == self.start)
 
         return Sheet(say(f"tab_{name}"), say(f"title_{name}"), [
+            Premise(f"-MIN({rates})*MAX({steps})<={_LONGEST_STEP}", say("premise_step"), [name]),
             Text(say("how_squaring")),
             Equation("X(h) = h·G·(I − hΛ/2 + h^2·Λ^2/12)^(−1);   X(2h) = 2X(h) + X(h)·D(h)"),
             Table(n + 1, [states_column(f"{name}_rates", [*self.heads, "p(0)"]),

@@ -69,6 +69,7 @@ def problem_blocks(bank: Bank, say: Wording) -> list[Block]:
     page: list[Block] = []
     for number, problem in bank.chosen():
         blocks = problem.blocks(say)
+        problem.put_limits_on(blocks)
         for quantity in (quantity for block in blocks for quantity in quantities_in(block)):
             few = quantity.shape[0] * quantity.shape[1] <= _MOST_IN_KEY
             quantity.final |= quantity.points > 0 and few and not quantity.choices

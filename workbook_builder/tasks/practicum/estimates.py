@@ -12,6 +12,7 @@ from workbook_builder.sheets import (
     Block,
     Chart,
     Curve,
+    Premise,
     Table,
     Values,
     Wording,
@@ -64,9 +65,11 @@ class Counts(Classified):
 
     def calculation(self, say: Wording) -> list[Block]:
         data = ["units", "t1", "failed", *(["t2", "more"] if self.t2 else [])]
+        order = ["{t1}<{t2}", "{failed}+{more}<{units}"]
         return [
             self.asked(say, "two_counts" if self.t2 else "one_count"),
             Values([given(name, getattr(self, name)) for name in data]),
+            *map(Premise, order if self.t2 else ["{failed}<{units}"]),
             Values([answer(name, _FORMULAS[name], digits=SMALL, probability=name[1].isdigit())
                     for name in self.ask]),
         ]  # fmt: skip
@@ -125,6 +128,7 @@ class Lives(Classified):
         if not self.units:
             return [*blocks, Values([answer("mean_life", "AVERAGE({lives})", digits=2)])]
         total = "(SUM({lives})+({units}-COUNT({lives}))*{duration})"
+        blocks += [Premise("MAX({lives})<={duration}"), Premise(f"{len(self.lives)}<={{units}}")]
         return [*blocks, Values([
             given("units", self.units),
             given("duration", self.duration),

@@ -16,6 +16,7 @@ from workbook_builder.sheets import (
     Chart,
     Curve,
     Heading,
+    Premise,
     Sheet,
     Statement,
     Table,
@@ -75,9 +76,11 @@ def describe(inputs: FitInputs, say: Wording, exam: bool) -> list[Sheet]:
             Heading(say("step_times")),
             Table(len(owners), [
                 labels("object", owners),
-                given("moments", [moment for moments in inputs.objects for moment in moments]),
+                given("moments", [moment for moments in inputs.objects for moment in moments],
+                      kind=Size),
                 answer("times", between),
             ]),
+            Premise("MIN({times})>0", say("premise_rising")),
         ]),
         Sheet(say("tab"), say("title_law"), [
             *_grouping(k, say),

@@ -161,9 +161,10 @@ def _scores(modes: list[Mode], say: Wording) -> list[Block]:
         ]),
         Table(n, [
             numbering("mode_5"),
-            given("b1", [mode.b1 for mode in modes]),
+            given("b1", [mode.b1 for mode in modes], kind=Mode.kind_of("b1")),
             answer("b2", b2[0], exact=True, typed=True, between=(b2[0], b2[1])),
-            given("detection_chance", [mode.detection_chance for mode in modes]),
+            given("detection_chance", [mode.detection_chance for mode in modes],
+                  kind=Probability),
             answer("b3", band(0), exact=True, typed=True, between=(band(0), band(1))),
             answer("criticality", "{b1}*{b2}*{b3}", exact=True, final=True),
             answer("place", "RANK({criticality},{criticality[:]})", exact=True, typed=True),

@@ -22,6 +22,7 @@ from workbook_builder.sheets import (
     Diagram,
     Figure,
     Parallel,
+    Premise,
     Series,
     Statement,
     Table,
@@ -179,6 +180,7 @@ class Spares(Problem):
             Statement(say("how_many")),
             Values([given("chance", self.chance), given("required", self.required),
                     answer("spares", spares, exact=True, typed=True)]),
+            Premise("{chance}<{required}"),
         ]  # fmt: skip
 
     def reference(self) -> Reference:

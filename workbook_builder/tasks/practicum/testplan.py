@@ -15,6 +15,7 @@ from workbook_builder.sheets import (
     Chart,
     Curve,
     Heading,
+    Premise,
     Sheet,
     Statement,
     Table,
@@ -53,7 +54,11 @@ CURVE = np.linspace(-0.5, 1.5, 9)
 """Where the operating characteristic is drawn: 0 at T₁, 1 at T₀, on a logarithmic scale."""
 Risk = Annotated[
     Number,
-    must(lambda risk: 0.001 <= risk < 0.5, Message("be_from_to_below", least=0.001, most=0.5)),
+    must(
+        lambda risk: 0.001 <= risk < 0.5,
+        Message("be_from_to_below", least=0.001, most=0.5),
+        "(#>=0.001)*(#<0.5)",
+    ),
 ]
 _RISKS = (0.05, 0.1, 0.15, 0.2)
 _PLAN = ("producer_risk", "consumer_risk", "mtbf_good", "mtbf_bad")
@@ -95,6 +100,7 @@ class Plan(Problem):
         return [
             Statement(say("ask_plan")),
             Values([given(name, getattr(self, name)) for name in _PLAN]),
+            Premise("{total_time_min}<={total_time_max}"),
             Text(say("how_search")),
             Table(HALVINGS, [
                 numbering("step", term="step"),
@@ -171,6 +177,7 @@ class NoFailure(Problem):
                 answer("units", "INT({bound})", exact=True, typed=True),
                 answer("total_time", "{units}*{unit_time}", term="all_units_time"),
             ]),
+            Premise("1<={units}"),
         ]  # fmt: skip
 
     def reference(self) -> Reference:

@@ -23,6 +23,7 @@ from workbook_builder.sheets import (
     Graph,
     Heading,
     Node,
+    Premise,
     Sheet,
     Statement,
     Table,
@@ -178,13 +179,14 @@ def _model(inputs: BirthDeathInputs, say: Wording) -> list[Block]:
     )
     return [
         Statement(" ".join(map(say, ["statement", *rules]))),
+        *([Premise("{restart_rate}=0", say("premise_final"))] if inputs.restart_rate == 0 else []),
         Values([labels("elements", inputs.elements), labels("threshold", s),
                 *(given(name, getattr(inputs, name)) for name in shown if shown[name])]),
         Heading(say("step_rates")),
         Figure(say("graph"), Graph(nodes, tuple(edges), in_a_row=True)),
         Table(last, [
             numbering("k", start=0, term="failed"),
-            *(given(name, rates[:last]) for name, rates in lists.items() if rates),
+            *(given(name, rates[:last], kind=Size) for name, rates in lists.items() if rates),
             answer("up", f"{failing}*{{failure_rate}}" if by_rule["failure"] else "{listed_up}",
                    digits=SMALL, typed=True),
             answer("back", repair, digits=SMALL, typed=True),

@@ -20,6 +20,7 @@ from workbook_builder.sheets import (
     Curve,
     Equation,
     Heading,
+    Premise,
     Sheet,
     Statement,
     Table,
@@ -40,11 +41,12 @@ from workbook_builder.tasks.inputs import (
     KeyedError,
     Probability,
     Size,
+    above,
     at_most,
     between,
-    must,
     sized,
 )
+from workbook_builder.tasks.parts.chain_blocks import Squaring
 from workbook_builder.tasks.task import Reference, Task, TooLargeError
 from workbook_builder.text.messages import Message
 
@@ -60,7 +62,7 @@ class ReserveInputs(Inputs):
     failure_rate: Size
     time: Size
     idle_rate: Size | None = None
-    alpha: Annotated[Probability, must(lambda alpha: alpha > 0, Message("be_above", least=0))] = 1
+    alpha: Annotated[Probability, above(0)] = 1
     working: Several = 1
     spares: Several | None = None
     required: Fraction = 0.999
@@ -102,11 +104,12 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
     ]
     xt = "{failure_rate}*{time}"
     q = f"(1-EXP(-{xt}))"
+    warm = "BETADIST(1-EXP(-{idle_rate}*{time}),{units},{failure_rate}/{idle_rate})"
     # Taken as 1 − P, a small Q would have no digits left.
     failing = [
         f"{q}^{{units}}",
         f"GAMMADIST({xt},{{units}},1,TRUE)",
-        "BETADIST(1-EXP(-{idle_rate}*{time}),{units},{failure_rate}/{idle_rate})",
+        f"IF({{idle_rate}}*{{time}}<{reserve.IDLE_ALL_FAILED},{warm},1-{{p}})",
         f"SUMPRODUCT({{reach[:]}},{q}^({k}+1))",
         "SUMPRODUCT({reach[:]},{erlang[:]})",
         f"BETADIST({q},{{spares}}+1,{{working}})",
@@ -116,11 +119,13 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
     curves = [
         Curve(f"{n + 1}: {name}", "curve_t", f"curves[:,{n}]") for n, name in enumerate(names)
     ]
+    in_turn = _in_turn(inputs.lives, inputs.time) if inputs.lives else None
     blocks = [
         Statement(say("statement")),
         Values([labels("units", m), labels("spares", r),
                 *(given(name, getattr(inputs, name))
                   for name in ("working", "failure_rate", "idle_rate", "alpha", "time"))]),
+        Premise("{failure_rate}*{time}<=20"),
         Heading(say("step_kinds")),
         *(Equation(say(f"formulas_{n}")) for n in range(1, 5)),
         Table(m, [
@@ -153,14 +158,14 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
         Chart(say.term("gain").label, say("kind_axis"), "G", [Curve("", "number", "gain")], "bars"),
         *_short_cuts(say),
         *_inverse(inputs, say),
-        *(_unequal(inputs.lives, say) if inputs.lives else []),
+        *(_unequal(inputs.lives, in_turn, say) if inputs.lives and in_turn else []),
         Conclusions(
             say("conclusions"),
             say.live("on_life", hot="{gain[0]}", cold="{gain[1]}"),
             say.live("on_switch", perfect="{q_gain[1]}", imperfect="{q_gain[4]}"),
         ),
     ]  # fmt: skip
-    return [Sheet(say("tab"), say("title"), blocks)]
+    return [Sheet(say("tab"), say("title"), blocks), *([in_turn.sheet(say)] if in_turn else [])]
 
 
 def _short_cuts(say: Wording) -> list[Block]:
@@ -190,6 +195,7 @@ def _inverse(inputs: ReserveInputs, say: Wording) -> list[Block]:
         Table(rows, [numbering("trial", term="units"),
                      scratch("trial_p", "POISSON({trial}-1,{failure_rate}*{time},TRUE)",
                              digits=8)]),
+        Premise("{required}<={trial_p[-1]}", say("premise_trials"), ["least_cold"]),
         Values([
             answer("least_hot", hot, exact=True, typed=True, final=True),
             answer("least_cold", "1+SUMPRODUCT(--({trial_p}<{required}))", exact=True, typed=True,
@@ -200,29 +206,32 @@ def _inverse(inputs: ReserveInputs, say: Wording) -> list[Block]:
     ]  # fmt: skip
 
 
-def _unequal(lives: list[float], say: Wording) -> list[Block]:
-    n, ordered = len(lives), np.sort(lives)
-    distinct = (ordered[1:] / ordered[:-1] > 1.001).all()  # or the exact formula divides by zero
-    weights = [
-        "*".join(f"{{lives}}/({{lives}}-{{lives[{j}]}})" for j in range(n) if j != i)
-        for i in range(n)
-    ]
-    exact = [
-        working("unequal_cold_q", "SUMPRODUCT({weights},{unit_q})", digits=SMALL),
-        working("unequal_error", "{unequal_short_q}/{unequal_cold_q}-1", digits=PERCENT),
-    ]
+def _in_turn(lives: list[float], time: float) -> Squaring:
+    """Cold units as a chain over the number used up. Unlike a closed form, it takes equal lives."""
+
+    def rate(i: int, j: int) -> str | float:
+        if i == len(lives) or j not in (i, i + 1):
+            return 0
+        return f"{'-' if i == j else ''}1/{{lives[{i}]}}"
+
+    heads = [str(k) for k in range(len(lives) + 1)]
+    # The last state takes a jump for each unit, and the first step must be short for them all.
+    return Squaring("in_turn", heads, rate, 0, [("{time}", time)], len(lives) / min(*lives, time))
+
+
+def _unequal(lives: list[float], in_turn: Squaring, say: Wording) -> list[Block]:
     return [
         Heading(say("step_unequal")),
         Statement(say("ask_unequal")),
-        Table(n, [numbering("unit"), given("lives", lives),
-                  scratch("unit_q", "1-EXP(-{time}/{lives})", digits=SMALL),
-                  *([scratch("weights", weights, digits=4)] if distinct else [])]),
+        Table(len(lives), [numbering("unit"), given("lives", lives),
+                           scratch("unit_q", "1-EXP(-{time}/{lives})", digits=SMALL)]),
         Values([
             answer("unequal_hot_q", "PRODUCT({unit_q})", digits=SMALL, probability=True),
             answer("unequal_cold_life", "SUM({lives})", digits=LARGE),
             answer("unequal_short_q", "{unequal_hot_q}/FACT(COUNT({lives}))", digits=SMALL,
                    probability=True),
-            *(exact if distinct else []),
+            working("unequal_cold_q", in_turn.p(0, len(lives)), digits=SMALL),
+            working("unequal_error", "{unequal_short_q}/{unequal_cold_q}-1", digits=PERCENT),
         ]),
     ]  # fmt: skip
 

@@ -25,7 +25,7 @@ def reference(inputs: MarkovInputs) -> Reference:
     for step in system.transitions():
         rates[states.index(step.source), states.index(step.target)] = step.rate(parameters)
     down = np.array([system.is_down(state) for state in states])
-    steady = markov.steady_state(rates, down)
+    steady = markov.steady_state(rates, down, markov.LongRun(rates).p)
     unavailability, frequency = steady.unavailability, steady.failure_frequency
     repair_time = (steady.p / rates.sum(axis=1))[down].sum() / unavailability
 

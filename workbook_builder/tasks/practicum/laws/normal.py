@@ -13,6 +13,7 @@ from workbook_builder.sheets import (
     LARGE,
     SMALL,
     Block,
+    Premise,
     Quantity,
     Statement,
     Values,
@@ -79,6 +80,9 @@ class NormalLife(UnderALaw):
 
     def curve_time(self) -> str:
         return f"MAX(0,{{mean}}+{{sigma}}*({{step}}-{CURVE_POINTS // 2 + 1})/2)"
+
+    def blocks(self, say: Wording) -> list[Block]:
+        return [*super().blocks(say), Premise("0<{mean}"), Premise("0<{sigma}")]
 
     def statement(self, say: Wording) -> str:
         extra = ["limits"] * bool(self.lower or self.upper) + ["observed"] * bool(self.seen)

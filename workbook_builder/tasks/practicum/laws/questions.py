@@ -16,6 +16,7 @@ from workbook_builder.sheets import (
     Chart,
     Curve,
     Equation,
+    Premise,
     Quantity,
     Statement,
     Table,
@@ -86,11 +87,14 @@ class UnderALaw(Problem):
 
     def blocks(self, say: Wording) -> list[Block]:
         units = [given("units", self.units)] if self.units else []
+        asks_rate = self.times and "rate" in self.ask
+        survivors = f"SUMPRODUCT(--({at(self.cells().survives, '{times}')}<1E-8))=0"
         return [
             Statement(self.statement(say)),
             Equation(say(f"formulas_{self.kind}")),
             Values([*units, *self.parameters()]),
             *self._questions(),
+            *([Premise(survivors, say("premise_survivors"))] if asks_rate else []),
             *(self._curves(say) if self.chart else []),
         ]
 
@@ -121,13 +125,13 @@ class UnderALaw(Problem):
             blocks.append(Table(len(self.times), [times, *columns, *self.short_cuts()]))
         if self.quantiles:
             found = answer("quantile", at(law.quantile, "{levels}"), digits=LARGE)
-            blocks.append(Table(len(self.quantiles), [given("levels", self.quantiles), found]))
+            levels = given("levels", self.quantiles, kind=Fraction)
+            blocks.append(Table(len(self.quantiles), [levels, found]))
         if self.window:
             start, end = (at(law.survives, f"{{{name}}}") for name in ("start", "end"))
             failing = answer("in_window", f"{{units}}*({start}-({end}))", digits=4)
-            blocks.append(
-                Values([given("start", self.window[0]), given("end", self.window[1]), failing])
-            )
+            ends = [given(name, t, kind=Size) for name, t in zip(("start", "end"), self.window)]
+            blocks += [Values([*ends, failing]), Premise("{start}<{end}")]
         return blocks
 
     def short_cuts(self) -> list[Quantity]:

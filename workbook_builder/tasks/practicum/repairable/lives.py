@@ -15,6 +15,7 @@ from workbook_builder.sheets import (
     Block,
     Chart,
     Curve,
+    Premise,
     Table,
     Values,
     Wording,
@@ -30,7 +31,8 @@ from workbook_builder.tasks.inputs import (
     KeyedError,
     Number,
     Size,
-    must,
+    Whole,
+    inside,
     sized,
 )
 from workbook_builder.tasks.parts.classified_problems import Classified
@@ -85,9 +87,7 @@ class Resource(Classified):
     interval: Size
     failures: Annotated[list[Count], sized(2, 30)]
     percents: Annotated[
-        list[
-            Annotated[Number, must(lambda x: 0 < x < 100, Message("be_inside", least=0, most=100))]
-        ],
+        list[Annotated[Number, inside(0, 100)]],
         sized(1, 6),
     ]
 
@@ -108,9 +108,10 @@ class Resource(Classified):
         return [
             self.asked(say, "resource"),
             Values([given("units", self.units), given("interval", self.interval)]),
+            Premise("SUM({failures})<={units}"),
             Table(len(self.failures) + 1, [
                 labels("t", formula="{t[i-1]}+{interval}", first=0, term="time"),
-                given("failures", [0, *self.failures], term="worn_out"),
+                given("failures", [0, *self.failures], term="worn_out", kind=Whole),
                 working("share", "1-SUM({failures[:i+1]})/{units}", digits=4),
             ]),
             Chart(say.term("share").label, say("time_axis"), "R", [Curve("R", "t", "share")],
@@ -165,8 +166,10 @@ class Moments(Classified):
         return self
 
     def calculation(self, say: Wording) -> list[Block]:
+        rising = "SUMPRODUCT(--({moments[1:]}<={moments[:-1]}))=0"
         return [
             self.asked(say, "flow"),
+            *([Premise(rising, say("premise_rising"))] if self.moments[1:] else []),
             Table(len(self.moments), [numbering("i"), given("moments", self.moments)]),
             Values([answer("mean_between", "{moments[-1]}/COUNT({moments})", digits=LARGE)]),
             Table(len(self.times), [

@@ -7,7 +7,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from workbook_builder.sheets import LARGE, Block, Table, Values, Wording, answer, given, numbering
+from workbook_builder.sheets import (
+    LARGE,
+    Block,
+    Premise,
+    Table,
+    Values,
+    Wording,
+    answer,
+    given,
+    numbering,
+)
 from workbook_builder.tasks.inputs import Count, Fraction, KeyedError, Size, sized
 from workbook_builder.tasks.parts.classified_problems import Classified
 from workbook_builder.tasks.parts.personal_numbers import Near
@@ -140,6 +150,7 @@ class Use(Classified):
         data = ["work" if self.work else "period", "services", "service_time", "repair"]
         return [
             self.asked(say, "stops"),
+            *([] if self.work else [Premise("{services}*{service_time}+{repair}<{period}")]),
             Values([
                 *(given(name, getattr(self, name)) for name in data),
                 answer("technical_use", f"{work}/({work}+{{services}}*{{service_time}}+{{repair}})",
