@@ -21,7 +21,7 @@ def test_product_form_against_the_matrix_solution(seed):
     up, back = 10 ** chance.uniform(-6, 0, n), 10 ** chance.uniform(-1, 1, n)
     rates = np.diag(up, 1) + np.diag(back, -1)
     assert np.exp(birthdeath.log_probabilities(up, back)) == approx(
-        markov.stationary(rates), rel=1e-11, abs=0
+        markov.LongRun(rates).p, rel=1e-11, abs=0
     )
     steps = (
         np.exp(step(up, back)) for step in (birthdeath.log_steps_up, birthdeath.log_steps_down)
@@ -47,14 +47,14 @@ def test_state_reduction_against_a_dense_solver(n):
     mean = -np.linalg.solve(system[:-2, :-2].T, np.ones(n - 2))[0]
     assert markov.time_to_leave(rates, np.arange(n) < n - 2)[0] == approx(mean)
     system[-1] = 1
-    assert markov.stationary(rates) == approx(
+    assert markov.LongRun(rates).p == approx(
         np.linalg.solve(system, np.eye(n)[-1]), rel=1e-8, abs=0
     )
 
 
 def test_a_steady_state_whose_start_is_too_improbable_for_a_float():
     n, k = 3000, np.arange(3000)
-    p = markov.stationary(sparse.diags([n - k, k + 1.0], [1, -1], dtype=float).tocsr())
+    p = markov.LongRun(sparse.diags([n - k, k + 1.0], [1, -1], dtype=float).tocsr()).p
     assert p[1300:1700] == approx(stats.binom.pmf(np.arange(1300, 1700), n, 0.5), rel=1e-9, abs=0)
 
 

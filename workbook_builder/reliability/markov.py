@@ -6,6 +6,8 @@ import numpy as np
 
 from .reduction import Matrix, Reduction
 
+_RARE = 1e-6
+
 
 def kolmogorov_matrix(rates: np.ndarray) -> np.ndarray:
     """Row i is the equation of state i: dp/dt = matrix @ p."""
@@ -18,20 +20,37 @@ def among(rates: Matrix, states: np.ndarray) -> tuple[Matrix, np.ndarray]:
     return rows[:, np.flatnonzero(states)], rows @ (~states).astype(float)
 
 
-def stationary(rates: Matrix, anchor: int = 0) -> np.ndarray:
-    """Steady-state probabilities. The anchor must be reachable from every state."""
-    p = _relative_to(rates, anchor)
-    if not np.isfinite(p.sum()):
-        # The anchor is too improbable to measure the others by. A slow leak shows a better one.
-        leak = np.full(len(p), 1e-14 * rates.max())
-        p = _relative_to(rates, int(Reduction(rates, leak).left(leak).argmax()))
-    return p / p.sum()
+class LongRun:
+    """A chain with one steady state. The anchor must be reachable from every state."""
 
+    def __init__(self, rates: Matrix, anchor: int = 0) -> None:
+        p = self._relative_to(rates, anchor)
+        if not np.isfinite(p.sum()):
+            # The anchor is too improbable to measure the others by. A slow leak shows a better one.
+            leak = np.full(len(p), 1e-14 * rates.max())
+            p = self._relative_to(rates, int(Reduction(rates, leak).left(leak).argmax()))
+        self._rates, self.p = rates, p / p.sum()
 
-def _relative_to(rates: Matrix, anchor: int) -> np.ndarray:
-    others = np.arange(rates.shape[0]) != anchor
-    outflow = rates.T @ (~others).astype(float)
-    return np.insert(Reduction(*among(rates, others)).left(outflow[others]), anchor, 1.0)
+    def _relative_to(self, rates: Matrix, anchor: int) -> np.ndarray:
+        others = np.arange(rates.shape[0]) != anchor
+        outflow = rates.T @ (~others).astype(float)
+        self._anchor, self._trips = anchor, Reduction(*among(rates, others))
+        return np.insert(self._trips.left(outflow[others]), anchor, 1.0)
+
+    def offset(self, rewards: np.ndarray, clock: np.ndarray, start: int) -> float:
+        """The limit of H(t) − g·t: the reward H so far, less that at its long-run rate g.
+
+        The time t runs only in the states of the mask `clock`.
+        """
+        if self.p[self._anchor] < _RARE * self.p.max():  # the trips to it would cancel out
+            self._relative_to(self._rates, int(self.p.argmax()))
+        weights = self.p * clock / (self.p @ clock)
+        excess = rewards - clock * (self.p @ rewards) / (self.p @ clock)
+        rates = np.delete(np.column_stack([excess, rewards]), self._anchor, axis=0)
+        net, gross = np.insert(self._trips.right(rates), self._anchor, 0, axis=0).T
+        offset = net[start] - weights @ net
+        is_rounding = abs(offset) < 1e-14 * (gross[start] + weights @ gross)
+        return 0.0 if is_rounding else float(offset)
 
 
 def time_to_leave(rates: Matrix, states: np.ndarray, start: int = 0) -> tuple[float, float]:
@@ -50,7 +69,6 @@ class SteadyState:
     failure_frequency: float
 
 
-def steady_state(rates: Matrix, down: np.ndarray, anchor: int = 0) -> SteadyState:
-    p = stationary(rates, anchor)
+def steady_state(rates: Matrix, down: np.ndarray, p: np.ndarray) -> SteadyState:
     frequency = p[~down] @ among(rates, ~down)[1]
     return SteadyState(p, float(p[~down].sum()), float(p[down].sum()), float(frequency))

@@ -11,6 +11,8 @@ from .reduction import Matrix
 LARGEST_SQUARED = 250
 """Up to this many states the transition matrix is squared, which suits any stiffness."""
 _JUMPS_A_STRIDE, _WORK = 400, 2e9
+_MOST_DECAY, _MOST_LEGS = 200, 100
+"""A large chain is scaled up again before it has shrunk by more than exp(−200)."""
 
 
 def evolve(
@@ -41,9 +43,29 @@ def _weights(mean: float) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def _by_squaring(
-    rates: np.ndarray, exits: np.ndarray, start: np.ndarray, t: float
-) -> tuple[np.ndarray, np.ndarray]:
+def among_survivors(rates: Matrix, exits: np.ndarray, start: np.ndarray, t: float) -> np.ndarray:
+    """Each state's share of the probability that has not left by t, however little that is.
+
+    Every state must be reachable from the start. NaN for a large chain that does not settle.
+    """
+    rates = sparse.csr_matrix(rates)
+    if len(exits) <= LARGEST_SQUARED:
+        step, _, halvings = _first_step(rates.toarray(), exits, t)
+        step = step[:-1, :-1]
+        for _ in range(halvings):
+            step = (scaled := step / step.max()) @ scaled
+        return start @ step / (start @ step).sum()
+    p, leg = start, _MOST_DECAY / exits.max()
+    for _ in range(_MOST_LEGS):
+        before, p = p, evolve(rates, exits, p, [min(t, leg)])[0][0]
+        p, t = p / p.sum(), t - leg
+        if t <= 0 or np.allclose(p, before, rtol=1e-9, atol=1e-30):
+            return p
+    return np.full(len(p), np.nan)
+
+
+def _first_step(rates: np.ndarray, exits: np.ndarray, t: float) -> tuple[Matrix, Matrix, int]:
+    """Over t halved so many times: where each state leads, and the time spent on the way."""
     n = len(exits)
     jump = np.zeros((n + 1, n + 1))  # the last state holds what has left
     jump[:n, :n], jump[:n, n] = rates, exits
@@ -54,6 +76,14 @@ def _by_squaring(
     power, step, stay = np.eye(n + 1), np.zeros_like(jump), np.zeros_like(jump)
     for exactly, more in zip(*_weights(clock * t / 2**halvings)):
         step, stay, power = step + exactly * power, stay + more / clock * power, power @ jump
+    return step, stay, halvings
+
+
+def _by_squaring(
+    rates: np.ndarray, exits: np.ndarray, start: np.ndarray, t: float
+) -> tuple[np.ndarray, np.ndarray]:
+    n = len(exits)
+    step, stay, halvings = _first_step(rates, exits, t)
     spent = start @ stay[:n]
     for _ in range(halvings):
         spent, step = spent + spent @ step, step @ step

@@ -8,6 +8,7 @@ from workbook_builder.sheets import (
     SMALL,
     Block,
     Heading,
+    Premise,
     Table,
     Text,
     Values,
@@ -57,8 +58,10 @@ def _by_inverting(
         scratch("squares", "-2*MMULT(MINVERSE({first}),{means})", array=True, digits=LARGE),
     ]
     at = states.index(start)
+    conditioned = f"-MIN({{first}})*MAX({{means}})<{100 * _ILL_CONDITIONED:G}"
+    premise = Premise(conditioned, say("premise_inverse"), ["means"])
     return (
-        [_matrix(states, heads), Table(len(states), columns)],
+        [_matrix(states, heads), Table(len(states), columns), premise],
         f"{{means[{at}]}}",
         f"{{squares[{at}]}}",
     )

@@ -30,6 +30,7 @@ from workbook_builder.tasks.parts.chain_blocks import Squaring, states_column
 
 from .inputs import ChainInputs
 from .reference import Shape
+from .survivors import Survivors
 
 _CURVE_POINTS = 12
 
@@ -65,6 +66,8 @@ class InTime:
         )
         working_time = replace(on_up, name="working", matrix=lambda i, j: f"{{cut_out[{i},{j}]}}")
         self.working = working_time if self.back else self.alive
+        reached = np.flatnonzero(graph.on_the_way()[self.up]).tolist()
+        self.survivors = Survivors(self.alive, reached, len(self.times))
 
     def each(self, formula: Callable[[int], str]) -> list[str]:
         return [formula(k) for k in range(len(self.times))]
@@ -115,10 +118,6 @@ class InTime:
             )
             columns.append(answer("operational_t", terms, digits=8, probability=True))
 
-        def hazard(k: int) -> str:
-            flow = f"{{up_failing[{alive.start}]}}+{dot(alive.change(k), 'up_failing')}"
-            return f'IF({{reliability_t}}>0,({flow})/{{reliability_t}},"—")'
-
         short = [
             working(
                 "short_reliability_t", "EXP(-{times}/{uptime_exact})", digits=8, probability=True
@@ -134,7 +133,7 @@ class InTime:
                 answer("reliability_t", self.each(lambda k: f"1+SUM({alive.change(k)})"), digits=8,
                        probability=True, final=True),
                 *(short * self.shape.cycling),
-                working("hazard_t", self.each(hazard), digits=SMALL),
+                working("hazard_t", self.each(self.survivors.hazard), digits=SMALL),
                 answer("time_per_failure_t", per_failure, digits=LARGE, final=True),
             ),
         ]  # fmt: skip
@@ -214,10 +213,10 @@ class InTime:
     def sheets(self) -> list[Sheet]:
         if not self.times or not self.fails:
             return [self.whole.sheet(self.say)] if self.times else []
-        alive = self.alive.sheet(self.say)
+        alive, survivors = self.alive.sheet(self.say), self.survivors.blocks(self.say)
         sheets = [
             self.whole.sheet(self.say),
-            replace(alive, blocks=[Text(self.say("how_alive")), *alive.blocks]),
+            replace(alive, blocks=[Text(self.say("how_alive")), *alive.blocks, *survivors]),
         ]
         if self.back:
             last = self.working.sheet(self.say)

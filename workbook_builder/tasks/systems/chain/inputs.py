@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, ValidationInfo, model_validator
 from scipy import sparse
 
 from workbook_builder.reliability import expressions, graphs
+from workbook_builder.reliability.structure import standbys
 from workbook_builder.reliability.transient import LARGEST_SQUARED
 from workbook_builder.tasks.inputs import Count, Inputs, KeyedError, NonNegative, Size, sized
 from workbook_builder.tasks.parts.diagrams import Diagrammed, Name
@@ -54,6 +55,11 @@ class StateGraph:
         rates = sparse.csr_matrix((self.values, ends), shape=(len(self.states),) * 2)
         rates.eliminate_zeros()
         return rates
+
+    def on_the_way(self) -> np.ndarray:
+        """A mask of the states that may come before the first failure."""
+        start = np.arange(len(self.states)) == self.start
+        return graphs.reachable(self.rates, start, ~self.down) & ~self.down
 
 
 class ChainInputs(Diagrammed):
@@ -152,6 +158,8 @@ class ChainInputs(Diagrammed):
         if self.down is not None:
             raise KeyedError("down", Message("down_with_structure"))
         self.require_elements(self.elements)
+        if standbys(self.gate()):
+            raise KeyedError("structure", Message("standby_in_chain"))
         names, parameters = list(self.elements), dict(self.numbers)
         tag = {
             name: name if all(f"_{n}".isidentifier() for n in names) else str(k)

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbook_builder.errors import InputError
 from workbook_builder.reliability import graphs, markov
-from workbook_builder.reliability.transient import LARGEST_SQUARED, evolve
+from workbook_builder.reliability.transient import LARGEST_SQUARED, among_survivors, evolve
 from workbook_builder.sheets import Wording
 from workbook_builder.tasks.task import Reference
 from workbook_builder.text.messages import cause_of
@@ -23,6 +23,8 @@ STEADY = (
     "repair_time_exact",
     "mtbf",
 )
+OFFSETS = ("renewal_offset", "failures_offset")
+_FEW_SURVIVE = 1e-100
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Shape:
         rates, down, states = graph.rates, graph.down, np.arange(len(graph.states))
         start, closed = states == graph.start, graphs.closed_classes(rates)
         steady = len(closed) == 1 and len(closed[0]) > 1
-        before = graphs.reachable(rates, start, ~down) & ~down
+        before = graph.on_the_way()
         return cls(
             anchor=None
             if not steady
@@ -87,12 +89,18 @@ def _ratio(above: Any, below: Any) -> Any:
 
 
 def _long_run(graph: StateGraph, shape: Shape) -> dict[str, Any]:
-    values: dict[str, Any] = dict.fromkeys(["p", *STEADY, "mttf", "ttf_variance"])
+    values: dict[str, Any] = dict.fromkeys(["p", *STEADY, *OFFSETS, "mttf", "ttf_variance"])
     if shape.anchor is not None:
-        steady = markov.steady_state(graph.rates, graph.down, shape.anchor)
+        long_run = markov.LongRun(graph.rates, shape.anchor)
+        steady = markov.steady_state(graph.rates, graph.down, long_run.p)
         values |= vars(steady)
         shares = [steady.availability, steady.unavailability, 1]
         values |= dict(zip(STEADY[3:], _ratio(shares, steady.failure_frequency)))
+    if shape.cycling:
+        up = ~graph.down
+        failing = up * (graph.rates @ graph.down.astype(float))
+        values["renewal_offset"] = long_run.offset(failing, up, graph.start)
+        values["failures_offset"] = long_run.offset(failing, np.ones_like(up), graph.start)
     if shape.before_failure is not None:
         moments = markov.time_to_leave(graph.rates, shape.before_failure, graph.start)
         values["mttf"], values["ttf_variance"] = moments
@@ -112,19 +120,37 @@ def _in_time(inputs: ChainInputs, long_run: dict[str, Any]) -> dict[str, Any]:
         "frequency_t": p[:, up] @ failing,
         "failures_t": spent[:, up] @ failing,
         "reliability_t": np.minimum(alive.sum(axis=1), 1),
-        "hazard_t": _ratio(alive @ failing, alive.sum(axis=1)),
+        "hazard_t": [_hazard(graph, *at) for at in zip(times, alive)],
         "short_reliability_t": np.exp(-_ratio(times, long_run["uptime_exact"] or 0)),
-        "time_per_failure_t": np.full(len(times), np.nan),
+        "renewal_t": np.full(len(times), np.nan if failing.any() else 0.0),
     }
     if failing.any() and (working := graphs.without_down_time(graph.rates, graph.down)):
-        values["time_per_failure_t"] = _ratio(
-            times, evolve(*working, start[up], list(times))[1] @ failing
-        )
+        values["renewal_t"] = evolve(*working, start[up], list(times))[1] @ failing
+    values["time_per_failure_t"] = _ratio(times, values["renewal_t"])
+    if long_run["renewal_offset"] is not None:
+        by_mean = times / long_run["uptime_exact"]
+        error = _ratio(by_mean, values["renewal_t"]) - 1
+        values |= {
+            "renewal_by_mean_t": by_mean,
+            "renewal_asymptote_t": by_mean + long_run["renewal_offset"],
+            "renewal_error_t": np.where(np.abs(error) < 1e-12, 0, error),
+            "failures_asymptote_t": times / long_run["mtbf"] + long_run["failures_offset"],
+        }
     if inputs.mission:
         values["operational_t"] = [
             evolve(between_up, failing, row[up], [inputs.mission])[0].sum() for row in p
         ]
     return values
+
+
+def _hazard(graph: StateGraph, t: float, alive: np.ndarray) -> float:
+    """`alive` has the up states' probabilities with no failure by t. They may have underflowed."""
+    if alive.sum() > _FEW_SURVIVE:
+        return float(alive @ (graph.rates @ graph.down.astype(float))[~graph.down] / alive.sum())
+    states = graph.on_the_way()
+    rates, failing = markov.among(graph.rates, states)
+    start = (np.flatnonzero(states) == graph.start).astype(float)
+    return float(among_survivors(rates, failing, start, t) @ failing)
 
 
 def _rewards(inputs: ChainInputs, known: dict[str, Any]) -> dict[str, Any]:

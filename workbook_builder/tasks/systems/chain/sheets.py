@@ -16,6 +16,7 @@ from workbook_builder.sheets import (
     Graph,
     Heading,
     Node,
+    Premise,
     Quantity,
     Sheet,
     Statement,
@@ -29,12 +30,14 @@ from workbook_builder.sheets import (
     numbering,
     scratch,
 )
+from workbook_builder.tasks.inputs import NonNegative
 from workbook_builder.tasks.parts.chain_blocks import (
     MOST_STATES,
     MOST_TIMES,
     states_column,
     steady_system,
 )
+from workbook_builder.tasks.premises import unchanged
 from workbook_builder.tasks.task import TooLargeError
 from workbook_builder.text.digits import show
 from workbook_builder.text.messages import Message
@@ -44,6 +47,7 @@ from .first_failure import first_failure
 from .in_time import InTime
 from .inputs import ChainInputs, StateGraph
 from .reference import Shape
+from .renewal import renewal
 
 _LONGEST_EDGE_LABEL = 24
 
@@ -72,7 +76,8 @@ def describe(inputs: ChainInputs, say: Wording, exam: bool) -> list[Sheet]:
     sentences = [say.live(key) for key in exists if exists[key]]
     sentences += [say.live("on_uptime")] * shape.cycling + in_time.sentences()
     blocks += [Conclusions(say("conclusions"), *sentences)] if sentences else []
-    return [Sheet(say("tab"), say("title"), blocks), *in_time.sheets()]
+    last = [renewal(in_time)] if shape.cycling and inputs.times else []
+    return [Sheet(say("tab"), say("title"), blocks), *in_time.sheets(), *last]
 
 
 def _statement(inputs: ChainInputs, start: str, say: Wording) -> str:
@@ -160,8 +165,9 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
         Table(len(moves), [
             *ends("move", moves),
             labels("written", [in_words(move[2]) for move in moves], span=3, notation=True),
-            given("rates", formula=[in_cell(move[2]) for move in moves]),
+            given("rates", formula=[in_cell(move[2]) for move in moves], kind=NonNegative),
         ]),
+        Premise(unchanged("SIGN({rates})", np.sign(graph.values).tolist()), say("premise_arrows")),
     ]  # fmt: skip
     if paid:
         amounts = given(
