@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. docs/speed.md gives the method and the figures.
 
-python run.py benchmark [class] [own] [blank] [scale] [models] [lists] [page]
+python run.py benchmark [class] [own] [blank] [scale] [models] [lists] [page] [bounds]
 """
 
 import io
@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 import xlsxwriter
 
 from tools.blank_files import FOLDER, Sample, counts, marked, marker_for, samples
+from tools.bounds import bounds
 from workbook_builder.course.assignment import task_models
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.folder import read_class, workbook_path
@@ -387,6 +388,7 @@ if __name__ == "__main__":
         "blank": blank_files,
         "lists": lists,
         "page": page,
+        "bounds": bounds,
     }
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:

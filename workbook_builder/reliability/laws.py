@@ -17,7 +17,13 @@ Array = Any
 """A number or a numpy array; the result is of the same kind."""
 
 
-class Law(ABC):
+_ODDS = np.array([0.7, 1.5, 2.5, 4, 6, 9, 12, 16, 20, 25, 30, 36])
+_LEVELS = special.expit([*-_ODDS[::-1], 0, *_ODDS])
+
+
+class Life(ABC):
+    """Whatever a block of a diagram can be."""
+
     @abstractmethod
     def failed_by(self, t: Array) -> Array:
         """Q(t)."""
@@ -25,6 +31,41 @@ class Law(ABC):
     @abstractmethod
     def survives(self, t: Array) -> Array:
         """P(t)."""
+
+    @abstractmethod
+    def marks(self) -> np.ndarray:
+        """Rising times between which P is smooth, and beyond which nothing is left to integrate."""
+
+
+@dataclass(frozen=True)
+class Chance(Life):
+    """It works throughout, or fails at once."""
+
+    p: float
+
+    def failed_by(self, t: Array) -> Array:
+        return 1 - self.p
+
+    def survives(self, t: Array) -> Array:
+        return self.p
+
+    def marks(self) -> np.ndarray:
+        return np.array([])
+
+
+class Law(Life):
+    def marks(self) -> np.ndarray:
+        times = self.quantile(_LEVELS)
+        last, end = times[-1], self.horizon(1e-17)
+        tail = np.geomspace(last, max(last, end), 2 + int(math.log(max(1, end / last))))
+        return np.unique([*np.where(times > 0, times, 1e-17 * last), *tail])
+
+    def horizon(self, share: float) -> float:
+        """A time past which a long tail holds about that share of the mean life, or less."""
+        t = float(self.quantile(1 - 1e-14))
+        while t * self.survives(t) > share * self.expectation():
+            t *= 1.25
+        return t
 
     @abstractmethod
     def density(self, t: Array) -> Array: ...
@@ -35,6 +76,14 @@ class Law(ABC):
 
     @abstractmethod
     def expectation(self) -> float: ...
+
+    def log_density(self, t: Array) -> Array:
+        """A law that is fitted to samples gives its logarithms where the values underflow."""
+        return np.log(self.density(t))
+
+    def log_survives(self, t: Array) -> Array:
+        q = self.failed_by(t)
+        return np.where(q < 0.5, np.log1p(-q), np.log(self.survives(t)))
 
 
 @dataclass(frozen=True)
@@ -57,6 +106,12 @@ class Weibull(Law):
     def expectation(self) -> float:
         return self.scale * gamma1(self.shape)
 
+    def log_density(self, t: Array) -> Array:
+        return np.log(self.shape / t) + self.shape * np.log(t / self.scale) + self.log_survives(t)
+
+    def log_survives(self, t: Array) -> Array:
+        return -np.power(t / self.scale, self.shape)
+
 
 def exponential(rate: float) -> Law:
     return Weibull(1, 1 / rate)
@@ -74,15 +129,19 @@ class Normal(Law):
         return special.ndtr((self.mean - t) / self.sigma)
 
     def density(self, t: Array) -> Array:
-        return np.exp(-(((t - self.mean) / self.sigma) ** 2) / 2) / (
-            self.sigma * math.sqrt(math.tau)
-        )
+        return np.exp(self.log_density(t))
 
     def quantile(self, q: Array) -> Array:
         return self.mean + self.sigma * special.ndtri(q)
 
     def expectation(self) -> float:
         return self.mean
+
+    def log_density(self, t: Array) -> Array:
+        return -(((t - self.mean) / self.sigma) ** 2) / 2 - np.log(self.sigma * math.sqrt(math.tau))
+
+    def log_survives(self, t: Array) -> Array:
+        return special.log_ndtr((self.mean - t) / self.sigma)
 
 
 @dataclass(frozen=True)
@@ -107,6 +166,12 @@ class Lognormal(Law):
     def expectation(self) -> float:
         return math.exp(self.mu + self.sigma**2 / 2)
 
+    def log_density(self, t: Array) -> Array:
+        return Normal(self.mu, self.sigma).log_density(np.log(t)) - np.log(t)
+
+    def log_survives(self, t: Array) -> Array:
+        return Normal(self.mu, self.sigma).log_survives(np.log(np.maximum(t, 1e-300)))
+
 
 @dataclass(frozen=True)
 class Gamma(Law):
@@ -120,14 +185,19 @@ class Gamma(Law):
         return special.gammaincc(self.shape, t / self.scale)
 
     def density(self, t: Array) -> Array:
-        x = t / self.scale
-        return np.exp(special.xlogy(self.shape - 1, x) - x - math.lgamma(self.shape)) / self.scale
+        return np.exp(self.log_density(t))
 
     def quantile(self, q: Array) -> Array:
         return self.scale * special.gammaincinv(self.shape, q)
 
     def expectation(self) -> float:
         return self.shape * self.scale
+
+    def log_density(self, t: Array) -> Array:
+        x = t / self.scale
+        return (
+            special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape) - np.log(self.scale)
+        )
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,24 @@
-"""The sample, how a student's is simulated, and the reference values."""
+"""The sample, and how a student's is simulated."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 from pydantic import model_validator
 
-from workbook_builder.reliability import laws, weibull
-from workbook_builder.reliability.simulation import z_for
-from workbook_builder.tasks.inputs import Count, Fraction, Inputs, KeyedError, Size, sized
+from workbook_builder.reliability import fitting, laws
+from workbook_builder.tasks.inputs import (
+    Count,
+    Fraction,
+    Inputs,
+    KeyedError,
+    NonNegative,
+    Size,
+    sized,
+)
 from workbook_builder.tasks.parts.personal_numbers import first_valid
-from workbook_builder.tasks.task import Reference, Variant
+from workbook_builder.tasks.task import Variant
 from workbook_builder.text.messages import Message, cause_of
 
 TestPlan = Literal["NUN", "NUT", "NUr", "NRT", "NRr"]
@@ -18,9 +26,11 @@ _STANDS, _FAILURES = 16, 10
 
 
 class LifedataInputs(Inputs):
-    failures: Annotated[list[Size], sized(0, 200_000)]
+    failures: Annotated[list[Size], sized(0, 200_000)] = []
     censored: Annotated[list[Size], sized(0, 200_000)] = []
     censored_counts: list[Count] = []
+    intervals: Annotated[list[tuple[NonNegative, Size]], sized(0, 200_000)] | None = None
+    interval_counts: list[Count] | None = None
     confidence: Fraction = 0.9
     plan: TestPlan | None = None
     stands: list[Count] = []
@@ -32,58 +42,55 @@ class LifedataInputs(Inputs):
             raise KeyedError("censored_counts", Message("count_for_each"))
         if self.stands and len(self.stands) != len(self.failures) + len(self.censored):
             raise KeyedError("stands", Message("stand_for_each"))
-        if not self.failures:
-            raise KeyedError("failures", Message("no_failure"))
+        self._check_intervals()
+        if self.sample.failed:
+            self._check_fit("intervals" if self.intervals else "failures")
+        elif not self.censored:
+            raise KeyedError("failures", Message("no_times"))
+        return self
+
+    def _check_intervals(self) -> None:
+        intervals = self.intervals or []
+        if self.interval_counts and len(self.interval_counts) != len(intervals):
+            raise KeyedError("interval_counts", Message("count_for_each_interval"))
+        for number, (start, end) in enumerate(intervals, 1):
+            if end <= start:
+                cause = Message("interval_backwards", start=start, end=end)
+                raise KeyedError(f"intervals[{number}]", cause)
+        if intervals and (self.plan or self.stands):
+            raise KeyedError("plan" if self.plan else "stands", Message("plan_with_intervals"))
+
+    def _check_fit(self, key: str) -> None:
         try:
             with np.errstate(over="raise"):
-                finite = np.isfinite(self.fit().mean)
+                finite = np.isfinite(fitting.fit_weibull(self.sample).mean)
         except (OverflowError, FloatingPointError, np.linalg.LinAlgError):
             finite = False
         except ValueError as error:
-            raise KeyedError("failures", cause_of(error)) from None
+            raise KeyedError(key, cause_of(error)) from None
         if not finite:
-            raise KeyedError("failures", Message("times_far_apart"))
-        return self
+            raise KeyedError(key, Message("times_far_apart"))
 
-    def fit(self) -> weibull.Fit:
-        return weibull.fit(self.failures, self.censored, self.censored_counts)
+    @cached_property
+    def sample(self) -> fitting.Sample:
+        intervals = np.array(self.intervals or [], float).reshape(-1, 2)
+        return fitting.Sample(
+            np.array(self.failures, float),
+            np.array(self.censored, float),
+            np.array(self.censored_counts, float),
+            intervals,
+            np.array(self.interval_counts or np.ones(len(intervals)), float),
+        )
 
     def ended_by_time(self) -> bool:
         """The test did not end with a failure, so the next one may have been about to come."""
-        return (
-            self.plan.endswith("T")
-            if self.plan
-            else max(self.censored, default=0) > max(self.failures)
-        )
-
-
-def reference(inputs: LifedataInputs) -> Reference:
-    fit, r, tail = inputs.fit(), len(inputs.failures), (1 - inputs.confidence) / 2
-    total = sum(inputs.failures) + float(np.dot(inputs.censored, inputs.censored_counts))
-    values: dict[str, Any] = {
-        "shape": fit.shape,
-        "scale": fit.scale,
-        "loglik": fit.loglik,
-        "mean": fit.mean,
-        "total_time": total,
-        "exp_mean": total / r,
-        "exp_mean_lower": 2
-        * total
-        / laws.chi_square(2 * (r + inputs.ended_by_time())).quantile(1 - tail),
-        "exp_mean_upper": 2 * total / laws.chi_square(2 * r).quantile(tail),
-    }
-    for name, (lower, upper) in fit.bounds(z_for(inputs.confidence)).items():
-        values |= {f"{name}_lower": lower, f"{name}_upper": upper}
-    ordered, order = np.sort(inputs.failures), np.argsort(inputs.censored)
-    outliving = np.append(np.cumsum(np.array(inputs.censored_counts)[order][::-1])[::-1], 0)
-    at_risk = (
-        np.arange(r, 0, -1) + outliving[np.searchsorted(np.array(inputs.censored)[order], ordered)]
-    )
-    return values | {"ordered": ordered, "empirical": -np.expm1(-np.cumsum(np.log1p(1 / at_risk)))}
+        if self.plan and self.failures:
+            return self.plan.endswith("T")
+        return max(self.censored, default=0) > max(self.failures, default=0)
 
 
 def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
-    if "failures" in course:
+    if course.keys() & {"failures", "intervals"}:
         return {}
     plans = get_args(TestPlan)
     plan = course["plan"] if course.get("plan") in plans else plans[variant.among(len(plans)) - 1]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
@@ -12,34 +12,12 @@ from workbook_builder.tables.numbers import number_of
 from workbook_builder.tables.vocabulary import OTHER
 from workbook_builder.text.messages import Message
 
-from . import words
+from . import intervals, words
+from .series import Columns, Series
 from .states import States, states_of
 
-FIELDS = ("time", "status", "count", "failed", "censored")
+FIELDS = ("time", "status", "count", "failed", "censored", "from")
 _SAMPLE = 2000
-
-
-@dataclass(frozen=True)
-class Series:
-    """A column of times. Their state is that of the whole series, or stands beside each."""
-
-    time: int
-    count: int | None = None
-    failed: bool | None = None
-    states: States | None = None
-    tally: int | None = None
-    """How many units were in the series' state at that time. An empty cell is none."""
-
-
-@dataclass
-class Columns:
-    series: list[Series] = field(default_factory=list)
-    meanings: dict[int, Message] = field(default_factory=dict)
-    doubts: list[Message] = field(default_factory=list)
-    units: list[int] = field(default_factory=list)
-    """Columns that give each row's unit."""
-    numbering: list[int] = field(default_factory=list)
-    """Unused columns of figures. A word in one is the label of a total."""
 
 
 class Finder:
@@ -59,7 +37,7 @@ class Finder:
         found = lowest if lowest in ("status", "count", "n", OTHER) else whole or lowest
         if found == "count" and whole in ("failed_count", "censored_count"):
             found = whole
-        is_timed = self._mostly(column, lambda x: words.is_number(x) or words.is_interval(x))
+        is_timed = self._mostly(column, words.is_time)
         if found in words.TIMES and not is_timed and self._mostly(column, _is_state):
             found = "status"
         elif found in words.TIMES and self._mostly(column, _is_date):
@@ -121,10 +99,9 @@ class Finder:
             if times[1:] or (not self.block.header and any(map(self._is_coded, self.cells))):
                 raise self.block.refusal(Message("sample_titles"))
         alike = [*times, *failed, *censored] if times else max(failed, censored, key=len)
-        if alike[1:]:
-            labels = [self.block.label(column) for column in sorted(alike)]
-            raise self.block.refusal(Message("two_time_columns", columns=labels))
-        if censored:
+        if edges := self._edges(alike, bool(censored)):
+            self._take_intervals(*edges)
+        elif censored:
             self._take_lists(failed, censored[0])
         else:
             self._take_times([*times, *failed][0])
@@ -135,6 +112,25 @@ class Finder:
             k for k in unused if k == min(self.cells) and self._mostly(k, str.isdecimal)
         ]
         return self.found
+
+    def _edges(self, alike: list[int], has_lists: bool) -> tuple[int, int] | None:
+        """Two columns of times must be the two ends of intervals."""
+        if (start := self.given.get("from")) is not None and len(alike) == 1:
+            return start, alike[0]
+        edges = None if has_lists else intervals.edges(self.block, alike)
+        if alike[1:] and not edges:
+            labels = [self.block.label(column) for column in sorted(alike)]
+            raise self.block.refusal(Message("two_time_columns", columns=labels))
+        return edges
+
+    def _take_intervals(self, start: int, end: int) -> None:
+        self.found.meanings[start] = Message("holds_start")
+        self._take_times(end)
+        self.found.meanings[end] = Message("holds_end")
+        self.found.series = [replace(series, start=start) for series in self.found.series]
+        if "from" not in self.given and intervals.may_be_of_service(self.block, start, end):
+            labels = [self.block.label(start), self.block.label(end)]
+            self.found.doubts.append(Message("taken_as_intervals", columns=labels))
 
     def _lists(self, side: str, times: Sequence[int]) -> list[int]:
         """Under a bare `Failures` stand times, unless another column has the times."""
@@ -265,6 +261,15 @@ class Finder:
         series = self.found.series[0]
         has_states = series.states or self.found.series[1:] or series.failed is False
         has_states = has_states or any(map(words.is_open, self.cells.get(series.time, [])))
+        are_spans = any(map(words.is_interval, self.cells.get(series.time, [])))
+        if series.start is not None:
+            has_states = has_states or not all(
+                words.is_number(x.cell(series.time)) for x in self.rows
+            )
+        elif intervals.names_inspections(self.block.title(series.time)) and not are_spans:
+            self.found.doubts.append(
+                Message("taken_as_exact", column=self.block.label(series.time))
+            )
         self._refuse_running_totals(has_states=bool(has_states))
         has_counts = series.count is not None or series.tally is not None or "count" in self.given
         # A cause of failure, say, may be where the suspensions are noted.
@@ -282,7 +287,8 @@ class Finder:
             may_be_state = is_few or any(map(words.denies_failure, self.cells[column]))
             if not has_states and "status" not in self.given and may_be_state:
                 raise self.block.refusal(Message("no_status_column", column=label))
-            if is_numeric and self._bounds(column, series.time) and "time" not in self.given:
+            may_bound = "time" not in self.given and series.start is None
+            if is_numeric and may_bound and self._bounds(column, series.time):
                 self.found.doubts.append(Message("column_may_end_intervals", column=label))
             elif is_numeric and not has_counts and all(x.is_integer() and x > 0 for x in numbers):
                 self._may_be_count(column)

@@ -19,13 +19,14 @@ from workbook_builder.tables.text_files import GAP, SPACE
 from workbook_builder.text.messages import Message
 
 from . import words
-from .columns import FIELDS, Columns, Finder
+from .columns import FIELDS, Finder
 from .rows import MOST_TIMES, PageReader, Sample, state_of_sheet
+from .series import Columns
 
 VOCABULARY = Vocabulary(
     words.field_of,
-    words.is_number,
-    words.is_number,
+    words.is_time,
+    words.is_time,
     anchors=(*words.TIMES, "failed", "censored"),
     most_rows=2 * MOST_TIMES + 100,
     most_cells=2_000_000,
@@ -64,9 +65,13 @@ def read_table(path: Path, choice: Choice) -> tuple[dict[str, Any], Account]:
     if len(sample.units) > 1:
         raise InputError.at(path, Message("several_units", units=list(sample.units.values())))
     unit = next(iter(sample.units.values()), Message("unit_of_table"))
-    failed, suspended = len(sample.failures), sum(sample.censored_counts)
+    failed, suspended = len(sample.failures) + sample.intervals.total(), sum(sample.censored_counts)
     account.read.append(Message("sample_is", failed=failed, suspended=suspended, unit=unit))
     inputs = {name: getattr(sample, name) for name in ("failures", "censored", "censored_counts")}
+    if sample.intervals:
+        account.read.append(Message("sample_intervals", count=sample.intervals.total()))
+        inputs["intervals"] = list(map(list, sample.intervals))
+        inputs["interval_counts"] = list(sample.intervals.values())
     return inputs, account
 
 

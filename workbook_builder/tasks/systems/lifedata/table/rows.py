@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
@@ -17,12 +18,10 @@ from workbook_builder.tables.numbers import marks_of, number_of
 from workbook_builder.tables.text_files import GAP, SPACE
 from workbook_builder.text.messages import Message
 
-from . import words
-from .columns import Columns, Series
+from . import intervals, words
+from .series import Columns, Series
 
 MOST_TIMES = 200_000
-_NOTHING = ("", "-", "–", "—", "*", "na", "nan", "none")
-"""What fills out the shorter of two lists."""
 
 
 @dataclass
@@ -30,6 +29,7 @@ class Sample:
     failures: list[float] = field(default_factory=list)
     censored: list[float] = field(default_factory=list)
     censored_counts: list[int] = field(default_factory=list)
+    intervals: Counter[tuple[float, float]] = field(default_factory=Counter)
     units: dict[str, str] = field(default_factory=dict)
     """As they are written, by what they mean."""
 
@@ -43,7 +43,7 @@ class PageReader:
         self.page, self.sample, self.account = page, sample, account
         self.heading = state_of_sheet(page)
         """The state that the last heading gives to the times that have none of their own."""
-        self.has_times = False
+        self.has_times = self.has_spread_suspension = False
         self.divider: Line | None = None
 
     def read(self, block: Block, columns: Columns | None) -> None:
@@ -55,9 +55,7 @@ class PageReader:
             self.heading = None
         are_used = [self._is_observed(block, columns, at) for at in range(len(block.lines))]
         used = list(compress(block.lines, are_used))
-        marks = {
-            series.time: self._thousands(block, used, series.time) for series in columns.series
-        }
+        marks = {series.time: self._thousands(block, used, series) for series in columns.series}
         for unit in {line.cell(column) for column in columns.units for line in used} - {""}:
             self.sample.units.setdefault(words.same_unit(unit.rstrip(".")), unit)
         for line, is_used in zip(block.lines, are_used):
@@ -69,17 +67,18 @@ class PageReader:
         for doubt in columns.doubts:
             self.account.doubt(self.page.source, doubt)
 
-    def _thousands(self, block: Block, used: Sequence[Line], column: int) -> str:
-        lines = [line for line in used if words.is_number(line.cell(column))]
-        cells = [line.cells[column] for line in lines]
+    def _thousands(self, block: Block, used: Sequence[Line], series: Series) -> str:
+        written = [(x, line) for line in used for x in _ends(line, series) if words.is_number(x)]
+        cells = [cell for cell, _ in written]
+        titles = [title for column in series.times for title in block.titles.get(column, [])]
         typed = [cell for cell in cells if not cell[-1].isdigit()]
-        for unit in filter(None, map(words.unit_of, [*block.titles.get(column, []), *typed])):
+        for unit in filter(None, map(words.unit_of, [*titles, *typed])):
             self.sample.units.setdefault(words.same_unit(unit), unit)
         if any(":" in cell for cell in cells):
             self.sample.units.setdefault("h", str(Message("unit_hours")))
         marks = marks_of([words.bare_time(cell) for cell in cells], self.page.delimiter)
         if text := marks.doubtful:
-            line = next(line for line in lines if words.bare_time(line.cell(column)) == text)
+            line = next(line for cell, line in written if words.bare_time(cell) == text)
             if marks.is_hopeless:
                 raise self.page.refusal(line, Message("ambiguous_comma", text=text))
             cause = Message("ambiguous_mark", text=text, value=number_of(text, marks.thousands))
@@ -89,10 +88,10 @@ class PageReader:
     def _is_observed(self, block: Block, columns: Columns, at: int) -> bool:
         """A row that has a time or a state must be read whole, or refused."""
         line, first = block.lines[at], columns.series[0]
-        times = [line.cell(series.time) for series in columns.series]
+        times = [line.cell(column) for series in columns.series for column in series.times]
         state = line.cell(first.states.column) if first.states else ""
         has_state = bool(first.states and state and first.states.has_failed(state) is not None)
-        has_time = any(words.is_number(x) or words.is_interval(x) for x in times if x)
+        has_time = any(words.is_time(x) for x in times if x)
         if has_time and has_state and at:
             return True
         if any(words.is_summary(cell) for cell in line.cells.values()) and not (
@@ -150,34 +149,67 @@ class PageReader:
         if line.is_set_aside:
             self.account.doubt(self.page.place(line), Message("time_set_aside"))
         observed = list(self._observations(line, columns.series, marks))
-        if not any(count for _, _, count in observed):
+        if not any(count for *_, count in observed):
             self.account.skip_row(self.page, line)
-        for time, failed, count in observed:
-            if failed:
-                self.sample.failures += [time] * count
-            elif count:
-                self.sample.censored.append(time)
+        for start, end, count in observed:
+            if start == end:
+                self.sample.failures += [end] * count
+            elif count and end == math.inf:
+                self.sample.censored.append(start)
                 self.sample.censored_counts.append(count)
+            elif count:
+                self.sample.intervals[start, end] += count
         if len(self.sample.failures) > MOST_TIMES:
             raise self.page.refusal(line, Message("too_many_failures"))
 
     def _observations(
         self, line: Line, found: Sequence[Series], marks: dict[int, str]
-    ) -> Iterator[tuple[float, bool, int]]:
+    ) -> Iterator[tuple[float, float, int]]:
+        """Between which times units failed, and how many. A suspension has no end."""
         for series in found:
             text = line.cell(series.time)
             is_list = series.failed is not None and series.tally is None
-            if is_list and text.casefold() in _NOTHING:
+            if is_list and text.casefold() in words.NOTHING:
                 continue
             count = self._count(line, line.cell(series.count) or "1")
             if series.tally is not None:
                 count *= self._count(line, line.cell(series.tally) or "0")
-            time = number_of(words.bare_time(text), marks[series.time])
-            if time is None and words.is_interval(text):
-                raise self.page.refusal(line, Message("time_is_interval", text=text))
-            if time is None or (time <= 0 and count):
+            read = self._interval if len(_ends(line, series)) > 1 else self._time
+            start, end = read(line, series, marks[series.time])
+            if count and (start < 0 or end <= 0 or (start, end) == (0, math.inf)):
                 raise self.page.refusal(line, Message("bad_time", text=text))
-            yield time, self._has_failed(line, series) and not words.is_open(text), count
+            yield start, end, count
+
+    def _time(self, line: Line, series: Series, thousands: str) -> tuple[float, float]:
+        text = line.cell(series.time)
+        state = line.cell(series.states.column) if series.states else ""
+        if (time := number_of(words.bare_time(text), thousands)) is None:
+            raise self.page.refusal(line, Message("bad_time", text=text))
+        failed = self._has_failed(line, series)
+        if words.is_before(state):
+            return 0, time
+        if words.is_inexact(state):
+            raise self.page.refusal(line, Message("interval_needs_start", text=state))
+        if failed and state and words.is_open(text):
+            self.account.doubt(self.page.place(line), Message("open_yet_failed", text=text))
+        return time, time if failed and not words.is_open(text) else math.inf
+
+    def _interval(self, line: Line, series: Series, thousands: str) -> tuple[float, float]:
+        texts = _ends(line, series)
+        start, end = (intervals.edge_of(x, thousands, y) for x, y in zip(texts, (0, math.inf)))
+        if start is None or end is None or words.is_open(texts[0]):
+            raise self.page.refusal(line, Message("bad_time", text=" … ".join(texts)))
+        if end < start:
+            raise self.page.refusal(line, Message("row_backwards", start=start, end=end))
+        if words.is_open(texts[1]):
+            return end, math.inf
+        if self._has_failed(line, series):
+            is_exact = series.states and series.start is not None and not texts[1]
+            return start, start if is_exact else end
+        if 0 < start < end < math.inf and not self.has_spread_suspension:
+            self.has_spread_suspension = True
+            self.account.doubt(self.page.place(line), Message("suspended_at_end", end=end))
+        return start if end == math.inf else end, math.inf
 
     def _count(self, line: Line, text: str) -> int:
         if text.isdecimal() and len(text) < 7:
@@ -200,12 +232,16 @@ class PageReader:
         word = line.cell(series.states.column)
         if (failed := series.states.has_failed(word)) is not None:
             return failed
-        if words.is_interval(word):
-            raise self.page.refusal(line, Message("time_is_interval", text=word))
         raise self.page.refusal(line, Message("bad_status", word=word))
+
+
+def _ends(line: Line, series: Series) -> Sequence[str]:
+    """A row's time as it is written: one cell, or the two ends of an interval."""
+    cells = [line.cell(column) for column in series.times]
+    return cells if cells[1:] else intervals.ends_of(cells[0]) or cells
 
 
 def _is_sum(block: Block, column: int) -> bool:
     """Of the last row."""
     *times, last = [number_of(words.bare_time(line.cell(column))) or 0 for line in block.lines]
-    return len(times) > 2 and math.isclose(last, sum(times))
+    return len(times) > 2 and last > 0 and math.isclose(last, sum(times))

@@ -30,7 +30,8 @@ _TIME = _words(
 )
 _EDGE = _words(
     r"^(start|from|left|lower|begin|end|to|right|upper|stop|начало|конец|от|до)$|last inspect\w*"
-    r"|(нижняя|верхняя|левая|правая) граница|interval\w*|интервал\w*"
+    r"|(lower|upper|left|right) (bound|limit)\w*|(нижняя|верхняя|левая|правая) граница"
+    r"|(предыдущ|последн)\w+ осмотр\w*|interval\w*|интервал\w*"
 )
 _COUNT = _words(
     r"counts?|qty|quantity|freq\w*|weights?|(number|num) (of|in|failed|censored|suspended)"
@@ -63,12 +64,14 @@ _ANSWERS = dict.fromkeys(
     ("1", "true", "yes", "y", "да", "истина", "есть", "+", "x", "х", "*"), True
 )
 _ANSWERS |= dict.fromkeys(("0", "false", "no", "n", "нет", "ложь", "-", "–", "—"), False)
+NOTHING = ("", "-", "–", "—", "*", "na", "nan", "none")
+"""What fills out the shorter of two lists, or stands for the missing end of an interval."""
 TIMES = ("time", "failed_time", "censored_time")
 
 
 def field_of(cell: str) -> str | None:
     """For a cell that may be a title or anything else."""
-    if len(cell) > 120 or not _HAS_WORD.search(cell) or is_number(cell):
+    if len(cell) > 120 or not _HAS_WORD.search(cell) or is_time(cell):
         return None
     return field_of_title(cell)
 
@@ -81,14 +84,14 @@ def field_of_title(title: str) -> str | None:
     side = "failed_" if states == {True} else "censored_" if states == {False} else ""
     if _RUNNING_TOTAL.search(text) and not re.search(r"наработ|time|hours|hazard|prob", text):
         return "running_total"
-    is_time = _TIME.search(text) or _EDGE.search(text) or unit_of(title)
-    if _NOT_NEEDED.search(text) and not (is_time and re.search(r"\b(or|или|до|to)\b", text)):
+    names_time = _TIME.search(text) or _EDGE.search(text) or unit_of(title)
+    if _NOT_NEEDED.search(text) and not (names_time and re.search(r"\b(or|или|до|to)\b", text)):
         return OTHER
     if text in ("n event", "n events"):  # as R's survfit has it
         return "failed_count"
-    if _COUNT.search(text) and not is_time:
+    if _COUNT.search(text) and not names_time:
         return f"{side}count"
-    if is_time:
+    if names_time:
         return f"{side}time"
     if side and (not _STATUS.search(text) or side == "censored_"):
         return side.removesuffix("_")
@@ -138,8 +141,23 @@ def is_number(cell: str) -> bool:
 
 def is_interval(cell: str) -> bool:
     """A time such as `100–200`, or a state that says that the time is not exact."""
-    span = r"[\[(]?[\d., ]+([-–—…;]|, |\.\.+|to|до) ?[\d., ]+[\])]?|[<≤].*\d|от \d.*"
-    return bool(re.fullmatch(rf"(?i){span}|i|l|ic|lc|(interval|left|интервал).*", cell))
+    span = rf"[\[(]?[\d., ]+([-–—…;]|, |\.\.+|to|до) ?([\d., ]+|inf|∞)[\])]?( ?{UNIT}\.?)?"
+    one_end = r"[<≤].*\d.*|(от|до|from|менее|меньше|under|less than) \d.*"
+    return is_inexact(cell) or bool(re.fullmatch(rf"(?i){span}|{one_end}", cell))
+
+
+def is_time(cell: str) -> bool:
+    """A number, or a span between two."""
+    return is_number(cell) or (is_interval(cell) and not is_inexact(cell))
+
+
+def is_inexact(state: str) -> bool:
+    """A failure in an interval, or before the time."""
+    return is_before(state) or bool(re.fullmatch(r"(?i)ic?|(interval|интервал).*", state))
+
+
+def is_before(state: str) -> bool:
+    return bool(re.fullmatch(r"(?i)lc?|left.*", state))
 
 
 @lru_cache(maxsize=1024)
@@ -149,7 +167,7 @@ def is_summary(cell: str) -> bool:
 
 def is_data(line: Line) -> bool:
     cells = list(line.cells.values())
-    return any(map(is_number, cells)) and not is_summary(cells[0])
+    return any(map(is_time, cells)) and not is_summary(cells[0])
 
 
 def is_total(cell: str) -> bool:
@@ -166,7 +184,7 @@ def has_failed(cell: str) -> bool | None:
     """By a word or a letter that needs no title to explain it."""
     text = title_words(cell)
     if is_interval(cell) or text in _LETTERS:
-        return _LETTERS.get(text)
+        return is_inexact(cell) or _LETTERS.get(text)
     states = set().union(*(_states_in(title_words(clause)) for clause in re.split(r"[,;]", cell)))
     return states.pop() if len(states) == 1 else None
 
