@@ -5,14 +5,15 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import gammaincinv, ndtri
 
 from .laws import Array, Law
-from .structure import Structure, order_statistic
+from .structure import Structure, leaves, order_statistic, standbys
 
 MOST_DRAWS = 4e8
 """Runs, times elements, times the events in a run."""
 _BATCH = 2_000_000
+_MANY = 200
 
 
 class Histories(NamedTuple):
@@ -78,9 +79,14 @@ def _batch(
     due = np.maximum([draw(law, chance, runs) for law in laws.values()], 0)
     works, up = np.ones(due.shape, bool), np.ones(runs, bool)
     run, now, late = np.arange(runs), np.zeros(runs), np.zeros(runs, int)
+    turns = np.zeros((len(standbys(structure)), runs), int)
     while run.size:
-        element, each = due.argmin(axis=0), np.arange(run.size)
-        moment = due[element, each]
+        waiting = _waiting(structure, dict(zip(laws, works)), turns) if turns.size else False
+        coming = np.where(waiting, np.inf, due) if turns.size else due
+        element, each = coming.argmin(axis=0), np.arange(run.size)
+        moment = coming[element, each]
+        if turns.size:
+            due = np.where(waiting, due + (moment - now), due)
         result.up_time[run] += up * (np.minimum(moment, time) - np.minimum(now, time))
         works[element, each] ^= True
         for number, name in enumerate(laws):
@@ -97,8 +103,27 @@ def _batch(
         late += ~within
         going = np.flatnonzero(within | (np.isinf(result.life[run]) & (late <= beyond)))
         run, now, late, up = run[going], moment[going], late[going], up[going]
-        due, works = due[:, going], works[:, going]
+        due, works, turns = due[:, going], works[:, going], turns[:, going]
     return result
+
+
+def _waiting(
+    structure: Structure, works: Mapping[str, np.ndarray], turns: np.ndarray
+) -> np.ndarray:
+    """The good elements that are switched out, and so do not age.
+
+    `turns` has the part at work in each standby. One that is down is replaced here by the first
+    that is up, and comes back from repair as a spare.
+    """
+    waiting = {name: np.zeros_like(good) for name, good in works.items()}
+    for gate, turn in zip(standbys(structure), turns):
+        up = np.array([order_statistic(part, works) for part in gate.parts])
+        switching = ~up[turn, np.arange(len(turn))] & up.any(axis=0)
+        turn[switching] = up.argmax(axis=0)[switching]
+        for number, part in enumerate(gate.parts):
+            for name in leaves(part):
+                waiting[name] |= works[name] & (turn != number)
+    return np.array(list(waiting.values()))
 
 
 def z_for(confidence: float) -> float:
@@ -115,6 +140,41 @@ def wilson(share: Array, runs: Array, confidence: float) -> tuple[Array, Array]:
 def mean_interval(sample: np.ndarray, confidence: float) -> tuple[float, float]:
     reach = z_for(confidence) * sample.std(ddof=1) / math.sqrt(len(sample))
     return float(sample.mean() - reach), float(sample.mean() + reach)
+
+
+def rare_mean_interval(sample: np.ndarray, confidence: float, most: float) -> tuple[float, float]:
+    """For a value from 0 to `most` that nearly all runs may share, as when none of them fails.
+
+    The spread of so few exceptions says little. Each bound then allows for one more, as far out
+    as a count of events or a share of time can go in one step, and is Fay and Feuer's for the sum.
+    """
+    usual = np.median(sample)
+    if np.count_nonzero(sample != usual) >= _MANY:
+        lower, upper = mean_interval(sample, confidence)
+        return max(lower, 0), min(upper, most)
+
+    def farthest(offsets: np.ndarray, room: float) -> float:
+        """The most that the offsets' sum may be: its gains at their most, its losses at least."""
+        gains = np.append(offsets[offsets > 0], min(room, max(1, offsets.max())))
+        losses = -offsets[offsets < 0]
+        return _gamma_bound(gains, (1 + confidence) / 2) - _gamma_bound(
+            losses, (1 - confidence) / 2
+        )
+
+    lower = usual - farthest(usual - sample, usual) / len(sample)
+    upper = usual + farthest(sample - usual, most - usual) / len(sample)
+    return float(max(lower, 0)), float(min(upper, most))
+
+
+def _gamma_bound(sizes: np.ndarray, level: float) -> float:
+    total, variance = sizes.sum(), sizes @ sizes
+    return float(variance / total * gammaincinv(total**2 / variance, level)) if total else 0.0
+
+
+def is_too_skewed(sample: np.ndarray) -> bool:
+    """For the normal interval of its mean, by Cochran's rule."""
+    offsets = sample - sample.mean()
+    return bool(25 * np.mean(offsets**3) ** 2 > len(sample) * np.mean(offsets**2) ** 3)
 
 
 def runs_needed(share: float, error: float, confidence: float) -> int:

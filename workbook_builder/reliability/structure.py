@@ -13,7 +13,7 @@ import numpy as np
 
 from workbook_builder.text.messages import Message, any_of
 
-from .laws import Array, Law
+from .laws import Array, Life
 
 MOST_ELEMENTS, MOST_NODES, MOST_SETS, DEEPEST = 300, 100_000, 10_000, 40
 _TOKEN = re.compile(r"\s*([^\s(),;]+|\S|$)")
@@ -26,6 +26,8 @@ class Gate:
 
     needed: int
     parts: tuple["Structure", ...]
+    cold: bool = False
+    """A standby: its parts work in turn, and none ages before its turn."""
 
 
 Structure = Gate | str
@@ -64,28 +66,75 @@ def parse(text: str) -> Structure:
         word = take()
         if tokens[-1][1] != "(":
             return word
-        if word not in ("series", "parallel", "atleast") or depth > DEEPEST:
+        if word not in ("series", "parallel", "standby", "atleast") or depth > DEEPEST:
             raise ValueError(Message("structure_gate", word=word, deepest=DEEPEST))
         take("(")
         parts = [part(depth + 1)]
         while take(",", ";", ")") != ")":
             parts.append(part(depth + 1))
+        if word == "standby" and not parts[1:]:
+            raise ValueError(Message("standby_needs_spare"))
         if word != "atleast":
-            return series(*parts) if word == "series" else parallel(*parts)
+            return Gate(len(parts) if word == "series" else 1, tuple(parts), word == "standby")
         if parts[0] not in [str(k) for k in range(1, len(parts))]:
             raise ValueError(Message("structure_atleast"))
         return Gate(int(str(parts[0])), tuple(parts[1:]))
 
     structure = part(0)
     take("")
+    _require_own_spares(structure)
     return structure
 
 
+def _require_own_spares(structure: Structure) -> None:
+    """An element cannot wait cold in one place while it works in another."""
+    places: dict[str, tuple[object, ...]] = {}
+
+    def visit(part: Structure, within: tuple[object, ...]) -> None:
+        if isinstance(part, Gate):
+            for turn, inner in enumerate(part.parts):
+                visit(inner, (*within, part, turn) if part.cold else within)
+        elif places.setdefault(part, within) != within:
+            raise ValueError(Message("standby_shared", name=part))
+
+    visit(structure, ())
+
+
+def standbys(structure: Structure) -> list[Gate]:
+    """All of them, each once, the outer before the inner."""
+    if isinstance(structure, str):
+        return []
+    inner = [gate for part in structure.parts for gate in standbys(part)]
+    return list(dict.fromkeys([structure, *inner] if structure.cold else inner))
+
+
+def written(structure: Structure) -> str:
+    """As `parse` reads it."""
+    if isinstance(structure, str):
+        return structure
+    parts = ", ".join(map(written, structure.parts))
+    if structure.needed == 1:
+        return f"{'standby' if structure.cold else 'parallel'}({parts})"
+    is_series = structure.needed == len(structure.parts)
+    return f"series({parts})" if is_series else f"atleast({structure.needed}, {parts})"
+
+
+def in_blocks(structure: Structure) -> tuple[Structure, dict[str, Structure]]:
+    """The structure with each outer standby as one element, and what each element stands for."""
+    if isinstance(structure, str) or structure.cold:
+        return written(structure), {written(structure): structure}
+    parts, blocks = zip(*map(in_blocks, structure.parts))
+    return Gate(structure.needed, parts), {name: x[name] for x in blocks for name in x}
+
+
 def order_statistic(structure: Structure, values: Mapping[str, Any]) -> Any:
-    """The system's life from its elements' lives, or its state from their states."""
+    """The system's life from its elements' lives, or its state from their states (booleans)."""
     if isinstance(structure, str):
         return values[structure]
     parts = [order_statistic(part, values) for part in structure.parts]
+    if structure.cold:
+        are_states = np.asarray(parts[0]).dtype == bool
+        return np.any(parts, axis=0) if are_states else np.maximum(parts, 0).sum(axis=0)
     if structure.needed in (1, len(parts)):
         return (np.max if structure.needed == 1 else np.min)(parts, axis=0)
     return np.sort(parts, axis=0)[-structure.needed]
@@ -156,7 +205,7 @@ class System:
                     del values[child]
         return values[self._root]
 
-    def at_time(self, laws: Mapping[str, Law], t: Array) -> tuple[Array, Array]:
+    def at_time(self, laws: Mapping[str, Life], t: Array) -> tuple[Array, Array]:
         p = {name: laws[name].survives(t) for name in self.elements}
         return self.chances(p, {name: laws[name].failed_by(t) for name in self.elements})
 
@@ -175,15 +224,14 @@ class System:
             zip(self.elements, np.where(p_up < q_down, p_up - p_down, q_down - q_up).tolist())
         )
 
-    def mean_life(self, laws: Mapping[str, Law]) -> float:
-        """∫P dt by Gauss's rule, on panels that follow the quantiles of the laws."""
-        tails = np.logspace(-16, -1, 46)
-        levels = np.concatenate([tails, np.linspace(0.15, 0.85, 15), 1 - tails[1:]])
-        marks = np.unique([law.quantile(levels) for law in set(laws.values())])
-        marks = marks[marks > 0]
-        every = 1 + len(marks) // 1500
+    def mean_life(self, laws: Mapping[str, Life]) -> float:
+        """∫P dt by Gauss's rule, on panels that follow the laws. Infinite if it may never fail."""
+        if self.at_time(laws, np.inf)[0] > 0:
+            return np.inf
+        marks = np.unique(np.concatenate([law.marks() for law in set(laws.values())]))
+        every = 1 + len(marks) // 1000
         edges = np.unique([0, *marks[::every], *np.geomspace(marks[0], marks[-1], 200)])
-        nodes, weights = np.polynomial.legendre.leggauss(10)
+        nodes, weights = np.polynomial.legendre.leggauss(14)
         half = np.diff(edges)[:, None] / 2
         return float(
             (self.at_time(laws, edges[:-1, None] + half * (1 + nodes))[0] * half * weights).sum()

@@ -9,8 +9,18 @@ from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 from workbook_builder.pictures import diagrams
 from workbook_builder.reliability import laws, structure
 from workbook_builder.reliability.structure import Gate, Structure
-from workbook_builder.sheets import Box, Diagram, Parallel, Quantity, Series, Wording, given
-from workbook_builder.tasks.inputs import Inputs, KeyedError, Number, Size, sized
+from workbook_builder.sheets import (
+    Box,
+    Diagram,
+    Parallel,
+    Premise,
+    Quantity,
+    Series,
+    Wording,
+    given,
+)
+from workbook_builder.sheets.formulas import renamed
+from workbook_builder.tasks.inputs import Inputs, KeyedError, Number, Size, between, sized
 from workbook_builder.tasks.task import TooLargeError
 from workbook_builder.text.messages import Message, any_of, cause_of, suggestion
 from workbook_builder.text.notation import literal
@@ -41,11 +51,11 @@ Name = Annotated[str, BeforeValidator(_name)]
 
 class LawInputs(Inputs):
     law: Literal["exponential", "weibull", "normal", "lognormal", "gamma", "uniform", "constant"]
-    shape: Size | None = None
+    shape: Annotated[Size, between(0.1, 1000)] | None = None
     scale: Size | None = None
     rate: Size | None = None
     mean: Number | None = None
-    mu: Number | None = None
+    mu: Annotated[Number, between(-50, 50)] | None = None
     sigma: Size | None = None
     low: Number | None = None
     high: Number | None = None
@@ -67,10 +77,6 @@ class LawInputs(Inputs):
 
         if self.law == "exponential" and given_.get("mean", 1) <= 0:
             raise refusal("mean", Message("be_above", least=0))
-        if not 0.1 <= given_.get("shape", 1) <= 1000:
-            raise refusal("shape", Message("be_between", least=0.1, most=1000))
-        if abs(given_.get("mu", 0)) > 50:
-            raise refusal("mu", Message("be_between", least=-50, most=50))
         if self.law == "lognormal" and given_["sigma"] > 5:
             raise refusal("sigma", Message("be_at_most", most=5))
         if given_.get("high", 1) <= given_.get("low", 0):
@@ -103,7 +109,8 @@ class LawInputs(Inputs):
         if (
             self.law == "weibull" and (self.shape or 0) > 20
         ):  # far past the scale, the power overflows
-            return cells._replace(survives=at(cells.survives, f"MIN(#,2*{x['scale']})"))
+            capped = f"(#*(#<2*{x['scale']})+2*{x['scale']}*(#>=2*{x['scale']}))"
+            return cells._replace(survives=at(cells.survives, capped))
         return cells
 
     def givens(self, prefix: str, owner: str, say: Wording) -> list[Quantity]:
@@ -113,10 +120,20 @@ class LawInputs(Inputs):
                 f"{prefix}_{name}",
                 value,
                 wording={"label": f"{start}, {term.label}", "symbol": term.symbol},
+                kind=LawInputs.kind_of(name),
             )
             for name, value in self.parameters().items()
             for term in [say.term(f"parameter_{name}")]
         ]
+
+    def premises(self, prefix: str, is_duration: bool = True) -> list[Premise]:
+        """What the givens' own limits leave out."""
+        rules = {"uniform": ["{low}<{high}"], "lognormal": ["{sigma}<=5"]}.get(self.law, [])
+        if is_duration or self.law == "exponential":
+            positive = {"mean": "0<{mean}", "low": "0<={low}", "value": "0<{value}"}
+            rules += [positive[name] for name in self.parameters() if name in positive]
+        names = {name: f"{prefix}_{name}" for name in self.parameters()}
+        return [Premise(renamed(rule, names)) for rule in rules]
 
     def require_duration(self, key: str) -> None:
         if self.distribution().expectation() <= 0 or (self.low or 0) < 0:
@@ -155,11 +172,13 @@ class Diagrammed(Inputs):
             raise KeyedError(f"elements.{name}", Message("element_unused"))
 
 
-def picture(gate: Structure) -> Diagram:
+def picture(gate: Structure, say: Wording) -> Diagram:
     def part(inner: Structure) -> diagrams.Structure:
         if isinstance(inner, str):
             return Box(literal(inner))
         parts, k = [part(each) for each in inner.parts], inner.needed
+        if inner.cold:
+            return Parallel(*parts, gate=say("standby_gate"))
         return (
             Series(*parts)
             if k == len(parts)
@@ -211,12 +230,14 @@ def chance_formula(gate: Structure | bool, p: Mapping[str, str]) -> str:
     return text
 
 
-def order_formula(gate: Structure, values: Mapping[str, str]) -> str:
-    """The system's life from its elements' lives, or its state (1 or 0) from theirs."""
+def life_formula(gate: Structure, values: Mapping[str, str]) -> str:
+    """The system's life from its elements' lives. With no standby, also its state from theirs."""
     if isinstance(gate, str):
         return values[gate]
-    parts, k = [order_formula(part, values) for part in gate.parts], gate.needed
-    if k in (1, len(parts)):
+    parts, k = [life_formula(part, values) for part in gate.parts], gate.needed
+    if gate.cold:  # the normal law can give a negative life
+        text = f"SUM({','.join(f'MAX(0,{part})' for part in parts)})"
+    elif k in (1, len(parts)):
         text = f"{'MAX' if k == 1 else 'MIN'}({','.join(parts)})"
     else:
         # Padded so that the k-th largest is the median, since LARGE takes only a range.

@@ -1,4 +1,7 @@
-"""The laws of `reliability/laws.py` as formulas. In each, # stands for the argument."""
+"""The laws of `reliability/laws.py` as formulas. In each, # stands for the argument.
+
+P and Q take an array too.
+"""
 
 from typing import NamedTuple
 
@@ -45,6 +48,6 @@ def gamma(shape: str, scale: str) -> LawCells:
 
 
 def uniform(low: str, high: str) -> LawCells:
-    q = f"MAX(0,MIN(1,(#-{low})/({high}-{low})))"
+    q = f"((#>{low})*(#<{high})*(#-{low})/({high}-{low})+(#>={high}))"
     density = f"IF(AND(#>={low},#<={high}),1/({high}-{low}),0)"
     return LawCells(f"1-{q}", q, density, f"{low}+#*({high}-{low})", f"({low}+{high})/2")

@@ -1,19 +1,10 @@
-"""A block diagram: its reliability, its minimal paths and cuts, and where a reserve helps most."""
+"""The system's reliability in cells, its importances, and a list of its states."""
 
-import math
-from collections.abc import Mapping
-from functools import cached_property
 from itertools import product
-from typing import Annotated, Any, Self
 
-import numpy as np
-from pydantic import model_validator
-
-from workbook_builder.reliability.laws import Law
-from workbook_builder.reliability.structure import MOST_ELEMENTS, System, order_statistic
+from workbook_builder.reliability.structure import standbys
 from workbook_builder.sheets import (
     LARGE,
-    SCIENTIFIC,
     SMALL,
     Block,
     Chart,
@@ -21,6 +12,7 @@ from workbook_builder.sheets import (
     Curve,
     Figure,
     Heading,
+    Premise,
     Quantity,
     Remark,
     Sheet,
@@ -36,88 +28,41 @@ from workbook_builder.sheets import (
     scratch,
     working,
 )
-from workbook_builder.tasks.inputs import KeyedError, Probability, Size, sized
+from workbook_builder.tasks.inputs import Probability
 from workbook_builder.tasks.parts.diagrams import (
-    Diagrammed,
     LawInputs,
-    Name,
     chance_formula,
     given_that,
-    number_or_law,
-    order_formula,
+    life_formula,
     picture,
 )
-from workbook_builder.tasks.parts.law_cells import at
-from workbook_builder.tasks.parts.personal_numbers import book_variant
-from workbook_builder.tasks.task import Reference, Task, TooLargeError, Variant
-from workbook_builder.text.messages import Message, cause_of
+from workbook_builder.tasks.task import TooLargeError
+from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import literal
 
+from .inputs import BlocksInputs
+from .integral import integral
+from .lives import Lives
+
 MOST_IN_SHEET, MOST_ENUMERATED, _MOST_SETS_SHOWN = 20, 8, 40
-Element: Any = number_or_law(Probability)
-
-
-class BlocksInputs(Diagrammed):
-    elements: Annotated[dict[Name, Element], sized(1, MOST_ELEMENTS)]
-    time: Size | None = None
-    times: Annotated[list[Size], sized(1, 50)] | None = None
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.require_elements(self.elements)
-        for name, element in self.with_laws().items():
-            element.require_duration(f"elements.{name}")
-            if element.law == "constant":
-                raise KeyedError(f"elements.{name}.law", Message("constant_life"))
-        try:
-            self.system  # noqa: B018 (it refuses what is past the limits)
-        except ValueError as error:
-            raise KeyedError("paths" if self.paths else "structure", cause_of(error)) from None
-        if laws := self.laws():
-            unit = self.time or min(law.expectation() for law in laws.values()) / 4
-            self.times = self.times or [float(f"{unit * k:.3g}") for k in (1, 2, 4, 6, 8)]
-            self.time = self.time or self.times[0]
-        return self
-
-    @cached_property
-    def system(self) -> System:
-        return System(self.gate())
-
-    def with_laws(self) -> dict[str, LawInputs]:
-        return {name: e for name, e in self.elements.items() if isinstance(e, LawInputs)}
-
-    def laws(self) -> dict[str, Law]:
-        return {name: element.distribution() for name, element in self.with_laws().items()}
-
-    def chances(self, t: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        laws, entries = self.laws(), self.elements.items()
-        p = {name: laws[name].survives(t) if name in laws else chance for name, chance in entries}
-        return p, {
-            name: laws[name].failed_by(t) if name in laws else 1 - chance
-            for name, chance in entries
-        }
-
-
-def _survives(inputs: BlocksInputs, t: str) -> list[str]:
-    return [
-        at(element.cells(f"e{k}").survives, t) if isinstance(element, LawInputs) else f"{{e{k}_p}}"
-        for k, element in enumerate(inputs.elements.values(), 1)
-    ]
 
 
 def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
-    gate, names, timed = inputs.gate(), list(inputs.elements), bool(inputs.laws())
-    TooLargeError.past("elements", len(names), MOST_IN_SHEET, Message("counted_elements"))
+    gate, names, timed = inputs.outline(), list(inputs.blocks), bool(inputs.laws())
+    TooLargeError.past("elements", len(inputs.elements), MOST_IN_SHEET, Message("counted_elements"))
+    lives, premises = Lives(inputs), list[Premise]()
     data: list[Quantity] = [given("time", inputs.time)] if timed else []
     for k, (name, element) in enumerate(inputs.elements.items(), 1):
         if isinstance(element, LawInputs):
             data += element.givens(f"e{k}", name, say)
+            premises += element.premises(f"e{k}")
         else:
             data.append(
                 given(
                     f"e{k}_p",
                     element,
                     wording={"label": say("chance_of", name=literal(name)), "symbol": "p"},
+                    kind=Probability,
                 )
             )
     p = {name: f"{{p[{k}]}}" for k, name in enumerate(names)}
@@ -125,15 +70,19 @@ def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
         "-".join(f"({chance_formula(given_that(gate, n, up), p)})" for up in (True, False))
         for n in names
     ]
+    if timed:
+        spoilt = ["unreliability", "importance"]
+        premises.append(Premise("1E-12<{unreliability}", say("premise_digits"), spoilt))
     small = len(names) <= MOST_ENUMERATED
     blocks = [
-        Statement(say("statement") + f" {say('repeats')}" * bool(inputs.paths)),
-        Figure(say("diagram"), picture(gate), statement=True),
+        Statement(_statement(inputs, say)),
+        Figure(say("diagram"), picture(inputs.gate(), say), statement=True),
         Values(data),
+        *premises,
         Heading(say("step_elements")),
         Table(len(names), [
-            labels("element", names, span=2),
-            (answer if timed else working)("p", _survives(inputs, "{time}"), digits=6,
+            labels("element", lives.names, span=2),
+            (answer if timed else working)("p", lives.survive("{time}"), digits=6,
                                            probability=True),
             answer("importance", importance, 2, digits=SMALL, final=True),
             answer("reserve_gain", "{importance}*{p}*(1-{p})", digits=SMALL),
@@ -148,25 +97,34 @@ def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
                    "SUMPRODUCT({chance},1-{works})" if small else "1-{reliability}",
                    digits=SMALL, probability=True, accept=["1-{reliability}"]),
         ]),
-        *_minimal_sets(inputs, say),
-        *(_in_time(inputs, say) if timed else []),
+        *_minimal_sets(lives, say),
+        *(_in_time(lives, say) if timed else []),
         Conclusions(say("conclusions"), say.live("on_system"), say.live(
             "on_best", best="INDEX({element},MATCH(MAX({reserve_gain}),{reserve_gain},0))",
             gain="MAX({reserve_gain})")),
     ]  # fmt: skip
-    sheets = [
+    return [
         Sheet(say("tab"), say("title"), blocks),
-        *([_enumeration(inputs, say)] if small else []),
+        *([_enumeration(lives, say)] if small else []),
+        *([integral(lives, say)] if inputs.must_fail() else []),
+        *lives.sheets(say),
     ]
-    return sheets + ([_integral(inputs, say)] if len(inputs.laws()) == len(names) else [])
 
 
-def _minimal_sets(inputs: BlocksInputs, say: Wording) -> list[Block]:
-    blocks: list[Block] = []
+def _statement(inputs: BlocksInputs, say: Wording) -> str:
+    keys = ["statement", *(["repeats"] if inputs.paths else [])]
+    keys += ["standby", "standby_is_one"] if standbys(inputs.gate()) else []
+    return " ".join(map(say, keys))
+
+
+def _minimal_sets(lives: Lives, say: Wording) -> list[Block]:
+    inputs, blocks = lives.inputs, list[Block]()
+    named = dict(zip(inputs.blocks, lives.names))
     for key in ("path", "cut"):
         if sets := inputs.system.minimal_sets(paths=key == "path"):
             shown = "; ".join(
-                literal(", ".join(names)).join("{}") for names in sets[:_MOST_SETS_SHOWN]
+                literal(", ".join(named[x] for x in names)).join("{}")
+                for names in sets[:_MOST_SETS_SHOWN]
             )
             blocks += [
                 Values(
@@ -177,21 +135,14 @@ def _minimal_sets(inputs: BlocksInputs, say: Wording) -> list[Block]:
     return blocks
 
 
-def _over_time(inputs: BlocksInputs, name: str, t: str) -> tuple[Quantity, str]:
-    """The elements' P at the times of a column, and the system's."""
-    heads = [literal(element) for element in inputs.elements]
-    p = {element: f"{{{name}[i,{j}]}}" for j, element in enumerate(inputs.elements)}
-    return scratch(name, _survives(inputs, t), term="p", heads=heads, digits=4), chance_formula(
-        inputs.gate(), p
-    )
-
-
-def _in_time(inputs: BlocksInputs, say: Wording) -> list[Block]:
-    elements, system = _over_time(inputs, "p_t", "{times}")
+def _in_time(lives: Lives, say: Wording) -> list[Block]:
+    inputs = lives.inputs
+    elements, system = lives.over_time("p_t", "{times}")
+    mixed = len(inputs.laws()) < len(inputs.elements)
     mean = answer(
         "mean_life",
         "SUMPRODUCT({weight},{surviving})",
-        2,
+        0 if mixed else 2,  # it rests on a convention, so a course must ask for it
         digits=LARGE,
         tolerance=0.005,
         final=True,
@@ -203,82 +154,22 @@ def _in_time(inputs: BlocksInputs, say: Wording) -> list[Block]:
                                                probability=True)]),
         Chart(say.term("reliability").label, say("time_axis"), "P",
               [Curve("P", "times", "reliability_t")], y_range=(0, 1)),
-        *([Values([mean])] if len(inputs.laws()) == len(inputs.elements) else []),
+        *([Text(say("chances_stay"))] if mixed else []),
+        Values([mean]) if inputs.must_fail() else Remark(say("may_never_fail")),
     ]  # fmt: skip
 
 
-def _enumeration(inputs: BlocksInputs, say: Wording) -> Sheet:
-    names = list(inputs.elements)
+def _enumeration(lives: Lives, say: Wording) -> Sheet:
+    inputs, names = lives.inputs, list(lives.inputs.blocks)
     states = [list(state) for state in product((1, 0), repeat=len(names))]
-    works = order_formula(inputs.gate(), {name: f"{{x[i,{j}]}}" for j, name in enumerate(names)})
+    works = life_formula(inputs.outline(), {name: f"{{x[i,{j}]}}" for j, name in enumerate(names)})
     chance = "*".join(f"IF({{x[i,{j}]}}=1,{{p[{j}]}},1-{{p[{j}]}})" for j in range(len(names)))
     return Sheet(say("tab_states"), say("title_states"), [
         Values([scratch("enumerated", "SUMPRODUCT({chance},{works})", digits=8),
                 check("total", "ROUND(SUM({chance}),10)", "{chance}")]),
         Table(len(states), [
-            labels("x", states, heads=[literal(name) for name in names]),
+            labels("x", states, heads=[literal(name) for name in lives.names]),
             scratch("works", works),
             scratch("chance", chance, digits=SMALL),
         ]),
     ])  # fmt: skip
-
-
-def _grid(inputs: BlocksInputs) -> tuple[float, list[float]]:
-    """Values of u in t = θ·exp(u − e^−u): close enough for the steepest law, and out to the end."""
-    laws, gate = inputs.laws(), inputs.gate()
-    spread = min(math.log(law.quantile(0.9) / law.quantile(0.5)) for law in laws.values())
-    step = next((h for h in (0.1, 0.05, 0.02, 0.01) if h < spread / 4), 0.005)
-    unit = order_statistic(gate, {name: law.expectation() for name, law in laws.items()})
-    end = order_statistic(gate, {name: law.quantile(1 - 1e-14) for name, law in laws.items()})
-    last = min(max(math.log(end / unit) + 0.5, 1.5), 1200 * step)
-    return step, [round(k * step, 3) for k in range(round(-3.2 / step), round(last / step) + 1)]
-
-
-def _integral(inputs: BlocksInputs, say: Wording) -> Sheet:
-    elements, system = _over_time(inputs, "p_u", "{t}")
-    laws, gate = inputs.with_laws(), inputs.gate()
-    means = {name: law.cells(f"e{k}").mean for k, (name, law) in enumerate(laws.items(), 1)}
-    step, grid = _grid(inputs)
-    return Sheet(say("tab_integral"), say("title_integral"), [
-        Text(say("how_integral")),
-        Values([scratch("unit", order_formula(gate, means), digits=LARGE),
-                scratch("h", value=step)]),
-        Table(len(grid), [
-            labels("u", grid),
-            scratch("t", "{unit}*EXP({u}-EXP(-{u}))", digits=SCIENTIFIC),
-            scratch("weight", "{h}*{t}*(1+EXP(-{u}))", digits=SCIENTIFIC),
-            elements,
-            scratch("surviving", system, term="reliability_t", digits=6),
-        ]),
-    ])  # fmt: skip
-
-
-def reference(inputs: BlocksInputs) -> Reference:
-    system, names, laws = inputs.system, list(inputs.elements), inputs.laws()
-    p, q = inputs.chances(inputs.time)
-    importance = system.importance(p, q)
-    gains = [importance[name] * p[name] * q[name] for name in names]
-    values: dict[str, Any] = dict(zip(("reliability", "unreliability"), system.chances(p, q)))
-    values |= {
-        "elements": names,
-        "p": list(p.values()),
-        "importance": [importance[name] for name in names],
-        "reserve_gain": gains,
-        "best_element": names[int(np.argmax(gains))],
-    }
-    for key in ("path", "cut"):
-        sets = system.minimal_sets(paths=key == "path")
-        values |= {f"minimal_{key}s": sets, f"{key}_count": sets and len(sets)}
-    if laws:
-        times = np.array(inputs.times)
-        values["reliability_t"] = system.chances(*inputs.chances(times))[0] + 0 * times
-        values["mean_life"] = system.mean_life(laws) if len(laws) == len(names) else math.nan
-    return values
-
-
-def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
-    own = course.keys() & {"structure", "paths"}
-    return {} if own else book_variant("blocks", variant)
-
-
-TASK = Task("blocks", BlocksInputs, describe, reference, draw=draw)

@@ -9,6 +9,7 @@ import numpy as np
 
 from workbook_builder.reliability import expressions, simulation
 from workbook_builder.reliability.structure import order_statistic
+from workbook_builder.sheets import Wording
 from workbook_builder.tasks.task import Reference
 
 from .inputs import SimulationInputs
@@ -54,6 +55,18 @@ def _mean(name: str, sample: np.ndarray, confidence: float) -> dict[str, Any]:
     return dict(zip((name, f"{name}_lower", f"{name}_upper"), figures))
 
 
+def _mean_life(lives: np.ndarray, confidence: float) -> dict[str, Any]:
+    values = _mean("mean_life", lives, confidence)
+    if values["mean_life"] and simulation.is_too_skewed(lives):
+        values["note"] = Wording("tasks/simulation", "en")("too_skewed")
+    return values
+
+
+def _rare_mean(name: str, sample: np.ndarray, confidence: float, most: float) -> dict[str, Any]:
+    lower, upper = simulation.rare_mean_interval(sample, confidence, most)
+    return {name: float(sample.mean()), f"{name}_lower": lower, f"{name}_upper": upper}
+
+
 @np.errstate(all="ignore")
 def _in_tolerance(inputs: SimulationInputs, drawn: Mapping[str, np.ndarray]) -> np.ndarray:
     """An output that has no value, such as the root of a negative number, is out of tolerance."""
@@ -94,13 +107,15 @@ def _in_full(stored: str) -> dict[str, Any]:
     elif any(element.repair for element in inputs.elements.values()):
         runs = _with_repair(inputs, chance)
         successes = runs.life > inputs.time
-        values |= _mean("mean_life", runs.life, inputs.confidence)
+        values |= _mean_life(runs.life, inputs.confidence)
         values |= _share(runs.up_at_end, inputs.confidence, "availability")
-        values |= _mean("mean_availability", runs.up_time / inputs.time, inputs.confidence)
-        values |= _mean("failures", runs.failures, inputs.confidence)
+        # Summed in pieces, the up time of a run with no failure is only nearly the whole time.
+        shares = np.where(runs.failures > 0, runs.up_time / inputs.time, 1)
+        values |= _rare_mean("mean_availability", shares, inputs.confidence, most=1)
+        values |= _rare_mean("failures", runs.failures, inputs.confidence, most=np.inf)
     else:
         lives = simulation.lives(inputs.gate(), laws, inputs.runs, chance)
-        successes, values = lives > inputs.time, _mean("mean_life", lives, inputs.confidence)
+        successes, values = lives > inputs.time, _mean_life(lives, inputs.confidence)
     counts = np.unique(np.geomspace(10, inputs.runs, 13).round().astype(int))
     shares = np.array([successes[:count].mean() for count in counts])
     convergence = np.column_stack(

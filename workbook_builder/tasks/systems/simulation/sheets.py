@@ -1,6 +1,7 @@
 """A few hundred runs in cells, from given uniform numbers."""
 
 from workbook_builder.reliability import expressions
+from workbook_builder.reliability.structure import standbys
 from workbook_builder.sheets import (
     LARGE,
     Block,
@@ -9,6 +10,7 @@ from workbook_builder.sheets import (
     Curve,
     Figure,
     Heading,
+    Premise,
     Quantity,
     Remark,
     Sheet,
@@ -22,7 +24,8 @@ from workbook_builder.sheets import (
     numbering,
     scratch,
 )
-from workbook_builder.tasks.parts.diagrams import LawInputs, order_formula, picture
+from workbook_builder.tasks.inputs import Fraction
+from workbook_builder.tasks.parts.diagrams import LawInputs, life_formula, picture
 from workbook_builder.tasks.parts.law_cells import at
 from workbook_builder.tasks.task import TooLargeError
 from workbook_builder.text.messages import Message
@@ -51,7 +54,7 @@ def describe(inputs: SimulationInputs, say: Wording, exam: bool) -> list[Sheet]:
         Sheet(say("tab"), say("title"), [*opening, *_estimates(inputs, say)]),
         Sheet(say("tab_runs"), say("title_runs"), [Table(inputs.sheet_runs, [
             numbering("run"),
-            given("r", inputs.uniforms.tolist(), heads=heads, digits=6),
+            given("r", inputs.uniforms.tolist(), heads=heads, digits=6, kind=Fraction),
             scratch("drawn", drawn, term="drawn_value" if inputs.outputs else "drawn_life",
                     heads=heads, digits=LARGE),
             *columns,
@@ -62,15 +65,19 @@ def describe(inputs: SimulationInputs, say: Wording, exam: bool) -> list[Sheet]:
 def _diagram(
     inputs: SimulationInputs, data: list[Quantity], say: Wording
 ) -> tuple[list[Block], list[Quantity]]:
-    life = order_formula(
+    life = life_formula(
         inputs.gate(), {name: f"{{drawn[i,{j}]}}" for j, name in enumerate(inputs.elements)}
     )
+    cold = [say("standby")] if standbys(inputs.gate()) else []
     negative = any(element.law == "normal" for element in inputs.elements.values())
     repaired = any(element.repair for element in inputs.elements.values())
     opening: list[Block] = [
-        Statement(" ".join([say("ask_diagram"), say("statement"), *[say("no_repair")] * repaired])),
-        Figure(say("diagram"), picture(inputs.gate()), statement=True),
+        Statement(
+            " ".join([say("ask_diagram"), *cold, say("statement"), *[say("no_repair")] * repaired])
+        ),
+        Figure(say("diagram"), picture(inputs.gate(), say), statement=True),
         Values([*data, given("time", inputs.time)]),
+        *(x for k, law in enumerate(inputs.elements.values(), 1) for x in law.premises(f"e{k}")),
     ]
     lives = answer("sample_lives", f"MAX(0,{life})" if negative else life, 3, digits=1)
     return opening, [lives, scratch("success", "IF({sample_lives}>{time},1,0)")]
@@ -84,12 +91,16 @@ def _parametric(
         if not isinstance(value, LawInputs):
             data.append(given(f"fixed_{k}", value, wording={"label": literal(name)}))
             cells[name] = f"{{fixed_{k}}}"
+    laws = enumerate(inputs.random().values(), 1)
+    premises = [x for k, law in laws for x in law.premises(f"e{k}", is_duration=False)]
     tests = [f"COUNT({{outputs[i,:]}})={len(inputs.outputs)}"]
     for k, output in enumerate(inputs.outputs):
         for side, sign in (("low", ">="), ("high", "<=")):
             if (limit := getattr(output, side)) is not None:
                 data.append(given(f"{side}_{k + 1}", limit, wording={"label": say(side, k=k + 1)}))
                 tests.append(f"{{outputs[i,{k}]}}{sign}{{{side}_{k + 1}}}")
+        if output.low is not None and output.high is not None:
+            premises.append(Premise(f"{{low_{k + 1}}}<={{high_{k + 1}}}"))
     written = [
         f"y_{k} = {literal(output.expression)}" for k, output in enumerate(inputs.outputs, 1)
     ]
@@ -99,6 +110,7 @@ def _parametric(
     opening: list[Block] = [
         Statement("\n".join([f"{say('ask_parametric')} {say('statement')}", *written])),
         Values(data),
+        *premises,
     ]
     return opening, [
         scratch(
@@ -165,6 +177,7 @@ def _full_results(inputs: SimulationInputs, say: Wording) -> str:
                 for key, end in (("x", ""), ("a", "_lower"), ("b", "_upper"))
             }
             lines.append(say("interval", label=say.term(name).with_unit(say(name)), **figures))
+    lines += [say("too_skewed")] if "note" in values else []
     return "\n".join(
         [*lines, say("needed", one=values["runs_for_1pct"], tenth=values["runs_for_01pct"])]
     )
