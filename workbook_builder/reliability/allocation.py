@@ -1,4 +1,4 @@
-"""The best reserve for the money, for subsystems in series that are each units in parallel."""
+"""The best reserve for the money, for subsystems in series that each have hot or cold spares."""
 
 import os
 import sys
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import optimize, sparse, special
 
 from workbook_builder.text.messages import Message
 
@@ -29,6 +29,27 @@ class Allocation:
     """Infinite for a resource that has none."""
     target: float | None = None
     """With a target it is the first resource that is minimised."""
+    cold: frozenset[tuple[int, int]] = frozenset()
+    """The subsystems and options whose units are exponential, and whose spares wait cold."""
+
+    def failing(self, i: int, option: int, units: int) -> float:
+        """The chance that a subsystem fails."""
+        q = self.q[i][option]
+        return float(
+            special.gammainc(units, -np.log1p(-q)) if (i, option) in self.cold else q**units
+        )
+
+    def as_hot(self) -> list[np.ndarray]:
+        """For methods that take Q as qᵘ: of a cold option, the q of an equally good hot pair."""
+        return [
+            np.array(
+                [
+                    self.failing(i, o, 2) ** 0.5 if (i, o) in self.cold else x
+                    for o, x in enumerate(q)
+                ]
+            )
+            for i, q in enumerate(self.q)
+        ]
 
 
 @dataclass(frozen=True)
@@ -45,9 +66,14 @@ class Plan:
 
 
 def plan_of(problem: Allocation, options: np.ndarray, units: np.ndarray) -> Plan:
-    q = np.array([chances[option] for chances, option in zip(problem.q, options)])
     uses = np.array([table[option] for table, option in zip(problem.uses, options)])
-    return Plan(options, units, float(-np.log1p(-(q**units)).sum()), units @ uses)
+    return Plan(
+        options, units, float(-np.log1p(-_failing(problem, options, units)).sum()), units @ uses
+    )
+
+
+def _failing(problem: Allocation, options: np.ndarray, units: np.ndarray) -> np.ndarray:
+    return np.array([problem.failing(i, *choice) for i, choice in enumerate(zip(options, units))])
 
 
 def fits(problem: Allocation, used: np.ndarray) -> Any:
@@ -82,7 +108,7 @@ class _Search:
         self.choices = np.array(
             [(i, o, u) for i, q in enumerate(problem.q) for o in range(len(q)) for u in counts]
         )
-        self.loss = np.array([-np.log1p(-(problem.q[i][o] ** u)) for i, o, u in self.choices])
+        self.loss = np.array([-np.log1p(-problem.failing(*choice)) for choice in self.choices])
         self.uses = np.array([u * problem.uses[i][o] for i, o, u in self.choices])
 
     def least(self, objective: np.ndarray, limits: np.ndarray, most_loss: float) -> Plan | None:
@@ -140,25 +166,25 @@ def prices(problem: Allocation) -> np.ndarray:
 
 def thriftiest(problem: Allocation) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """In each subsystem the option with the most −ln q for its cost; its q; its resources."""
-    merits = [-np.log(q) / (uses @ prices(problem)) for q, uses in zip(problem.q, problem.uses)]
+    hot = problem.as_hot()
+    merits = [-np.log(q) / (uses @ prices(problem)) for q, uses in zip(hot, problem.uses)]
     options = np.array([merit.argmax() for merit in merits])
-    q, uses = (
-        np.array([x[o] for x, o in zip(part, options)]) for part in (problem.q, problem.uses)
-    )
+    q, uses = (np.array([x[o] for x, o in zip(part, options)]) for part in (hot, problem.uses))
     return options, q, uses
 
 
 def steepest_descent(problem: Allocation) -> Plan:
     """From one unit each, add the unit that raises P most for its cost, while any can be added."""
-    options, q, uses = thriftiest(problem)
-    plan = plan_of(problem, options, np.ones(len(q), dtype=int))
+    options, _, uses = thriftiest(problem)
+    plan = plan_of(problem, options, np.ones(len(options), dtype=int))
     while not problem.target or plan.reliability < problem.target - SLACK:
-        gains = q**plan.units * (1 - q) / (1 - q**plan.units) / (uses @ prices(problem))
+        now, then = (_failing(problem, options, plan.units + more) for more in (0, 1))
+        gains = (now - then) / (1 - now) / (uses @ prices(problem))
         gains *= (plan.units < problem.max_units) & fits(problem, plan.used + uses)
         if not gains.any():
             break
         chosen = np.argmax(gains >= gains.max() * (1 - 1e-9))
-        plan = plan_of(problem, options, plan.units + (np.arange(len(q)) == chosen))
+        plan = plan_of(problem, options, plan.units + (np.arange(len(options)) == chosen))
     return plan
 
 

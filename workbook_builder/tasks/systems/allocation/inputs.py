@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import ConfigDict, model_validator
+from pydantic import ConfigDict, Discriminator, Tag, model_validator
 
 from workbook_builder.reliability import allocation
 from workbook_builder.reliability.allocation import Allocation, Plan
@@ -29,12 +29,36 @@ MOST_CHOICES = 20_000
 METHODS = ("descent", "lagrange")
 
 
+Use = Annotated[NonNegative, at_most(1e15)]
+_FlagOrUse: Any = Annotated[
+    Annotated[bool, Tag("[flag]")] | Annotated[Use, Tag("[use]")],
+    Discriminator(lambda value: "[flag]" if isinstance(value, bool) else "[use]"),
+]
+
+
 class Option(Inputs):
-    """Its other keys are the resources that one unit takes."""
+    """Its other keys are the resources that one unit takes, and perhaps `cold = true`.
+
+    The flag is no field, since a resource may have any name.
+    """
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Annotated[NonNegative, at_most(1e15)]]
+    __pydantic_extra__: dict[str, _FlagOrUse]
     reliability: Fraction
+
+    @model_validator(mode="after")
+    def _one_flag(self) -> Self:
+        for name in (self.model_extra or {}).keys() - self.uses.keys() - {"cold"}:
+            raise KeyedError(name, Message("flag_is_cold"))
+        return self
+
+    @property
+    def uses(self) -> dict[str, float]:
+        return {name: x for name, x in (self.model_extra or {}).items() if not isinstance(x, bool)}
+
+    @property
+    def is_cold(self) -> bool:
+        return (self.model_extra or {}).get("cold") is True
 
 
 class AllocationInputs(Inputs):
@@ -45,12 +69,7 @@ class AllocationInputs(Inputs):
     minimize: str = "cost"
 
     def resources(self) -> list[str]:
-        named = [
-            name
-            for options in self.subsystems
-            for option in options
-            for name in option.model_extra or {}
-        ]
+        named = [name for options in self.subsystems for option in options for name in option.uses]
         return list(dict.fromkeys([*[self.minimize] * bool(self.target), *self.limits, *named]))
 
     @model_validator(mode="after")
@@ -61,7 +80,7 @@ class AllocationInputs(Inputs):
             raise KeyedError("subsystems", Message("too_many_choices", most=MOST_CHOICES))
         for i, options in enumerate(self.subsystems, 1):
             for o, option in enumerate(options, 1):
-                uses, key = option.model_extra or {}, f"subsystems[{i}][{o}]"
+                uses, key = option.uses, f"subsystems[{i}][{o}]"
                 for name in [name for name in self.resources() if name not in uses]:
                     raise KeyedError(
                         f"{key}.{name}", Message("resource_missing", hint=suggestion(name, uses))
@@ -90,12 +109,18 @@ class AllocationInputs(Inputs):
                 for options in self.subsystems
             ],
             [
-                np.array([[(o.model_extra or {})[n] for n in names] for o in options], float)
+                np.array([[o.uses[n] for n in names] for o in options], float)
                 for options in self.subsystems
             ],
             self.max_units,
             np.array([self.limits.get(name, math.inf) for name in names]),
             self.target,
+            frozenset(
+                (i, o)
+                for i, xs in enumerate(self.subsystems)
+                for o, x in enumerate(xs)
+                if x.is_cold
+            ),
         )
 
     @property
@@ -110,17 +135,21 @@ class AllocationInputs(Inputs):
             problem.limits.tolist(),
         ]
         try:
-            return _optimum(json.dumps(parts), self.max_units, target)
+            return _optimum(json.dumps(parts), self.max_units, target, problem.cold)
         except ValueError as error:
             raise KeyedError("subsystems", cause_of(error)) from None
 
 
 @lru_cache(maxsize=512)
-def _optimum(parts: str, max_units: int, target: float | None) -> Plan | None:
+def _optimum(
+    parts: str, max_units: int, target: float | None, cold: frozenset[tuple[int, int]]
+) -> Plan | None:
     """A student's inputs are read several times in a run, and the search is the slow part."""
     q, uses, limits = json.loads(parts)
     arrays = [[np.array(x) for x in part] for part in (q, uses)]
-    return allocation.optimum(Allocation(arrays[0], arrays[1], max_units, np.array(limits), target))
+    return allocation.optimum(
+        Allocation(arrays[0], arrays[1], max_units, np.array(limits), target, cold)
+    )
 
 
 def reference(inputs: AllocationInputs) -> Reference:

@@ -2,6 +2,8 @@
 
 from itertools import accumulate, pairwise
 
+import numpy as np
+
 from workbook_builder.reliability.allocation import SLACK, steepest_descent
 from workbook_builder.sheets import (
     PERCENT,
@@ -11,6 +13,7 @@ from workbook_builder.sheets import (
     Conclusions,
     Curve,
     Heading,
+    Premise,
     Quantity,
     Remark,
     Sheet,
@@ -26,10 +29,15 @@ from workbook_builder.sheets import (
     scratch,
     working,
 )
+from workbook_builder.sheets.quantity import Rule
+from workbook_builder.tasks.inputs import Fraction, Size
+from workbook_builder.tasks.premises import unchanged
 from workbook_builder.tasks.task import TooLargeError
 from workbook_builder.text.messages import Message
 
-from .inputs import METHODS, AllocationInputs
+from .inputs import METHODS, AllocationInputs, Use
+from .programming import Programme
+from .units import failing
 
 MOST_SUBSYSTEMS, MOST_RESOURCES = 10, 4
 
@@ -43,7 +51,8 @@ def describe(inputs: AllocationInputs, say: Wording, exam: bool) -> list[Sheet]:
     )
     page = _Page(inputs, say)
     blocks = [*page.data(), *page.descent(), *page.lagrange(), *page.comparison()]
-    return [Sheet(say("tab"), say("title"), blocks)]
+    exact = [page.programme.sheet(say)] if page.programme else []
+    return [Sheet(say("tab"), say("title"), blocks), *exact]
 
 
 class _Page:
@@ -53,6 +62,15 @@ class _Page:
         self.limited = [r for r, name in enumerate(inputs.resources()) if name in inputs.limits]
         self.rows = [f"{a}:{b}" for a, b in pairwise([0, *accumulate(map(len, inputs.subsystems))])]
         self.heads = [str(i + 1) for i in range(self.n)]
+        self.has_cold, self.programme = bool(inputs.problem.cold), Programme.of(inputs)
+
+    def failing(self, choice: str, units: str, row: str = "") -> str:
+        """The chance that a subsystem fails, or each of them, with its picked option."""
+        cold = f"{{{choice}_cold{row}}}" if self.has_cold else None
+        return failing(f"{{{choice}_p{row}}}", units, cold)
+
+    def if_cold(self, choice: str, *columns: str) -> list[Quantity]:
+        return [self.picked(column, choice) for column in columns if self.has_cold]
 
     def picked(self, column: str, choice: str, resource: bool = False) -> Quantity:
         """For each subsystem, its chosen option's entry in a column of the table of options."""
@@ -73,6 +91,7 @@ class _Page:
                 f"limit_{r}",
                 inputs.limits[name],
                 wording={"label": say("limit", name=self.resources[r])},
+                kind=Size,
             )
             for r, name in enumerate(inputs.resources())
             if r in self.limited
@@ -80,19 +99,27 @@ class _Page:
         price = "+".join(f"{{uses[i,{r}]}}/{{limit_{r}}}" for r in self.limited)
         best = [f"MATCH(MAX({{merit[{rows}]}}),{{merit[{rows}]}},0)" for rows in self.rows]
         goal = say("goal_target", name=self.resources[0]) if inputs.target else say("goal_limits")
+        as_hot = f"IF({{cold}}=1,SQRT({failing('{p}', '2', '{cold}')}),1-{{p}})"
+        cold = [
+            labels("cold", [int(row[2].is_cold) for row in options]),
+            scratch("hot_q", as_hot, digits=5),
+        ]
+        merit = "-LN({hot_q})/{price}" if self.has_cold else "-LN(1-{p})/{price}"
         return [
             Statement(f"{say('statement')} {goal}"),
+            *([Statement(say("has_cold"))] if self.has_cold else []),
             Values([*([given("target", inputs.target)] if inputs.target else []), *limits,
                     given("max_units", inputs.max_units)]),
             Table(len(options), [
                 labels("subsystem", [row[0] for row in options]),
                 labels("option", [row[1] for row in options]),
-                given("p", [row[2].reliability for row in options]),
+                given("p", [row[2].reliability for row in options], kind=Fraction),
                 given("uses",
                       [row for table in inputs.problem.uses for row in table.tolist()],
-                      heads=self.resources),
+                      heads=self.resources, kind=Use),
+                *(cold if self.has_cold else []),
                 scratch("price", "{uses[i,0]}" if inputs.target else price, digits=5),
-                scratch("merit", "-LN(1-{p})/{price}", digits=3),
+                scratch("merit", merit, term="cold_merit" if self.has_cold else "", digits=3),
             ]),
             Heading(say("step_options")),
             Statement(say("ask_options")),
@@ -100,6 +127,7 @@ class _Page:
                 numbering("chosen_of", term="subsystem"),
                 answer("chosen", best, exact=True, typed=True),
                 self.picked("p", "chosen"),
+                *self.if_cold("chosen", "cold", "hot_q"),
                 self.picked("price", "chosen"),
                 self.picked("uses", "chosen", resource=True),
             ]),
@@ -108,7 +136,7 @@ class _Page:
     def outcome(self, method: str, units: str, choice: str = "chosen") -> list[Block]:
         """The reliability and the resources of a plan."""
         prefix, points = (f"{method}_", 1) if method else ("", 0)
-        product = f"EXP(SUMPRODUCT(LN(1-(1-{{{choice}_p}})^{{{units}}})))"
+        product = f"EXP(SUMPRODUCT(LN(1-{self.failing(choice, f'{{{units}}}')})))"
         used = [
             f"SUMPRODUCT({{{units}[:]}},{{{choice}_uses[:,{r}]}})"
             for r in range(len(self.resources))
@@ -133,15 +161,18 @@ class _Page:
                 for r in self.limited
             ]
             fit += [f"{{reached}}<{{target}}-{SLACK:G}"] if inputs.target else []
-            q = f"(1-{{chosen_p[{j}]}})^{{counts}}"
-            rise = f"{q}*{{chosen_p[{j}]}}/(1-{q})/{{chosen_price[{j}]}}"
+            q, then = (self.failing("chosen", x, f"[{j}]") for x in ("{counts}", "({counts}+1)"))
+            fall = f"({q}-{then})" if self.has_cold else f"{q}*{{chosen_p[{j}]}}"
+            rise = f"{fall}/(1-{q})/{{chosen_price[{j}]}}"
             return f"IF(AND({{counts}}<{{max_units}},{','.join(fit)}),{rise},0)"
 
         # The first of the best, where gains that differ only by rounding are a tie.
         tied = "({gains[i,:]}>=MAX({gains[i,:]})*(1-1E-9))"
         countdown = "{" + ",".join(str(n - j) for j in range(n)) + "}"
         first_best = f"{n + 1}-SUMPRODUCT(MAX({tied}*{countdown}))"
-        reached = "*".join(f"(1-(1-{{chosen_p[{j}]}})^{{counts[i,{j}]}})" for j in range(n))
+        reached = "*".join(
+            f"(1-{self.failing('chosen', f'{{counts[i,{j}]}}', f'[{j}]')})" for j in range(n)
+        )
         return [
             Heading(say("step_descent")),
             Statement(say("ask_descent")),
@@ -153,13 +184,15 @@ class _Page:
                 scratch("spent", lambda _,
                         r: f"SUMPRODUCT(MMULT({{counts[i,:]}},{{chosen_uses[:,{r}]}}))",
                         term="descent_used", heads=self.resources),
-                scratch("reached", reached, digits=6),
+                scratch("reached", reached, term="cold_reached" if self.has_cold else "", digits=6),
             ]),
             Table(steps, [
                 numbering("gain_step", start=0, term="step"),
-                scratch("gains", gain, heads=self.heads, digits=SMALL),
+                scratch("gains", gain, term="cold_gains" if self.has_cold else "",
+                        heads=self.heads, digits=SMALL),
                 scratch("next", f"IF(MAX({{gains[i,:]}})=0,0,{first_best})"),
             ]),
+            Premise("{next[-1]}=0", say("premise_descent"), ["descent_units"]),
             Chart(say("chart"), self.resources[0], "P", [Curve("P", "spent[:,0]", "reached")],
                   y_range=(None, 1)),
             Table(n, [numbering("descent_of", term="subsystem"),
@@ -171,28 +204,50 @@ class _Page:
 
     def lagrange(self) -> list[Block]:
         say, mode = self.say, "target" if self.inputs.target else "limits"
+        ln_q = "LN({chosen_hot_q})" if self.has_cold else "LN(1-{chosen_p})"
         if self.inputs.target:
-            real, rounding = "LN((1-{target})*{a}/SUM({a[:]}))/LN(1-{chosen_p})", "ROUNDUP"
+            real, rounding = "LN((1-{target})*{a}/SUM({a[:]}))/" + ln_q, "ROUNDUP"
         else:
             level = f"({len(self.limited)}+SUMPRODUCT({{a[:]}},LN({{a[:]}})))/SUM({{a[:]}})"
-            real, rounding = f"(LN({{a}})-{level})/LN(1-{{chosen_p}})", "ROUNDDOWN"
+            real, rounding = f"(LN({{a}})-{level})/{ln_q}", "ROUNDDOWN"
         whole = f"MAX(1,MIN({{max_units}},{rounding}(ROUND({{lagrange_real}},9),0)))"
         return [
             Heading(say("step_lagrange")),
             Statement(say(f"ask_lagrange_{mode}")),
             Table(self.n, [
                 numbering("lagrange_of", term="subsystem"),
-                scratch("a", "-{chosen_price}/LN(1-{chosen_p})", digits=5),
+                scratch("a", "-{chosen_price}/" + ln_q, digits=5),
                 answer("lagrange_real", real, 2, term=f"real_{mode}", digits=3),
                 answer("lagrange_units", whole, exact=True, typed=True, final=True),
             ]),
             *self.outcome("lagrange", "lagrange_units"),
         ]  # fmt: skip
 
-    def comparison(self) -> list[Block]:
-        inputs, say, best = self.inputs, self.say, self.inputs.optimum
+    def optimum(self) -> tuple[Rule, Rule, list[Block]]:
+        """Its options and its units, as formulas if they can be, and what it rests on."""
+        inputs, best = self.inputs, self.inputs.optimum
         assert best is not None
+        if self.programme:
+            fits = [f"{{used[0]}}<={{limit_0}}*(1+{SLACK:G})"] if self.limited else []
+            source: list[Block] = [Remark(self.say("optimum_is_live"))]
+            source += [Premise(x, self.say("premise_possible")) for x in fits]
+            return self.programme.best("choice_option"), self.programme.best("choice_units"), source
+        uses, limits = np.concatenate(inputs.problem.uses), inputs.problem.limits
+        given_ = {"{p}": [x.reliability for options in inputs.subsystems for x in options]}
+        given_ |= {f"{{uses[:,{r}]}}": column.tolist() for r, column in enumerate(uses.T)}
+        given_ |= {f"{{limit_{r}}}": [limits[r]] for r in self.limited}
+        given_ |= {"{max_units}": [inputs.max_units]}
+        given_ |= {"{target}": [inputs.target]} if inputs.target else {}
+        if self.has_cold:
+            given_["{cold}"] = [x.is_cold for options in inputs.subsystems for x in options]
+        same = ",".join(unchanged(*column) for column in given_.items())
+        premise = Premise(f"AND({same})", self.say("premise_same"), ["options", "units"])
+        source = [Remark(self.say("optimum_is_typed")), premise]
+        return (best.options + 1).tolist(), best.units.tolist(), source
 
+    def comparison(self) -> list[Block]:
+        inputs, say = self.inputs, self.say
+        options, units, source = self.optimum()
         breaks = {f"{m}_fault": f'IF(COUNT({{{m}_gap}})=0,{{@breaks}},"")' for m in METHODS}
 
         def gap(method: str) -> Quantity:
@@ -213,12 +268,13 @@ class _Page:
         return [
             Heading(say("step_optimum")),
             Text(say("how_optimum")),
-            Remark(say("optimum_is_typed")),
+            *source,
             Table(self.n, [
                 numbering("optimum_of", term="subsystem"),
-                working("options", value=(best.options + 1).tolist(), final=True),
-                working("units", value=best.units.tolist(), final=True),
+                working("options", options, exact=True, typed=True, final=True),
+                working("units", units, exact=True, typed=True, final=True),
                 self.picked("p", "options"),
+                *self.if_cold("options", "cold"),
                 self.picked("uses", "options", resource=True),
             ]),
             *self.outcome("", "units", "options"),
