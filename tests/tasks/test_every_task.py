@@ -17,13 +17,14 @@ from workbook_builder.sheets.evaluate import evaluate, work_out
 from workbook_builder.sheets.quantity import Role
 from workbook_builder.tasks import get_task, read_model
 from workbook_builder.tasks.caveats import disagreements
+from workbook_builder.tasks.premises import with_premises
 from workbook_builder.tasks.task import Variant, stored
 from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.notation import plain, visible
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.writer import bind_cells
 
-EXCEL_2010 = """ABS AND AVERAGE BETADIST
+EXCEL_2010 = """ABS ACOS AND ASINH AVERAGE BETADIST COS GCD ISNUMBER MOD PI SIGN SINH
 BINOMDIST CHIDIST CHIINV COUNT COUNTIF EXP FACT FIXED GAMMADIST
 GAMMAINV GAMMALN IF IFERROR INDEX INT LARGE LN LOG10 MATCH MAX MEDIAN MIN MINVERSE MMULT NORMDIST
 NORMINV NORMSDIST NORMSINV OR
@@ -144,7 +145,7 @@ def test_students_get_different_numbers(name):
 
 @every_task
 def test_formulas_use_only_functions_of_excel_2010_and_fit_its_limits(name):
-    layout = lay_out([get_task(name).model(variant_of(name, 50), "ru")])
+    layout = lay_out([with_premises(get_task(name).model(variant_of(name, 50), "ru"))])
     texts = [
         c.text
         for cells in bind_cells(layout).values()

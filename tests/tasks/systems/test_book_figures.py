@@ -9,8 +9,9 @@ from pytest import approx
 from scipy import integrate, stats
 
 from tests.support import EXAMPLES, named_cells
+from tools.bounds import coverage
 from workbook_builder import solve
-from workbook_builder.tasks import get_task
+from workbook_builder.reliability import weibull
 
 LAM, MU = 0.01, 0.2
 RHO = LAM / MU
@@ -257,17 +258,18 @@ def test_lifedata_with_heavy_censoring():
 
 
 def test_lifedata_bounds_cover_the_truth_as_often_as_they_claim():
-    task, chance, covered = get_task("lifedata"), np.random.default_rng(5), []
+    chance, covered = np.random.default_rng(5), []
     for _ in range(400):
         lives = 100 * chance.weibull(2, 60)
-        sample = {
-            "failures": list(lives[lives < 110]),
-            "censored": list(0 * lives[lives >= 110] + 110),
-        }
-        v = task.values(task.resolve(sample, ""))
+        bounds = weibull.fit(lives[lives < 110], [110], (lives >= 110).sum()).bounds(1.644854)
         truth = {"shape": 2, "scale": 100, "mean": 100 * math.gamma(1.5)}
-        covered.append([v[f"{name}_lower"] < x < v[f"{name}_upper"] for name, x in truth.items()])
+        covered.append([bounds[name][0] < x < bounds[name][1] for name, x in truth.items()])
     assert np.mean(covered, axis=0) == approx([0.9] * 3, abs=0.04)
+
+
+def test_with_few_failures_the_likelihood_ratio_bounds_hold_more_often_than_walds():
+    wald, ratio = coverage(units=20, failures=3, shape=2, samples=100)
+    assert wald + 0.1 < ratio
 
 
 def test_variants_simulate_each_test_plan():

@@ -91,14 +91,12 @@ def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (
-            "time,time2,status\n100,200,1\n400,,0",
-            'row 1: .* A "time", B "time2". Those are intervals',
-        ),
-        ("Start,End,Frequency\n*,200,1\n200,300,4", "intervals"),
-        ("Last Inspected,State End Time,State\n100,200,F\n200,300,F", "intervals"),
-        ("Наработка;Число отказов\n0–100;3\n100–200;5", 'row 2: "0–100" means an interval'),
-        ("time,status\n100,F\n200,I", 'row 3: "I" means an interval'),
+        ("Hours;Cycles\n10;20\n30;40", 'row 1: .* A "Hours", B "Cycles". If they are the ends'),
+        ("Start time;Time to failure\n10;20\n30;40", "several columns hold times"),
+        ("From,To\n0,100\n300,200", "row 3: the interval ends .200. before it starts .300."),
+        ("Наработка;Число отказов\n0–100;3\n200–100;5", "row 3: the interval ends"),
+        ("From,To\n0,100\n100,2o0\n200,300", 'row 3: the time "100 … 2o0"'),
+        ("time,status\n100,F\n200,I", 'row 3: "I" means a failure in an interval'),
         ("Time,Censor\n100,1\n200,0", "--column failed=B.*--column censored=B"),
         ("N,Time\n1,100\n2,200\n4,300\n7,400", "running numbers or counts"),
         ("Failure time,Suspended\n100,2\n200,0\n300,5", "times or counts"),
@@ -115,7 +113,7 @@ def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
         ("Наработка;Ед.;Состояние\n120;ч;отказ\n15;сут;отказ", "different units"),
         ("Time\n100\n2o0\n300", 'row 3: the time "2o0"'),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_what_has_two_readings_or_none_is_refused_by_name(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
@@ -128,6 +126,10 @@ def test_what_has_two_readings_or_none_is_refused_by_name(tmp_path, text, messag
         ("time,status\n120,2\n340,2\n600,1", "as R would"),
         ("time,status,pieces\n120,1,4\n340,1,1\n600,0,9", 'C "pieces" .* may hold the count'),
         ("time,next,status\n120,200,1\n340,400,1\n600,,0", "other ends of intervals"),
+        ("Inspection time,status\n120,F\n340,F\n600,S", "exact times of failure"),
+        ("time,status\n120,F\n340,F\n600+,F", "taken as a suspension"),
+        ("Start,End,State\n120,120,F\n340,340,F\n600,600,S", "when its service began"),
+        ("From,To,State\n120,120,F\n340,340,F\n500,600,S", "lived to its end"),
         ("time,status\n120,\n340,\n600,censored", "no mark are taken as failures"),
         ("time,status\n120,1\n340,1\nBatch B\n600,0", "one sample"),
     ],
@@ -143,3 +145,37 @@ def test_a_doubt_is_a_warning(tmp_path, text, warning):
 def test_the_user_says_which_code_is_a_failure(tmp_path, flags, failures):
     found = read(tmp_path, "Time,Censor\n100,1\n200,1\n300,0\n400,0", "--column", flags)
     assert (found[0], found[2]) == (failures, "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,time2,status\n0,500,1\n500,1500,1\n500,1500,1\n1500,2000,1\n2000,,0",
+        "Interval start,Interval end,Frequency\n*,500,1\n500,1500,2\n1500,2000,1\n2000,*,1",
+        "left,right\nNA,500\n500,1500\n500,1500\n1500,2000\n2000,Inf",
+        "upper_bound,lower_bound\n500,0\n1500,500\n1500,500\n2000,1500\ninf,2000",
+        "Number in State,Last Inspected,State F or S,State End Time\n"
+        "1,0,F,500\n2,500,F,1500\n1,1500,F,2000\n1,2000,S,2000",
+        "№;От, ч;До, ч;Число отказов\n1;0;500;1\n2;500;1 500;2\n"
+        "3;1 500;2 000;1\n4;2 000;—;1\nИтого;;;5",
+        "Наработка, ч;Число отказов\n0–500;1\n500–1500;2\n1500 - 2000;1\nболее 2000;1",
+        "Интервал;Количество\nдо 500;1\nот 500 до 1500;2\nот 1500 до 2000;1\nот 2000;1",
+        'Time\n<500\n"(500, 1500]"\n500..1500\n1500 to 2000\n2000+',
+        "Time;Status\n500;left\n500-1500 h;F\n500-1500 h;interval\n1500-2000 h;F\n2000 h;S",
+        "Последний осмотр, ч;Отказ обнаружен, ч\n0;500\n500;1500\n500;1500\n1500;2000\n2000;",
+    ],
+    ids=range(11),
+)
+def test_one_sample_of_intervals_in_many_forms(tmp_path, text):
+    result = invoke("solve", "lifedata", "--input", saved(tmp_path, text), "--json")
+    assert (result.returncode, result.stderr) == (0, "")
+    inputs = json.loads(result.stdout)["inputs"]
+    assert inputs["intervals"] == [[0, 500], [500, 1500], [1500, 2000]]
+    assert inputs["interval_counts"] == [1, 2, 1]
+    assert (inputs["failures"], inputs["censored"], inputs["censored_counts"]) == ([], [2000], [1])
+
+
+def test_the_user_says_which_column_starts_the_intervals(tmp_path):
+    path = saved(tmp_path, "a,b,status\n100,200,1\n200,300,1\n300,400,1\n400,,0")
+    values = solve("lifedata", inputs=path, columns={"from": "a", "time": "b"}).values
+    assert (values["shape"], values["scale"]) == pytest.approx((2.6457, 349.1), rel=1e-4)

@@ -18,6 +18,7 @@ PAIR = {
 UNITS = {"elements": 3, "threshold": 2, "failure_rate": 0.1, "repair_rate": 1}
 OPTION = {"reliability": 0.9, "cost": 2}
 LIFE = {"law": "exponential", "rate": 1}
+COLD = {"structure": "standby(a, b)", "elements": {"a": LIFE, "b": LIFE}, "time": 1}
 
 
 def rate(text):
@@ -86,7 +87,27 @@ def rate(text):
             {"limits": {"mass": 9}, "subsystems": [[OPTION]]},
             r"subsystems\[1\]\[1\].mass",
         ),
-        ("lifedata", {"failures": [], "censored": [5]}, "failures: there is no failure"),
+        ("lifedata", {"failures": []}, "failures: no time is given"),
+        ("lifedata", {"intervals": [[1, 2], [4, 3]]}, r"intervals\[2\]: .* must end after"),
+        ("lifedata", {"intervals": [[1, 2]], "interval_counts": [1, 2]}, "interval_counts: needs"),
+        ("lifedata", {"intervals": [[1, 3], [2, 4]]}, "intervals: .* at one moment"),
+        ("lifedata", {"intervals": [[0, 1]], "censored": [2]}, "intervals: .* no finite fit"),
+        ("lifedata", {"intervals": [[0, 1]], "plan": "NUT"}, "plan: .* exact times"),
+        ("blocks", COLD | {"elements": {"a": LIFE, "b": 0.9}}, "elements.b: .* needs a law"),
+        ("blocks", COLD | {"structure": "standby(a, a, b)"}, "structure: the element a .* wait"),
+        ("blocks", COLD | {"structure": "series(b, standby(a, b))"}, "structure: the element b"),
+        ("blocks", COLD | {"structure": "series(b, standby(a))"}, "structure: .* one spare"),
+        ("simulation", COLD | {"elements": {"a": LIFE, "b": 0.9}}, "elements.b: "),
+        (
+            "chain",
+            {"structure": "standby(a, b)", "elements": {x: {"failure_rate": 1} for x in "ab"}},
+            "structure: .* as transitions",
+        ),
+        (
+            "allocation",
+            {"target": 0.9, "subsystems": [[OPTION | {"warm": True}]]},
+            r"subsystems\[1\]\[1\].warm: must be a number",
+        ),
         ("lifedata", {"failures": [3, 0]}, r"failures\[2\]: is 0, but must be above 0"),
         ("lifedata", {"failures": [5, 5], "censored": [4]}, "failures: .* no finite fit"),
         (
@@ -191,16 +212,16 @@ def random_sample(chance):
 
 
 @pytest.mark.parametrize(
-    ("task", "make"),
+    ("task", "make", "count"),
     [
-        ("chain", random_chain),
-        ("blocks", random_diagram),
-        ("allocation", random_allocation),
-        ("lifedata", random_sample),
+        ("chain", random_chain, 40),
+        ("blocks", random_diagram, 60),
+        ("allocation", random_allocation, 20),
+        ("lifedata", random_sample, 8),
     ],
 )
-def test_the_sheet_agrees_with_the_reference_on_random_models(task, make, sweep):
-    for seed in sweep(range(60), 6):
+def test_the_sheet_agrees_with_the_reference_on_random_models(task, make, count, sweep, every_case):
+    for seed in sweep(range(60 if every_case else count), 6):
         solution = solve(task, inputs=make(random.Random(seed)))
         model = model_of(solution)
         cells = work_out(model)
