@@ -121,8 +121,12 @@ def solution_parts(model: Model, reference: Mapping[str, Any]) -> list[Part]:
     known = {
         q.name: model.grid(q, reference[q.name]) for q in model.results() if q.name in reference
     }
+    shown = [block for sheet in model.sheets if sheet.printed for block in sheet.blocks]
     questions: dict[str, Question] = {
-        name: (quantity, None) for name, quantity in model.quantities.items() if name not in known
+        q.name: (q, None)
+        for block in shown
+        for q in blocks.quantities_in(block)
+        if q.name not in known
     }
     questions |= {
         n + _HIGHLIGHT: (q, q.highlight) for n, q in model.quantities.items() if q.highlight
@@ -193,7 +197,7 @@ def cell_text(quantity: Quantity, value: Value, lang: str) -> str:
 def _parts(model: Model, values: Mapping[str, Grid]) -> Iterator[Part]:
     lang = model.say.lang
     yield Words("title", model.sheets[0].title)
-    for number, sheet in enumerate(model.sheets):
+    for number, sheet in enumerate(sheet for sheet in model.sheets if sheet.printed):
         if number and not isinstance(sheet.blocks[0], blocks.Heading):
             yield Words("heading", sheet.title)
         for block in sheet.blocks:

@@ -104,7 +104,7 @@ def fit_exponential(sample: Sample) -> tuple[float, float]:
 def fit(sample: Sample, name: str) -> Fitted | None:
     """A law of two parameters. None if no maximum is found."""
     scaled = (lambda t: t) if name == "normal" else np.log
-    seen = scaled(np.concatenate([sample.failures, sample.intervals.mean(axis=1)]))
+    seen = scaled(sample.found_at())
     latest = scaled(np.concatenate([sample.found_at(), sample.censored])).max()
     middle, reach = seen.mean(), latest - seen.min()
 

@@ -125,6 +125,8 @@ class Sheet:
     tab: str
     title: str
     blocks: Sequence[Block]
+    printed: bool = True
+    """False for a sheet of iterations that would only fill pages."""
     live_title: str = ""
     """A formula that gives the title, or a warning in its place."""
 

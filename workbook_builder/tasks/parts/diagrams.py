@@ -26,7 +26,6 @@ from workbook_builder.text.messages import Message, any_of, cause_of, suggestion
 from workbook_builder.text.notation import literal
 
 from . import law_cells
-from .law_cells import at
 
 LONGEST_FORMULA = 3000  # with addresses in place of names it stays within Excel's 8192
 _PARAMETERS: dict[str, list[tuple[str, ...]]] = {
@@ -106,11 +105,10 @@ class LawInputs(Inputs):
             case "constant":
                 return law_cells.LawCells(f"IF(#<{x['value']},1,0)", "", "", x["value"], x["value"])
         cells: law_cells.LawCells = getattr(law_cells, self.law)(**x)
-        if (
-            self.law == "weibull" and (self.shape or 0) > 20
-        ):  # far past the scale, the power overflows
+        if self.law == "weibull" and (self.shape or 0) > 10:
+            # Far from the scale the power overflows, and LibreOffice refuses its underflow too.
             capped = f"(#*(#<2*{x['scale']})+2*{x['scale']}*(#>=2*{x['scale']}))"
-            return cells._replace(survives=at(cells.survives, capped))
+            return cells._replace(survives=f"EXP(-EXP({x['shape']}*LN({capped}/{x['scale']})))")
         return cells
 
     def givens(self, prefix: str, owner: str, say: Wording) -> list[Quantity]:

@@ -79,7 +79,9 @@ class _Page:
                            j: f"INDEX({{uses[{self.rows[i]},{j}]}},{{{choice}}})",
                            term="uses", heads=self.resources)  # fmt: skip
         formulas = [f"INDEX({{{column}[{rows}]}},{{{choice}}})" for rows in self.rows]
-        return scratch(f"{choice}_{column}", formulas, term=column, digits=5)
+        return scratch(
+            f"{choice}_{column}", formulas, term=column, digits=0 if column == "cold" else 5
+        )
 
     def data(self) -> list[Block]:
         inputs, say = self.inputs, self.say
@@ -122,7 +124,7 @@ class _Page:
                 scratch("merit", merit, term="cold_merit" if self.has_cold else "", digits=3),
             ]),
             Heading(say("step_options")),
-            Statement(say("ask_options")),
+            Statement(say("ask_options_cold" if self.has_cold else "ask_options")),
             Table(self.n, [
                 numbering("chosen_of", term="subsystem"),
                 answer("chosen", best, exact=True, typed=True),

@@ -110,7 +110,7 @@ class Lives:
         for number, gate in enumerate(self._tabulated):
             blocks += [Heading(say("tabulated", name=literal(_name(gate)))), Text(say("how_table"))]
             blocks += self._table(f"sum{number}", gate)
-        return [Sheet(say("tab_standby"), say("title_standby"), blocks)]
+        return [Sheet(say("tab_standby"), say("title_standby"), blocks, printed=False)]
 
     def _trial(self, say: Wording) -> list[Block]:
         """The rule is good enough if a rougher one nearly agrees with it."""

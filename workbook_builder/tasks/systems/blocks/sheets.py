@@ -18,7 +18,6 @@ from workbook_builder.sheets import (
     Sheet,
     Statement,
     Table,
-    Text,
     Values,
     Wording,
     answer,
@@ -114,7 +113,8 @@ def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
 def _statement(inputs: BlocksInputs, say: Wording) -> str:
     keys = ["statement", *(["repeats"] if inputs.paths else [])]
     keys += ["standby", "standby_is_one"] if standbys(inputs.gate()) else []
-    return " ".join(map(say, keys))
+    keys += [key for x in inputs.with_laws().values() if say.has(key := f"form_{x.law}")]
+    return " ".join(map(say, dict.fromkeys(keys)))
 
 
 def _minimal_sets(lives: Lives, say: Wording) -> list[Block]:
@@ -154,7 +154,7 @@ def _in_time(lives: Lives, say: Wording) -> list[Block]:
                                                probability=True)]),
         Chart(say.term("reliability").label, say("time_axis"), "P",
               [Curve("P", "times", "reliability_t")], y_range=(0, 1)),
-        *([Text(say("chances_stay"))] if mixed else []),
+        *([Statement(say("chances_stay"))] if mixed else []),
         Values([mean]) if inputs.must_fail() else Remark(say("may_never_fail")),
     ]  # fmt: skip
 

@@ -82,7 +82,7 @@ class Search:
             self._column("u", "{u[i-1]}+{du[i-1]}", first=self.start[0]),
             self._column("v", "{v[i-1]}+{dv[i-1]}", first=self.start[1]),
             scratch(f"{self.name}_l", [self._own(f"IFERROR({x},-1E+99)") for x in values],
-                    term="newton_l", heads=_HEADS, digits=SMALL),
+                    term="newton_l", heads=_HEADS, digits=6),
             self._column("gu", f"({at[1]}-{at[2]})/{2 * H:G}"),
             self._column("gv", f"({at[3]}-{at[4]})/{2 * H:G}"),
             self._column("huu", f"({at[1]}+{at[2]}-2*{at[0]})/{H:G}^2"),

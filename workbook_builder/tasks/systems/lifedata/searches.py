@@ -75,16 +75,14 @@ def mean_at(u: str) -> str:
 def searches(sample: SampleCells, say: Wording) -> Sheet:
     """The steps behind every figure that has no formula of its own."""
     inspected = bool(sample.inputs.intervals)
-    times = sample.found_at()
-    earliest = f"MIN({times},{{middle}}*0.999)" if inspected else f"MIN({times})"
-    middles = "({starts[:]}+{ends[:]})/2"
+    earliest = f"MIN({sample.found_at()})"
     blocks: list[Block] = [
         Text(say("how_searches", h=H)),
         Values([
             scratch("units", "{r}+" + sample.total(survived="1")),
-            scratch("middle", f"({sample.total('#', middles)})/{{r}}", digits=LARGE),
+            scratch("middle", f"({sample.total('#', '{ends[:]}')})/{{r}}", digits=LARGE),
             scratch("reach", f"({{longest}}-{earliest})/2", digits=LARGE),
-            scratch("ln_middle", f"({sample.total('LN(#)', f'LN({middles})')})/{{r}}", digits=5),
+            scratch("ln_middle", f"({sample.total('LN(#)', 'LN({ends[:]})')})/{{r}}", digits=5),
             scratch("ln_reach", f"LN({{longest}}/{earliest})/2", digits=5),
         ]),
         *(_exponential(sample, say) if inspected else []),
@@ -96,7 +94,7 @@ def searches(sample: SampleCells, say: Wording) -> Sheet:
     for side, sign in ("lower", "-"), ("upper", ""):
         table = bound_search(side, sample).to_the_edge(sign, "{loglik}", "{z}^2/2")
         blocks += [Heading(say(f"search_{side}")), Equation(say("located_bound")), table]
-    return Sheet(say("tab_searches"), say("title_searches"), blocks)
+    return Sheet(say("tab_searches"), say("title_searches"), blocks, printed=False)
 
 
 def _exponential(sample: SampleCells, say: Wording) -> list[Block]:

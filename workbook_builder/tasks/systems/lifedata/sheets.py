@@ -48,6 +48,12 @@ def describe(inputs: LifedataInputs, say: Wording, exam: bool) -> list[Sheet]:
     if not inputs.sample.failed:
         return [Sheet(say("tab"), say("title_no_failure"), _no_failure(sample, plan, say))]
     verdict = "IF({shape_lower}>1,{@ageing},IF({shape_upper}<1,{@improving},{@undecided}))"
+    sentences = [
+        say.live("on_fit"),
+        f'IFERROR({say.live("on_ratio")},"")',  # a bound may be a dash
+        say.live("on_ageing", verdict=verdict),
+        f'IFERROR({say.live("on_law")},"")',
+    ]
     blocks = [
         Statement(f"{plan} {say('statement')}"),
         *([] if inspected else _realisations(inputs, say)),
@@ -58,7 +64,7 @@ def describe(inputs: LifedataInputs, say: Wording, exam: bool) -> list[Sheet]:
         Heading(say("step_exponential")),
         *(_exponential_by_search(say) if inspected else _exponential(sample, say)),
         *_plot(sample, say),
-        Conclusions(say("conclusions"), say.live("on_fit"), say.live("on_ageing", verdict=verdict)),
+        Conclusions(say("conclusions"), *sentences),
     ]
     return [Sheet(say("tab"), say("title"), blocks), comparison(sample, say), searches(sample, say)]
 
