@@ -61,6 +61,14 @@ def test_a_test_that_now_ends_with_a_failure_loses_two_degrees_of_freedom():
 
 
 RARE = {"transitions": [["up", "down", 0.1], ["down", "up", 1]], "down": ["down"], "times": [10]}
+COLD = {
+    "structure": "standby(a, b)",
+    "time": 900,
+    "elements": {
+        "a": {"law": "exponential", "mean": 900},
+        "b": {"law": "uniform", "low": 100, "high": 600},
+    },
+}
 TWO_LIMITS = {
     "limits": {"cost": 9, "weight": 9},
     "subsystems": [[{"reliability": 0.9, "cost": 2, "weight": 3}]],
@@ -73,6 +81,9 @@ TWO_LIMITS = {
         ("chain", RARE, {"times": [[1e6]]}, "p_t", "availability"),
         ("chain", RARE, {"rates": [[0.1], [0]]}, "mttf", None),
         ("chain", RARE, {"rates": [["0,1"], [1]]}, "availability", None),
+        ("chain", RARE, {"condition": [["down"], ["down"]]}, "availability", None),
+        ("chain", RARE, {"written": [[0.5], ["1"]]}, "availability", None),
+        ("blocks", COLD, {"e2_low": [[580]]}, "reliability", None),
         ("allocation", TWO_LIMITS, {"limit_1": [[6]]}, "reliability", "descent_units"),
         ("reserve", {"units": 2, "failure_rate": 0.001, "time": 9}, {"units": [[3]]}, "p", None),
     ],

@@ -14,6 +14,7 @@ from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import GENERAL, Remark
 from workbook_builder.sheets.cells import Fault, Formula, Unknown
 from workbook_builder.sheets.evaluate import evaluate, work_out
+from workbook_builder.sheets.formulas import names_read
 from workbook_builder.sheets.quantity import Role
 from workbook_builder.tasks import get_task, read_model
 from workbook_builder.tasks.caveats import disagreements
@@ -155,6 +156,20 @@ def test_formulas_use_only_functions_of_excel_2010_and_fit_its_limits(name):
     bare = " ".join(re.sub(r'"[^"]*"|\'[^\']*\'', "", text) for text in texts)
     assert set(re.findall(r"([A-Z][A-Z0-9.]*)\(", bare)) <= set(EXCEL_2010.split())
     assert max(map(len, texts)) < 8192
+
+
+@every_task
+def test_an_exam_may_ask_for_any_one_result(name):
+    task = get_task(name)
+    examples = [task.resolve(read_model(task, x), "") for x in EXAMPLES.glob(f"{name}-*.toml")]
+    for inputs in variant_of(name), *examples:
+        model = task.model(inputs, "en", exam=True)
+        for quantity in [q for q in model.results() if not q.points]:
+            quantity.points = 1
+            exam = model.for_exam()
+            read = [names_read(exam, q, 0, 0) for q in exam.quantities.values() if q.supplied]
+            assert {quantity.name}.union(*read) <= exam.quantities.keys(), quantity.name
+            quantity.points = 0
 
 
 @every_task

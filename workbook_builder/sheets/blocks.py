@@ -21,6 +21,8 @@ class Statement:
     """What is asked. Every handout has it."""
 
     text: str
+    about: Sequence[str] = ()
+    """Results that earn no points by default. An exam has it only if one of them does."""
 
 
 @dataclass

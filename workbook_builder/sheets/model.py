@@ -109,9 +109,9 @@ class Model:
 
     def for_exam(self) -> "Model":
         """The statement, the inputs and the answer areas; nothing of the method."""
-        sheets = []
+        sheets, asked = [], {quantity.name for quantity in self.items()}
         for sheet in self.sheets:
-            kept = [part for block in sheet.blocks if (part := _exam_part(block))]
+            kept = [part for block in sheet.blocks if (part := _exam_part(block, asked))]
             blocks = [
                 block
                 for block, after in zip(kept, [*kept[1:], None])
@@ -123,9 +123,11 @@ class Model:
         return Model(self.name, self.say, sheets, exam=True)
 
 
-def _exam_part(block: Block) -> Block | None:
+def _exam_part(block: Block, asked: set[str]) -> Block | None:
     kept = [q for q in quantities_in(block) if q.supplied or q.points > 0 or q.role is Role.ESSAY]
     match block:
+        case Statement() if block.about and asked.isdisjoint(block.about):
+            return None
         case Heading() | Statement() | Legend() | Figure(statement=True):
             return block
         case Values() if kept:

@@ -18,11 +18,12 @@ from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.sheets.wording import string_literal
 from workbook_builder.text.digits import is_number
-from workbook_builder.text.notation import literal, plain
+from workbook_builder.text.notation import literal, plain, visible
 
-from .inputs import limits_of
+from .inputs import Limit, limits_of
 
-_AT_ONCE = 60  # quantities in one formula, which keeps it within Excel's limits
+_AT_ONCE = 45  # quantities in one formula, which keeps it within Excel's limits
+_LONGEST = 2000
 
 
 def unchanged(reference: str, values: Sequence[float]) -> str:
@@ -33,7 +34,8 @@ def unchanged(reference: str, values: Sequence[float]) -> str:
 
 def with_premises(model: Model) -> Model:
     say = model.say
-    premises = [*_of_any_task(model), *(x for x in model.blocks() if isinstance(x, Premise))]
+    own = [block for block in model.blocks() if isinstance(block, Premise)]
+    premises = _listed(model, [*_of_any_task(model), *own])
     calculated = {name for name, quantity in model.quantities.items() if not quantity.supplied}
     spoilt = [resting_on(model, x.spoils) if x.spoils else calculated for x in premises]
 
@@ -56,7 +58,7 @@ def with_premises(model: Model) -> Model:
     holds = [with_whole_lists(premise.holds) for premise in premises]
     tests = [f"IF(IFERROR({x},FALSE),{{@premise_yes}},{{@premise_no}})" for x in holds]
     columns = [
-        labels("premise", [_worded(model, premise) for premise in premises], span=7, notation=True),
+        labels("premise", [premise.text for premise in premises], span=7, notation=True),
         scratch("premise_holds", tests),
     ]
     first, *rest = map(guarded, model.sheets)
@@ -85,6 +87,20 @@ def _voided(block: Block, failed: Callable[[set[str]], str]) -> Block:
     return block
 
 
+def _listed(model: Model, premises: list[Premise]) -> list[Premise]:
+    """Each with its words. Those that read alike become one, as far as a formula allows."""
+    listed: list[Premise] = []
+    for premise in premises:
+        text = _worded(model, premise)
+        twin = next((x for x in listed[::-1] if x.text == text), None)
+        if twin and len(twin.holds + premise.holds) < _LONGEST and twin.holds.count("AND(") < 20:
+            twin.holds = f"AND({twin.holds},{premise.holds})"
+            twin.spoils = [*twin.spoils, *premise.spoils] if twin.spoils and premise.spoils else []
+        else:
+            listed.append(replace(premise, text=text))
+    return listed
+
+
 def _worded(model: Model, premise: Premise) -> str:
     context = model.term(model.quantities[min(names_in(premise.holds))]).context
     text = premise.text or in_symbols(model, premise.holds)
@@ -102,6 +118,7 @@ def _of_any_task(model: Model) -> Iterator[Premise]:
         count = sum(q.shape[0] * q.shape[1] for q in group)
         yield Premise(f"COUNT({_whole(group)})={count}", say("premise_numbers"))
     yield from _within_limits(model, givens)
+    yield from _same_headings(model)
     for group in _groups([q for q in model.results() if q.probability]):
         within = f"AND(MIN({_whole(group)})>-1E-9,MAX({_whole(group)})<1+1E-9)"
         yield Premise(f"IFERROR({within},TRUE)", say("premise_chances"))
@@ -111,16 +128,38 @@ def _of_any_task(model: Model) -> Iterator[Premise]:
 
 def _within_limits(model: Model, givens: list[Quantity]) -> Iterator[Premise]:
     """The limits on single numbers for which `solve` would refuse them."""
-    limited: dict[tuple[str, str], list[Quantity]] = defaultdict(list)
+    limited: dict[tuple[Limit, ...], list[Quantity]] = defaultdict(list)
     for given in givens:
-        for test in {(x.formula, x.rule.text(model.say.lang)) for x in limits_of(given.kind)}:
-            limited[test].append(given)
-    for (formula, rule), quantities in sorted(limited.items()):
+        if limits := tuple(dict.fromkeys(limits_of(given.kind))):
+            limited[limits].append(given)
+    for limits, quantities in limited.items():
+        names = dict.fromkeys(model.term(q).symbol or model.term(q).label for q in quantities)
+        rules = "; ".join(limit.rule.text(model.say.lang) for limit in limits)
+        text = model.say("premise_limit", names=", ".join(names), rule=literal(rules))
+        within = "*".join(limit.formula for limit in limits)
         for group in _groups(quantities):
-            names = dict.fromkeys(model.term(q).symbol or model.term(q).label for q in group)
-            faults = [f"SUMPRODUCT(1-{formula.replace('#', _whole([q]))})" for q in group]
-            text = model.say("premise_limit", names=", ".join(names), rule=literal(rule))
+            faults = [f"SUMPRODUCT(1-{within.replace('#', _whole([q]))})" for q in group]
             yield Premise("+".join(faults) + "=0", text)
+
+
+def _same_headings(model: Model) -> Iterator[Premise]:
+    """What stands beside givens, such as the ends of an arrow, shaped the formulas."""
+    tables = (block.columns for block in model.blocks() if isinstance(block, Table))
+    beside = (
+        x for columns in tables if any(q.role is Role.GIVEN for q in columns) for x in columns
+    )
+    for label in (x for x in beside if x.role is Role.LABEL and x.value is not None):
+        for top in range(0, len(label.value), _AT_ONCE // 3):
+            values = label.value[top : top + _AT_ONCE // 3]
+            cells = f"{{{label.name}[{top}:{top + len(values)}]}}"
+            # A cell in our notation is calculated as it is written, and stored as it is shown.
+            forms = [values, list(map(visible, values))] if label.notation else [values]
+            differs = "*".join(f"({cells}<>{{{';'.join(map(_constant, x))}}})" for x in forms)
+            yield Premise(f"SUMPRODUCT(1*{differs})=0", model.say("premise_headings"))
+
+
+def _constant(value: str | float) -> str:
+    return string_literal(value[:255]) if isinstance(value, str) else f"{value:.15G}"
 
 
 def _is_numeric(given: Quantity) -> bool:

@@ -86,7 +86,7 @@ def test_kaplan_meier_against_scipy_with_ties():
 
 
 def test_with_common_inspections_the_curve_is_the_share_that_is_left():
-    sample = {"intervals": [[10, 20], [0, 10], [10, 20]], "interval_counts": [2, 1, 3]}
+    sample = {"intervals": [[10, 20], [0, 10], [10, 20], [5, 6]], "interval_counts": [2, 1, 3, 0]}
     v = solve("lifedata", inputs=sample | {"censored": [20], "censored_counts": [4]}).values
     assert (v["ordered"], v["kaplan_meier"]) == ([10, 20, 20], approx([0.9, 0.4, 0.4]))
     # Two shares fix two parameters exactly.

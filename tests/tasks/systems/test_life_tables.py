@@ -96,6 +96,10 @@ def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
         ("From,To\n0,100\n300,200", "row 3: the interval ends .200. before it starts .300."),
         ("Наработка;Число отказов\n0–100;3\n200–100;5", "row 3: the interval ends"),
         ("From,To\n0,100\n100,2o0\n200,300", 'row 3: the time "100 … 2o0"'),
+        ("time,time2,event\n100,100,1\n200,200,0\n50,50,2\n120,300,3", "R's codes"),
+        ("Интервал, ч;Доля отказов, %\n0-100;20\n100-200;50\n200-300;30", "has shares"),
+        ("От;До;Число отказов;Число изделий\n0;100;5;50\n100;200;8;45\n200;300;4;37", "remains"),
+        ("Интервал, ч;n(Δt);N(t)\n0-100;5;45\n100-200;8;37\n200-300;4;33", "remains"),
         ("time,status\n100,F\n200,I", 'row 3: "I" means a failure in an interval'),
         ("Time,Censor\n100,1\n200,0", "--column failed=B.*--column censored=B"),
         ("N,Time\n1,100\n2,200\n4,300\n7,400", "running numbers or counts"),
@@ -113,7 +117,7 @@ def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
         ("Наработка;Ед.;Состояние\n120;ч;отказ\n15;сут;отказ", "different units"),
         ("Time\n100\n2o0\n300", 'row 3: the time "2o0"'),
     ],
-    ids=range(21),
+    ids=range(25),
 )
 def test_what_has_two_readings_or_none_is_refused_by_name(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
@@ -126,6 +130,8 @@ def test_what_has_two_readings_or_none_is_refused_by_name(tmp_path, text, messag
         ("time,status\n120,2\n340,2\n600,1", "as R would"),
         ("time,status,pieces\n120,1,4\n340,1,1\n600,0,9", 'C "pieces" .* may hold the count'),
         ("time,next,status\n120,200,1\n340,400,1\n600,,0", "other ends of intervals"),
+        ("Испытано 50 изделий\ntime;status\n120;F\n340;F\n600;S", "speaks of 50 units"),
+        ("time;status\n120;F\n340;F\n600;S\nN = 12", "speaks of 12 units"),
         ("Inspection time,status\n120,F\n340,F\n600,S", "exact times of failure"),
         ("time,status\n120,F\n340,F\n600+,F", "taken as a suspension"),
         ("Start,End,State\n120,120,F\n340,340,F\n600,600,S", "when its service began"),
@@ -163,8 +169,10 @@ def test_the_user_says_which_code_is_a_failure(tmp_path, flags, failures):
         'Time\n<500\n"(500, 1500]"\n500..1500\n1500 to 2000\n2000+',
         "Time;Status\n500;left\n500-1500 h;F\n500-1500 h;interval\n1500-2000 h;F\n2000 h;S",
         "Последний осмотр, ч;Отказ обнаружен, ч\n0;500\n500;1500\n500;1500\n1500;2000\n2000;",
+        "Последний осмотр без отказа;Отказ обнаружен\n0;500\n500;1500\n500;1500\n1500;2000\n2000;",
+        "Интервал, ч;Δn\n(0,500];1\n(500,1500];2\n(1500,2000];1\n2000 и более;1",
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_one_sample_of_intervals_in_many_forms(tmp_path, text):
     result = invoke("solve", "lifedata", "--input", saved(tmp_path, text), "--json")

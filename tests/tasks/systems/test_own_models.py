@@ -97,7 +97,7 @@ def rate(text):
         ("blocks", COLD | {"structure": "standby(a, a, b)"}, "structure: the element a .* wait"),
         ("blocks", COLD | {"structure": "series(b, standby(a, b))"}, "structure: the element b"),
         ("blocks", COLD | {"structure": "series(b, standby(a))"}, "structure: .* one spare"),
-        ("simulation", COLD | {"elements": {"a": LIFE, "b": 0.9}}, "elements.b: "),
+        ("simulation", COLD | {"elements": {"a": LIFE, "b": 0.9}}, "elements.b: .* needs a law"),
         (
             "chain",
             {"structure": "standby(a, b)", "elements": {x: {"failure_rate": 1} for x in "ab"}},

@@ -1,6 +1,7 @@
 """Steepest descent step by step, Lagrange's estimate, and the optimum to hold them against."""
 
 from itertools import accumulate, pairwise
+from typing import Annotated
 
 import numpy as np
 
@@ -30,7 +31,7 @@ from workbook_builder.sheets import (
     working,
 )
 from workbook_builder.sheets.quantity import Rule
-from workbook_builder.tasks.inputs import Fraction, Size
+from workbook_builder.tasks.inputs import Fraction, Size, Whole, at_most
 from workbook_builder.tasks.premises import unchanged
 from workbook_builder.tasks.task import TooLargeError
 from workbook_builder.text.messages import Message
@@ -103,7 +104,9 @@ class _Page:
         goal = say("goal_target", name=self.resources[0]) if inputs.target else say("goal_limits")
         as_hot = f"IF({{cold}}=1,SQRT({failing('{p}', '2', '{cold}')}),1-{{p}})"
         cold = [
-            labels("cold", [int(row[2].is_cold) for row in options]),
+            given(
+                "cold", [int(row[2].is_cold) for row in options], kind=Annotated[Whole, at_most(1)]
+            ),
             scratch("hot_q", as_hot, digits=5),
         ]
         merit = "-LN({hot_q})/{price}" if self.has_cold else "-LN(1-{p})/{price}"

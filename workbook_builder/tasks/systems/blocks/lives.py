@@ -1,5 +1,8 @@
 """Each block's P(t) as a formula. That of a standby is a convolution, on a sheet of its own."""
 
+import math
+from collections.abc import Iterator
+
 from workbook_builder.reliability.structure import Gate, Structure, in_blocks, leaves, standbys
 from workbook_builder.sheets import (
     LARGE,
@@ -32,7 +35,7 @@ from workbook_builder.text.notation import literal
 from .inputs import BlocksInputs
 
 MOST_TABULATED = 6
-_REACH, _POINTS = 3.5, 96
+_REACH, _POINTS, _WIDE = 3.5, 96, 0.1
 _RULES = [(128, "64/45", "4/3"), (64, "-20/45", "-1/3"), (32, "1/45", "0")]
 """Romberg's: the midpoint rule in so many cells, with its weight, and that of a rougher sum."""
 
@@ -130,8 +133,16 @@ class Lives:
             Table(len(times), [labels("trial_t", formula=times, term="time"),
                                scratch("trial_p", rough, heads=heads, digits=8),
                                scratch("trial", error, heads=heads, digits=SCIENTIFIC)]),
-            Premise(f"MAX({{trial}})<{most:G}", say("premise_standby"), spoilt),
+            *(Premise(x, say("premise_standby"), spoilt)
+              for x in [f"MAX({{trial}})<{most:G}", *self._wide_enough()]),
         ]  # fmt: skip
+
+    def _wide_enough(self) -> Iterator[str]:
+        """A law that fits into one cell would mislead both rules alike."""
+        for name in (name for gate in self.outer for name in leaves(gate)):
+            law, quantile = self.inputs.laws()[name], self.laws[name].quantile
+            least = min(_WIDE, 0.9 * math.log(law.quantile(0.9) / law.quantile(0.5)))
+            yield f"LN(({at(quantile, '0.9')})/({at(quantile, '0.5')}))>{least:.3G}"
 
     def _table(self, name: str, gate: Gate) -> list[Block]:
         """P as a Chebyshev series, in a variable that stretches the middle of its range.

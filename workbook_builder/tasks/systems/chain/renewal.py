@@ -8,6 +8,7 @@ from workbook_builder.sheets import (
     Curve,
     Quantity,
     Sheet,
+    Statement,
     Table,
     Text,
     Values,
@@ -18,8 +19,17 @@ from workbook_builder.sheets import (
 from workbook_builder.tasks.parts.chain_blocks import states_column
 
 from .in_time import InTime
+from .reference import OFFSETS
 
 _CURVE_POINTS = 12
+RESULTS = [
+    *OFFSETS,
+    "renewal_t",
+    "renewal_asymptote_t",
+    "renewal_by_mean_t",
+    "renewal_error_t",
+    "failures_asymptote_t",
+]
 
 
 def renewal(in_time: InTime) -> Sheet:
@@ -51,6 +61,7 @@ def renewal(in_time: InTime) -> Sheet:
     ]
     ratio = Curve("", "renewal_curve_t", "ratio_curve")
     return Sheet(say("tab_renewal"), say("title_renewal"), [
+        Statement(say("ask_renewal"), RESULTS),
         Text(say("how_renewal")),
         Table(len(heads), [states_column("lag", heads),
                            *lag("up_lag", "{p}*{is_up}/{availability}"), *lag("lag", "{p}")]),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import compress
 from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
@@ -15,6 +16,7 @@ from workbook_builder.tasks.inputs import (
     KeyedError,
     NonNegative,
     Size,
+    Whole,
     sized,
 )
 from workbook_builder.tasks.parts.personal_numbers import first_valid
@@ -30,7 +32,7 @@ class LifedataInputs(Inputs):
     censored: Annotated[list[Size], sized(0, 200_000)] = []
     censored_counts: list[Count] = []
     intervals: Annotated[list[tuple[NonNegative, Size]], sized(0, 200_000)] | None = None
-    interval_counts: list[Count] | None = None
+    interval_counts: list[Whole] | None = None
     confidence: Fraction = 0.9
     plan: TestPlan | None = None
     stands: list[Count] = []
@@ -57,6 +59,9 @@ class LifedataInputs(Inputs):
             if end <= start:
                 cause = Message("interval_backwards", start=start, end=end)
                 raise KeyedError(f"intervals[{number}]", cause)
+        if self.interval_counts:  # an inspection that found nothing adds nothing
+            self.intervals = list(compress(intervals, self.interval_counts))
+            self.interval_counts = list(filter(None, self.interval_counts))
         if intervals and (self.plan or self.stands):
             raise KeyedError("plan" if self.plan else "stands", Message("plan_with_intervals"))
 

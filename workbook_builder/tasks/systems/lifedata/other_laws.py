@@ -8,11 +8,13 @@ from workbook_builder.sheets import (
     Curve,
     Heading,
     Sheet,
+    Statement,
     Table,
     Text,
     Values,
     Wording,
     labels,
+    numbering,
     scratch,
     working,
 )
@@ -39,17 +41,19 @@ def comparison(sample: SampleCells, say: Wording) -> Sheet:
     }
     logliks = [sample.loglik(fitted["exponential"]), "{loglik}"]
     logliks += [search.last("l") for search in searches.values()]
+    parameters = [f"{law}_{name}" for law, names in OTHER_LAWS.items() for name in names]
     rank = "1+SUMPRODUCT(--(ROUND({aic[:]},6)<ROUND({aic},6)))"
     return Sheet(say("tab_laws"), say("title_laws"), [
         Text(say("how_laws")),
         Heading(say("step_ratio")),
-        Text(say("how_ratio")),
+        Statement(say("ask_ratio"), ["mean_lr_lower", "mean_lr_upper"]),
         Values([working(f"mean_lr_{x.name}",
                         f'IFERROR(IF({x.settled()},{mean_at(x.last("u"))},"—"),"—")',
                         digits=LARGE, typed=True)
                 for x in bounds]),
         *(x.premise(say, f"mean_lr_{x.name}") for x in bounds),
         Heading(say("step_aic")),
+        Statement(say("ask_aic"), [*parameters, "logliks", "aic", "aic_rank", "best_law"]),
         Values([working(f"{law}_{name}", formula, digits=LARGE, typed=True)
                 for law, names in OTHER_LAWS.items()
                 for name, formula in zip(names, found(searches[law]))]),
@@ -81,11 +85,12 @@ def _kaplan_meier(sample: SampleCells, fitted: dict[str, LawCells], say: Wording
     curves = [Curve(say(law), "curve_t", f"curve_p[:,{k}]", "line") for k, law in enumerate(fitted)]
     return [
         Heading(say("step_km")),
-        *([Text(say("km_intervals"))] if inspected else []),
+        Statement(say("ask_km_intervals" if inspected else "ask_km"), ["kaplan_meier"]),
         Chart(say("chart_km"), say("time_axis"), "P", y_range=(0, 1),
               curves=[Curve(say("curve_km"), "corner_t", "corner_p"), *curves]),
         Table(rows, [
-            labels("km_t", formula="{ordered}", term="time"),
+            numbering("km_row"),
+            scratch("km_t", "{ordered}", term="time"),
             scratch("product", "{product[i-1]}*" + surviving, first=surviving, digits=4,
                     term="product_intervals" if inspected else ""),
             working("kaplan_meier", f"INDEX({{product[:]}},{last_alike})", digits=4,

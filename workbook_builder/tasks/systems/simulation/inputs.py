@@ -23,6 +23,7 @@ from workbook_builder.tasks.inputs import (
 from workbook_builder.tasks.parts.diagrams import Diagrammed, LawInputs, Name, number_or_law
 from workbook_builder.tasks.parts.personal_numbers import book_variant
 from workbook_builder.tasks.task import Variant
+from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message, cause_of, suggestion
 
 Parameter: Any = number_or_law(Number)
@@ -30,6 +31,13 @@ Parameter: Any = number_or_law(Number)
 
 class Element(LawInputs):
     repair: LawInputs | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_no_probability(cls, element: object) -> object:
+        if is_number(element):
+            raise ValueError(Message("simulation_needs_laws"))
+        return element
 
 
 class Output(Inputs):

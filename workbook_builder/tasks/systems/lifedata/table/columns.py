@@ -99,7 +99,7 @@ class Finder:
             if times[1:] or (not self.block.header and any(map(self._is_coded, self.cells))):
                 raise self.block.refusal(Message("sample_titles"))
         alike = [*times, *failed, *censored] if times else max(failed, censored, key=len)
-        if edges := self._edges(alike, bool(censored)):
+        if edges := self._edges(alike, [*censored, *failed] if censored else []):
             self._take_intervals(*edges)
         elif censored:
             self._take_lists(failed, censored[0])
@@ -113,17 +113,21 @@ class Finder:
         ]
         return self.found
 
-    def _edges(self, alike: list[int], has_lists: bool) -> tuple[int, int] | None:
-        """Two columns of times must be the two ends of intervals."""
+    def _edges(self, alike: list[int], lists: list[int]) -> tuple[int, int] | None:
+        """Two columns of times must be the two ends of intervals, or a list for each state."""
         if (start := self.given.get("from")) is not None and len(alike) == 1:
             return start, alike[0]
-        edges = None if has_lists else intervals.edges(self.block, alike)
+        edges = intervals.edges(self.block, lists or alike)
+        if edges and lists and not intervals.names_inspections(self.block.title(lists[0])):
+            edges = None
         if alike[1:] and not edges:
             labels = [self.block.label(column) for column in sorted(alike)]
             raise self.block.refusal(Message("two_time_columns", columns=labels))
         return edges
 
     def _take_intervals(self, start: int, end: int) -> None:
+        if (coded := intervals.has_codes_of_r(self.block, self.cells)) is not None:
+            raise self.block.refusal(Message("interval_codes_of_r", column=self.block.label(coded)))
         self.found.meanings[start] = Message("holds_start")
         self._take_times(end)
         self.found.meanings[end] = Message("holds_end")
@@ -272,6 +276,11 @@ class Finder:
             )
         self._refuse_running_totals(has_states=bool(has_states))
         has_counts = series.count is not None or series.tally is not None or "count" in self.given
+        if (are_spans or series.start is not None) and not has_counts:
+            for column in self._titled("share"):
+                raise self.block.refusal(
+                    Message("shares_for_counts", column=self.block.label(column))
+                )
         # A cause of failure, say, may be where the suspensions are noted.
         noted = [k for k in self._titled(OTHER) if any(map(words.denies_failure, self.cells[k]))]
         for column in (
@@ -300,12 +309,17 @@ class Finder:
         """Beside a table that is whole without them, as R's n.risk is, they do no harm."""
         totals = [] if has_states or "status" in self.given else self._titled("running_total")
         tallies = [series.tally for series in self.found.series if series.tally is not None]
-        if tallies[1:]:
-            failed, left = ([number_of(x.cell(k)) or 0 for x in self.rows] for k in tallies)
-            steps = [before - after for before, after in pairwise(left)]
-            totals += tallies[1:] if steps[1:] and steps == failed[1:] and all(steps) else []
+        if tallies:
+            unused = [] if has_states else self._titled(None, "count", "n")
+            totals += [k for k in (*tallies[1:], *unused) if self._counts_down(k, tallies[0])]
         if totals:
             raise self.block.refusal(Message("running_total", column=self.block.label(totals[0])))
+
+    def _counts_down(self, column: int, tally: int) -> bool:
+        """It falls by each row's failures, so it has the units that are left."""
+        failed, left = ([number_of(x.cell(k)) or 0 for x in self.rows] for k in (tally, column))
+        steps = [before - after for before, after in pairwise(left)]
+        return bool(steps[1:]) and steps in (failed[1:], failed[:-1]) and any(steps)
 
     def _may_be_count(self, column: int) -> None:
         self.found.doubts.append(self.block.may_hold(column, "count", Message("holds_count")))

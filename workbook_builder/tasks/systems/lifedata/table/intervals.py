@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from workbook_builder.tables import Block, title_words
 from workbook_builder.tables.numbers import number_of
@@ -21,6 +21,7 @@ _END = re.compile(
 _OF_SERVICE = re.compile(r"\b(start|begin\w*|начал\w+)\b")
 _OF_INSPECTION = re.compile(r"interval|inspect|интервал|осмотр|провер")
 _SPAN = re.compile(r"(?i)[\[(]?(?:от |from )?(.*?\d.*?) ?(?:[-–—…;]|, |\.\.+|to|до) ?(.+?)[\])]?")
+_BRACKETED = re.compile(r"[\[(]([^,; ]+),([^,; ]+)[\])]")
 _BEFORE = re.compile(r"(?i)(?:<=?|≤|до|менее|меньше|under|less than) ?(\d.*)")
 _AFTER = re.compile(r"(?i)(?:от|from) (\d.*)")
 _NO_END = ("inf", "+inf", "infinity", "∞")
@@ -45,6 +46,15 @@ def may_be_of_service(block: Block, start: int, end: int) -> bool:
     return bool(_OF_SERVICE.search(titles)) and not _OF_INSPECTION.search(titles)
 
 
+def has_codes_of_r(block: Block, cells: Mapping[int, Sequence[str]]) -> int | None:
+    """The column, if any, in which 2 is a failure before the time, and 3 one in an interval."""
+    for column, codes in cells.items():
+        is_state = title_words(block.title(column)) in ("event", "status")
+        if is_state and ("3" in codes or {"0", "2"} <= set(codes)):
+            return column
+    return None
+
+
 def names_inspections(title: str) -> bool:
     return bool(_OF_INSPECTION.search(title_words(title)))
 
@@ -55,7 +65,7 @@ def ends_of(cell: str) -> tuple[str, str] | None:
         return None
     if before := _BEFORE.fullmatch(cell):
         return "", before[1]
-    if span := _SPAN.fullmatch(cell):
+    if span := _BRACKETED.fullmatch(cell) or _SPAN.fullmatch(cell):
         return span[1], span[2]
     return (after[1], "") if (after := _AFTER.fullmatch(cell)) else None
 

@@ -67,6 +67,10 @@ def read_table(path: Path, choice: Choice) -> tuple[dict[str, Any], Account]:
     unit = next(iter(sample.units.values()), Message("unit_of_table"))
     failed, suspended = len(sample.failures) + sample.intervals.total(), sum(sample.censored_counts)
     account.read.append(Message("sample_is", failed=failed, suspended=suspended, unit=unit))
+    for page in pages:
+        if (tested := words.units_on_test(notes[id(page)])) > failed + suspended:
+            cause = Message("more_units_tested", tested=tested, found=failed + suspended)
+            account.doubt(page.source, cause)
     inputs = {name: getattr(sample, name) for name in ("failures", "censored", "censored_counts")}
     if sample.intervals:
         account.read.append(Message("sample_intervals", count=sample.intervals.total()))

@@ -50,7 +50,17 @@ _NOT_NEEDED = _words(
     r"|^(изделие|образец|объект)$|вероятност\w*|ранг"
 )
 _RUNNING_TOTAL = _words(r"cum\w*|risk|remain\w*|накопл\w*|нарастающ\w*|оста[лвю]\w*|остаток")
-_OPEN = re.compile(r"(?i)^(>=?|≥|более|больше|свыше|over|more than) ?|\+$")
+_SHARE = _words(r"share|fraction|proportion|дол[яи]|процент\w*")
+_FAILED_COUNT = re.compile(r"n events?|δ ?n ?i?|n δ ?t ?i?")
+"""As R's survfit has it, and as Russian textbooks do: Δn, n(Δt)."""
+_ON_TEST = re.compile(
+    r"(?i)\b(\d+) (?:издели|образц|элемент|объект|шт\b|units|items|specimens)"
+    r"|(?:испытано|(?:число|всего) изделий|tested|on test|\bN[₀0]? ?=)"
+    r"[ :=—-]{0,3}\b(\d+)(?![.,]?\d| ?[чh%])"
+)
+_OPEN = re.compile(
+    r"(?i)^(>=?|≥|более|больше|свыше|over|more than) ?|(\+| (и более|и выше|or more))$"
+)
 _SUMMARY = re.compile(
     r"(?i)(итого?|всего|сумм\w+|средн\w+|медиана|ско|мин\w*|макс\w*|(sub|grand )?total|sum|mean"
     r"|average|median|st\w* ?dev\w*|min\w*|max\w*|mttf|mtbf|σ|кол-во|количество|count)\b|∑"
@@ -87,7 +97,9 @@ def field_of_title(title: str) -> str | None:
     names_time = _TIME.search(text) or _EDGE.search(text) or unit_of(title)
     if _NOT_NEEDED.search(text) and not (names_time and re.search(r"\b(or|или|до|to)\b", text)):
         return OTHER
-    if text in ("n event", "n events"):  # as R's survfit has it
+    if ("%" in title or _SHARE.search(text)) and not names_time:
+        return "share"
+    if _FAILED_COUNT.fullmatch(text):
         return "failed_count"
     if _COUNT.search(text) and not names_time:
         return f"{side}count"
@@ -142,6 +154,7 @@ def is_number(cell: str) -> bool:
 def is_interval(cell: str) -> bool:
     """A time such as `100–200`, or a state that says that the time is not exact."""
     span = rf"[\[(]?[\d., ]+([-–—…;]|, |\.\.+|to|до) ?([\d., ]+|inf|∞)[\])]?( ?{UNIT}\.?)?"
+    span += r"|[\[(][\d.e+]+,([\d.e+]+|inf)[\])]"
     one_end = r"[<≤].*\d.*|(от|до|from|менее|меньше|under|less than) \d.*"
     return is_inexact(cell) or bool(re.fullmatch(rf"(?i){span}|{one_end}", cell))
 
@@ -205,6 +218,11 @@ def _states_in(text: str) -> set[bool | None]:
 
 def mentions_survival(text: str) -> bool:
     return False in _states_in(title_words(text))
+
+
+def units_on_test(notes: str) -> int:
+    """The most that the text around a table speaks of: `50 units`, `N = 50`."""
+    return max((int(x[1] or x[2]) for x in _ON_TEST.finditer(notes)), default=0)
 
 
 def denies_failure(cell: str) -> bool:
