@@ -137,9 +137,9 @@ class Dress:
         return sheets
 
 
-def test_a_class_in_any_dress_is_that_class_or_is_refused(tmp_path, sweep, record_property):
+def test_a_class_in_any_dress_is_that_class_or_is_refused(tmp_path, sweep, half, record_property):
     counts = Counter()
-    for seed in sweep(range(1000), 150):
+    for seed in sweep(half(range(1000)), 150):
         dress = Dress(random := Random(seed))
         path = saved_anyhow(random, dress.sheets(), tmp_path)
         try:

@@ -33,8 +33,9 @@ def test_any_given_may_be_changed(name, every_case, record_property):
     for seed in range(300 if every_case else 12):
         sheet = sheets[seed % len(sheets)]
         path, value = sheet.random_edit(Random(seed))
-        # A convolution on a fixed grid is promised five digits.
-        tolerance = 1e-4 if "standby(" in sheet.raw.get("structure", "") else 1e-6
+        # Fits take their derivatives by differences, and a convolution has a fixed grid.
+        tolerance = 1e-5 if name == "lifedata" else 1e-6
+        tolerance = 1e-4 if "standby(" in sheet.raw.get("structure", "") else tolerance
         outcome, wrong = sheet.outcome(path, value, tolerance)
         assert not wrong, (seed, path, value)
         counts[outcome] += 1

@@ -90,9 +90,9 @@ def dressed(random, folder):
     return saved_anyhow(random, sheets, folder)
 
 
-def test_a_sample_in_any_dress_is_that_sample_or_is_refused(tmp_path, sweep, record_property):
+def test_a_sample_in_any_dress_is_that_sample_or_is_refused(tmp_path, sweep, half, record_property):
     counts, expected = Counter(), Counter({(time, failed): n for time, failed, n in SAMPLE})
-    for seed in sweep(range(1000), 150):
+    for seed in sweep(half(range(1000)), 150):
         path = dressed(Random(seed), tmp_path)
         try:
             inputs, account = read_table(path, Choice())

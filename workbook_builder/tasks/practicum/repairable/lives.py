@@ -109,6 +109,7 @@ class Resource(Classified):
             self.asked(say, "resource"),
             Values([given("units", self.units), given("interval", self.interval)]),
             Premise("SUM({failures})<={units}"),
+            Premise("1<=MIN({failures[1:]})"),
             Table(len(self.failures) + 1, [
                 labels("t", formula="{t[i-1]}+{interval}", first=0, term="time"),
                 given("failures", [0, *self.failures], term="worn_out", kind=Whole),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from workbook_builder.sheets import Block, Premise, Table, given, numbering
-from workbook_builder.tasks.inputs import NonNegative, Size
+from workbook_builder.tasks.inputs import Count, NonNegative, Size
 from workbook_builder.tasks.parts.law_cells import LawCells, at
 
 from .inputs import LifedataInputs
@@ -23,7 +23,7 @@ class SampleCells:
                 numbering("interval"),
                 given("starts", starts, kind=NonNegative),
                 given("ends", ends, kind=Size),
-                given("interval_counts", inputs.interval_counts or [1] * len(ends)),
+                given("interval_counts", inputs.interval_counts or [1] * len(ends), kind=Count),
             ]
             in_order = "SUMPRODUCT(--({ends}<={starts}))=0"
             blocks += [Table(len(ends), columns), Premise(in_order, "t′_k < t″_k")]
