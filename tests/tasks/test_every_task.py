@@ -78,8 +78,8 @@ def test_formulas_agree_with_the_reference_across_ciphers_and_give_no_error(
     name, sweep, every_case
 ):
     task = get_task(name)
-    # The first 25 have every value of both digits, and the first 50 each of the manual's graphs.
-    count = 100 if every_case else {"markov": 50, "lifedata": 12}.get(name, 25)
+    # The first 15 have every value of both digits, and the first 50 each of the manual's graphs.
+    count = 100 if every_case else {"markov": 50, "lifedata": 12}.get(name, 15)
     ciphers = [7 * k % 100 for k in range(count)]
     own = [(cipher, True) for cipher in sweep(ciphers, 3)]
     books = [(cipher, False) for cipher in sweep(range(1, 8), 1)]

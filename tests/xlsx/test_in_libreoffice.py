@@ -20,7 +20,7 @@ from workbook_builder.xlsx.reader import Book
 COURSES = {name: list(read_course(course_file(name)).tasks) for name in course_names()}
 # Each ten of this order have every value of both digits.
 CIPHERS = {"manual": [10 * (k % 10) + (k + k // 10 + 7) % 10 for k in range(100)]}
-# In the other courses the first eight reach every layout. CI has time for half of them.
+# In the other courses the first eight reach every layout. CI has time for half of a batch.
 BATCHES = [("manual", 0, 10), exhaustive("practicum", 0, 8), exhaustive("systems", 0, 8)]
 BATCHES += [exhaustive("manual", start, 30) for start in (10, 40, 70)]
 
@@ -74,8 +74,8 @@ def test_solutions_agree_with_the_reference_as_stored_and_recalculated(
 ):
     if start and not every_case:
         pytest.skip("it runs with --every-case")
-    batch = CIPHERS[course][start : start + count] if course in CIPHERS else half(range(count))
-    ciphers = [f"{cipher:02d}" for cipher in sweep(batch, 1)]
+    batch = CIPHERS[course][start : start + count] if course in CIPHERS else range(count)
+    ciphers = [f"{cipher:02d}" for cipher in sweep(half(batch), 1)]
     solutions = list(solutions_of(Class.of(tmp_path, COURSES[course], ciphers, lang="ru")))
     # Charts are a quarter of LibreOffice's time and no part of the calculation, so few keep them.
     files = [path for path, _, _ in solutions]

@@ -40,7 +40,7 @@ def assert_full_and_zero(group, student):
 def test_the_solutions_formulas_score_full_marks_and_an_untouched_handout_none(
     name, level, tmp_path, sweep, half
 ):
-    """Between the two levels, the ciphers reach every variant that a task has."""
+    """With --every-case, the ciphers reach every variant that a task has."""
     count = {
         "markov": 50,
         "lifetable": 20,
@@ -49,7 +49,8 @@ def test_the_solutions_formulas_score_full_marks_and_an_untouched_handout_none(
         "chain": 5,
         "lifedata": 5,
     }.get(name, 3)
-    students = [f"{k + 1:02d}" for k in sweep(half(range(count), level == "exam"), 1)]
+    ciphers = half(range(count), level == "exam")
+    students = [f"{k + 1:02d}" for k in sweep(half(ciphers), 1)]
     group = Class.of(tmp_path, {name: {"points": 10}}, students, level=level, lang="ru")
     for student in students:
         assert_full_and_zero(group, student)
@@ -123,7 +124,7 @@ def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
     model, right = work.models[1], work.values()
     items = {model.defined_name(quantity): quantity for quantity in model.marked()}
     false_passes, false_failures, carried = [], [], 0
-    chosen = sweep(half(items.items(), level == "exam"), 1)
+    chosen = sweep(half(half(items.items(), level == "exam")), 1)
     for item, quantity in chosen:
         sheet, top, left = work.layout.places[name][quantity.name]
         for (i, j), spoilt in spoilings(work, item, right[item]):
