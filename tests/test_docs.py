@@ -15,7 +15,7 @@ from tests.support import ROOT, edited, exhaustive, invoke, pdf_pages, run
 from workbook_builder import build
 from workbook_builder.course.folder import read_class
 
-PAGES = [*ROOT.glob("README*.md"), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*ROOT.glob("README*.md"), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
@@ -105,7 +105,7 @@ def test_both_readmes_give_the_same_commands():
 
 
 def test_a_teacher_sets_and_marks_their_own_graph(tmp_path):
-    follow("docs/own-models.md", tmp_path)
+    follow("docs/en/own-models.md", tmp_path)
     record, report = (
         json.loads((tmp_path / "pumps" / name).read_bytes())
         for name in ("class.json", "report.json")
@@ -117,7 +117,7 @@ def test_a_teacher_sets_and_marks_their_own_graph(tmp_path):
 
 
 def test_a_teacher_goes_from_their_own_workbook_to_marks(tmp_path):
-    page, term = "docs/own-workbook.md", tmp_path / "term"
+    page, term = "docs/en/own-workbook.md", tmp_path / "term"
     _, first_build, check, _, mend, _ = steps = commands(page)
     shutil.copy(WORKBOOKS / "pumps.xlsx", tmp_path)
 
@@ -146,14 +146,14 @@ def test_a_teacher_goes_from_their_own_workbook_to_marks(tmp_path):
 
 @pytest.mark.parametrize("page", ["attempts.md", "course-file.md", "practicum.md"])
 def test_the_course_files_build(tmp_path, page):
-    follow(f"docs/{page}", tmp_path)
+    follow(f"docs/en/{page}", tmp_path)
     (course,) = tmp_path.iterdir()
     assert build(ciphers=[7], course=course, out=tmp_path / "out").handouts["07"].exists()
 
 
 @pytest.mark.exhaustive
 def test_the_python_example(tmp_path, monkeypatch):
-    follow("docs/python.md", tmp_path)
+    follow("docs/contributing/python.md", tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     printed = subprocess.check_output([sys.executable, "term.py"], cwd=tmp_path, text=True).split()
     assert [float(printed[0]), float(printed[1])] == pytest.approx([1 - 1.082489e-03, 100])
@@ -163,7 +163,7 @@ def test_the_python_example(tmp_path, monkeypatch):
 def test_a_new_task_is_one_module_and_its_wording(tmp_path):
     for folder in ("workbook_builder", "templates"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    follow("docs/adding-a-task.md", tmp_path, env := {"PYTHONPATH": str(tmp_path)})
+    follow("docs/contributing/adding-a-task.md", tmp_path, env := {"PYTHONPATH": str(tmp_path)})
     (tmp_path / "course.toml").write_text("[tasks.spares]", encoding="ascii")
     run("build", "--cipher", "07", "--course", "course.toml", cwd=tmp_path, env=env)
     run("check", "output/solutions", cwd=tmp_path, env=env)
@@ -172,7 +172,7 @@ def test_a_new_task_is_one_module_and_its_wording(tmp_path):
     )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     text = page.read_text(encoding="utf-8")
     for target in re.findall(r'\]\(([^)#]+)|src="([^"]+)', text):

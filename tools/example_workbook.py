@@ -1,4 +1,4 @@
-"""Writes the workbook that docs/own-workbook.md starts from, in English and in Russian.
+"""Writes the workbook that docs/en/own-workbook.md starts from, in English and in Russian.
 
 python -m tools.example_workbook
 

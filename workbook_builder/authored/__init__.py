@@ -1,4 +1,4 @@
-"""Tasks that a teacher sets on a workbook of their own. docs/own-workbook.md is the guide.
+"""Tasks that a teacher sets on a workbook of their own. docs/en/own-workbook.md is the guide.
 
 `opening` reads the workbook, and `scheme` gives its cells the roles that the course file names.
 `numbers` draws a student's givens, `task` makes the model that is marked, and `files` edits the

@@ -1,7 +1,8 @@
 """The state graph of a repaired duplicated system, generated from its features.
 
 A state's code has a digit each for the main element, the reserve and the switch, then `w` while
-the crew is awaited or `f` once the time reserve has run out. docs/manual-course.md has the rules.
+the crew is awaited or `f` once the time reserve has run out.
+docs/en/manual-course.md has the rules.
 """
 
 from collections.abc import Iterator, Mapping

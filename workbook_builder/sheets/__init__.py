@@ -1,6 +1,7 @@
 """The sheet model in which a task is described once, and what turns it into workbooks.
 
-The names below are the vocabulary of a task module; docs/adding-a-task.md shows them at work.
+The names below are the vocabulary of a task module.
+docs/contributing/adding-a-task.md shows them at work.
 """
 
 from workbook_builder.pictures.diagrams import Box, Diagram, Parallel, Series

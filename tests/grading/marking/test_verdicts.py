@@ -1,4 +1,4 @@
-"""The rules of docs/checking.md, one at a time."""
+"""The rules of docs/en/checking.md, one at a time."""
 
 import random
 

@@ -1,4 +1,4 @@
-"""A verdict for every answer cell of one task. docs/checking.md gives the rules in words."""
+"""A verdict for every answer cell of one task. docs/en/checking.md gives the rules in words."""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""Pairs of students who share what is rare in the class. docs/copying.md gives the rule in words.
+"""Pairs of students who share what is rare in the class. docs/en/copying.md gives the rule.
 
 Each formula and each run of words is looked up among those who hold it, and only the rare ones make
 pairs, so the cost grows with the class and not with its square.

@@ -1,6 +1,6 @@
 """The order of the search, from what the numbers prove alone to what needs other witnesses.
 
-docs/own-layout.md gives the rules in words.
+docs/en/own-layout.md gives the rules in words.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
