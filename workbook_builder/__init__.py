@@ -1,7 +1,7 @@
 """Personal Excel coursework in reliability engineering: build it, mark it, print it.
 
-The names in `__all__` are the whole public API; docs/contributing/python.md describes them. Each is imported
-when first used, so that the command line starts without numpy, scipy or pandas.
+The names in `__all__` are the whole public API; docs/contributing/python.md describes them.
+Each is imported when first used, so that the command line starts without numpy, scipy or pandas.
 """
 
 from importlib import import_module
