@@ -177,7 +177,7 @@ def take_rulings(book: GradebookFile) -> None:
         for ruling in sorted(rulings, key=lambda x: x.value is not None)[:_RULINGS_TOLD]:
             what = described(book.ledger, ruling)
             tell(Message("of_student", student=members[ruling.student].label, what=what))
-        if rulings[_RULINGS_TOLD:]:
+        if len(rulings) > _RULINGS_TOLD:
             tell(Message("more_in_history", count=len(rulings) - _RULINGS_TOLD))
 
 
@@ -186,8 +186,8 @@ def _apply(ledger: Ledger, before: Classroom, chosen: Chosen) -> Classroom:
     edition = before.course.model_dump(include={"level", "lang"})
     course = chosen.course.model_copy(update=edition)
     classroom = Enrolment(course, chosen.name, before.course, before.by_key).enrol(before.students)
-    for task in course.tasks.keys() - before.course.tasks.keys():
-        raise InputError.at(f"{chosen.name}: tasks.{task}", Message("never_issued"))
+    if added := [task for task in course.tasks if task not in before.course.tasks]:
+        raise InputError.at(f"{chosen.name}: tasks.{added[0]}", Message("never_issued"))
     prove(classroom)
     reissue(ledger, classroom, chosen.source)
     write_class_file(ledger.folder, classroom)

@@ -107,7 +107,10 @@ def bring_up_to_date(
     progress: Progress | None = None,
     students: Collection[str] | None = None,
 ) -> None:
-    """From the kept copies, for those keys or for all. Superseded marks stay in the ledger."""
+    """Marks the kept copies again where their marks are stale. The old marks stay in the ledger.
+
+    `students` are keys, and None is the whole class.
+    """
     marker, files = Marker(classroom, pointers_in(ledger.read(Ruling))), list[Job]()
 
     def take(reading: Reading) -> None:
@@ -126,7 +129,8 @@ def bring_up_to_date(
                 for digest, name in file_names(arrivals).items()
                 if digest not in current
             ]
-            if "" not in current and all(arrival.owners[1:] for arrival in arrivals):
+            may_be_absent = all(len(arrival.owners) > 1 for arrival in arrivals)
+            if may_be_absent and "" not in current:  # the marks of no file have no digest
                 ledger.add(marker.absent(member))
         if files:
             run_each(marker, files, take, jobs, progress, marker.refused)

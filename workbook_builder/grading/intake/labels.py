@@ -31,6 +31,9 @@ class Patch(NamedTuple):
     def sites(self) -> set[Site]:
         return {(self.sheet, (row, column)) for row in self.rows for column in self.columns}
 
+    def has_cells_of(self, other: "Patch") -> bool:
+        return (self.sheet, self.rows, self.columns) == (other.sheet, other.rows, other.columns)
+
 
 class Labels:
     def __init__(self, book: Book, model: Model) -> None:

@@ -39,13 +39,14 @@ class Located:
     """There too, the formulas that have givens typed into them, with those numbers."""
 
     def cut(self, quantity: Quantity) -> Entries:
+        """Its cells, cut or padded with blanks to the quantity's own shape."""
         rows, columns = quantity.shape
         found = self.entries.get(quantity.name)
         if found is None:
             return [[LOST] * columns for _ in range(rows)]
         blank = Entry(sheet=found[0][0].sheet)
-        lines = [*found, *[[]] * rows][:rows]
-        return [[*line, *[blank] * columns][:columns] for line in lines]
+        lines = found[:rows] + [[]] * (rows - len(found))
+        return [line[:columns] + [blank] * (columns - len(line)) for line in lines]
 
     def cells(self, name: str) -> list[Entry]:
         return [entry for line in self.entries.get(name, []) for entry in line]
@@ -57,7 +58,7 @@ def locate(book: Book, model: Model, shown: Model) -> Located:
     for name, patches in witnesses.labels.patches.items():
         quantity = model.quantities.get(name)
         if quantity and quantity.named:
-            witnesses.settle(quantity, located)
+            witnesses.read_into(quantity, located)
         if not quantity or not quantity.points:
             located.steps.update(*(patch.sites() for patch in patches if patch.sure))
     return located
@@ -87,22 +88,34 @@ class _Witnesses:
     def _is_free(self, name: str, patch: Patch) -> bool:
         """It covers neither the handout's text nor what is surely another quantity's."""
         return all(
-            self.by_label.get(site, name if site not in self.labels.fixed else "") == name
+            self.by_label[site] == name if site in self.by_label else site not in self.labels.fixed
             for site in patch.sites()
         )
 
-    def settle(self, quantity: Quantity, located: Located) -> None:
-        """A teacher would read the labelled cell, on the copy of the sheet with the most work."""
-        name, named = quantity.name, self.named.get(quantity.name)
-        found = self.labels.patches[name]
-        sure = [patch for patch in found if patch.sure]
-        sure.sort(key=lambda x: (-self.fullness[x.sheet], not named or x.sheet != named.sheet))
+    def _places(self, name: str) -> list[Patch]:
+        """Where a quantity may be, the likeliest first.
+
+        A teacher would read the labelled cell, on the copy of the sheet with the most work.
+        """
+        named, found = self.named.get(name), self.labels.patches[name]
+        places = [patch for patch in found if patch.sure]
+        places.sort(key=lambda x: (-self.fullness[x.sheet], not named or x.sheet != named.sheet))
+        if named:
+            places.append(named)
         guesses = [x for x in found if not x.sure and self._is_free(name, x)]
-        guesses = [x for x in guesses if all(self.by_name.get(s, name) == name for s in x.sites())]
-        patches: list[Patch] = []
-        for patch in [*sure, *([named] if named else []), *guesses]:
-            if all(patch[:3] != other[:3] for other in patches):
-                patches.append(patch)
+        places += [x for x in guesses if not self._is_named_otherwise(name, x)]
+        distinct: list[Patch] = []
+        for patch in places:
+            if not any(map(patch.has_cells_of, distinct)):
+                distinct.append(patch)
+        return distinct
+
+    def _is_named_otherwise(self, name: str, patch: Patch) -> bool:
+        return any(self.by_name.get(site, name) != name for site in patch.sites())
+
+    def read_into(self, quantity: Quantity, located: Located) -> None:
+        name, named = quantity.name, self.named.get(quantity.name)
+        patches = self._places(name)
         if not patches:
             return
         filled = [patch for patch in patches if any(map(self._holds, patch.sites()))]
@@ -116,9 +129,9 @@ class _Witnesses:
         located.entries[name] = entries
         others = [x for x in filled if x is not first and x.sites().isdisjoint(self.labels.fixed)]
         located.rivals[name] = [_read(self.book, patch) for patch in others]
-        if any(self.by_name.get(site, name) != name for site in first.sites()):
+        if self._is_named_otherwise(name, first):
             located.contested.add(name)
-        if not named or first[:3] != named[:3]:
+        if not named or not first.has_cells_of(named):
             located.by_label.append(name)
 
 

@@ -11,11 +11,7 @@ from workbook_builder.course.settings import Course
 from workbook_builder.grading.intake.identity import Directory
 from workbook_builder.grading.intake.locate import Located
 from workbook_builder.grading.intake.pointers import areas_in
-from workbook_builder.grading.records import (
-    Item,
-    Marked,
-    Writing,
-)
+from workbook_builder.grading.records import Item, Marked, Writing
 from workbook_builder.sheets import Chart, Essay, Wording
 from workbook_builder.sheets.cells import Site, is_blank
 from workbook_builder.sheets.model import Model, defined_name
@@ -30,7 +26,7 @@ from .experiment import find_typed
 from .finding.file import File
 from .finding.finder import find
 from .handout import as_shown, is_blank_in, is_handout, located_in, work_in_handout
-from .items import common_slips, scored_items
+from .items import LONGEST_WORDS, common_slips, scored_items
 from .own_layout import (
     doubt_what_may_be_anothers,
     doubt_what_may_be_carried,
@@ -67,8 +63,9 @@ class AllTasks:
             file = file_to_search(self.book, ours)
             sought = [x for x in problems if not works or is_blank_in(works[x.name])]
             items = self._in_own_layout(file, sought, in_handout=bool(works))
-            for problem in (x for x in problems if works and x.name not in items):
-                doubt_what_stands_elsewhere(works[problem.name], problem, file)
+            for problem in problems:
+                if works and problem.name not in items:
+                    doubt_what_stands_elsewhere(works[problem.name], problem, file)
         if not works and not items:
             return False
         for problem in problems:
@@ -77,7 +74,7 @@ class AllTasks:
         return True
 
     def _in_handout(self, problems: list[Problem]) -> tuple[dict[str, Work], set[Site]]:
-        """By task, and the handout's own cells. There are none if the file is no handout."""
+        """Each task's work, and the handout's own cells. Both are empty if it is no handout."""
         book, located = self.book, [located_in(self.book, problem) for problem in problems]
         if not is_handout(book, problems, located) or not any(x.entries for x in located):
             return {}, set()
@@ -93,7 +90,10 @@ class AllTasks:
         return works, taken.union(*(x.steps for x in read))
 
     def _has_work_elsewhere(self, works: Mapping[str, Work], ours: set[Site]) -> bool:
-        """Some answers are empty, and there are other formulas. A teacher's own has them anyway."""
+        """Some answers are empty, and a sheet that is not the handout's has formulas.
+
+        A teacher's own workbook is left out, since it may have come with such sheets.
+        """
         built_in = [work for work in works.values() if not work.model.placement]
         lacks = any(is_blank_in(x) or "missing" in x.verdicts.values() for x in built_in)
         return lacks and has_other_formulas(self.book, ours)
@@ -108,7 +108,7 @@ class AllTasks:
     def _in_own_layout(
         self, file: File, problems: list[Problem], in_handout: bool
     ) -> dict[str, dict[str, Item]]:
-        """By task. In a handout, only a task that is found is marked so."""
+        """The items by task. In a handout, a task of which no trace is found is left out."""
         mark = self.mark
         pointed = {item: areas_in(cells, self.book.sheets) for item, cells in self.pointed.items()}
         founds = [
@@ -156,11 +156,12 @@ def _slips(course: Course, work: Work) -> dict[str, list[str]]:
     if all(verdict == "correct" for verdict in work.verdicts.values()):
         return {}
     right, theirs, task = Answers(work.right), Answers(work.values), task_of(course, model.name)
-    for name in {cell[0] for cell, verdict in work.verdicts.items() if verdict == "wrong"}:
+    for name in {cell[0] for cell in work.cells_judged("wrong")}:
         for key in common_slips(work.items[name], right, theirs):
             found[name].append(Wording("grading", model.say.lang)(key))
-    for slip in task.slips(work.inputs, right, theirs) if task.slips else ():
-        found[slip.item].append(model.say(f"slip_{slip.key}", **slip.details))
+    if task.slips:
+        for slip in task.slips(work.inputs, right, theirs):
+            found[slip.item].append(model.say(f"slip_{slip.key}", **slip.details))
     return found
 
 
@@ -168,5 +169,6 @@ def _writings(model: Model, located: Located) -> Iterator[Writing]:
     for block in model.blocks():
         if isinstance(block, Essay):
             value = located.cut(block.quantity)[0][0].value
-            text = value.strip()[:5000] if isinstance(value, str) and not is_blank(value) else ""
+            has_words = isinstance(value, str) and not is_blank(value)
+            text = str(value).strip()[:LONGEST_WORDS] if has_words else ""
             yield Writing(task=model.name, prompt=plain(block.prompt), text=text)

@@ -47,7 +47,8 @@ class Comparer:
     def of(cls, quantity: Quantity, tolerance: float, expected: Grid) -> "Comparer":
         sizes = [abs(x) for line in expected for x in line if is_number(x) and math.isfinite(x)]
         allowed = _EXACT if quantity.exact else tolerance
-        return cls(quantity, allowed, 1.0 if quantity.probability else max(sizes, default=0) or 1.0)
+        scale = 1.0 if quantity.probability else max(sizes, default=0) or 1.0
+        return cls(quantity, allowed, scale)
 
     def slack(self, expected: float) -> float:
         if self.quantity.date:
@@ -61,9 +62,8 @@ class Comparer:
         if isinstance(expected, bool):
             return value is expected
         if isinstance(expected, str):
-            return (isinstance(value, str) or is_number(value)) and as_code(value) == as_code(
-                expected
-            )
+            may_be_code = isinstance(value, str) or is_number(value)
+            return may_be_code and as_code(value) == as_code(expected)
         if not is_number(value) or not is_number(expected) or not math.isfinite(expected):
             return False
         return abs(value - expected) <= self.slack(expected)

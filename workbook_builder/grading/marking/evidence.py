@@ -7,11 +7,12 @@ from typing import Any
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.enrolment import drawn_for
 from workbook_builder.course.lookup import task_of
+from workbook_builder.course.settings import Course
 from workbook_builder.course.students import seed_of
 from workbook_builder.errors import InputError
 from workbook_builder.grading.intake.locate import Located
 from workbook_builder.grading.records import Flag, Item, note
-from workbook_builder.sheets.cells import Grid, Unknown
+from workbook_builder.sheets.cells import Grid, Unknown, Value
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.text.digits import decimals_of, is_number
@@ -41,7 +42,8 @@ def reading_flags(model: Model, located: Located) -> Iterator[Flag]:
     lang = model.say.lang
     marked = [q for q in model.marked() if q.name in located.entries and not q.borrowed]
     entries = [entry for q in marked for line in located.entries[q.name] for entry in line]
-    if own := [q for q in map(model.quantities.__getitem__, located.by_label) if not q.borrowed]:
+    by_label = [model.quantities[name] for name in located.by_label]
+    if own := [q for q in by_label if not q.borrowed]:
         names = ", ".join(map(model.defined_name, own[:3]))
         yield Flag(name="found_by_label", evidence=note("by_label", names=names))
     for entry in entries:
@@ -61,6 +63,24 @@ def reading_flags(model: Model, located: Located) -> Iterator[Flag]:
             break
 
 
+def _altered_givens(work: Work) -> Iterator[tuple[Entry, Value]]:
+    """Each with the value that was issued."""
+    model, located = work.model, work.located
+    is_spoilt = not {"wrong", "carried"}.isdisjoint(work.verdicts.values())
+    for name, quantity in model.quantities.items():
+        if quantity.role is not Role.GIVEN or name not in located.entries or quantity.borrowed:
+            continue
+        comparer = Comparer.of(quantity, 1e-9, work.right[name])
+        for line, issued_line in zip(located.cut(quantity), work.right[name]):
+            for entry, issued in zip(line, issued_line):
+                if issued in (None, "") or entry.doubt or isinstance(entry.value, Unknown):
+                    continue
+                if entry.value is None and not is_spoilt:
+                    continue  # an empty given that has spoilt no answer was only moved
+                if not comparer.equal(understood(model, quantity, entry.value), issued):
+                    yield entry, issued
+
+
 class Comparisons:
     """Holds a file against the rest of the class. What it works out serves for the next file."""
 
@@ -69,22 +89,7 @@ class Comparisons:
         self._answers: dict[str, dict[int, dict[str, Any]]] = {}
 
     def input_flags(self, member: Member, work: Work) -> Iterator[Flag]:
-        """An empty given that has spoilt no answer was only moved."""
-        model, located, right = work.model, work.located, work.right
-        is_spoilt = not {"wrong", "carried"}.isdisjoint(work.verdicts.values())
-        altered = [
-            (entry, expected)
-            for quantity in model.quantities.values()
-            if quantity.role is Role.GIVEN and quantity.name in located.entries
-            if not quantity.borrowed
-            for comparer in [Comparer.of(quantity, 1e-9, right[quantity.name])]
-            for line, expected_line in zip(located.cut(quantity), right[quantity.name])
-            for entry, expected in zip(line, expected_line)
-            if expected not in (None, "") and not entry.doubt and not isinstance(entry.value,
-                                                                                 Unknown)
-            and (is_spoilt or entry.value is not None)
-            and not comparer.equal(understood(model, quantity, entry.value), expected)
-        ]  # fmt: skip
+        model, altered = work.model, list(_altered_givens(work))
         if not altered:
             return
         entry, expected = altered[0]
@@ -108,7 +113,7 @@ class Comparisons:
                 return
 
     def layout_flags(self, member: Member, found: Found, file: File) -> Iterator[Flag]:
-        """The same two flags for a student's own layout, where the answers may be anywhere."""
+        """Another student's sample, or another cipher's answers, anywhere in an own layout."""
         problem, model = found.problem, found.problem.model
         yield from self._sample_flags(member, model.name, found.drawn)
         finals = [x for x in model.marked() if x.final and not x.exact]
@@ -121,7 +126,7 @@ class Comparisons:
                 bits for value, bits in theirs.items() if bits > _TELLING_BITS and value not in ours
             ]
             is_alike = sum(map(bool, theirs.values())) >= 0.8 * len(theirs)
-            if is_alike and telling[1:] and sum(telling) >= SURE + math.log2(100):
+            if is_alike and len(telling) > 1 and sum(telling) >= SURE + math.log2(100):
                 yield self._variant_flag(model, cipher)
                 return
 
@@ -160,25 +165,31 @@ class Comparisons:
                 return
 
     def _by_cipher(self, name: str) -> dict[int, dict[str, Any]]:
-        """Each cipher's answers; none for a task whose numbers depend on more than the cipher."""
         if name not in self._answers:
-            self._answers[name] = answers = {}
-            course = self.classroom.course
-            tasks = course.tasks if course.on_workbook else [name]
-            for cipher in range(0 if course.varies else 100):
-                twins = [
-                    Member(id=student, seed=seed_of(course.seed, student), file="")
-                    for student in (f"{cipher:02d}", f"1{cipher:02d}")
-                ]
-                try:
-                    for twin in twins:
-                        twin.inputs = {task: drawn_for(twin, course, task) for task in tasks}
-                except InputError:  # the course need only suit the ciphers of its own class
-                    continue
-                if twins[0].inputs != twins[1].inputs:
-                    break
-                answers[cipher] = task_of(course, name).values(twins[0].inputs_in(course, name))
+            self._answers[name] = _answers_by_cipher(self.classroom.course, name)
         return self._answers[name]
+
+
+def _answers_by_cipher(course: Course, name: str) -> dict[int, dict[str, Any]]:
+    """There are none for a task whose numbers depend on more than the cipher."""
+    if course.varies:
+        return {}
+    answers = {}
+    tasks = course.tasks if course.on_workbook else [name]
+    for cipher in range(100):
+        twins = [
+            Member(id=student, seed=seed_of(course.seed, student), file="")
+            for student in (f"{cipher:02d}", f"1{cipher:02d}")
+        ]
+        try:
+            for twin in twins:
+                twin.inputs = {task: drawn_for(twin, course, task) for task in tasks}
+        except InputError:  # the course need only suit the ciphers of its own class
+            continue
+        if twins[0].inputs != twins[1].inputs:
+            break
+        answers[cipher] = task_of(course, name).values(twins[0].inputs_in(course, name))
+    return answers
 
 
 def _grids(model: Model, items: list[Quantity], values: Mapping[str, Any]) -> dict[str, Grid]:

@@ -12,7 +12,7 @@ from workbook_builder.xlsx.reader import Book
 
 from .compare import understood
 from .problem import Problem
-from .rivals import weighed
+from .rivals import weigh_rivals
 from .verdicts import judged
 from .work import Work
 
@@ -44,10 +44,10 @@ def work_in_handout(book: Book, problem: Problem, located: Located) -> Work:
     def judge(cells: Located) -> Work:
         return judged(adapted(problem, cells), cells)
 
-    work = weighed(located, judge)
+    work = weigh_rivals(located, judge)
     if rounded := _rounded_givens(book, work):
         book.restore(rounded)
-        work = weighed(located_in(book, problem), judge)
+        work = weigh_rivals(located_in(book, problem), judge)
     return work
 
 
@@ -73,7 +73,7 @@ def is_blank_in(work: Work) -> bool:
 
 
 def is_handout(book: Book, problems: list[Problem], located: list[Located]) -> bool:
-    """It has one of our names, or has by its labels the cells of most of some task's answers."""
+    """It has our stamp or one of our names, or its labels lead to most answers of some task."""
     names = (x.model.defined_name(q) for x in problems for q in x.model.items())
     if book.stamp or any(map(book.named, names)):
         return True

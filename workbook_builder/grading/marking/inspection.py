@@ -31,14 +31,15 @@ class Ours(NamedTuple):
 def answers_on(sheet: str, items: Mapping[str, Item]) -> dict[Position, Answer]:
     answers: dict[Position, Answer] = {}
     for name, item in items.items():
-        for lost in (x for x in item.lost if x.sheet == sheet and item.placed is None):
-            answers |= dict.fromkeys(_positions(lost.cells), Answer(name, lost.verdict, None))
-        for placed in (x for x in item.placed or () if x.sheet == sheet):
+        if item.placed is None:
+            for lost in (x for x in item.lost if x.sheet == sheet):
+                answers |= dict.fromkeys(_positions(lost.cells), Answer(name, lost.verdict, None))
+            continue
+        for placed in (x for x in item.placed if x.sheet == sheet):
             top, left = placed.origin
             for row, column in _positions(placed.cells):
-                within = (
-                    (column - left, row - top) if placed.is_turned else (row - top, column - left)
-                )
+                down, across = row - top, column - left
+                within = (across, down) if placed.is_turned else (down, across)
                 answers[row, column] = Answer(name, placed.verdict, within)
     return answers
 

@@ -23,6 +23,7 @@ from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.tasks.slips import Answers, alike
 from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.notation import literal
+from workbook_builder.xlsx.reader import Entry
 
 from .graphs import judge_graph
 from .likeness import Likeness
@@ -30,8 +31,8 @@ from .work import Cell, Work
 
 _MOST_SPOTS = 6
 _LONGEST_FORMULA = 300
-_LONGEST_WORDS = 5000
-ANOTHER_PROBLEM = 0.25
+LONGEST_WORDS = 5000
+_LEFT_OF_CARRIED = 0.25
 """Of the credit for `carried`, what is left where the graph is mostly another one."""
 
 
@@ -48,9 +49,10 @@ def blank_item(model: Model, quantity: Quantity) -> Item:
 def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
     graphs = {name: judge_graph(work, item) for name, item in work.items.items() if item.graph}
     credit = {"correct": 1, "carried": marking.carried, "typed": marking.typed}
-    if astray := any(graph.is_another_problem for graph in graphs.values()):
-        credit["carried"] *= ANOTHER_PROBLEM
-        for cell in [cell for cell, verdict in work.verdicts.items() if verdict == "carried"]:
+    is_another_problem = any(graph.is_another_problem for graph in graphs.values())
+    if is_another_problem:
+        credit["carried"] *= _LEFT_OF_CARRIED
+        for cell in work.cells_judged("carried"):
             work.causes[cell] = "another_problem"
     items, likeness = {}, Likeness(work)
     for quantity in work.model.items():
@@ -70,16 +72,19 @@ def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
         if item.verdict != "correct":
             lost = [cell for cell, verdict in verdicts.items() if credit.get(verdict, 0) < 1]
             item.likeness = likeness.of(lost)
-            _point_out(item, work, sorted(lost, key=lambda x: WORST_FIRST.index(verdicts[x])))
+            lost.sort(key=lambda cell: WORST_FIRST.index(verdicts[cell]))
+            _point_out(item, work, quantity, lost)
             # The method is what an exam asks for, so an empty cell or a scribble must not buy it.
             is_tried = not exam or _is_tried(work, quantity.name)
             item.hint = _hint(work.model, quantity) if is_tried else ""
-            if exam and (astray or not is_tried) and "missing" in verdicts.values():
+            if exam and (is_another_problem or not is_tried) and "missing" in verdicts.values():
                 _point_at_whole(item, work, quantity)
     return items
 
 
 def _placed(work: Work, verdicts: dict[Cell, Verdict]) -> list[Placed]:
+    """The item is taken to be transposed if its cells then fall into fewer groups."""
+
     def grouped(is_turned: bool) -> list[Placed]:
         groups = defaultdict(list)
         for cell, verdict in verdicts.items():
@@ -93,7 +98,7 @@ def _placed(work: Work, verdicts: dict[Cell, Verdict]) -> list[Placed]:
         ]
 
     as_ours = grouped(is_turned=False)
-    return min(as_ours, grouped(is_turned=True), key=len) if as_ours[1:] else as_ours
+    return min(as_ours, grouped(is_turned=True), key=len) if len(as_ours) > 1 else as_ours
 
 
 def _is_tried(work: Work, name: str) -> bool:
@@ -116,7 +121,7 @@ def _essay(work: Work, quantity: Quantity) -> Item:
     item, entry = blank_item(work.model, quantity), work.located.cut(quantity)[0][0]
     if not is_blank(entry.value):
         item.verdict, item.cause = "review", note(f"cause_{entry.doubt or 'words'}")
-        item.words = str(entry.value).strip()[:_LONGEST_WORDS]
+        item.words = str(entry.value).strip()[:LONGEST_WORDS]
     item.sheet = entry.sheet
     item.spots = [Spot(cell=entry.address, verdict=item.verdict, value="", right="")]
     if entry.position:
@@ -129,33 +134,45 @@ def _essay(work: Work, quantity: Quantity) -> Item:
     return item
 
 
-def _point_out(item: Item, work: Work, lost: list[Cell]) -> None:
+def spot_at(
+    entry: Entry, verdict: Verdict, right: Value, item: Item, lang: str, is_date: bool
+) -> Spot:
+    return Spot(
+        cell=_named_from(item.sheet, entry.sheet, entry.address),
+        verdict=verdict,
+        value=as_text(entry.value, lang, is_date),
+        right=as_text(right, lang, is_date),
+        formula=entry.formula[:_LONGEST_FORMULA] or None,
+    )
+
+
+def _named_from(home: str, sheet: str, cells: str) -> str:
+    """Cells are named with their sheet only if that is not the item's own."""
+    return cells if sheet == home or not cells else f"{sheet}!{cells}"
+
+
+def _point_out(item: Item, work: Work, quantity: Quantity, lost: list[Cell]) -> None:
     """`lost` has the worst cells first."""
-
-    def on(sheet: str, cells: str) -> str:
-        return cells if sheet == item.sheet or not cells else f"{sheet}!{cells}"
-
     lang = work.model.say.lang
-    shown = lost[: _MOST_SPOTS * (item.verdict != "missing" or len(lost) == 1)]
+    is_empty_table = item.verdict == "missing" and len(lost) > 1
+    shown = [] if is_empty_table else lost[:_MOST_SPOTS]
     item.spots = [
-        Spot(
-            cell=on(work.entry(cell).sheet, work.entry(cell).address),
-            verdict=work.verdicts[cell],
-            value=as_text(work.entry(cell).value, lang, work.items[cell[0]].date),
-            right=as_text(work.expected(cell), lang, work.items[cell[0]].date),
-            formula=work.entry(cell).formula[:_LONGEST_FORMULA] or None,
-        )
-        for cell in shown
+        spot_at(work.entry(x), work.verdicts[x], work.expected(x), item, lang, quantity.date)
+        for x in shown
     ]
-    more: dict[str, list[Position]] = defaultdict(list)
+    more: dict[str, list[Position]] = {}
     alike_cells = defaultdict(list)
     for number, cell in enumerate(lost):
         entry, verdict = work.entry(cell), work.verdicts[cell]
         if entry.position:
             why = work.causes.get(cell, "") if verdict in ("typed", "carried") else ""
             alike_cells[entry.sheet, verdict, why].append(entry.position)
-            more[entry.sheet] += [entry.position] * (number >= len(shown))
-    item.more = ", ".join(on(sheet, ranges(cells)) for sheet, cells in more.items() if cells)
+            on_its_sheet = more.setdefault(entry.sheet, [])
+            if number >= len(shown):
+                on_its_sheet.append(entry.position)
+    item.more = ", ".join(
+        _named_from(item.sheet, sheet, ranges(cells)) for sheet, cells in more.items() if cells
+    )
     item.lost = [
         Lost(sheet=sheet, cells=ranges(cells), verdict=verdict, why=why)
         for (sheet, verdict, why), cells in alike_cells.items()
@@ -175,8 +192,9 @@ def _hint(model: Model, quantity: Quantity) -> str:
 def _cause(work: Work, cell: Cell) -> Note:
     entry = work.entry(cell)
     if cell in work.causes:
-        grids = work.located.rivals.get(cell[0], [])
-        rivals = [x for grid in grids for line in grid[cell[1] :][:1] for x in line[cell[2] :][:1]]
+        name, i, j = cell
+        grids = work.located.rivals.get(name, [])
+        rivals = [grid[i][j] for grid in grids if i < len(grid) and j < len(grid[i])]
         return note(work.causes[cell], other=", ".join(f"{x.sheet}!{x.address}" for x in rivals))
     if entry.doubt:
         return note(f"cause_{entry.doubt}")

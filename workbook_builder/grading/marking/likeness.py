@@ -12,12 +12,10 @@ from functools import cached_property
 from workbook_builder.sheets.cells import Site, position
 
 from .compare import Comparer
+from .references import REFERENCE, sheet_of
 from .work import Cell, Work
 
-_CELL = r"\$?[A-Z]{1,3}\$?\d{1,7}"
-_REFERENCE = re.compile(
-    rf"""\"[^"]*"|(?<![\w.])(?:(?P<sheet>'(?:[^']|'')+'|[\w.]+)!)?(?P<cells>{_CELL}(:{_CELL})?)(?![\w(])"""
-)
+_TEXT_OR_REFERENCE = re.compile(rf'"[^"]*"|(?<![\w.]){REFERENCE}')
 _UNKNOWN = "\0"
 
 
@@ -48,15 +46,15 @@ class Likeness:
         how = work.verdicts[cell], work.causes.get(cell), entry.doubt
         if how[0] in ("missing", "typed"):
             return how
-        formula = _REFERENCE.sub(lambda found: self._named(found, entry.sheet), entry.formula)
+        formula = _TEXT_OR_REFERENCE.sub(lambda x: self._named(x, entry.sheet), entry.formula)
         if formula and not entry.typed and _UNKNOWN not in formula:
             is_right = comparer.accepts(work.value(cell), work.expected(cell))
             return *how, formula.replace(" ", "").upper(), is_right
         return *how, formula, str(work.value(cell)), str(work.expected(cell))
 
     def _named(self, found: re.Match[str], sheet: str) -> str:
-        if not found["cells"]:
+        if not found["first"]:
             return found[0]
-        sheet = (found["sheet"] or "").strip("'").replace("''", "'") or sheet
-        corners = [(sheet, position(corner)) for corner in found["cells"].split(":")]
+        sheet = sheet_of(found, sheet)
+        corners = [(sheet, position(cell)) for cell in found.group("first", "last") if cell]
         return ":".join(self._places.get(site, _UNKNOWN) for site in corners)

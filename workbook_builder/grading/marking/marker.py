@@ -12,14 +12,7 @@ from workbook_builder.grading.intake.identity import Claims, Directory, claims_o
 from workbook_builder.grading.intake.moodle_folders import MOODLE_FOLDER
 from workbook_builder.grading.intake.pointers import Pointers
 from workbook_builder.grading.intake.submissions import Submission
-from workbook_builder.grading.records import (
-    Choices,
-    Flag,
-    HandedIn,
-    Marked,
-    Note,
-    note,
-)
+from workbook_builder.grading.records import Choices, Flag, HandedIn, Marked, Note, note
 from workbook_builder.resources import digest_with_release
 from workbook_builder.sheets import Wording
 from workbook_builder.text.language import LANGUAGES
@@ -36,7 +29,11 @@ from .problem import Problem
 Job = tuple[Submission, str]
 """A file, and the key of its student where that is known already."""
 _NO_PART_IN_MARKING: Any = {
-    **dict.fromkeys(("format", "title", "grades", "deadline", "late_penalty"), True),
+    "format": True,
+    "title": True,
+    "grades": True,
+    "deadline": True,
+    "late_penalty": True,
     "cipher_from": True,
     "marking": {"attempts", "show_answers"},
 }
@@ -72,9 +69,10 @@ class Marker:
     def refused(
         self, job: Job, problem: Note | None = None, owner: Member | None = None
     ) -> Reading:
-        owner = owner or self.directory.in_path(job[0].name)[0]
-        suspect = job[1] or (owner.key if owner else "")
-        return Reading(job[0], problem=problem or note("file_crashed"), suspect=suspect)
+        submission, known_owner = job
+        owner = owner or self.directory.in_path(submission.name)[0]
+        suspect = known_owner or (owner.key if owner else "")
+        return Reading(submission, problem=problem or note("file_crashed"), suspect=suspect)
 
     def __call__(self, job: Job) -> Reading:
         submission = job[0]
@@ -97,7 +95,7 @@ class Marker:
             return self._mark(book, member, claims_of(book, "", self.directory), digest="")
 
     def solved(self, book: Book, member: Member, name: str, choices: Choices | None) -> Problem:
-        """A task with the free choices that were made in a file, which its marks may have."""
+        """A task with the student's free choices: those on record, or else those in the file."""
         problem = self._problem(member, name, *self._edition(book, member, Stamp.read(book.stamp)))
         if choices:
             return problem.as_chosen(choices)
@@ -165,9 +163,11 @@ class Marker:
         if stamp and (stamp.level, stamp.lang) in member.editions:
             return stamp.level, stamp.lang
         editions = member.editions[::-1] or [(self.course.level, self.course.lang)]
-        if editions[1:]:
+        if len(editions) > 1:  # then the rules on the cover tell which it is
             starts = {text[:40] for sheet in book.sheets for text in book.texts(sheet).values()}
-            editions.sort(key=lambda e: Wording("class", e[1])(f"rules_{e[0]}")[:40] not in starts)
+            for level, lang in editions:
+                if Wording("class", lang)(f"rules_{level}")[:40] in starts:
+                    return level, lang
         return editions[0]
 
 

@@ -43,12 +43,15 @@ def fillers(answers: Mapping[str, Answer]) -> set[str]:
 
 def invented(answer: Answer) -> bool:
     """A table of typed numbers, nearly all of them over three times too large or too small."""
-    far = [
-        typed and is_number(value) and is_number(right) and value != right
-        and not (right and 1 / 3 <= value / right <= 3)
-        for value, right, typed in zip(answer.values, answer.expected, answer.typed)
-    ]  # fmt: skip
+    cells = zip(answer.values, answer.expected, answer.typed)
+    far = [typed and _is_far(value, right) for value, right, typed in cells]
     return len(far) > 4 and sum(far) > 0.8 * len(far)
+
+
+def _is_far(value: Value, right: Value) -> bool:
+    if not is_number(value) or not is_number(right) or value == right:
+        return False
+    return right == 0 or not 1 / 3 <= value / right <= 3
 
 
 def usable(model: Model, quantity: Quantity, value: Value) -> bool:

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from workbook_builder.grading.intake.locate import UNFOUND
-from workbook_builder.grading.records import Flag, Item, Spot, note
-from workbook_builder.sheets.cells import Site, areas_of, cell_name, listed
+from workbook_builder.grading.records import Flag, Item, note
+from workbook_builder.sheets.cells import Site, areas_of, listed
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.reader import Book
@@ -14,12 +14,11 @@ from .finding.file import File
 from .finding.outcome import Found, entries_of
 from .finding.samples import freeze_random_numbers
 from .finding.search import Search
-from .items import as_text
+from .items import spot_at
 from .problem import Problem
 from .work import Work
 
 _MOST_STRAYS = 200
-_LONGEST_FORMULA = 300
 
 
 def has_other_formulas(book: Book, ours: Collection[Site]) -> bool:
@@ -56,15 +55,17 @@ def doubt_what_stands_elsewhere(work: Work, problem: Problem, file: File) -> Non
 
 def doubt_what_may_be_anothers(work: Work) -> None:
     """Another cipher's work follows from its own first step, and that is no slip."""
-    for cell in [cell for cell, verdict in work.verdicts.items() if verdict == "carried"]:
+    for cell in work.cells_judged("carried"):
         work.overrule(cell, "review", "cause_other_variant")
 
 
 def doubt_what_may_be_carried(work: Work, found: Found, file: File) -> None:
     """A wrong answer may follow, by a route of their own, from one that was not found."""
-    unfound = {x for some in found.likeliest.values() for y in some[:1] for x in y.sites.values()}
-    wrong = [cell for cell, verdict in work.verdicts.items() if verdict == "wrong"]
-    for cell in wrong if unfound else ():
+    best = [matches[0] for matches in found.likeliest.values() if matches]
+    unfound = {site for match in best for site in match.sites.values()}
+    if not unfound:
+        return
+    for cell in work.cells_judged("wrong"):
         if cell[0] not in found.likeliest and unfound & file.wiring.behind(work.entry(cell).site):
             work.overrule(cell, "review", "cause_upstream")
 
@@ -91,16 +92,10 @@ def point_to_likeliest(items: Mapping[str, Item], work: Work, found: Found, file
         item.sheet, item.more = item.sheet or min(matches[0].sites.values())[0], ""
         item.spots = []
         for match in matches:
+            # Its first cell that is not right tells the teacher most.
             (row, column), site = min(match.sites.items(), key=lambda x: (x[0] in match.right, x))
-            entry = file.pool.entry(site)
-            spot = Spot(
-                cell=entry.address if entry.sheet == item.sheet else cell_name(site),
-                verdict="review",
-                value=as_text(entry.value, lang, quantity.date),
-                right=as_text(work.right[name][row][column], lang, quantity.date),
-                formula=entry.formula[:_LONGEST_FORMULA] or None,
-            )
-            item.spots.append(spot)
+            entry, right = file.pool.entry(site), work.right[name][row][column]
+            item.spots.append(spot_at(entry, "review", right, item, lang, quantity.date))
 
 
 def layout_flags(founds: Sequence[Found]) -> Iterator[Flag]:

@@ -16,8 +16,8 @@ from .work import Cell, Work, scaled
 def carry_along_own_formulas(book: Book, work: Work) -> None:
     """A wrong answer is carried if it comes right once the other wrong ones are put right."""
     columns: dict[tuple[str, int], list[Cell]] = defaultdict(list)
-    for cell, verdict in work.verdicts.items():
-        if verdict == "wrong" and is_number(work.value(cell)) and cell not in work.nonsense:
+    for cell in work.cells_judged("wrong"):
+        if is_number(work.value(cell)) and cell not in work.nonsense:
             columns[cell[0], 0 if work.items[cell[0]].array else cell[2]].append(cell)
     mended = {column: _right_values(work, cells) for column, cells in columns.items()}
     for column, cells in columns.items():

@@ -1,6 +1,7 @@
 """Which of the student's answers a formula of ours rests on."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from workbook_builder.sheets.formulas import Region, reads
 from workbook_builder.sheets.model import Model
@@ -52,15 +53,10 @@ class Precedents:
     def _read_by(self, step: str) -> list[Region]:
         if step not in self._direct:
             quantity = self._model.quantities[step]
-            rows, columns = (0, 0) if quantity.supplied else quantity.shape
-            self._direct[step] = list(
-                {
-                    r
-                    for i in range(rows)
-                    for j in range(columns)
-                    for r in self._regions(quantity, None, i, j)
-                }
-            )
+            rows, columns = quantity.shape
+            cells = [] if quantity.supplied else list(product(range(rows), range(columns)))
+            regions = {x for i, j in cells for x in self._regions(quantity, None, i, j)}
+            self._direct[step] = list(regions)
         return self._direct[step]
 
 

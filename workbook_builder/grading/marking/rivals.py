@@ -16,17 +16,18 @@ from .work import Work
 _MOST_RIVALS = 4
 
 
-def weighed(located: Located, judge: Callable[[Located], Work]) -> Work:
+def weigh_rivals(located: Located, judge: Callable[[Located], Work]) -> Work:
     """An item that would earn more from a rival place never loses those points in silence.
 
-    The rival simply wins where the item's first place is another item's by the other witness.
-    A cell serves only one of them, so the student has not offered two answers.
+    As a rule it goes to review. But where names and labels disagree on whose cells its first place
+    is, the rival wins: those cells answer another item, so the student has not offered two answers.
     """
     work = judge(located)
     swaps, doubts = _truer_givens(work), dict[str, Entries]()
     failed = [name for name in work.items if work.failed(name)]
     for turn in range(_MOST_RIVALS):
-        others = {n: rivals[turn] for n in failed if (rivals := located.rivals.get(n, []))[turn:]}
+        rivals = {name: located.rivals.get(name, []) for name in failed}
+        others = {name: places[turn] for name, places in rivals.items() if turn < len(places)}
         if not others:
             break
         trial = judge(_with(located, others))
@@ -37,8 +38,9 @@ def weighed(located: Located, judge: Callable[[Located], Work]) -> Work:
         work = judge(_with(located, swaps))
     for name, rival in doubts.items():
         work.located.rivals[name] = [rival]
-        for cell in work.failed(name) if name not in swaps else ():
-            work.overrule(cell, "review", "cause_two_places")
+        if name not in swaps:
+            for cell in work.failed(name):
+                work.overrule(cell, "review", "cause_two_places")
     return work
 
 
@@ -78,7 +80,7 @@ def doubt_strays(
 
     `taken` are the cells that were read, for any task.
     """
-    empty = [cell for cell, verdict in work.verdicts.items() if verdict == "missing"]
+    empty = work.cells_judged("missing")
     if not empty:
         return
     # In a teacher's own workbook any cell may have one of our fills.
@@ -89,7 +91,9 @@ def doubt_strays(
         if look.fill in fills or mark_in(look) is not None
         if (sheet, at) not in taken
     }
+    if not strays:
+        return
     comparers = {name: work.comparer(name) for name in {cell[0] for cell in empty}}
-    for cell in empty if strays else ():
+    for cell in empty:
         if any(comparers[cell[0]].equal(value, work.expected(cell)) for value in strays):
             work.overrule(cell, "review", "cause_stray")

@@ -19,18 +19,22 @@ from workbook_builder.sheets.wording import entries
 from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Book, Entry
 
+from .references import REFERENCE, sheet_of
 from .work import Work
 
 Tokens = tuple[str, ...]
-_CELL = r"\$?[A-Z]{1,3}\$?\d{1,7}"
 _TOKEN = re.compile(
-    r'"[^"]*"|\{(?P<ours>@?[a-z_]\w*)(?:\[[^\]]*\])?\}'
-    rf"|(?:(?P<sheet>'(?:[^']|'')+'|[\w.]+)!)?(?P<cell>{_CELL})(?::{_CELL})?(?![\w(])"
-    r"|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?)|(?:_xl\w+\.)*(?P<word>[^\W\d][\w.]*)|[-+*/^&<>=]"
+    r'"[^"]*"'
+    r"|\{(?P<ours>@?[a-z_]\w*)(?:\[[^\]]*\])?\}"  # a quantity, as our own formulas name it
+    rf"|{REFERENCE}"
+    r"|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?)"
+    r"|(?:_xl\w+\.)*(?P<word>[^\W\d][\w.]*)"
+    r"|[-+*/^&<>=]"
 )
 _STEP, _TEXT = "step", "text"
 _WELL_KNOWN = {1.96, 1.645, 1.64, 1.65, 1.28, 2.33, 2.58, 3.14, 2.718, 8760, 365, 3600}
 _MOST_FORMS, _MOST_HELPERS = 6, 40  # of one item, and of one task
+_MOST_QUOTED = 120  # characters
 # How many times a trait halves the chance that two honest students share it.
 _RIGHT, _MOST_RIGHT, _SAME_CELL = 2, 9, 6
 _WRONG_PAIR, _ODD_NUMBER, _MOST_WRONG = 3.5, 14, 30
@@ -45,18 +49,14 @@ def traits_of_layout(work: Work) -> Iterator[Trait]:
     """With no handout, every formula is unlike ours. Honest work differs in its very cells."""
     for name in work.items:
         if entry := next((x for x in work.located.cells(name) if x.formula), None):
-            key = _digest(
-                [work.model.name, name, entry.address, with_numbers(entry.formula, lambda _: 0.5)]
-            )
-            cell, formula = f"{entry.sheet}!{entry.address}", entry.formula[:120]
-            yield Trait(
-                task=work.model.name,
-                key=key,
-                habit=key,
-                weight=_SAME_CELL,
-                cell=cell,
-                formula=formula,
-            )
+            form = with_numbers(entry.formula, lambda _: 0.5)
+            key = _digest([work.model.name, name, entry.address, form])
+            yield _trait_at(entry, work.model.name, key, habit=key, weight=_SAME_CELL)
+
+
+def _trait_at(entry: Entry, task: str, key: str, habit: str, weight: float) -> Trait:
+    cell, formula = f"{entry.sheet}!{entry.address}", entry.formula[:_MOST_QUOTED]
+    return Trait(task=task, key=key, habit=habit, weight=weight, cell=cell, formula=formula)
 
 
 class _Reader:
@@ -92,25 +92,28 @@ class _Reader:
         return tuple(self._token(x, sheet, key) for x in _TOKEN.finditer(formula.lstrip("=")))
 
     def _token(self, match: re.Match[str], sheet: str, key: Placement | None) -> str:
-        if match["cell"]:
-            own = (match["sheet"] or "").strip("'").replace("''", "'")
-            site = (own or sheet, position(match["cell"]))
+        if match["first"]:
+            site = (sheet_of(match, sheet), position(match["first"]))
             if key:
                 name = key.cells[site][0] if site in key.cells else ""
-                return name if name in self.named else _STEP
+                return self._name_or_step(name)
             if site not in self.sites and site not in self.helpers:
                 self.helpers.append(site)
             return self.sites.get(site, _STEP)
         if match["number"]:
             number = float(match["number"])
-            return self.retyped.get(number, "") * _is_odd(number) or f"{number:.12g}"
+            is_given = number in self.retyped and _is_odd(number)
+            return self.retyped[number] if is_given else f"{number:.12g}"
         if name := match["ours"]:
-            return _TEXT if name[0] == "@" else name if name in self.named else _STEP
+            return _TEXT if name[0] == "@" else self._name_or_step(name)
         if word := match["word"]:
             name = word.lower().removeprefix(f"{self.work.model.name}_")
             is_name = name != word.lower()
-            return (name if name in self.named else _STEP) if is_name else word.upper()
+            return self._name_or_step(name) if is_name else word.upper()
         return _TEXT if match[0][0] == '"' else match[0]
+
+    def _name_or_step(self, name: str) -> str:
+        return name if name in self.named else _STEP
 
     def traits(self, usual: set[str]) -> Iterator[Trait]:
         work = self.work
@@ -150,15 +153,9 @@ class _Reader:
         if wrong:
             weight = min(_MOST_WRONG, _WRONG_PAIR * len(pairs) + _ODD_NUMBER * len(odd))
         # One turn of hand, such as POWER for ^, is one habit however many formulas show it.
-        habit = sorted(word for word in words if word.isupper() or word[0].isdigit())
-        return Trait(
-            task=task.name,
-            key=_digest([task.name, item, *tokens]),
-            habit=" ".join(habit or sorted(words)) or _digest(sorted(map(" ".join, pairs))),
-            weight=weight,
-            cell=f"{entry.sheet}!{entry.address}",
-            formula=entry.formula[:120],
-        )
+        unusual = sorted(word for word in words if word.isupper() or word[0].isdigit())
+        habit = " ".join(unusual or sorted(words)) or _digest(sorted(map(" ".join, pairs)))
+        return _trait_at(entry, task.name, _digest([task.name, item, *tokens]), habit, weight)
 
 
 def _is_odd(number: float) -> bool:

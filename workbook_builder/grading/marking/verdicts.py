@@ -29,19 +29,26 @@ def judged(problem: Problem, located: Located) -> Work:
     for name, i, j in unfound:
         work.values[name][i][j] = work.right[name][i][j]
     _Judge(work).run(cautious)
-    precedents = Precedents(work.model)
-    for cell, verdict in work.verdicts.items() if unfound else ():
-        if cell in unfound:
-            work.verdicts[cell], work.values[cell[0]][cell[1]][cell[2]] = "review", UNFOUND.value
-        elif verdict == "wrong" and unfound & precedents.of(work.items[cell[0]], [None], *cell[1:]):
-            work.verdicts[cell] = "review"
+    if unfound:
+        _doubt_unfound(work, unfound)
     return work
+
+
+def _doubt_unfound(work: Work, unfound: set[Cell]) -> None:
+    """Those answers go to review, and so do the wrong ones that rest on them."""
+    precedents = Precedents(work.model)
+    for cell, verdict in work.verdicts.items():
+        name, i, j = cell
+        if cell in unfound:
+            work.verdicts[cell], work.values[name][i][j] = "review", UNFOUND.value
+        elif verdict == "wrong" and unfound & precedents.of(work.items[name], [None], i, j):
+            work.verdicts[cell] = "review"
 
 
 class _Judge:
     def __init__(self, work: Work) -> None:
         self.work, self.model, self.items = work, work.model, work.items
-        self.right, self.values, self.verdict = work.right, work.values, work.verdicts
+        self.right, self.values, self.verdicts = work.right, work.values, work.verdicts
         self.fillers: set[str] = set()
 
     def run(self, cautious: bool) -> None:
@@ -51,7 +58,7 @@ class _Judge:
         if cautious:
             self._beyond_a_spreadsheet()
         self._carry_forward()
-        for cell in self.verdict:
+        for cell in self.verdicts:
             self._as_entered(cell)
         for name in self.items:
             self._discount_the_obvious(name)
@@ -59,7 +66,8 @@ class _Judge:
     def _ways(self, item: Quantity, own: bool) -> list[Way]:
         rules: list[Rule | None] = [None] if own and item.formula is not None else []
         rules += [*item.accept, *table_readings(self.model, item)]
-        return [*([rule] for rule in rules), *([item.between] if item.between else [])]
+        ways: list[Way] = [[rule] for rule in rules]
+        return [*ways, item.between] if item.between else ways
 
     def _against_reference(self) -> None:
         for name, item in self.items.items():
@@ -67,16 +75,18 @@ class _Judge:
             for cell in self.work.cells(name):
                 value, expected = self.work.value(cell), self.work.expected(cell)
                 if isinstance(value, Unknown):
-                    self.verdict[cell] = "review"
+                    self.verdicts[cell] = "review"
                 elif is_blank(self.work.entry(cell).value):
                     if expected is not None and not (item.sparse and expected == 0):
-                        self.verdict[cell] = "missing"
+                        self.verdicts[cell] = "missing"
                 elif expected is not None or (is_number(value) and value != 0):
-                    self.verdict[cell] = "correct" if comparer.accepts(value, expected) else "wrong"
+                    self.verdicts[cell] = (
+                        "correct" if comparer.accepts(value, expected) else "wrong"
+                    )
 
     def _matches(self, known: Mapping[str, Grid], own: bool) -> Iterator[tuple[Cell, Way]]:
         """The cells, wrong so far, that some way of working gives from the `known` values."""
-        wrong = [cell for cell, verdict in self.verdict.items() if verdict == "wrong"]
+        wrong = self.work.cells_judged("wrong")
         ways = {name: self._ways(self.items[name], own) for name in {cell[0] for cell in wrong}}
         questions = {
             (name, number, end): (self.items[name], rule)
@@ -90,7 +100,7 @@ class _Judge:
             for number, way in enumerate(ways[name]):
                 ends = [results[name, number, end][i][j] for end in range(len(way))]
                 comparer = comparers[name, number, 0]
-                test = comparer.between if ends[1:] else comparer.accepts
+                test = comparer.between if len(ends) == 2 else comparer.accepts
                 if test(self.values[name][i][j], *ends):
                     yield (name, i, j), way
                     break
@@ -101,19 +111,18 @@ class _Judge:
             for name, grid in self.right.items()
         }
         for cell, _ in self._matches(known, own=False):
-            self.verdict[cell] = "correct"
+            self.verdicts[cell] = "correct"
 
     def _beyond_a_spreadsheet(self) -> None:
         """Where our own formulas miss the reference, a student's miss proves nothing."""
-        wrong = [cell for cell, verdict in self.verdict.items() if verdict == "wrong"]
+        wrong = self.work.cells_judged("wrong")
         ours = evaluate(self.model, {cell[0]: (self.items[cell[0]], None) for cell in wrong})
         comparers = {name: self.work.comparer(name) for name in ours}
         for name, i, j in wrong:
             expected = self.right[name][i][j]
-            if expected not in (None, math.inf) and not comparers[name].equal(
-                ours[name][i][j], expected
-            ):
-                self.verdict[name, i, j] = "review"
+            is_finite = expected not in (None, math.inf)
+            if is_finite and not comparers[name].equal(ours[name][i][j], expected):
+                self.verdicts[name, i, j] = "review"
 
     def _carry_forward(self) -> None:
         precedents = Precedents(self.model)
@@ -121,21 +130,21 @@ class _Judge:
             cell: precedents.of(self.items[cell[0]], way, *cell[1:])
             for cell, way in self._matches(self.values, own=True)
         }
-        undecided = {cell for cell, verdict in self.verdict.items() if verdict == "review"}
-        for cell in [cell for cell, verdict in self.verdict.items() if verdict == "wrong"]:
+        undecided = set(self.work.cells_judged("review"))
+        for cell in self.work.cells_judged("wrong"):
             if undecided and undecided & precedents.of(self.items[cell[0]], [None], *cell[1:]):
-                self.verdict[cell] = "review"
+                self.verdicts[cell] = "review"
                 following.pop(cell, None)
-        if all(verdict == "correct" for verdict in self.verdict.values()):
+        if all(verdict == "correct" for verdict in self.verdicts.values()):
             return
         unusable = {cell for name in self.items for cell in self._nonsense(name)}
         nonsense = _spread(unusable - following.keys(), following)
         self.work.nonsense = nonsense
-        failed = {cell for cell, verdict in self.verdict.items() if verdict != "correct"}
+        failed = {cell for cell, verdict in self.verdicts.items() if verdict != "correct"}
         slips = _spread(failed - following.keys(), following)
         for cell in following.keys() - nonsense:
             # Rounding within the tolerance can grow on the way, and is no slip.
-            self.verdict[cell] = "carried" if cell in slips else "correct"
+            self.verdicts[cell] = "carried" if cell in slips else "correct"
 
     def _answer(self, name: str) -> Answer:
         cells = self.work.cells(name)
@@ -144,35 +153,35 @@ class _Judge:
             values=[self.work.value(cell) for cell in cells],
             expected=[self.work.expected(cell) for cell in cells],
             typed=[self.work.entry(cell).typed for cell in cells],
-            right=all(self.verdict.get(cell, "correct") == "correct" for cell in cells),
+            right=all(self.verdicts.get(cell, "correct") == "correct" for cell in cells),
         )
 
     def _nonsense(self, name: str) -> list[Cell]:
-        failed = [c for c in self.work.cells(name) if self.verdict.get(c, "correct") != "correct"]
+        failed = [c for c in self.work.cells(name) if self.verdicts.get(c, "correct") != "correct"]
         if name in self.fillers or invented(self._answer(name)):
             return failed
         return [c for c in failed if not usable(self.model, self.items[name], self.work.value(c))]
 
     def _as_entered(self, cell: Cell) -> None:
-        entry, verdict = self.work.entry(cell), self.verdict[cell]
+        entry, verdict = self.work.entry(cell), self.verdicts[cell]
         if verdict in ("wrong", "missing") and entry.doubt:
-            self.verdict[cell] = "review"
+            self.verdicts[cell] = "review"
         elif verdict in EARNING and entry.typed and not self.work.may_type(cell):
             self.work.overrule(cell, "typed", "typed_no_cell" if entry.formula else "typed_number")
 
     def _discount_the_obvious(self, name: str) -> None:
         """Filler earns nothing, nor do zeros and fixed ones in a table that is otherwise wrong."""
-        item, cells = self.items[name], [x for x in self.work.cells(name) if x in self.verdict]
-        if name not in self.fillers and all(self.verdict[x] in EARNING for x in cells):
+        item, cells = self.items[name], [x for x in self.work.cells(name) if x in self.verdicts]
+        if name not in self.fillers and all(self.verdicts[x] in EARNING for x in cells):
             return
         obvious = {
             x for x in cells if self.work.expected(x) == 0 or is_number(item.rule_at(*x[1:]))
         }
-        rest = {self.verdict[cell] for cell in cells if cell not in obvious}
+        rest = {self.verdicts[cell] for cell in cells if cell not in obvious}
         worthless = obvious if rest and rest <= {"wrong", "missing"} else set()
         for cell in cells if name in self.fillers else worthless:
-            if self.verdict[cell] not in ("missing", "review"):
-                self.verdict[cell] = "wrong"
+            if self.verdicts[cell] not in ("missing", "review"):
+                self.verdicts[cell] = "wrong"
 
 
 def _spread(start: set[Cell], following: Mapping[Cell, set[Cell]]) -> set[Cell]:

@@ -23,7 +23,7 @@ _TABLE_DECIMALS = 5
 
 
 def scaled(value: Value, entry: Entry) -> Value:
-    """What that cell would answer, if it showed this value."""
+    """The answer that this value stands for in that cell: 0.95 for 95 in a cell of per cent."""
     return value * entry.scale if entry.scale != 1 and is_number(value) else value
 
 
@@ -64,6 +64,9 @@ class Work:
         rows, columns = self.items[name].shape
         return [(name, i, j) for i in range(rows) for j in range(columns)]
 
+    def cells_judged(self, verdict: Verdict) -> list[Cell]:
+        return [cell for cell, given in self.verdicts.items() if given == verdict]
+
     def entry(self, cell: Cell) -> Entry:
         return self.entries[cell[0]][cell[1]][cell[2]]
 
@@ -86,7 +89,7 @@ class Work:
         return is_short and is_looked_up(item, *cell[1:])
 
     def has_teachers_formula(self, cell: Cell) -> bool:
-        """In the same place of their own workbook, so that it needs no trial."""
+        """The teacher's workbook has the same formula in the same place, so it needs no trial."""
         placement, entry = self.model.placement, self.entry(cell)
         if not placement or entry.site != placement.site(*cell):
             return False

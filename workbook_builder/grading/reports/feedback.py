@@ -42,7 +42,7 @@ def verdict_of(student: Total, name: str, say: Wording) -> str:
 def explanation(item: Item, say: Wording, ruled: bool) -> list[str]:
     """Why points were lost, and what to look at. It is in notation."""
     is_failed = item.verdict in ("wrong", "missing")
-    lines = item.slips * is_failed
+    lines = list(item.slips) if is_failed else []
     lines += map(say, dict.fromkeys(group.why for group in item.lost if group.why))
     if is_failed and item.hint:
         lines.append(f"{say('hint')} {item.hint}")
@@ -78,7 +78,8 @@ def _row(student: Total, name: str, say: Wording) -> str:
     details = _places(item, say, student.course.marking.show_answers)
     why = explanation(item, say, ruled=student.override(name) is not None)
     details += [f"<b>{_html(line)}</b>" if line in item.slips else _html(line) for line in why]
-    details += [f"<span class=comment>{escape(comment)}</span>"] if comment else []
+    if comment:
+        details.append(f"<span class=comment>{escape(comment)}</span>")
     cells = [
         _html(item.caption) + "".join(f"<div>{line}</div>" for line in details),
         verdict_of(student, name, say),
@@ -89,8 +90,9 @@ def _row(student: Total, name: str, say: Wording) -> str:
 
 def _places(item: Item, say: Wording, show_answers: bool) -> list[str]:
     """The likeliest cells of an item that was not found are our guess, for the teacher alone."""
+    spots = item.spots if item.likeliest is None else []
     cells = []
-    for spot in item.spots if item.likeliest is None else ():
+    for spot in spots:
         text = f"<code>{escape(spot.cell)}</code> " if spot.cell else ""
         text += _html(spot.value) or say(f"verdict_{spot.verdict}")
         right = show_answers and spot.right

@@ -42,7 +42,7 @@ def write_feedback(folder: Path, everyone: Sequence[Total], ready: Ready) -> lis
                     current.add(path)
                 elif content := ready.get(book.name) or _made(book, student):
                     current.add(path)
-                    if _make_room(folder, path, problems):
+                    if _clear_path(folder, path, problems):
                         yield path, content
 
     problems.extend(write_files(files()))
@@ -61,8 +61,8 @@ def feedback_files(folder: Path, student: Total, ready: Ready) -> Iterator[tuple
             yield book.name, content
 
 
-def _make_room(folder: Path, path: Path, problems: list[FileError]) -> bool:
-    """A workbook that someone has saved there goes to the archive."""
+def _clear_path(folder: Path, path: Path, problems: list[FileError]) -> bool:
+    """A workbook that someone has saved there goes to the archive. False if it cannot."""
     try:
         if path.is_file() and not digest_in(path):
             tell(Message("returned_kept", file=path, copy=set_aside(folder, path)))

@@ -68,7 +68,7 @@ class Returned:
 
 
 def digest_in(path: Path) -> bytes:
-    """That of a workbook as we wrote it. Saving it in any program takes it away."""
+    """The digest that we left in a workbook. Saving it in any program takes that away."""
     try:
         with zipfile.ZipFile(path) as package:
             return package.comment
@@ -102,8 +102,9 @@ def _heading(student: Total, say: Wording) -> Iterator[list[Text]]:
     yield [Text(outcome(student, say), wide, bold=True, size=13)]
     if student.comment():
         yield [Text(f"{say('head_comment')}: {student.comment()}", wide, bold=True)]
-    lateness = [say("returned_penalty", points=show_points(student.penalty, say.lang))]
-    for words in [*lateness[: student.penalty > 0], *notices(student), say("returned_how")]:
+    if student.penalty > 0:
+        yield [Text(say("returned_penalty", points=show_points(student.penalty, say.lang)), wide)]
+    for words in [*notices(student), say("returned_how")]:
         yield [Text(words, wide)]
     yield []
     yield [Text(say(f"head_{head}"), bold=True) for head in _HEADS]
@@ -126,22 +127,36 @@ def _add_task(
         lost = item.lost if student.points(name) < item.max_score else []
         if item.task != task or not (lost or item.verdict != "correct" or student.is_ruled(name)):
             continue
-        waiting = name in student.undecided
-        for group in lost if source is file else ():
-            fill = REVIEW_FILL if waiting and group.verdict == "review" else LOST_FILL
-            notes = _notes(student, name, group, say)
-            book.notes |= {(group.sheet, at): (fill, note) for at, note in notes}
-        first = area(lost[0].sheet, lost[0].cells.split(",")[0]) if lost else None
-        ranges = [f"{x.sheet}: {part}" for x in lost for part in x.cells.split(", ")]
-        link = (first.sheet, (first.top, first.left)) if first and source is file else None
-        why = explanation(item, say, ruled=student.override(name) is not None)
-        book.rows.append([
-            Text(plain(item.caption)),
-            Text(verdict_of(student, name, say)),
-            Text(points_text(say, student.points(name), item.max_score)),
-            Text("".join(ranges[:1]) + "…" * bool(ranges[1:]), link=link),  # a link does not wrap
-            Text("\n".join(filter(None, [*map(plain, why), student.comment(name)]))),
-        ])  # fmt: skip
+        if source is file:
+            for group in lost:
+                is_waiting = name in student.undecided and group.verdict == "review"
+                fill = REVIEW_FILL if is_waiting else LOST_FILL
+                notes = _notes(student, name, group, say)
+                book.notes |= {(group.sheet, at): (fill, note) for at, note in notes}
+        book.rows.append(_item_row(student, name, _where(lost, is_linked=source is file), say))
+
+
+def _item_row(student: Total, name: str, where: Text, say: Wording) -> list[Text]:
+    item = student.items[name]
+    why = explanation(item, say, ruled=student.override(name) is not None)
+    return [
+        Text(plain(item.caption)),
+        Text(verdict_of(student, name, say)),
+        Text(points_text(say, student.points(name), item.max_score)),
+        where,
+        Text("\n".join(filter(None, [*map(plain, why), student.comment(name)]))),
+    ]
+
+
+def _where(lost: list[Lost], is_linked: bool) -> Text:
+    """Only the first range is named, since a link does not wrap."""
+    if not lost:
+        return Text("")
+    sheet, (first, *others) = lost[0].sheet, lost[0].cells.split(", ")
+    more = "…" if others or len(lost) > 1 else ""
+    corner = area(sheet, first)
+    link = (sheet, (corner.top, corner.left)) if is_linked else None
+    return Text(f"{sheet}: {first}{more}", link=link)
 
 
 def _notes(student: Total, name: str, group: Lost, say: Wording) -> Iterator[tuple[Position, str]]:
@@ -151,10 +166,9 @@ def _notes(student: Total, name: str, group: Lost, say: Wording) -> Iterator[tup
     verdict = say("ruled" if ruled else f"verdict_{group.verdict}")
     lines = [f"{item.caption}: {verdict}.", *explanation(alone, say, ruled)]
     text = "\n".join(filter(None, [*map(plain, lines), student.comment(name)]))
-    shown = student.course.marking.show_answers
-    right = {spot.cell.rpartition("!")[2]: plain(spot.right) for spot in item.spots if shown}
-    for cells in (area(group.sheet, part) for part in group.cells.split(", ")):
-        for row in range(cells.top, cells.top + cells.rows):
-            for column in range(cells.left, cells.left + cells.columns):
-                value = right.get(address(row, column))
-                yield (row, column), f"{text}\n({say('should_be')} {value})" if value else text
+    spots = item.spots if student.course.marking.show_answers else []
+    right = {spot.cell.rpartition("!")[2]: plain(spot.right) for spot in spots}
+    for part in group.cells.split(", "):
+        for _, at in area(group.sheet, part).sites():
+            value = right.get(address(*at))
+            yield at, f"{text}\n({say('should_be')} {value})" if value else text
