@@ -6,13 +6,13 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.web.support import marked_term
 from tools.served import Served
-from workbook_builder.web import room
+from workbook_builder.web import served_class
 
 
 @pytest.fixture(autouse=True)
 def no_renewing(monkeypatch):
     """Renewing the reports costs a process, so the tests of it ask for it."""
-    monkeypatch.setattr(room.Room, "_may_renew", lambda _: False)
+    monkeypatch.setattr(served_class.ServedClass, "_may_renew", lambda _: False)
 
 
 @pytest.fixture(scope="session")

@@ -69,13 +69,13 @@ class Tab:
 
     def wait(self, for_reports=False):
         """Until the jobs are done. Returns the error of the last one."""
-        rooms = self.site.rooms.values()
-        while any(room.running or (for_reports and room.is_renewing) for room in rooms):
+        classes = self.site.served.values()
+        while any(x.running or (for_reports and x.is_renewing) for x in classes):
             time.sleep(0.05)
-        return next((str(room.jobs[-1].error or "") for room in rooms if room.jobs), "")
+        return next((str(x.jobs[-1].error or "") for x in classes if x.jobs), "")
 
     def student(self, key="7"):
-        return self.site.room("class").snapshot().totals[key]
+        return self.site.existing_class("class").snapshot().totals[key]
 
 
 def with_words(content, words):

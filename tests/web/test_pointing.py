@@ -41,7 +41,7 @@ def test_the_item_is_marked_from_there_and_what_follows_is_carried(term):
     assert verdicts(tab) == ["wrong", "carried", "carried", "correct"]
     assert (tab.student().score, tab.student().grade) == (9.2, "5")  # P1 is a fifth of 4 points
     assert "You pointed at the cells: Work!B5:F18" in tab.open(ITEM).text
-    assert not tab.site.room("class").snapshot().is_outdated
+    assert not tab.site.existing_class("class").snapshot().is_outdated
 
     course = term.folder / "course.toml"
     course.write_text("[tasks.standby]\npoints = 20\n")

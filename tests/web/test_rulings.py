@@ -13,7 +13,7 @@ from workbook_builder.course.folder import open_class
 from workbook_builder.grading import live, reporting
 from workbook_builder.grading.reports.summary import report
 from workbook_builder.grading.reports.tally import class_totals
-from workbook_builder.web import room
+from workbook_builder.web import served_class
 
 WORDS = "standby_conclusions"
 RECORD, SHEET = "student/record?id=07", f"student?id=07&item={WORDS}"
@@ -25,7 +25,7 @@ def points(tab):
 
 def test_a_ruling_on_the_page_reaches_the_gradebook_and_the_reports(term, monkeypatch):
     monkeypatch.undo()
-    monkeypatch.setattr(room, "_PAUSE", 0)
+    monkeypatch.setattr(served_class, "_PAUSE", 0)
     tab = Tab(term.folder)
     assert not tab.open("review").send("/review", points="7,5", comment="Say why.")
     assert "17.5" in tab.open("marks").text
@@ -184,7 +184,7 @@ def test_saving_a_comment_leaves_points_that_show_rounded_as_they_are(term):
     term.type_in(("Review", ["07"], "Your points", 10 / 3), ("Review", ["07"], "Comment", "a\nb"))
     tab = Tab(term.folder)
     assert not tab.open(SHEET).send("/points")
-    assert len(tab.site.room("class").snapshot().rulings) == 2
+    assert len(tab.site.existing_class("class").snapshot().rulings) == 2
 
 
 def test_attempts_dates_and_penalties_are_ruled_on(tmp_path):

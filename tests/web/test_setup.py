@@ -62,7 +62,7 @@ def test_a_form_that_cannot_be_built_says_why_and_keeps_what_was_typed(tmp_path,
     assert {name: kept[name].strip() for name in fields} == {
         x: y.strip() for x, y in fields.items()
     }
-    assert not tab.site.classes() and "A draft" in tab.open("/").text
+    assert not tab.site.class_folders() and "A draft" in tab.open("/").text
 
 
 def test_a_file_that_is_no_list_is_named_with_its_remedy_and_no_flag(tmp_path):

@@ -25,15 +25,12 @@ from .site import Site
 
 PAGES = TEMPLATES / "page"
 TOO_LARGE = Message("upload_too_large", megabytes=LARGEST_UNPACKED >> 20)
+_MIME_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def create_app(site: Site, guard: Guard) -> Flask:
     # Windows takes these from its registry, where other programs often spoil them.
-    for suffix, kind in {
-        ".js": "text/javascript",
-        ".css": "text/css",
-        ".svg": "image/svg+xml",
-    }.items():
+    for suffix, kind in _MIME_TYPES.items():
         mimetypes.add_type(kind, suffix)
     app = Flask(__name__, template_folder=PAGES, static_folder=PAGES / "static")
     app.config.update(
@@ -48,8 +45,8 @@ def create_app(site: Site, guard: Guard) -> Flask:
     )
     app.extensions["site"] = site
     app.before_request(guard.admit)
-    app.before_request(_begin)
-    app.teardown_request(_end)
+    app.before_request(_set_language)
+    app.teardown_request(_reset_language)
     app.after_request(with_policy)
     app.register_error_handler(Exception, _refuse)
     for blueprint in BLUEPRINTS:
@@ -64,20 +61,20 @@ def warm_up(app: Flask, site: Site) -> None:
     for task in task_names():
         get_task(task)
     with speech.on_page(language()):
-        for name in list(site.classes())[:1]:
-            site.room(name).prepare()
+        if latest := next(iter(site.class_folders()), None):
+            site.existing_class(latest).prepare()
 
 
-def _begin() -> None:
+def _set_language() -> None:
     chosen = request.cookies.get("lang")
     lang = chosen if chosen in LANGUAGES else request.accept_languages.best_match(LANGUAGES)
-    g.leaving = ExitStack()
-    g.leaving.enter_context(speech.on_page(lang or language()))
+    g.language = ExitStack()
+    g.language.enter_context(speech.on_page(lang or language()))
 
 
-def _end(_: BaseException | None) -> None:
-    if leaving := g.pop("leaving", None):
-        leaving.close()
+def _reset_language(_: BaseException | None) -> None:
+    if stack := g.pop("language", None):
+        stack.close()
 
 
 def _refuse(error: Exception) -> Response:

@@ -33,10 +33,11 @@ TICKED = "1"
 class Field:
     name: str
     label: str
+    """For a refusal, so a field that takes any text has none."""
     table: Keys
     key: str
     usual: Any = ""
-    """Where the table lacks the key."""
+    """Its value where the table lacks the key."""
     scale: float = 0
     """For a number: 1, or 100 if it is typed as a percentage."""
     most: float = 10_000
@@ -79,15 +80,18 @@ def _usual_points() -> dict[str, float | None]:
 def _plain_fields(course: Keys, own: Mapping[str, Keys]) -> Iterator[Field]:
     for key in ("title", "lang", "level", "cipher_from"):
         yield Field(key, "", course, key, Course.model_fields[key].default)
-    yield Field("late_penalty", say("field_late_penalty"), course, "late_penalty", 0, 100, 100)
+    label = say("field_late_penalty")
+    yield Field("late_penalty", label, course, "late_penalty", usual=0, scale=100, most=100)
     marking, usual = course.setdefault("marking", {}), Marking()
     for key in ("attempts", "show_answers"):
         yield Field(key, "", marking, key, getattr(usual, key))
     for key, most in (("tolerance", 50), ("carried", 100), ("typed", 100)):
-        yield Field(key, say(f"field_{key}"), marking, key, getattr(usual, key), 100, most)
+        label = say(f"field_{key}")
+        yield Field(key, label, marking, key, getattr(usual, key), scale=100, most=most)
     for task, keys in own.items():
         yield Field(f"own_title:{task}", "", keys, "title")
-        yield Field(f"own_points:{task}", say("field_own_points"), keys, "points", None, 1)
+        label = say("field_own_points")
+        yield Field(f"own_points:{task}", label, keys, "points", usual=None, scale=1)
         for role in ("given", "answers"):
             for name, entry in keys.get(role, {}).items():
                 yield from _item_fields(f"{task}:{name}", role, entry)
@@ -98,10 +102,12 @@ def _item_fields(item: str, role: str, entry: Keys) -> Iterator[Field]:
     yield Field(f"cells:{item}", "", entry, "cells")
     yield Field(f"label:{item}", "", entry, "label")
     if role == "given":
-        yield Field(f"vary:{item}", f"{place}: {say('field_vary')}", entry, "vary", 0, 100, 99)
+        label = f"{place}: {say('field_vary')}"
+        yield Field(f"vary:{item}", label, entry, "vary", usual=0, scale=100, most=99)
     else:
-        yield Field(f"weight:{item}", f"{place}: {say('field_weight')}", entry, "points", 1, 1)
-        yield Field(f"typed:{item}", "", entry, "typed", False)
+        label = f"{place}: {say('field_weight')}"
+        yield Field(f"weight:{item}", label, entry, "points", usual=1, scale=1)
+        yield Field(f"typed:{item}", "", entry, "typed", usual=False)
 
 
 def saved_fields(draft: Draft) -> dict[str, str]:
@@ -111,15 +117,15 @@ def saved_fields(draft: Draft) -> dict[str, str]:
     fields["kind"] = "own" if draft.own else "built_in"
     fields["deadline"] = moment(read_time(course["deadline"])) if course.get("deadline") else ""
     grades = course.get("grades", Course.model_fields["grades"].default)
-    for number, (grade, least) in enumerate([*grades.items(), *[("", None)] * SPARE_GRADES]):
+    blank_rows = [("", None)] * SPARE_GRADES
+    for number, (grade, least) in enumerate([*grades.items(), *blank_rows]):
         fields[f"grade:{number}"] = grade
         fields[f"least:{number}"] = least if isinstance(least, str) else typable(least)
     for task, points in _usual_points().items():
         keys = course["tasks"].get(task)
         fields[f"task:{task}"] = "" if keys is None else TICKED
-        fields[f"points:{task}"] = Field(
-            "", "", keys or {}, "points", points if keys is None else None, 1
-        ).text()
+        usual = points if keys is None else None
+        fields[f"points:{task}"] = Field("", "", keys or {}, "points", usual, scale=1).text()
     weights = (keys.get("item_points", {}).get(CONCLUSIONS) for keys in course["tasks"].values())
     fields[CONCLUSIONS] = TICKED if any(weights) else ""
     for keys in draft.own.values():
@@ -153,10 +159,10 @@ class Form:
         self.course, self.own = copy.deepcopy(draft.course), copy.deepcopy(draft.own)
         self.refusals: list[InputError] = []
         for field in list(_plain_fields(self.course, self.own)):
-            if field.name in self.typed and (
-                field.key != "cells" or self.typed[field.name].strip()
-            ):
-                self._trying(field.put, self.typed[field.name])
+            text = self.typed.get(field.name)
+            # An item cannot do without cells, so emptying that field changes nothing.
+            if text is not None and (text.strip() or field.key != "cells"):
+                self._trying(field.put, text)
         for step in (self._put_deadline, self._put_grades, self._put_tasks, self._put_private):
             self._trying(step)
 
@@ -184,9 +190,8 @@ class Form:
             return
         grades: dict[str, float] = {}
         for number in self.grade_rows:
-            grade, least = (
-                self.fields.get(f"{x}:{number}", "").strip() for x in ("grade", "least")
-            )
+            grade = self.fields.get(f"grade:{number}", "").strip()
+            least = self.fields.get(f"least:{number}", "").strip()
             if not grade and not least:
                 continue
             if not grade or grade in grades:
@@ -209,7 +214,7 @@ class Form:
             is_new = task not in tasks
             if is_new or f"points:{task}" in self.typed:
                 label = f"{task_title(task, language())}: {say('field_own_points')}"
-                field = Field("", label, tasks.setdefault(task, {}), "points", None, 1)
+                field = Field("", label, tasks.setdefault(task, {}), "points", usual=None, scale=1)
                 self._trying(field.put, self.fields[f"points:{task}"])
             if is_new or CONCLUSIONS in self.typed:
                 _weigh_conclusions(task, tasks[task], bool(self.fields[CONCLUSIONS]))
@@ -220,10 +225,13 @@ class Form:
             for keys in self.own.values():
                 keys["private"] = [name.removeprefix("private:") for name in ticked]
 
+    def refuse_bad_fields(self) -> None:
+        if self.refusals:
+            raise self.refusals[0]
+
     def keys(self) -> Keys:
         """Of the course file. Raises InputError for the first field that is wrong."""
-        for refusal in self.refusals:
-            raise refusal
+        self.refuse_bad_fields()
         tasks = self.own if self.fields["kind"] == "own" else self.course["tasks"]
         if not tasks:
             raise InputError(Message("form_needs_tasks"))

@@ -137,6 +137,7 @@ def _within(area: Area, rows: list[int], columns: list[int]) -> tuple[list[int],
 
 
 def _with_gaps(used: set[int]) -> list[int]:
+    """The rows or columns in use, and one empty one for each run that is left out."""
     return sorted({0, *used, *(line - 1 for line in used if line)})
 
 
@@ -169,7 +170,9 @@ def shown(cell: Cell, lang: str) -> str:
 @lru_cache(maxsize=256)
 def _kind(number_format: str) -> str:
     cell = Cell(None, None, None, False, number_format)
-    return "date" if cell.is_date else PERCENT if cell.is_percent else ""
+    if cell.is_date:
+        return "date"
+    return PERCENT if cell.is_percent else ""
 
 
 def _shortened(value: float) -> float:

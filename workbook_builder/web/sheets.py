@@ -78,6 +78,7 @@ def drawn_sheet(path: Path, sheet: str) -> Drawn:
 
 @lru_cache(maxsize=4)
 def _drawn_sheet(path: Path, version: Stamps, sheet: str) -> Drawn:
+    """`version` is there for the cache alone, so that a file that has changed is read again."""
     with _opened(path) as book:
         return Drawn(book, sheet)
 

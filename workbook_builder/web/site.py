@@ -16,7 +16,7 @@ from workbook_builder.errors import InputError
 from workbook_builder.files import safe_name, stamps_of
 from workbook_builder.grading.live import LiveClass
 
-from .room import Room
+from .served_class import ServedClass
 
 ITSELF = ":"
 """The name of the served folder, where that is a class. Windows allows no folder this name."""
@@ -27,14 +27,14 @@ _KEPT_OPEN = 2
 class Site:
     def __init__(self, root: Path, jobs: int) -> None:
         self.root, self.jobs = root.resolve(), jobs
-        self.rooms: dict[str, Room] = {}
-        self._rooms_lock = threading.Lock()
+        self.served: dict[str, ServedClass] = {}
+        self._served_lock = threading.Lock()
         self.lock = threading.Lock()
         """For whoever changes a draft, or takes a name for a class."""
-        self._recent: list[Room] = []
+        self._recent: list[ServedClass] = []
 
-    def classes(self) -> dict[str, Path]:
-        """By name, the one that was built last first."""
+    def class_folders(self) -> dict[str, Path]:
+        """By name. The class that was built last comes first."""
         folders = {ITSELF: self.root}
         with suppress(OSError):
             folders |= {x.name: x for x in self.root.iterdir() if x.name.isprintable()}
@@ -45,27 +45,28 @@ class Site:
     def holds(self, path: Path) -> bool:
         return path.resolve().is_relative_to(self.root)
 
-    def room(self, name: str) -> Room:
-        """Of a class that exists. Only the last few that were opened keep their marks in memory."""
-        if name not in self.classes():
+    def existing_class(self, name: str) -> ServedClass:
+        """Only the last few classes that were opened keep their marks in memory."""
+        if name not in self.class_folders():
             abort(404)
-        room = self.room_for(name)
-        with self._rooms_lock:
-            self._recent = [room, *(other for other in self._recent if other is not room)]
+        served = self.class_named(name)
+        with self._served_lock:
+            self._recent = [served, *(other for other in self._recent if other is not served)]
             for other in self._recent[_KEPT_OPEN:]:
                 if other.live.latest and not other.is_renewing and not other.running:
                     other.live = LiveClass(other.folder)
-        return room
+        return served
 
-    def room_for(self, name: str) -> Room:
-        with self._rooms_lock:
+    def class_named(self, name: str) -> ServedClass:
+        """Its folder may be yet to be built."""
+        with self._served_lock:
             folder = self.root if name == ITSELF else self.root / name
-            return self.rooms.setdefault(name, Room(name, folder, self.jobs))
+            return self.served.setdefault(name, ServedClass(name, folder, self.jobs))
 
     def free_name(self, title: str) -> str:
         """For a new class's folder."""
         stem = safe_name(title) or "class"
-        busy = [name for name, room in self.rooms.items() if room.running]
+        busy = [name for name, served in self.served.items() if served.running]
         taken = {name.casefold() for name in (*PARTS, ARCHIVE, INBOX, SETUP, *busy)}
         names = (f"{stem} ({n})" if n > 1 else stem for n in count(1))
         return next(x for x in names if x.casefold() not in taken and not (self.root / x).exists())
@@ -76,9 +77,9 @@ class Site:
             abort(404)
         return folder
 
-    def draft_key(self, room: Room) -> str:
+    def draft_key(self, served: ServedClass) -> str:
         """A class has one draft of its settings."""
-        return hashlib.sha256(room.name.encode()).hexdigest()[:12]
+        return hashlib.sha256(served.name.encode()).hexdigest()[:12]
 
     def new_drafts(self) -> list[Draft]:
         drafts = []

@@ -1,12 +1,10 @@
 """What the page says, and how it writes numbers, times and formulas in the reader's language."""
 
-import logging
 import os
 import re
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cache
 from typing import Any
@@ -16,7 +14,6 @@ from markupsafe import Markup, escape
 
 from workbook_builder.grading.records import Note
 from workbook_builder.grading.reports.totals import show_points
-from workbook_builder.notices import LOG
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import Wording
 from workbook_builder.text.language import PAGE_LANGUAGE, language
@@ -27,7 +24,6 @@ from workbook_builder.text.times import show_time
 from .places import in_words, title_of
 
 PASTED = "pasted-list.txt"
-_LISTENER: ContextVar[Callable[[Phrase], None] | None] = ContextVar("listener", default=None)
 _IN_FORMULA = re.compile(
     r""""[^"]*"|'[^']*'|[\w.]+!|\{[^}]*\}|(?:_xl\w+\.)*(?P<function>[A-Z][A-Z0-9.]*)(?=\()"""
     r"|\b(?P<truth>TRUE|FALSE)\b|(?P<point>(?<=\d)\.(?=\d))|,"
@@ -41,26 +37,6 @@ def on_page(lang: str) -> Iterator[None]:
         yield
     finally:
         PAGE_LANGUAGE.reset(token)
-
-
-@contextmanager
-def listening(listener: Callable[[Phrase], None]) -> Iterator[None]:
-    """It gets the notices that are given within, in this thread."""
-    LOG.addHandler(_RELAY)
-    token = _LISTENER.set(listener)
-    try:
-        yield
-    finally:
-        _LISTENER.reset(token)
-
-
-class _Relay(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        if listener := _LISTENER.get():
-            listener(record.msg)
-
-
-_RELAY = _Relay(logging.WARNING)
 
 
 def say(key: str, /, **values: object) -> str:
@@ -114,7 +90,9 @@ def formula(text: str) -> str:
             return _russian_functions().get(name, name) if is_russian else name
         if not is_russian:
             return found[0]
-        return "," if found["point"] else ";" if found[0] == "," else found[0]
+        if found["point"]:
+            return ","
+        return ";" if found[0] == "," else found[0]
 
     return "=" + _IN_FORMULA.sub(local, text.removeprefix("=")) if text else ""
 

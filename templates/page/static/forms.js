@@ -1,6 +1,6 @@
 // Sends forms. A refusal is shown beside what caused it, and the form is left as it was.
 import { all, ask, draw, inTurn, on, redraw, sending } from "./screen.js";
-import { download, watchNewJobs } from "./work.js";
+import { download, watchNewJobs } from "./jobs.js";
 
 const underway = new WeakSet();
 let pause;

@@ -3,7 +3,7 @@ import "./forms.js";
 import "./grids.js";
 import "./keys.js";
 import "./lists.js";
-import "./work.js";
+import "./jobs.js";
 import { announce } from "./screen.js";
 
 announce();

@@ -1,9 +1,9 @@
 // Draws a screen again without a reload. Scrolling, the focus and unsaved typing stay as they were.
 
-// It is kept for each class or draft, so that it outlives a reload and a look at another screen.
-const scope = location.pathname.split("/").slice(1, 3).join("/");
-const unsaved = new Map(JSON.parse(sessionStorage.getItem(scope)));
-const remember = () => sessionStorage.setItem(scope, JSON.stringify([...unsaved]));
+// Unsaved typing is kept for each class or draft, so that it outlives a reload and a look at another screen.
+const storageKey = location.pathname.split("/").slice(1, 3).join("/");
+const unsaved = new Map(JSON.parse(sessionStorage.getItem(storageKey)));
+const remember = () => sessionStorage.setItem(storageKey, JSON.stringify([...unsaved]));
 let queue = Promise.resolve();
 let pending = 0;
 

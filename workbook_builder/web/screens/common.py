@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from flask import Blueprint, abort, current_app, g, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
@@ -16,9 +16,9 @@ from workbook_builder.grading.records import WHOLE, Ruling
 from workbook_builder.grading.reports.gradebook.typed import points_in
 from workbook_builder.grading.reports.totals import Total
 from workbook_builder.text.messages import Message, cause_of
-from workbook_builder.web import work
+from workbook_builder.web import actions
 from workbook_builder.web.jobs import Job
-from workbook_builder.web.room import Room
+from workbook_builder.web.served_class import ServedClass
 from workbook_builder.web.site import Site
 from workbook_builder.web.speech import points, say
 
@@ -27,42 +27,41 @@ _LONGEST_COMMENT = 4000
 
 
 def site() -> Site:
-    served: Site = current_app.extensions["site"]
-    return served
+    return cast(Site, current_app.extensions["site"])
 
 
-def open_room(name: str) -> tuple[Room, Snapshot]:
-    room = site().room(name)
-    now = room.snapshot()
-    name_by(now)
-    return room, now
+def class_and_snapshot(name: str) -> tuple[ServedClass, Snapshot]:
+    served = site().existing_class(name)
+    now = served.snapshot()
+    use_own_titles(now)
+    return served, now
 
 
-def name_by(now: Snapshot | None) -> None:
+def use_own_titles(now: Snapshot | None) -> None:
     """Lets the screen call the teacher's own tasks and cells by their titles."""
     tasks = now.classroom.course.tasks if now else {}
     g.own_tasks = {name: task.model_dump() for name, task in tasks.items() if task.workbook}
 
 
-def render(template: str, room: Room, now: Snapshot, **context: Any) -> str:
-    return render_template(template, room=room, now=now, course=now.classroom.course, **context)
+def render(template: str, served: ServedClass, now: Snapshot, **context: Any) -> str:
+    return render_template(template, served=served, now=now, course=now.classroom.course, **context)
 
 
 def student_in(now: Snapshot, student_id: str) -> Total:
     return now.totals.get(key_of(student_id)) or abort(404)
 
 
-def see(endpoint: str, **arguments: Any) -> Response:
+def redirect_to(endpoint: str, **arguments: Any) -> Response:
     return redirect(url_for(endpoint, **arguments), 303)
 
 
-def as_it_was() -> Response:
-    """Our script then draws the screen again."""
+def redraw() -> Response:
+    """An empty answer, on which the page's script draws the same screen again."""
     return Response(status=204)
 
 
-def start(
-    room: Room,
+def start_job(
+    served: ServedClass,
     title: str,
     endpoint: str,
     function: Callable[..., list[Path] | None],
@@ -70,14 +69,14 @@ def start(
     subject: Path | None = None,
 ) -> None:
     """The function gets the arguments, and then the class's folder, the cores and the progress."""
-    job = partial(function, *arguments, room.folder, room.cores)
-    room.start(Job(title, job, endpoint, subject))
+    job = partial(function, *arguments, served.folder, served.cores)
+    served.start(Job(title, job, endpoint, subject))
 
 
-def rule(room: Room, rulings_in: Callable[[Snapshot], list[Ruling]]) -> Snapshot:
+def rule(served: ServedClass, rulings_in: Callable[[Snapshot], list[Ruling]]) -> Snapshot:
     """Every form of rulings says which entry of the ledger its screen showed."""
     seen = int(request.form.get("seen", type=int) or abort(400))
-    return room.change(lambda live: live.rule(rulings_in, seen))
+    return served.change(lambda live: live.rule(rulings_in, seen))
 
 
 def points_ruling(student: Total, item: str, typed: str) -> Ruling:
@@ -98,9 +97,9 @@ def points_ruling(student: Total, item: str, typed: str) -> Ruling:
 def comment_ruling(student: Total, item: str, typed: str) -> Ruling:
     """A field of one line shows a comment without its line breaks, which is no change to it."""
     comment, old = comment_in(typed), student.comment(item)
-    return student.ruling(
-        "comment", item, (old if comment == old.replace("\n", " ") else comment) or None
-    )
+    if comment == old.replace("\n", " "):
+        comment = old
+    return student.ruling("comment", item, comment or None)
 
 
 def comment_in(typed: str) -> str:
@@ -118,40 +117,36 @@ def used_comments(now: Snapshot) -> list[str]:
 @screen.get("/work/<name>")
 def progress(name: str) -> str:
     """The part of a screen that follows the jobs. The class may be only on its way."""
-    room = site().rooms.get(name) or abort(404)
-    now = room.live.latest
-    if not room.running and holds_class(room.folder):
-        now = room.snapshot()
-    name_by(now)
-    return render_template("work.html", room=room, now=now, here=request.args.get("here", ""))
+    served = site().served.get(name) or abort(404)
+    now = served.live.latest
+    if not served.running and holds_class(served.folder):
+        now = served.snapshot()
+    use_own_titles(now)
+    return render_template("jobs.html", served=served, now=now, here=request.args.get("here", ""))
 
 
 @screen.post("/work/<name>/dismiss")
 def dismiss(name: str) -> Response:
-    room = site().rooms.get(name) or abort(404)
+    served = site().served.get(name) or abort(404)
     if job := request.form.get("job"):
-        room.jobs = [other for other in room.jobs if other.id != job or not other.is_over]
+        served.jobs = [other for other in served.jobs if other.id != job or not other.is_over]
     else:
-        del room.notices[: request.form.get("count", 0, type=int)]
-    return as_it_was()
+        del served.notices[: request.form.get("count", 0, type=int)]
+    return redraw()
 
 
 @screen.post("/c/<name>/check")
 def check_again(name: str) -> Response:
-    start(site().room(name), "job_check", "marks.show", work.check_again, [])
-    return as_it_was()
+    start_job(site().existing_class(name), "job_check", "marks.show", actions.check_again, [])
+    return redraw()
 
 
 @screen.post("/c/<name>/undo")
 def undo(name: str) -> Response:
-    room, now = open_room(name)
-    room.change(lambda live: live.undo(request.form.get("act", 0, type=int)))
+    served, now = class_and_snapshot(name)
+    served.change(lambda live: live.undo(request.form.get("act", 0, type=int)))
     first = now.last_act.rulings[0] if now.last_act else None
-    if (
-        request.form.get("review")
-        and first
-        and first.item
-        and first.matter in ("points", "comment")
-    ):
-        return see("review.show", name=name, item=first.item, id=first.student)
-    return as_it_was()
+    is_from_review = bool(request.form.get("review"))
+    if is_from_review and first and first.item and first.matter in ("points", "comment"):
+        return redirect_to("review.show", name=name, item=first.item, id=first.student)
+    return redraw()

@@ -25,7 +25,7 @@ from workbook_builder.web.grid import Grid
 from workbook_builder.web.sheets import drawn_sheet
 from workbook_builder.web.speech import say
 
-from .common import as_it_was, comment_in, open_room, render, rule, site
+from .common import class_and_snapshot, comment_in, redraw, render, rule, site
 
 screen = Blueprint("copies", __name__, url_prefix="/c/<name>")
 
@@ -45,12 +45,12 @@ class Exhibit:
 
 @screen.get("/copies")
 def show(name: str) -> str:
-    room, now = open_room(name)
+    served, now = class_and_snapshot(name)
     if not now.cases:
-        return render("copies.html", room, now, case=None)
-    case = _case(now) or next(iter([x for x in now.cases if not x.finding] or now.cases))
+        return render("copies.html", served, now, case=None)
+    case = _case(now) or next((x for x in now.cases if not x.finding), now.cases[0])
     exhibits = _exhibits(now.folder, case, request.args.get("sheet", ""))
-    return render("copies.html", room, now, case=case, exhibits=exhibits, **_shared(case, now))
+    return render("copies.html", served, now, case=case, exhibits=exhibits, **_shared(case, now))
 
 
 @screen.post("/copies")
@@ -62,14 +62,14 @@ def find(name: str) -> Response:
         remark = comment_in(request.form.get("remark", ""))
         return [side.found(found, remark) for side in (_case(now) or abort(404)).sides]
 
-    rule(site().room(name), rulings)
-    return as_it_was()
+    rule(site().existing_class(name), rulings)
+    return redraw()
 
 
 @screen.get("/copies/evidence")
 def evidence(name: str) -> Response:
     """One page that needs nothing else. The handed-in files are inside it."""
-    room, now = open_room(name)
+    served, now = class_and_snapshot(name)
     case = _case(now) or abort(404)
     files = {}
     for attempt in (attempt for side in case.sides for attempt in side.student.attempts):
@@ -77,7 +77,7 @@ def evidence(name: str) -> Response:
             content = read_bytes(copy_of(now.folder, attempt.digest))
             files[attempt.digest] = base64.b64encode(content).decode()
     context = {"case": case, "files": files, "made": this_moment()}
-    page = render("evidence.html", room, now, **context, **_shared(case, now))
+    page = render("evidence.html", served, now, **context, **_shared(case, now))
     ids = " ".join(side.student.member.id for side in case.sides)
     saved_as = safe_file_name(f"{say('evidence_file')} {ids}.html")
     return send_file(io.BytesIO(page.encode()), as_attachment=True, download_name=saved_as)

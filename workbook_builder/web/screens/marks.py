@@ -8,10 +8,10 @@ from werkzeug.wrappers import Response
 from workbook_builder.course.folder import GRADEBOOK
 from workbook_builder.grading.reports.handing_back import FOLDER
 from workbook_builder.grading.reports.mistakes import mistakes_of
-from workbook_builder.web import work
+from workbook_builder.web import actions
 from workbook_builder.web.uploads import content_of
 
-from .common import as_it_was, open_room, render, site, start
+from .common import class_and_snapshot, redraw, render, site, start_job
 from .downloads import address_of
 
 screen = Blueprint("marks", __name__, url_prefix="/c/<name>")
@@ -21,12 +21,12 @@ _EXPORTS = {"gradebook": GRADEBOOK, "csv": "gradebook.csv", "feedback": FOLDER}
 
 @screen.get("/marks")
 def show(name: str) -> str:
-    room, now = open_room(name)
+    served, now = class_and_snapshot(name)
     marked = [student for student in now.totals.values() if student.has_mark]
     bands = Counter(min(int(round(x.percent, 6) * _BANDS // 100), _BANDS - 1) for x in marked)
     return render(
         "marks.html",
-        room,
+        served,
         now,
         marked=marked,
         spread=[bands[band] for band in range(_BANDS)],
@@ -38,16 +38,17 @@ def show(name: str) -> str:
 @screen.post("/export/<any(gradebook, csv, feedback):what>")
 def export(name: str, what: str) -> Response:
     """What is downloaded has every ruling in it, so it may have to be made first."""
-    room, now = open_room(name)
-    path = room.folder / _EXPORTS[what]
-    if now.is_reported and not now.trouble and not room.running and path.exists():
-        return Response(status=204, headers={"X-Download": address_of(room, path)})
-    start(room, "job_export", "marks.show", work.check_again, [path])
-    return as_it_was()
+    served, now = class_and_snapshot(name)
+    path = served.folder / _EXPORTS[what]
+    if now.is_reported and not now.trouble and not served.running and path.exists():
+        return Response(status=204, headers={"X-Download": address_of(served, path)})
+    start_job(served, "job_export", "marks.show", actions.check_again, [path])
+    return redraw()
 
 
 @screen.post("/gradebook")
 def take_gradebook(name: str) -> Response:
     file, content = content_of(request.files.get("gradebook"))
-    start(site().room(name), "job_gradebook", "marks.show", work.take_back, file, content)
-    return as_it_was()
+    served = site().existing_class(name)
+    start_job(served, "job_gradebook", "marks.show", actions.take_back, file, content)
+    return redraw()

@@ -15,7 +15,7 @@ from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import plain
 from workbook_builder.web.sheets import marked_sheet
 
-from .common import rule, see, site, student_in
+from .common import redirect_to, rule, site, student_in
 
 screen = Blueprint("pointing", __name__, url_prefix="/c/<name>")
 
@@ -41,8 +41,8 @@ def rule_cells(name: str) -> Response:
             made.append(student.ruling("points", item, None))
         return made
 
-    rule(site().room(name), rulings)
-    return see("student.show", name=name, id=form["id"], file=digest, item=item)
+    rule(site().existing_class(name), rulings)
+    return redirect_to("student.show", name=name, id=form["id"], file=digest, item=item)
 
 
 def _areas(now: Snapshot, student: Total, digest: str, name: str) -> list[Area]:
@@ -57,9 +57,8 @@ def _areas(now: Snapshot, student: Total, digest: str, name: str) -> list[Area]:
     sites = Counter(site for area in areas for site in area.sites())
     if twice := [site for site, count in sites.items() if count > 1]:
         raise InputError(Message("cells_twice", cell=cell_name(twice[0])))
-    for other, cells in (
-        pointers_in(student.rulings.values()).get((student.key, digest), {}).items()
-    ):
+    pointed = pointers_in(student.rulings.values()).get((student.key, digest), {})
+    for other, cells in pointed.items():
         shared = [x for area in areas_in(cells, drawn.sheets) for x in area.sites() if x in sites]
         if shared and other != name and other in items:
             caption = plain(items[other].caption)

@@ -14,12 +14,12 @@ from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message
 
 from .common import (
+    class_and_snapshot,
     comment_ruling,
-    open_room,
     points_ruling,
+    redirect_to,
     render,
     rule,
-    see,
     site,
     student_in,
     used_comments,
@@ -38,18 +38,18 @@ class Earlier(NamedTuple):
 
 @screen.get("/review")
 def show(name: str) -> str:
-    room, now = open_room(name)
+    served, now = class_and_snapshot(name)
     questions = now.questions
     if not questions:
-        return render("review.html", room, now, question=None)
+        return render("review.html", served, now, question=None)
     asked = [x for x in questions if x.name == request.args.get("item")]
-    question = next(iter(asked or [x for x in questions if x.waiting] or questions))
+    question = (asked or [x for x in questions if x.waiting] or questions)[0]
     groups, key = groups_of(question), key_of(request.args.get("id", ""))
     chosen = [x for x in groups if any(student.key == key for student in x.students)]
-    group = next(iter(chosen or [x for x in groups if x.is_waiting] or groups))
+    group = (chosen or [x for x in groups if x.is_waiting] or groups)[0]
     return render(
         "review.html",
-        room,
+        served,
         now,
         question=question,
         place=[x.name for x in questions].index(question.name),
@@ -83,7 +83,7 @@ def _earlier(now: Snapshot, item: str) -> list[Earlier]:
 
 @screen.post("/review")
 def rule_group(name: str) -> Response:
-    room, form = site().room(name), request.form
+    served, form = site().existing_class(name), request.form
     item, ticked = form["item"], form.getlist("id")
     points, comment = form["points"], form["comment"]
     if not ticked:
@@ -99,11 +99,11 @@ def rule_group(name: str) -> Response:
             made.append(comment_ruling(student, item, comment))
         return made
 
-    now = rule(room, rulings)
+    now = rule(served, rulings)
     rest = [student_id for student_id in form.getlist("member") if student_id not in ticked]
     if rest or not was_waiting:
-        return see("review.show", name=name, item=item, id=next(iter(rest), form["next"]))
-    return see("review.show", name=name, **_next_waiting(now, item, key_of(ticked[0])))
+        return redirect_to("review.show", name=name, item=item, id=next(iter(rest), form["next"]))
+    return redirect_to("review.show", name=name, **_next_waiting(now, item, key_of(ticked[0])))
 
 
 def _next_waiting(now: Snapshot, item: str, key: str) -> dict[str, str]:

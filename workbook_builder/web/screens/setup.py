@@ -16,9 +16,10 @@ from workbook_builder.errors import InputError
 from workbook_builder.files import read_bytes
 from workbook_builder.grading.overview import overview_of
 from workbook_builder.grading.rulings import OutdatedError
+from workbook_builder.notices import listening
 from workbook_builder.text.language import language
 from workbook_builder.text.messages import Message, cause_of
-from workbook_builder.web import work
+from workbook_builder.web import actions
 from workbook_builder.web.course_form import Form, built_in_courses, saved_fields
 from workbook_builder.web.previews import (
     choice_in,
@@ -26,11 +27,11 @@ from workbook_builder.web.previews import (
     task_preview,
     workbook_preview,
 )
-from workbook_builder.web.room import Room
-from workbook_builder.web.speech import PASTED, listening
+from workbook_builder.web.served_class import ServedClass
+from workbook_builder.web.speech import PASTED
 from workbook_builder.web.uploads import content_of
 
-from .common import as_it_was, open_room, see, site, start
+from .common import class_and_snapshot, redirect_to, redraw, site, start_job
 
 screen = Blueprint("setup", __name__)
 _NOT_FIELDS = ("action", "issued", "selection", "sheet")
@@ -39,35 +40,34 @@ _OF_ITEMS = ("cells:", "label:", "vary:", "weight:", "typed:")
 
 @screen.get("/new")
 def begin() -> Response:
-    return see("setup.new", key=secrets.token_hex(6))
+    return redirect_to("setup.new", key=secrets.token_hex(6))
 
 
 @screen.get("/new/<key>")
 def new(key: str) -> Response | str:
     folder = site().draft_folder(key)
-    room = next(
-        (x for x in site().rooms.values() if any(y.subject == folder for y in x.jobs)), None
-    )
-    if not (draft := Draft.read(folder)) and room:
-        return see("hand_out.show", name=room.name)
-    return _render(draft or Draft.blank(folder, language()), building=room)
+    building = (x for x in site().served.values() if any(job.subject == folder for job in x.jobs))
+    served = next(building, None)
+    if not (draft := Draft.read(folder)) and served:
+        return redirect_to("hand_out.show", name=served.name)
+    return _render(draft or Draft.blank(folder, language()), building=served)
 
 
 @screen.get("/c/<name>/settings")
 def settings(name: str) -> str:
-    room, now = open_room(name)
+    served, now = class_and_snapshot(name)
     with site().lock:
-        folder = site().draft_folder(site().draft_key(room))
+        folder = site().draft_folder(site().draft_key(served))
         draft = Draft.read(folder) or Draft(folder=folder, target=name)
-        if not room.running and (not draft.is_touched or draft.issued != now.issued.number):
-            draft.start_from(room.folder, now.issued, now.classroom)
+        if not served.running and (not draft.is_touched or draft.issued != now.issued.number):
+            draft.start_from(served.folder, now.issued, now.classroom)
             draft.save()
     if not draft.issued:
         return render_template("busy.html")
-    source = now.issued.source.file(room.folder) if now.issued.source else None
-    elsewhere = source if source and source.parent != room.folder / SETUP else None
+    source = now.issued.source.file(served.folder) if now.issued.source else None
+    elsewhere = source if source and source.parent != served.folder / SETUP else None
     course = now.classroom.course
-    return _render(draft, room=room, now=now, course=course, elsewhere=elsewhere)
+    return _render(draft, served=served, now=now, course=course, elsewhere=elsewhere)
 
 
 def _render(draft: Draft, **context: Any) -> str:
@@ -99,24 +99,27 @@ def change(key: str) -> Response:
     action, _, subject = request.form.get("action", "").partition(":")
     with site().lock:
         folder = site().draft_folder(key)
-        if any(job.subject == folder for room in site().rooms.values() for job in room.running):
+        if any(
+            job.subject == folder for served in site().served.values() for job in served.running
+        ):
             raise InputError(Message("draft_is_building"))
         draft = Draft.read(folder) or Draft.blank(folder, language())
         if action == "discard":
             draft.discard()
-            return as_it_was() if draft.issued else see("assignments.show")
+            return redraw() if draft.issued else redirect_to("assignments.show")
         _refuse_if_outdated(draft)
         _take_fields(draft)
         try:
             _act(draft, action, subject)
         finally:
             draft.save()
-    return as_it_was()
+    return redraw()
 
 
 def _refuse_if_outdated(draft: Draft) -> None:
-    latest = open_room(draft.target)[1].issued.number if draft.issued else 0
-    if not request.form.get("issued", 0, type=int) == draft.issued == latest:
+    latest = class_and_snapshot(draft.target)[1].issued.number if draft.issued else 0
+    shown = request.form.get("issued", 0, type=int)
+    if shown != draft.issued or draft.issued != latest:
         raise OutdatedError(Message("settings_changed"))
 
 
@@ -164,8 +167,7 @@ def _act(draft: Draft, action: str, subject: str) -> None:
 
 def _change_roles(draft: Draft, action: str, subject: str) -> None:
     form = Form(draft)
-    for refusal in form.refusals:
-        raise refusal
+    form.refuse_bad_fields()
     try:
         original = open_workbook(read_bytes(draft.workbook_file or abort(400))).original
         if action == "drop":
@@ -191,19 +193,23 @@ def _build(draft: Draft) -> None:
     if not draft.issued and not draft.roster:
         raise InputError(Message("form_needs_roster"))
     read_course(draft.write_course(form.keys()), quietly=True)
-    room, choice = _room_of(draft, form.fields["title"]), choice_in(form.fields, draft)
+    served, choice = _class_of(draft, form.fields["title"]), choice_in(form.fields, draft)
     rename = [line.strip() for line in form.fields.get("rename", "").splitlines() if line.strip()]
     options = choice, bool(form.fields.get("prune")), rename
-    start(room, "job_build", "hand_out.show", work.issue, draft, *options, subject=draft.folder)
+    start_job(
+        served, "job_build", "hand_out.show", actions.issue, draft, *options, subject=draft.folder
+    )
 
 
-def _room_of(draft: Draft, title: str) -> Room:
+def _class_of(draft: Draft, title: str) -> ServedClass:
     """A new draft whose build was broken off goes on in the folder that it began."""
     is_begun = bool(draft.issued)
     with suppress(InputError, KeyError):
-        is_begun |= overview_of(site().classes()[draft.target]).course.seed == draft.course["seed"]
+        is_begun |= (
+            overview_of(site().class_folders()[draft.target]).course.seed == draft.course["seed"]
+        )
     if not is_begun:
         draft.target = site().free_name(title)
-    for room in site().rooms.values():
-        room.jobs = [job for job in room.jobs if job.subject != draft.folder]
-    return site().room_for(draft.target)
+    for served in site().served.values():
+        served.jobs = [job for job in served.jobs if job.subject != draft.folder]
+    return site().class_named(draft.target)

@@ -32,10 +32,10 @@ from workbook_builder.web.sheets import MarkedSheet, marked_sheet
 from workbook_builder.web.speech import moment, say
 
 from .common import (
-    as_it_was,
+    class_and_snapshot,
     comment_ruling,
-    open_room,
     points_ruling,
+    redraw,
     render,
     rule,
     site,
@@ -80,15 +80,25 @@ class Focus:
     def likely(self) -> list[Position]:
         """The cells of this sheet that may be an item which was not found, the likeliest first."""
         drawn, item = self.sheet.drawn, self.items.get(self.item)
-        areas = (
-            x for cells in (item and item.likeliest) or () for x in areas_in(cells, drawn.sheets)
-        )
+        if not item or not item.likeliest:
+            return []
+        areas = (area for cells in item.likeliest for area in areas_in(cells, drawn.sheets))
         return [at for area in areas if area.sheet == drawn.sheet for _, at in area.sites()]
 
 
 @screen.app_template_global()
 def reasons(item: Item) -> list[str]:
     return explanation(item, Wording("grading", language()), ruled=item.verdict == "review")
+
+
+@screen.app_template_global()
+def items_to_see(student: Total, items: Mapping[str, Item], is_counted: bool) -> list[str]:
+    """Those that are not right and, in the file that counts, those that the teacher ruled on."""
+    return [
+        name
+        for name, item in items.items()
+        if item.verdict != "correct" or (is_counted and student.is_ruled(name))
+    ]
 
 
 @screen.app_template_filter()
@@ -98,7 +108,7 @@ def value(content: Any, is_date: bool = False) -> str:
 
 @screen.get("/student")
 def show(name: str) -> str:
-    room, now = open_room(name)
+    served, now = class_and_snapshot(name)
     student = student_in(now, request.args.get("id", ""))
     if not student.attempts:
         return record(name)
@@ -106,7 +116,7 @@ def show(name: str) -> str:
     try:
         focus = _focus(now, student)
     except InputError as error:
-        return render("student.html", room, now, focus=None, cause=cause_of(error), **context)
+        return render("student.html", served, now, focus=None, cause=cause_of(error), **context)
     page = request.args.get("page", 0, type=int)
     at = None if "page" in request.args else focus.at or next(iter(focus.likely), None)
     grid = focus.sheet.drawn.grid(language(), focus.sheet.answers, page, at)
@@ -114,7 +124,7 @@ def show(name: str) -> str:
     faults = Counter(sheet for item in lost for sheet in {x.sheet for x in item.lost})
     context |= {"grid": grid, "faults": faults, "kinds": _kinds(student, focus)}
     context["formulas"] = {at: cell.formula for at, cell in focus.sheet.drawn.cells.items()}
-    return render("student.html", room, now, focus=focus, **context)
+    return render("student.html", served, now, focus=focus, **context)
 
 
 def _kinds(student: Total, focus: Focus) -> dict[Position, str]:
@@ -133,23 +143,24 @@ def _kinds(student: Total, focus: Focus) -> dict[Position, str]:
 
 @screen.get("/student/cell")
 def cell(name: str) -> str:
-    room, now = open_room(name)
+    served, now = class_and_snapshot(name)
     student = student_in(now, request.args.get("id", ""))
-    return render("cell.html", room, now, student=student, focus=_focus(now, student))
+    return render("cell.html", served, now, student=student, focus=_focus(now, student))
 
 
 @screen.get("/student/record")
 def record(name: str) -> str:
-    room, now = open_room(name)
+    served, now = class_and_snapshot(name)
     student, events = student_in(now, request.args.get("id", "")), None
-    with suppress(sqlite3.Error), peek(room.folder, patience=0.1) as ledger:
+    with suppress(sqlite3.Error), peek(served.folder, patience=0.1) as ledger:
         events = history_of(ledger, student.course, student.member).events
-    return render("record.html", room, now, events=events, **_frame(now, student))
+    return render("record.html", served, now, events=events, **_frame(now, student))
 
 
 def _frame(now: Snapshot, student: Total) -> dict[str, Any]:
     everyone, place = list(now.totals.values()), list(now.totals).index(student.key)
-    before, after = everyone[:place][-1:], everyone[place + 1 :][:1]
+    before = everyone[place - 1] if place else None
+    after = everyone[place + 1] if place + 1 < len(everyone) else None
     return {"student": student, "before": before, "after": after, "comments": used_comments(now)}
 
 
@@ -165,16 +176,20 @@ def _focus(now: Snapshot, student: Total) -> Focus:
         attempt = student.counted.get(items[name].task if name else "") or student.attempts[-1]
         items = now.marks[student.key][attempt.digest].items
     item = items.get(name)
-    title = asked.get("sheet") or (
-        item.lost[0].sheet if item and item.lost else item and item.sheet
-    )
-    sheet = marked_sheet(now, student, attempt.digest, title or "")
+    sheet = marked_sheet(now, student, attempt.digest, asked.get("sheet") or _sheet_of(item))
     if re.fullmatch(r"[A-Z]{1,3}[1-9]\d{0,6}", asked.get("cell", "")):
         at = position(asked["cell"])
         name = sheet.answers[at].item if at in sheet.answers else ""
         return Focus(attempt, items, sheet, at, name)
     own = [(WORST_FIRST.index(x.verdict), at) for at, x in sheet.answers.items() if x.item == name]
     return Focus(attempt, items, sheet, min(own)[1] if own else None, name if item else "")
+
+
+def _sheet_of(item: Item | None) -> str:
+    """Where it first lost points, or else where it begins."""
+    if not item:
+        return ""
+    return item.lost[0].sheet if item.lost else item.sheet
 
 
 def _first_to_see(student: Total, items: Mapping[str, Item]) -> str:
@@ -185,7 +200,7 @@ def _first_to_see(student: Total, items: Mapping[str, Item]) -> str:
 @screen.post("/student/points")
 def rule_points(name: str) -> Response:
     """On an item, or on the whole work."""
-    room, form = site().room(name), request.form
+    served, form = site().existing_class(name), request.form
 
     def rulings(now: Snapshot) -> list[Ruling]:
         student, item = student_in(now, form["id"]), form.get("item", WHOLE)
@@ -194,14 +209,17 @@ def rule_points(name: str) -> Response:
             made.append(comment_ruling(student, item, form["comment"]))
         return made
 
-    rule(room, rulings)
-    return as_it_was()
+    rule(served, rulings)
+    return redraw()
 
 
 @screen.post("/student/attempts")
 def rule_attempts(name: str) -> Response:
-    rule(site().room(name), lambda now: list(_on_attempts(student_in(now, request.form["id"]))))
-    return as_it_was()
+    rule(
+        site().existing_class(name),
+        lambda now: list(_on_attempts(student_in(now, request.form["id"]))),
+    )
+    return redraw()
 
 
 def _on_attempts(student: Total) -> Iterator[Ruling]:
@@ -239,5 +257,5 @@ def rule_held(name: str) -> Response:
             return [student.ruling("attempt", task, digest) for task, digest in files.items()]
         return [student.ruling("struck", digest, 1.0) for digest in dict.fromkeys(files.values())]
 
-    rule(site().room(name), rulings)
-    return as_it_was()
+    rule(site().existing_class(name), rulings)
+    return redraw()

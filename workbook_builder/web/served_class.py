@@ -13,12 +13,13 @@ from workbook_builder.course.ledger import BusyError
 from workbook_builder.errors import InputError
 from workbook_builder.files import Stamps
 from workbook_builder.grading.live import LiveClass, Snapshot
+from workbook_builder.notices import listening
 from workbook_builder.text.language import language
 from workbook_builder.text.messages import Message, Phrase
 
-from . import work
-from .jobs import Job, Said
-from .speech import listening, on_page
+from . import actions
+from .jobs import Bilingual, Job
+from .speech import on_page
 from .uploads import Upload
 
 _PAUSE = 2.0
@@ -26,28 +27,30 @@ _PAUSE = 2.0
 _RETRY = 20.0
 
 
-class Room:
+class ServedClass:
     def __init__(self, name: str, folder: Path, cores: int) -> None:
         self.name, self.folder, self.live = name, folder, LiveClass(folder)
         self.cores = cores
         self.jobs: list[Job] = []
-        self.notices: list[Said] = []
-        self.unreported: Said | None = None
+        self.notices: list[Bilingual] = []
+        self.unreported: Bilingual | None = None
         """Why the reports could not be renewed."""
         self._one_job, self._renewing = threading.Lock(), threading.Lock()
         self._renew_after = 0.0
-        self._reading: Job | None = None
-        self._read: Stamps | None = None
+        self._gradebook_job: Job | None = None
+        self._gradebook_stamps: Stamps | None = None
+        """Of the version of the gradebook that the last such job was started for."""
 
     def snapshot(self) -> Snapshot:
-        return self._following(self.live.snapshot)
+        return self._following_up(self.live.snapshot)
 
     def change(self, change: Callable[[LiveClass], Snapshot]) -> Snapshot:
         self.snapshot()
-        if self._reading and not self._reading.is_over:  # what was typed there came first
+        # What the teacher typed in the gradebook came first, so it must be recorded first.
+        if self._gradebook_job and not self._gradebook_job.is_over:
             raise BusyError(Message("class_busy"))
         self._renew_after = time.monotonic() + _PAUSE
-        return self._following(lambda: change(self.live))
+        return self._following_up(lambda: change(self.live))
 
     def prepare(self) -> None:
         """Loads the class, and the libraries of its tasks, before anyone waits for them."""
@@ -56,10 +59,10 @@ class Room:
                 classroom = self.snapshot().classroom
                 task_references(classroom.course, classroom.students[0])
 
-    def tell(self, notice: Phrase | Said) -> None:
-        said = notice if isinstance(notice, Said) else Said.of(notice)
-        if said not in self.notices:
-            self.notices.append(said)
+    def tell(self, notice: Phrase | Bilingual) -> None:
+        text = notice if isinstance(notice, Bilingual) else Bilingual.of(notice)
+        if text not in self.notices:
+            self.notices.append(text)
 
     @property
     def running(self) -> list[Job]:
@@ -76,7 +79,7 @@ class Room:
         return self._renewing.locked()
 
     def start(self, job: Job) -> None:
-        """It waits for the jobs before it. What the finished ones had to say is now past."""
+        """It waits for the jobs before it, and replaces the finished ones of its screen."""
         self.jobs = [*(x for x in self.jobs if not x.is_over or x.screen != job.screen), job]
         threading.Thread(target=self._run, args=(job,), daemon=True).start()
 
@@ -88,13 +91,15 @@ class Room:
             finally:
                 job.ended = time.monotonic()
 
-    def _following(self, look: Callable[[], Snapshot]) -> Snapshot:
+    def _following_up(self, look: Callable[[], Snapshot]) -> Snapshot:
+        """Takes a snapshot, then reads an edited gradebook or renews stale reports."""
         with listening(self.tell):
             now = look()
-        if now.unread and now.unread != self._read:
-            read = partial(work.check_again, [], self.folder, self.cores)
-            self._read, self._reading = now.unread, Job("job_gradebook", read, "marks.show")
-            self.start(self._reading)
+        if now.unread and now.unread != self._gradebook_stamps:
+            read = partial(actions.check_again, [], self.folder, self.cores)
+            self._gradebook_stamps = now.unread
+            self._gradebook_job = Job("job_gradebook", read, "marks.show")
+            self.start(self._gradebook_job)
         elif now.is_reported:
             self.unreported = None
         elif not now.trouble and self._may_renew() and self._renewing.acquire(blocking=False):
@@ -120,7 +125,8 @@ class Room:
             time.sleep(0.2)
         if (before := self.snapshot()).is_reported or before.trouble:
             return False
-        (job := Job("", partial(work.renew, self.folder))).run()
+        job = Job("", partial(actions.renew, self.folder))
+        job.run()
         for notice in job.notices:
             self.tell(notice)
         if job.error:
