@@ -14,6 +14,8 @@ from workbook_builder.tasks import get_task
 from workbook_builder.text.digits import show
 from workbook_builder.text.notation import plain
 
+ASCII_LOCALE = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+
 
 def at_80_columns(parts):
     Terminal(Console(file=(text := io.StringIO()), width=80)).show(parts)
@@ -46,7 +48,13 @@ def test_a_narrow_code_page_gets_its_symbols_spelled_out(encoding):
 
 
 def test_a_pipe_gets_utf8_whatever_the_locale():
-    result = run(
-        "solve", "standby", env={"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
-    )
+    result = run("solve", "standby", env=ASCII_LOCALE)
     assert "Выигрыш" in result.stdout and "λ" in result.stdout
+
+
+def test_files_are_named_after_russian_students_whatever_the_locale(tmp_path):
+    (roster := tmp_path / "список.csv").write_text("id;name\n07;Студент А\n", encoding="utf-8")
+    (course := tmp_path / "course.toml").write_text("[tasks.standby]", encoding="utf-8")
+    result = run("build", roster, "--course", course, "--out", tmp_path / "out", env=ASCII_LOCALE)
+    assert result.returncode == 0, result.stderr
+    assert [path.name for path in tmp_path.glob("out/handouts/*")] == ["07 Студент А.xlsx"]

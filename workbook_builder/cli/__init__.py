@@ -13,8 +13,8 @@ from workbook_builder.text.language import LANGUAGES, VARIABLE, known_language
 from workbook_builder.text.messages import Message, any_of, cause_of, program
 
 from .commands import app
+from .encodings import prepare_streams, restart_for_russian_file_names
 from .quoting import with_quoting_hint
-from .streams import prepare_streams
 
 
 class _Notices(logging.Handler):
@@ -26,6 +26,7 @@ class _Notices(logging.Handler):
 
 
 def main() -> None:
+    restart_for_russian_file_names()
     prepare_streams()
     # Our matrices are small, and idle threads of the maths library would crowd out the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -10,7 +10,7 @@ from rich.text import Text
 from workbook_builder.printing.document import Facts, Listing, Part, Words
 from workbook_builder.text.notation import literal, plain
 
-from .streams import spelled
+from .encodings import spelled
 
 _STYLES = {"title": "bold underline", "heading": "bold", "text": "", "remark": "italic"}
 

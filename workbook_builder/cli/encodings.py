@@ -1,4 +1,4 @@
-"""Standard output and error, made to take any text whatever their code page."""
+"""Output and file names that take any text, whatever the system's code page."""
 
 import codecs
 import io
@@ -8,10 +8,24 @@ import unicodedata
 
 from workbook_builder.text.language import in_latin
 
-_SIGNS = {"−": "-", "—": "-", "–": "-", "·": "*", "×": "x", "→": "->", "←": "<-", "≥": ">=",
-          "≤": "<=",
-          "≈": "~", "√": "sqrt", "′": "'", "…": "...", "«": '"', "»": '"', "“": '"', "”": '"',
-          "Σ": "Sum", "Π": "Prod", "λ": "lambda", "№": "No.", "∞": "inf", "₋": "-"}  # fmt: skip
+_SIGNS = {
+    "−": "-", "—": "-", "–": "-", "₋": "-", "·": "*", "×": "x", "→": "->", "←": "<-",
+    "≥": ">=", "≤": "<=", "≈": "~", "√": "sqrt", "∞": "inf", "Σ": "Sum", "Π": "Prod", "λ": "lambda",
+    "′": "'", "…": "...", "«": '"', "»": '"', "“": '"', "”": '"', "№": "No.",
+}  # fmt: skip
+
+
+def restart_for_russian_file_names() -> None:
+    """Under an ASCII or Latin-1 locale, Python cannot name a file after a student.
+
+    Its UTF-8 mode can, but is chosen only as Python starts. Windows never needs it.
+    """
+    can_name_files = "я".encode(sys.getfilesystemencoding(), "ignore")
+    if can_name_files or sys.flags.utf8_mode:
+        return
+    if sys.stdout and sys.stdout.isatty():  # the terminal still has the locale's code page
+        os.environ.setdefault("PYTHONIOENCODING", sys.stdout.encoding)
+    os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
 
 
 def prepare_streams() -> None:
@@ -39,11 +53,8 @@ def spelled(text: str, encoding: str) -> str:
         if "SUPERSCRIPT" in name and not raised:
             result += "^"
         raised = "SUPERSCRIPT" in name
-        result += (
-            character
-            if character.encode(encoding, "ignore") and not raised
-            else _spell(character, name)
-        )
+        is_kept = character.encode(encoding, "ignore") and not raised
+        result += character if is_kept else _spell(character, name)
     return result
 
 
@@ -53,6 +64,8 @@ def _spell(character: str, name: str) -> str:
         return _SIGNS.get(character) or _SIGNS[simple]
     if "а" <= simple.lower() <= "я":
         word = in_latin(simple.lower())
+    elif "GREEK" in name:
+        word = name.split()[-1].lower()
     else:
-        word = name.split()[-1].lower() if "GREEK" in name else simple if simple.isascii() else "?"
+        word = simple if simple.isascii() else "?"
     return word.capitalize() if character.isupper() else word
