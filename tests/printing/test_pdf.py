@@ -21,16 +21,26 @@ def squeezed(path):
     return re.sub(r"\s", "", "".join(pdf_pages(path)))
 
 
+def text_starts(page):
+    """Where on the page each piece of text begins, in points."""
+    starts = []
+
+    def visit(text, page_matrix, text_matrix, *_):
+        if text.strip():
+            x_scale, _, _, y_scale, left, bottom = page_matrix
+            starts.append((left + text_matrix[4] * x_scale, bottom + text_matrix[5] * y_scale))
+
+    page.extract_text(visitor_text=visit)
+    return starts
+
+
 def assert_within_a4(path):
     for page in PdfReader(path).pages:
         size = sorted(round(float(side)) for side in (page.mediabox.width, page.mediabox.height))
-        starts = []
-        page.extract_text(visitor_text=lambda text, m, t, *_, found=starts: found.append(
-            (m[4] + t[4] * m[0], m[5] + t[5] * m[3])) if text.strip() else None)  # fmt: skip
         assert size == [595, 842]
         assert all(
             35 < x < page.mediabox.width - 40 and 15 < y < page.mediabox.height - 30
-            for x, y in starts
+            for x, y in text_starts(page)
         )
 
 

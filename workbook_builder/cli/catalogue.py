@@ -2,7 +2,7 @@
 
 import json
 
-from workbook_builder.printing.document import Listing, Part, Words
+from workbook_builder.printing.parts import Listing, Part, Words
 from workbook_builder.tasks import example_file, get_task, task_names
 from workbook_builder.tasks.task import Variant
 from workbook_builder.text.messages import Message, quoted

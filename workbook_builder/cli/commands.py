@@ -96,7 +96,9 @@ def roster(file: Path, columns: dict[str, str], sheets: tuple[str, ...]) -> None
 def build(roster: Path | None, cipher: tuple[str, ...], everyone: bool, **options: Any) -> None:
     from workbook_builder.building.build import build
 
-    ciphers = [*cipher, *map(str, range(100 if everyone else 0))]
+    ciphers = list(cipher)
+    if everyone:
+        ciphers += map(str, range(100))
     with progress_bar(Message("building")) as progress:
         built = build(roster, ciphers=ciphers, progress=progress, **options)
     summaries.after_build(built, roster)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from workbook_builder.course.solve import Solution, model_of
-from workbook_builder.printing.document import Facts, Part, Words, solution_parts
+from workbook_builder.printing.document import solution_parts, value_text
+from workbook_builder.printing.parts import Facts, Part, Words
 from workbook_builder.sheets import Wording
 from workbook_builder.tasks import get_task
 from workbook_builder.tasks.task import TooLargeError
-from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.messages import Message
 from workbook_builder.text.notation import literal
 
@@ -34,9 +34,10 @@ def _bare_parts(values: Mapping[str, Any], say: Wording) -> list[Part]:
 
     def text(value: Any) -> str:
         if isinstance(value, list):
-            shown = [*map(text, value[:3]), "…", text(value[-1])] if value[6:] else map(text, value)
-            return "; ".join(shown)
-        return show(value, lang=say.lang) if is_number(value) else literal(str(value or "—"))
+            if len(value) > 6:
+                return "; ".join([*map(text, value[:3]), "…", text(value[-1])])
+            return "; ".join(map(text, value))
+        return value_text(value, "general", say.lang)
 
     def is_table(value: Any) -> bool:
         return isinstance(value, list) and any(isinstance(row, list) for row in value[:1])

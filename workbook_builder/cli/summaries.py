@@ -45,7 +45,8 @@ def after_build(built: "Built", roster: Path | None) -> None:
     from workbook_builder.course.sample import is_placeholder, is_sample
 
     # Not from the ledger, whose lock the next command may have by now.
-    classroom, handouts = read_json(Classroom, built.folder / CLASS_FILE), built.folder / "handouts"
+    classroom = read_json(Classroom, built.folder / CLASS_FILE)
+    handouts = built.folder / "handouts"
     print(
         Message(
             "built",
@@ -163,5 +164,5 @@ def _say_marks(checked: "Checked", folder: Path) -> None:
 def _say_list(title: Message, lines: Sequence[Phrase], most: int = _MOST_LINES) -> None:
     if lines:
         print(title, *(f"  {line}" for line in lines[:most]), sep="\n")
-    if lines[most:]:
+    if len(lines) > most:
         print(f"  {Message('more_in_gradebook', count=len(lines) - most)}")

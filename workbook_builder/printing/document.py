@@ -1,119 +1,24 @@
-"""A model with its values as a run of text, tables and pictures, for PDF and terminal."""
+"""A model with its values as the parts of a statement or of a solution."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
 from workbook_builder.pictures.plots import Chart, Plot
-from workbook_builder.pictures.svg import Picture
 from workbook_builder.sheets import blocks
 from workbook_builder.sheets.cells import Fault, Grid, Value
 from workbook_builder.sheets.evaluate import Question, evaluate
 from workbook_builder.sheets.formulas import region
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role
-from workbook_builder.text.digits import is_number, show
+from workbook_builder.text.digits import Digits, is_number, show
 from workbook_builder.text.notation import is_prose, literal, plain
 from workbook_builder.xlsx.layout import column_notes, column_title
 
-LONGEST_WHOLE, FIRST_ROWS, LAST_ROWS = 32, 8, 4
+from .parts import Drawing, Facts, Listing, Part, Words
+
 _HIGHLIGHT = "/highlight"
-
-
-@dataclass(frozen=True)
-class Words:
-    """All text here is in the notation of `text/notation.py`."""
-
-    style: Literal["title", "heading", "text", "method", "remark", "equation"]
-    text: str
-
-
-@dataclass(frozen=True)
-class Facts:
-    rows: list[tuple[str, str, str]]
-    """A label, a formula or symbol, and a value."""
-
-
-@dataclass(frozen=True)
-class Listing:
-    head: list[str]
-    rows: list[list[str]]
-    caption: str = ""
-    notes: list[tuple[str, str]] = field(default_factory=list)
-    prose: frozenset[int] = frozenset()
-    """The columns that hold words, and may wrap."""
-    formulas: frozenset[int] = frozenset()
-    strong: frozenset[tuple[int, int]] = frozenset()
-    frozen: int = 1
-    """How many columns are repeated when it has to be split."""
-    period: int = 0
-    """The columns in each length, once it is folded."""
-    steps_only: bool = False
-
-    def widths(self) -> list[int]:
-        """In characters. A title may wrap, between words."""
-        titles = [max(map(len, plain(title).split(" "))) for title in self.head]
-        return [
-            max(title, *(len(plain(row[j])) for row in self.rows)) for j, title in enumerate(titles)
-        ]
-
-    def only(self, columns: Sequence[int]) -> "Listing":
-        place = {old: new for new, old in enumerate(columns)}
-        return replace(
-            self,
-            head=[self.head[j] for j in columns],
-            rows=[[row[j] for j in columns] for row in self.rows],
-            prose=frozenset(place[j] for j in self.prose if j in place),
-            formulas=frozenset(place[j] for j in self.formulas if j in place),
-            strong=frozenset((i, place[j]) for i, j in self.strong if j in place),
-        )
-
-    def split(self, line_width: float, gap: float, wrapped: int = 14) -> list["Listing"]:
-        """Parts of about equal width, none wider than `line_width` characters."""
-        soft = self.prose | self.formulas
-        widths = [gap + (min(w, wrapped) if j in soft else w) for j, w in enumerate(self.widths())]
-        left = max(line_width - sum(widths[: self.frozen]), 1)
-        rest = widths[self.frozen :]
-        even = sum(rest) / math.ceil(sum(rest) / left) + max(rest) if rest else left
-        groups: list[list[int]] = [[]]
-        for j in range(self.frozen, len(widths)):
-            if groups[-1] and sum(widths[k] for k in [*groups[-1], j]) > min(left, even):
-                groups.append([])
-            groups[-1].append(j)
-        parts = [self.only([*range(self.frozen), *group]) for group in groups]
-        return [parts[0], *(replace(part, notes=[], caption="") for part in parts[1:])]
-
-    def folded(self, line_width: float, gap: float) -> "Listing":
-        """A long, narrow table cut into lengths that stand side by side."""
-        lengths = min(int(line_width // sum(w + gap for w in self.widths())), len(self.rows) // 2)
-        long = len(self.rows) > (10 if len(self.head) <= 2 else LONGEST_WHOLE)
-        if lengths < 2 or self.prose or self.formulas or self.strong or not long:
-            return self
-        height = math.ceil(len(self.rows) / lengths)
-        lengths = math.ceil(len(self.rows) / height)
-        rows = [*self.rows, *[[""] * len(self.head)] * height]
-        folded = [
-            [cell for k in range(lengths) for cell in rows[i + k * height]] for i in range(height)
-        ]
-        return replace(self, head=self.head * lengths, rows=folded, period=len(self.head))
-
-    def abridged(self) -> "Listing":
-        if len(self.rows) <= LONGEST_WHOLE:
-            return self
-        rows = [*self.rows[:FIRST_ROWS], ["…"] * len(self.head), *self.rows[-LAST_ROWS:]]
-        return replace(
-            self, rows=rows, strong=frozenset(at for at in self.strong if at[0] < FIRST_ROWS)
-        )
-
-
-@dataclass(frozen=True)
-class Drawing:
-    picture: Picture | Plot
-    caption: str
-
-
-Part = Words | Facts | Listing | Drawing
 
 
 def solution_parts(model: Model, reference: Mapping[str, Any]) -> list[Part]:
@@ -187,7 +92,11 @@ def _dashed(value: Value) -> Value:
     return "—" if value is None or (is_number(value) and not math.isfinite(value)) else value
 
 
-def cell_text(quantity: Quantity, value: Value, lang: str) -> str:
+def value_text(value: Value, digits: Digits, lang: str) -> str:
+    return show(value, digits, lang) if is_number(value) else literal(str(value or "—"))
+
+
+def _cell_text(quantity: Quantity, value: Value, lang: str) -> str:
     if is_number(value):
         return show(value, quantity.digits, lang)
     text = "—" if value is None or isinstance(value, Fault) else str(value)
@@ -223,7 +132,7 @@ def _parts(model: Model, values: Mapping[str, Grid]) -> Iterator[Part]:
                 case blocks.Figure():
                     yield Drawing(block.picture, block.caption)
                 case blocks.Essay():
-                    text = cell_text(block.quantity, values[block.quantity.name][0][0], lang)
+                    text = _cell_text(block.quantity, values[block.quantity.name][0][0], lang)
                     whole = isinstance(block, blocks.Conclusions)
                     yield Words("heading" if whole else "text", block.prompt)
                     yield Words("text" if whole else "remark", text)
@@ -231,7 +140,7 @@ def _parts(model: Model, values: Mapping[str, Grid]) -> Iterator[Part]:
 
 def _fact(model: Model, quantity: Quantity, value: Value) -> tuple[str, str, str]:
     term = model.term(quantity)
-    text = cell_text(quantity, value, model.say.lang)
+    text = _cell_text(quantity, value, model.say.lang)
     formula = term.math or term.symbol
     if term.symbol and not formula.startswith(term.symbol):
         formula = f"{term.symbol}:  {formula}"
@@ -242,7 +151,7 @@ def _listing(model: Model, table: blocks.Table, values: Mapping[str, Grid]) -> L
     shown = [quantity for quantity in table.columns if quantity.role is not Role.CHECK]
     columns = [(q, j) for q in shown for j in range(q.shape[1])]
     rows = [
-        [cell_text(q, values[q.name][i][j], model.say.lang) for q, j in columns]
+        [_cell_text(q, values[q.name][i][j], model.say.lang) for q, j in columns]
         for i in range(table.rows)
     ]
     texts = {n for n, (q, j) in enumerate(columns) if isinstance(values[q.name][0][j], str)}

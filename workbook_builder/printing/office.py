@@ -25,8 +25,9 @@ def through_office(
         files = [Path(scratch, f"{number}.xlsx") for number in range(len(members))]
         run_all(partial(_write, course, kind), list(zip(members, files)), jobs, progress)
         pdfs = convert(files, Path(scratch), "pdf")
-        for member in (member for member, pdf in zip(members, pdfs) if not pdf):
-            raise InputError(Message("office_did_not_print", student=member.label))
+        for member, pdf in zip(members, pdfs):
+            if not pdf:
+                raise InputError(Message("office_did_not_print", student=member.label))
         return [pdf.read_bytes() for pdf in pdfs if pdf]
 
 

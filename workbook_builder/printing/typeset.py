@@ -13,10 +13,10 @@ from typing import Any
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.text.notation import Parts, is_prose, literal, parse, plain, runs
 
-from .document import Drawing, Facts, Listing, Part, Words
+from .parts import Drawing, Facts, Listing, Part, Words
 
 # Sizes are in points. A character of the table font is about half as wide as the font is high.
-_LINE = {False: 493.0, True: 757.0}
+_PORTRAIT_LINE, _LANDSCAPE_LINE = 493.0, 757.0
 _TABLE_SIZE, _SMALLEST, _PADDING, _CHARACTER = 9.5, 7.5, 7.0, 0.52
 _BATCH = 160_000  # characters of data
 _ATOM = re.compile(
@@ -106,7 +106,7 @@ def _part(part: Part, chapter: Chapter) -> Iterator[dict[str, Any]]:
         case Drawing():
             yield {"kind": "drawing", "svg": part.picture.svg(), "caption": _text(part.caption)}
         case Listing():
-            line = _LINE[chapter.landscape]
+            line = _LANDSCAPE_LINE if chapter.landscape else _PORTRAIT_LINE
             usual, smallest = _TABLE_SIZE * _CHARACTER, _SMALLEST * _CHARACTER
             whole = part.abridged() if chapter.abridge else part
             if chapter.fold and whole is part:
@@ -120,13 +120,13 @@ def _table(listing: Listing, line: float) -> dict[str, Any]:
     # Letters are wider than figures.
     titles = [1.15 * max(map(len, plain(title).split(" "))) for title in listing.head]
     widths = list(map(max, titles, listing.widths()))
-    classroom = line - _PADDING * len(widths)
+    usable = line - _PADDING * len(widths)
     least = sum(min(width, 16) if j in soft else width for j, width in enumerate(widths))
-    size = max(_SMALLEST, min(_TABLE_SIZE, classroom / least / _CHARACTER))
+    size = max(_SMALLEST, min(_TABLE_SIZE, usable / least / _CHARACTER))
     unwrapped = sum(max(width, len(plain(title))) for width, title in zip(widths, listing.head))
-    tight = unwrapped * size * _CHARACTER * 1.1 > classroom
+    tight = unwrapped * size * _CHARACTER * 1.1 > usable
     # Columns of figures take what they need, and those of words share the rest.
-    spare = max(classroom / size / _CHARACTER - least, 0) / max(len(soft), 1)
+    spare = max(usable / size / _CHARACTER - least, 0) / max(len(soft), 1)
     needs = [min(w, 16) + min(spare, w) if j in soft else w for j, w in enumerate(widths)]
 
     def cell(text: str, i: int, j: int) -> Any:
@@ -183,11 +183,8 @@ def _atoms(parts: Parts) -> list[Any]:
             atoms.append({part.kind: _atoms(part.first), "under": _atoms(part.second)})
         else:
             base = atoms.pop() if atoms else {"word": ""}
-            indexed = (
-                base
-                if isinstance(base, dict) and "base" in base and part.kind not in base
-                else {"base": base}
-            )
+            has_other_index = isinstance(base, dict) and "base" in base and part.kind not in base
+            indexed = base if has_other_index else {"base": base}
             atoms.append(indexed | {part.kind: _atoms(part.first)})
     return atoms
 

@@ -15,7 +15,8 @@ from workbook_builder.course.settings import Course
 from workbook_builder.course.students import Student
 from workbook_builder.errors import InputError, require_one_of
 from workbook_builder.files import read_bytes
-from workbook_builder.printing.document import Drawing, Part, statement_parts
+from workbook_builder.printing.document import statement_parts
+from workbook_builder.printing.parts import Drawing, Part
 from workbook_builder.sheets.cells import Position, column_name
 from workbook_builder.tables import Account, Choice, Page, read_pages
 from workbook_builder.tasks import get_task
