@@ -1,4 +1,4 @@
-"""The examples in the docs run as they are written."""
+"""The examples in the docs run as they are written, and the links lead somewhere."""
 
 import json
 import re
@@ -6,6 +6,8 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
+from urllib.parse import unquote
 
 import openpyxl
 import pytest
@@ -15,7 +17,7 @@ from tests.support import ROOT, edited, exhaustive, invoke, pdf_pages, run
 from workbook_builder import build
 from workbook_builder.course.folder import read_class
 
-PAGES = [*ROOT.glob("README*.md"), *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*ROOT.glob("README*.md"), ROOT / "output/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page):
@@ -27,6 +29,24 @@ def commands(page):
     script = "".join(block for kind, block in blocks(page) if kind == "sh")
     lines = re.findall(r"(?m)^(?:workbook-builder|python run\.py) (?!test)(.*)", script)
     return [shlex.split(line, comments=True) for line in lines]
+
+
+def examples(page):
+    """What a page's examples say, without their comments."""
+    return commands(page), [tomllib.loads(block) for kind, block in blocks(page) if kind == "toml"]
+
+
+def editions(name):
+    """The English page, and the Russian one if its examples differ."""
+    english, russian = f"docs/en/{name}", f"docs/ru/{name}"
+    return [english] if examples(english) == examples(russian) else [english, exhaustive(russian)]
+
+
+def anchors(page):
+    """Those that GitHub gives the page's headings."""
+    text = re.sub(r"(?s)```.*?```", "", page.read_text(encoding="utf-8"))
+    headings = re.findall(r"(?m)^#+ (.*)", text)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def follow(page, folder, env=None):
@@ -104,8 +124,9 @@ def test_both_readmes_give_the_same_commands():
     assert english == russian != []
 
 
-def test_a_teacher_sets_and_marks_their_own_graph(tmp_path):
-    follow("docs/en/own-models.md", tmp_path)
+@pytest.mark.parametrize("page", editions("own-models.md"))
+def test_a_teacher_sets_and_marks_their_own_graph(tmp_path, page):
+    follow(page, tmp_path)
     record, report = (
         json.loads((tmp_path / "pumps" / name).read_bytes())
         for name in ("class.json", "report.json")
@@ -116,13 +137,21 @@ def test_a_teacher_sets_and_marks_their_own_graph(tmp_path):
     assert [student["score"] for student in report["students"]] == [20, 20]
 
 
-def test_a_teacher_goes_from_their_own_workbook_to_marks(tmp_path):
-    page, term = "docs/en/own-workbook.md", tmp_path / "term"
+@pytest.mark.parametrize(
+    ("page", "file", "data", "work"),
+    [
+        ("docs/en/own-workbook.md", "pumps.xlsx", "Data", "Work"),
+        exhaustive("docs/ru/own-workbook.md", "nasosy.xlsx", "Данные", "Расчёт"),
+    ],
+    ids=["en", "ru"],
+)
+def test_a_teacher_goes_from_their_own_workbook_to_marks(tmp_path, page, file, data, work):
+    term = tmp_path / "term"
     _, first_build, check, _, mend, _ = steps = commands(page)
-    shutil.copy(WORKBOOKS / "pumps.xlsx", tmp_path)
+    shutil.copy(WORKBOOKS / file, tmp_path)
 
     def slip(workbook):
-        workbook["Work"]["B3"] = "=1-2*Data!B3*Data!B4"
+        workbook[work]["B3"] = f"=1-2*{data}!B3*{data}!B4"
 
     scores = []
     for step in steps:
@@ -134,7 +163,7 @@ def test_a_teacher_goes_from_their_own_workbook_to_marks(tmp_path):
             handout = (tmp_path / "output" / "handouts" / "21-0417 Student A.xlsx").read_bytes()
             (term / "handed-in" / "a.xlsx").write_bytes(edited(worked(own.scheme, handout), slip))
         if step is mend:  # the student was right after all
-            (term / "pumps.xlsx").write_bytes(edited((term / "pumps.xlsx").read_bytes(), slip))
+            (term / file).write_bytes(edited((term / file).read_bytes(), slip))
         result = invoke(*step, cwd=tmp_path)
         assert (result.returncode, result.stderr) == (0, ""), step
         if step[0] == "check":
@@ -144,9 +173,11 @@ def test_a_teacher_goes_from_their_own_workbook_to_marks(tmp_path):
     assert "Student A" in pdf_pages(tmp_path / "output" / "print" / "grades.pdf")[0]
 
 
-@pytest.mark.parametrize("page", ["attempts.md", "course-file.md", "practicum.md"])
+@pytest.mark.parametrize(
+    "page", [*editions("attempts.md"), *editions("course-file.md"), *editions("practicum.md")]
+)
 def test_the_course_files_build(tmp_path, page):
-    follow(f"docs/en/{page}", tmp_path)
+    follow(page, tmp_path)
     (course,) = tmp_path.iterdir()
     assert build(ciphers=[7], course=course, out=tmp_path / "out").handouts["07"].exists()
 
@@ -175,7 +206,10 @@ def test_a_new_task_is_one_module_and_its_wording(tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     text = page.read_text(encoding="utf-8")
-    for target in re.findall(r'\]\(([^)#]+)|src="([^"]+)', text):
-        assert (page.parent / "".join(target)).exists(), target
+    for link in re.findall(r"\]\(([^)]+)", text) + re.findall(r'src="([^"]+)', text):
+        file, _, anchor = unquote(link).partition("#")
+        target = page.parent / file if file else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
     for path in re.findall(r"`((?:templates|tests)/[\w./-]+)`", text):
-        assert (ROOT / path.replace("TASK", "laws")).exists(), path
+        assert (ROOT / re.sub("TASK|ЗАДАЧА", "laws", path)).exists(), path
