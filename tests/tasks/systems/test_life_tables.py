@@ -104,6 +104,7 @@ def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
         ("Time,Censor\n100,1\n200,0", "--column failed=B.*--column censored=B"),
         ("N,Time\n1,100\n2,200\n4,300\n7,400", "running numbers or counts"),
         ("Failure time,Suspended\n100,2\n200,0\n300,5", "times or counts"),
+        ("Failure time,Suspended\n100,seal\n200,shaft", "times or counts"),
         ("Отказы, ч;Приостановки, сут\n100;20\n200;30", "different units: ч, сут"),
         ("Наработка;100;200;300", "along a row"),
         ("Time,Mark\n100,a\n200,b", 'column B "Mark" is not understood'),
@@ -117,7 +118,7 @@ def test_a_duration_is_in_hours_and_sheets_may_divide_the_states(tmp_path):
         ("Наработка;Ед.;Состояние\n120;ч;отказ\n15;сут;отказ", "different units"),
         ("Time\n100\n2o0\n300", 'row 3: the time "2o0"'),
     ],
-    ids=range(25),
+    ids=range(26),
 )
 def test_what_has_two_readings_or_none_is_refused_by_name(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
@@ -143,6 +144,13 @@ def test_what_has_two_readings_or_none_is_refused_by_name(tmp_path, text, messag
 def test_a_doubt_is_a_warning(tmp_path, text, warning):
     failures, suspensions, said = read(tmp_path, text)
     assert (failures, suspensions) == ([120, 340], [600]) and re.search(warning, said)
+
+
+def test_a_sheet_of_numbers_that_is_not_read_is_warned_of(tmp_path):
+    times = Sheet([["time"], [120], [340], [560]], "A")
+    others = Sheet([[710], [905], [820]], "B")
+    failures, _, said = read(tmp_path, as_xlsx([times, others]))
+    assert failures == [120, 340, 560] and "are not in the sample" in said
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def may_be_of_service(block: Block, start: int, end: int) -> bool:
     return bool(_OF_SERVICE.search(titles)) and not _OF_INSPECTION.search(titles)
 
 
-def has_codes_of_r(block: Block, cells: Mapping[int, Sequence[str]]) -> int | None:
+def column_with_codes_of_r(block: Block, cells: Mapping[int, Sequence[str]]) -> int | None:
     """The column, if any, in which 2 is a failure before the time, and 3 one in an interval."""
     for column, codes in cells.items():
         is_state = title_words(block.title(column)) in ("event", "status")

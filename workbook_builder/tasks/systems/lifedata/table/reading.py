@@ -1,7 +1,7 @@
 """From a file to its failures and suspensions, with an account of all that was not taken."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +19,10 @@ from workbook_builder.tables.text_files import GAP, SPACE
 from workbook_builder.text.messages import Message
 
 from . import words
-from .columns import FIELDS, Finder
+from .columns import FIELDS, find_columns
 from .rows import MOST_TIMES, PageReader, Sample, state_of_sheet
-from .series import Columns
+from .series import Columns, Series
+from .survey import Survey
 
 VOCABULARY = Vocabulary(
     words.field_of,
@@ -43,40 +44,51 @@ def read_table(path: Path, choice: Choice) -> tuple[dict[str, Any], Account]:
     _refuse_rows_of_times(pages)
     choice.check(path, FIELDS, blocks)
     notes = {id(page): _notes(page) for page in pages}
-    finders = [Finder(x, choice.columns_in(x), notes[id(x.page)]) for x in blocks]
-    tables = [finder for finder in finders if finder.has_titled_times()]
-    tables = tables or [finder for finder in finders if finder.untitled_times()]
+    surveys = [Survey(block, choice.columns_in(block)) for block in blocks]
+    tables = [survey for survey in surveys if survey.has_titled_times()]
+    tables = tables or [survey for survey in surveys if survey.untitled_times()]
     if not tables:
         raise InputError.at(path, Message("sample_titles"))
-    found = {id(finder.block): finder.columns() for finder in tables}
+    found = {table: find_columns(table, notes[id(table.block.page)]) for table in tables}
     if not choice.sheets:
-        _refuse_several_samples(path, [(x.block, found[id(x.block)]) for x in tables])
+        _refuse_several_samples(path, found)
     for page in pages:
-        own = [finder for finder in finders if finder.block.page is page]
-        if not any(id(finder.block) in found for finder in own):
-            account.skip_page(page)
-        else:
-            reader = PageReader(page, sample, account)
-            for finder in own:
-                reader.read(finder.block, found.get(id(finder.block)))
-        for finder in own:
-            if id(finder.block) not in found and finder.rows[2:] and finder.untitled_times():
-                account.doubt(page.place(finder.rows[0]), Message("numbers_not_taken"))
+        _read_page(page, [x for x in surveys if x.block.page is page], found, sample, account)
     if len(sample.units) > 1:
         raise InputError.at(path, Message("several_units", units=list(sample.units.values())))
-    unit = next(iter(sample.units.values()), Message("unit_of_table"))
-    failed, suspended = len(sample.failures) + sample.intervals.total(), sum(sample.censored_counts)
-    account.read.append(Message("sample_is", failed=failed, suspended=suspended, unit=unit))
+    _sum_up(sample, account)
     for page in pages:
-        if (tested := words.units_on_test(notes[id(page)])) > failed + suspended:
-            cause = Message("more_units_tested", tested=tested, found=failed + suspended)
+        if (tested := words.units_on_test(notes[id(page)])) > sample.size:
+            cause = Message("more_units_tested", tested=tested, found=sample.size)
             account.doubt(page.source, cause)
-    inputs = {name: getattr(sample, name) for name in ("failures", "censored", "censored_counts")}
+    return sample.as_inputs(), account
+
+
+def _read_page(
+    page: Page,
+    surveys: Sequence[Survey],
+    found: Mapping[Survey, Columns],
+    sample: Sample,
+    account: Account,
+) -> None:
+    if any(survey in found for survey in surveys):
+        reader = PageReader(page, sample, account)
+        for survey in surveys:
+            reader.read(survey.block, found.get(survey))
+    else:
+        account.skip_page(page)
+    for survey in surveys:
+        if survey not in found and len(survey.rows) > 2 and survey.untitled_times():
+            account.doubt(page.place(survey.rows[0]), Message("numbers_not_taken"))
+
+
+def _sum_up(sample: Sample, account: Account) -> None:
+    unit = next(iter(sample.units.values()), Message("unit_of_table"))
+    account.read.append(
+        Message("sample_is", failed=sample.failed, suspended=sample.suspended, unit=unit)
+    )
     if sample.intervals:
         account.read.append(Message("sample_intervals", count=sample.intervals.total()))
-        inputs["intervals"] = list(map(list, sample.intervals))
-        inputs["interval_counts"] = list(sample.intervals.values())
-    return inputs, account
 
 
 def _joined(blocks: Sequence[Block]) -> list[Block]:
@@ -108,19 +120,27 @@ def _refuse_rows_of_times(pages: Sequence[Page]) -> None:
 
 
 def _notes(page: Page) -> str:
+    """The words at the top and the bottom of a page."""
     ends = [*page.lines[:30], *page.lines[30:][-30:]]
     return "; ".join(x for line in ends for x in line.cells.values() if not words.is_number(x))
 
 
-def _refuse_several_samples(path: Path, tables: Sequence[tuple[Block, Columns]]) -> None:
+def _refuse_several_samples(path: Path, found: Mapping[Survey, Columns]) -> None:
     """Two sheets are one sample only if one has the failures and the other the suspensions."""
-    states: dict[str, set[bool | None]] = {}
-    for block, columns in tables:
-        for series in columns.series:
-            whole = None if series.states else state_of_sheet(block.page)
-            state = whole if series.failed is None else series.failed
-            titled = words.field_of_title(block.title(series.time)) or ""
-            is_failures = state is None and not series.states and titled.startswith("failed")
-            states.setdefault(block.page.sheet, set()).add(is_failures or state)
-    if len(states) > 1 and sorted(map(list, states.values()), key=str) != [[False], [True]]:
-        raise InputError.at(path, Message("several_samples", sheets=list(states)))
+    by_sheet: dict[str, set[bool | None]] = {}
+    for survey, columns in found.items():
+        states = {_state_of(survey.block, series) for series in columns.series}
+        by_sheet.setdefault(survey.block.page.sheet, set()).update(states)
+    are_halves = list(by_sheet.values()) in ([{True}, {False}], [{False}, {True}])
+    if len(by_sheet) > 1 and not are_halves:
+        raise InputError.at(path, Message("several_samples", sheets=list(by_sheet)))
+
+
+def _state_of(block: Block, series: Series) -> bool | None:
+    """Whether all of a series' times are failures, or all are not. None if that is not known."""
+    if series.failed is not None or series.states:
+        return series.failed
+    if (state := state_of_sheet(block.page)) is not None:
+        return state
+    field = words.field_of_title(block.title(series.time)) or ""
+    return True if field.startswith("failed") else None

@@ -6,13 +6,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
+from typing import Any
 
-from workbook_builder.tables import (
-    Account,
-    Block,
-    Line,
-    Page,
-)
+from workbook_builder.tables import Account, Block, Line, Page
 from workbook_builder.tables.blocks import numbers_the_columns
 from workbook_builder.tables.numbers import marks_of, number_of
 from workbook_builder.tables.text_files import GAP, SPACE
@@ -33,6 +29,35 @@ class Sample:
     units: dict[str, str] = field(default_factory=dict)
     """As they are written, by what they mean."""
 
+    @property
+    def failed(self) -> int:
+        return len(self.failures) + self.intervals.total()
+
+    @property
+    def suspended(self) -> int:
+        return sum(self.censored_counts)
+
+    @property
+    def size(self) -> int:
+        return self.failed + self.suspended
+
+    def add(self, start: float, end: float, count: int) -> None:
+        """Units that failed between two times. For suspended ones the end is infinite."""
+        if start == end:
+            self.failures += [end] * count
+        elif count and end == math.inf:
+            self.censored.append(start)
+            self.censored_counts.append(count)
+        elif count:
+            self.intervals[start, end] += count
+
+    def as_inputs(self) -> dict[str, Any]:
+        inputs = {name: getattr(self, name) for name in ("failures", "censored", "censored_counts")}
+        if self.intervals:
+            inputs["intervals"] = list(map(list, self.intervals))
+            inputs["interval_counts"] = list(self.intervals.values())
+        return inputs
+
 
 def state_of_sheet(page: Page) -> bool | None:
     return words.has_failed(page.sheet) if len(page.sheet) > 2 else None
@@ -43,8 +68,9 @@ class PageReader:
         self.page, self.sample, self.account = page, sample, account
         self.heading = state_of_sheet(page)
         """The state that the last heading gives to the times that have none of their own."""
-        self.has_times = self.has_spread_suspension = False
+        self.has_times = self.has_warned_of_suspension = False
         self.divider: Line | None = None
+        """A skipped row after some times. If more times follow, they may be another sample."""
 
     def read(self, block: Block, columns: Columns | None) -> None:
         if not columns:
@@ -68,6 +94,7 @@ class PageReader:
             self.account.doubt(self.page.source, doubt)
 
     def _thousands(self, block: Block, used: Sequence[Line], series: Series) -> str:
+        """The mark of thousands in a series' times. Their units go into the sample."""
         written = [(x, line) for line in used for x in _ends(line, series) if words.is_number(x)]
         cells = [cell for cell, _ in written]
         titles = [title for column in series.times for title in block.titles.get(column, [])]
@@ -92,15 +119,14 @@ class PageReader:
         state = line.cell(first.states.column) if first.states else ""
         has_state = bool(first.states and state and first.states.has_failed(state) is not None)
         has_time = any(words.is_time(x) for x in times if x)
-        if has_time and has_state and at:
+        is_complete = has_time and has_state
+        if is_complete and at > 0:
             return True
-        if any(words.is_summary(cell) for cell in line.cells.values()) and not (
-            has_time and has_state
-        ):
+        if not is_complete and any(map(words.is_summary, line.cells.values())):
             return False
         if not has_state and any(line.cell(k).isalpha() for k in columns.numbering):
             return False
-        if not at and numbers_the_columns(line) and self._is_form_numbering(block, first):
+        if at == 0 and numbers_the_columns(line) and self._is_form_numbering(block, first):
             return False
         if has_time and not state and at == len(block.lines) - 1 and _is_sum(block, first.time):
             self.account.doubt(self.page.place(line), Message("row_may_be_sum", text=line.quote()))
@@ -111,10 +137,12 @@ class PageReader:
         return has_time or is_typo or (has_state and len(line.cells) > 1)
 
     def _is_form_numbering(self, block: Block, series: Series) -> bool:
+        """The first row is the 1, 2, 3 that a printed form has under its titles."""
         line, below = block.lines[0], block.lines[1:2]
         left = min(line.cells)
         begins_again = any(other.cell(left) == line.cell(left) for other in below)
-        is_whole = line.cell(left) == "1" and line.cells.keys() >= block.titles.keys() != set()
+        is_under_all_titles = bool(block.titles) and line.cells.keys() >= block.titles.keys()
+        is_whole = line.cell(left) == "1" and is_under_all_titles
         return is_whole and (bool(series.states) or (begins_again and left != series.time))
 
     def _skip(self, line: Line, columns: Columns | None, is_last: bool) -> None:
@@ -152,13 +180,7 @@ class PageReader:
         if not any(count for *_, count in observed):
             self.account.skip_row(self.page, line)
         for start, end, count in observed:
-            if start == end:
-                self.sample.failures += [end] * count
-            elif count and end == math.inf:
-                self.sample.censored.append(start)
-                self.sample.censored_counts.append(count)
-            elif count:
-                self.sample.intervals[start, end] += count
+            self.sample.add(start, end, count)
         if len(self.sample.failures) > MOST_TIMES:
             raise self.page.refusal(line, Message("too_many_failures"))
 
@@ -206,8 +228,8 @@ class PageReader:
         if self._has_failed(line, series):
             is_exact = series.states and series.start is not None and not texts[1]
             return start, start if is_exact else end
-        if 0 < start < end < math.inf and not self.has_spread_suspension:
-            self.has_spread_suspension = True
+        if 0 < start < end < math.inf and not self.has_warned_of_suspension:
+            self.has_warned_of_suspension = True
             self.account.doubt(self.page.place(line), Message("suspended_at_end", end=end))
         return start if end == math.inf else end, math.inf
 
@@ -242,6 +264,6 @@ def _ends(line: Line, series: Series) -> Sequence[str]:
 
 
 def _is_sum(block: Block, column: int) -> bool:
-    """Of the last row."""
+    """The column's last cell is the sum of those above it."""
     *times, last = [number_of(words.bare_time(line.cell(column))) or 0 for line in block.lines]
     return len(times) > 2 and last > 0 and math.isclose(last, sum(times))

@@ -1,5 +1,6 @@
 """What a table's columns were found to hold."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from workbook_builder.text.messages import Message
@@ -29,8 +30,12 @@ class Series:
 class Columns:
     series: list[Series] = field(default_factory=list)
     meanings: dict[int, Message] = field(default_factory=dict)
+    """Of every column that is taken."""
     doubts: list[Message] = field(default_factory=list)
     units: list[int] = field(default_factory=list)
     """Columns that give each row's unit."""
     numbering: list[int] = field(default_factory=list)
     """Unused columns of figures. A word in one is the label of a total."""
+
+    def unused(self, columns: Iterable[int]) -> list[int]:
+        return [column for column in columns if column not in self.meanings]

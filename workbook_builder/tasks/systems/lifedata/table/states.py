@@ -28,27 +28,22 @@ class States:
         return self.codes.get(words.code_of(cell))
 
     def meaning(self) -> Message:
-        failed, suspended = (
-            [code or Message("empty_cell") for code, x in self.codes.items() if x is state][:4]
-            or "—"
-            for state in (True, False)
-        )
-        return Message("holds_status", failed=failed, suspended=suspended)
+        def examples(state: bool) -> list[str | Message] | str:
+            codes = [code for code, failed in self.codes.items() if failed is state]
+            return [code or Message("empty_cell") for code in codes[:4]] or "—"
+
+        return Message("holds_status", failed=examples(True), suspended=examples(False))
 
 
-def states_of(block: Block, column: int, kind: str, is_asked: bool, notes: str) -> States:
-    """`kind` is what the title asks: status, failed or censored. `is_asked`: the user said so."""
-    rows = [line for line in block.lines[:1] if not numbers_the_columns(line)] + block.lines[1:]
-    cells: dict[str, None] = {}
-    for line in rows:
-        if (code := words.code_of(line.cell(column))) not in cells and words.is_data(line):
-            cells[code] = None
+def states_of(block: Block, column: int, kind: str, is_named: bool, notes: str) -> States:
+    """`kind` is what the title asks: status, failed or censored. `is_named`: the user said so."""
+    cells = _codes_in(block, column)
     title, label, letter = block.title(column), block.label(column), column_name(column)
-    is_told = is_asked and kind != "status"
+    is_told = is_named and kind != "status"
     legend = {} if is_told else words.legend_in(title) or words.legend_in(notes)
-    figures, doubts = cells.keys() & {"0", "1", "2"}, list[Message]()
+    figures, doubts = set(cells) & {"0", "1", "2"}, list[Message]()
     if figures and not legend and not is_told:
-        is_unclear = kind == "status" and not is_asked and not _STATUS.search(title_words(title))
+        is_unclear = kind == "status" and not is_named and not _STATUS.search(title_words(title))
         if is_unclear or (kind == "censored" and _UNCLEAR_TITLE.search(title_words(title))):
             raise block.refusal(Message("which_code_fails", column=label, letter=letter))
         if figures == {"1", "2"} and title_words(title) == "status":
@@ -70,3 +65,13 @@ def states_of(block: Block, column: int, kind: str, is_asked: bool, notes: str) 
         if kind == "status":
             doubts.append(Message("empty_is_failure", column=label))
     return States(column, codes, doubts)
+
+
+def _codes_in(block: Block, column: int) -> list[str]:
+    """Each once, in the order of the rows."""
+    rows = [line for line in block.lines[:1] if not numbers_the_columns(line)] + block.lines[1:]
+    codes: dict[str, None] = {}
+    for line in rows:
+        if (code := words.code_of(line.cell(column))) not in codes and words.is_data(line):
+            codes[code] = None
+    return list(codes)

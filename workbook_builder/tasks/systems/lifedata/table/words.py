@@ -88,6 +88,12 @@ def field_of(cell: str) -> str | None:
 
 @lru_cache(maxsize=1024)
 def field_of_title(title: str) -> str | None:
+    """What a column holds, or None for a title that we do not know.
+
+    "time" and "count" get `failed_` or `censored_` before them if the title names a state. A bare
+    "failed" or "censored" may be times, counts or flags, and "n" a count or a running number.
+    The rest are "status", "share", "running_total", and OTHER for what is of no use here.
+    """
     text = title_words(_LEGEND.sub(" ", re.sub(r"\([^()]*=[^()]*\)|(?i:yes/no|да/нет)", "", title)))
     text = re.sub(r"\bno(?= of| failed| cens| susp)", "number", text)
     states = _states_in(text)
@@ -109,13 +115,9 @@ def field_of_title(title: str) -> str | None:
         return side.removesuffix("_")
     if _STATUS.search(text) or len(states) > 1:
         return "status"
-    return (
-        "n"
-        if re.fullmatch(r"n ?i?|number", text)
-        else "failed"
-        if text in ("event", "events")
-        else None
-    )
+    if re.fullmatch(r"n ?i?|number", text):
+        return "n"
+    return "failed" if text in ("event", "events") else None
 
 
 def unit_of(text: str) -> str:
@@ -149,6 +151,10 @@ def bare_time(cell: str) -> str:
 def is_number(cell: str) -> bool:
     may_be = cell[:1] in "0123456789+-−." or is_open(cell)
     return may_be and number_of(bare_time(cell)) is not None
+
+
+def is_date(cell: str) -> bool:
+    return bool(re.match(r"\d\d?[./]\d\d?[./]\d{2}(\d\d)?\b|\d{4}-\d\d-\d\d", cell))
 
 
 def is_interval(cell: str) -> bool:
@@ -202,6 +208,10 @@ def has_failed(cell: str) -> bool | None:
     return states.pop() if len(states) == 1 else None
 
 
+def is_state(cell: str) -> bool:
+    return has_failed(cell) is not None
+
+
 def _states_in(text: str) -> set[bool | None]:
     """Each word of failure or survival, turned round if it is denied. None if that is unclear."""
     text, states = _PREFIX.sub(r"\1 ", text), set[bool | None]()
@@ -211,8 +221,10 @@ def _states_in(text: str) -> set[bool | None]:
             rf"|{pattern.pattern} (?:нет$|(?:не|not) (?:{_AUXILIARY})\b)"
         )
         text, count = denied.subn(" ", text)
-        states |= {not state} if count else set()
-        states |= {state} if pattern.search(text) else set()
+        if count:
+            states.add(not state)
+        if pattern.search(text):
+            states.add(state)
     return {None} if states and re.search(rf"\b(?:{_DENIAL})\b", text) else states
 
 
