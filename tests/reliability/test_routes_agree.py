@@ -60,7 +60,7 @@ def test_a_steady_state_whose_start_is_too_improbable_for_a_float():
 
 @pytest.mark.parametrize(("n", "stiffness"), [(6, 1), (6, 1e5), (300, 1), (300, 1e5)])
 def test_transients_against_the_matrix_exponential(n, stiffness, monkeypatch):
-    monkeypatch.setattr(transient, "_WORK", 5e7)
+    monkeypatch.setattr(transient, "_MOST_OPERATIONS", 5e7)
     rates = sparse.diags(np.where(np.arange(n) % 5, 1.0, stiffness)) @ random_graph(n, seed=1)
     exits, start, times = 0.02 * (np.arange(n) % 2), np.eye(n)[0], [400, 0.3, 5]
     generator = markov.kolmogorov_matrix(rates.toarray()).T - np.diag(exits)

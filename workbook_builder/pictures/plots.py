@@ -65,8 +65,8 @@ class _Axis:
             powers = range(first, max(last, first + 1) + every, every)
             return cls([10.0**power for power in powers], True, start, end)
         low = 0 if 0 < low < high / 3 else low
-        span = high - low if high - low > 1e-9 * abs(high) else abs(high) or 1
-        step = tick_step(span)
+        is_flat = high - low <= 1e-9 * abs(high)
+        step = tick_step((abs(high) or 1) if is_flat else high - low)
         first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
         return cls([k * step for k in range(first, max(last, first + 1) + 1)], False, start, end)
 
@@ -95,7 +95,9 @@ class Plot:
             for pairs in self.series
         ]
         heights = [y for pairs in points for _, y in pairs if is_number(y)]
-        heights += [y for y in (*chart.y_range, 0 if bars else None) if y is not None]
+        heights += [y for y in chart.y_range if y is not None]
+        if bars:
+            heights.append(0)
         up = _Axis.over(heights, chart.log_y, _BOTTOM, _TOP)
         drawn = []
         for tick in up.ticks:

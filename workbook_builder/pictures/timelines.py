@@ -43,11 +43,12 @@ class Timelines:
             x, y = float(_LEFT), _PITCH * number - 3
             drawn.append(svg_label(_LEFT - 8, y + 4, str(number), 11, 'text-anchor="end"'))
             for span in line:
-                drawn.append(svg_line(x, y, x := x + span.length * scale, y))
-                cross = f'<path d="M{x - 4:.1f} {y - 4}l8 8m0 -8l-8 8" stroke="black"/>'
-                drawn.append(
-                    cross
-                    if span.failed
-                    else f'<circle cx="{x:.1f}" cy="{y}" r="3.5" fill="white" stroke="black"/>'
-                )
+                start, x = x, x + span.length * scale
+                drawn += [svg_line(start, y, x, y), _end_mark(x, y, span.failed)]
         return svg_document(_WIDTH, self.height - 4, drawn)
+
+
+def _end_mark(x: float, y: float, failed: bool) -> str:
+    if failed:
+        return f'<path d="M{x - 4:.1f} {y - 4}l8 8m0 -8l-8 8" stroke="black"/>'
+    return f'<circle cx="{x:.1f}" cy="{y}" r="3.5" fill="white" stroke="black"/>'

@@ -15,6 +15,7 @@ from workbook_builder.text.messages import Message
 SLACK = 1e-11
 """A limit or a target that is met to within rounding is met."""
 _SECONDS = 60
+_INFEASIBLE = 2  # a status of scipy's milp
 _SCALE = 1e6  # the solver's tolerances are absolute, so whatever matters is brought to this size
 
 
@@ -41,15 +42,10 @@ class Allocation:
 
     def as_hot(self) -> list[np.ndarray]:
         """For methods that take Q as qᵘ: of a cold option, the q of an equally good hot pair."""
-        return [
-            np.array(
-                [
-                    self.failing(i, o, 2) ** 0.5 if (i, o) in self.cold else x
-                    for o, x in enumerate(q)
-                ]
-            )
-            for i, q in enumerate(self.q)
-        ]
+        hot = [np.array(q) for q in self.q]
+        for i, option in self.cold:
+            hot[i][option] = self.failing(i, option, 2) ** 0.5
+        return hot
 
 
 @dataclass(frozen=True)
@@ -67,9 +63,8 @@ class Plan:
 
 def plan_of(problem: Allocation, options: np.ndarray, units: np.ndarray) -> Plan:
     uses = np.array([table[option] for table, option in zip(problem.uses, options)])
-    return Plan(
-        options, units, float(-np.log1p(-_failing(problem, options, units)).sum()), units @ uses
-    )
+    loss = float(-np.log1p(-_failing(problem, options, units)).sum())
+    return Plan(options, units, loss, units @ uses)
 
 
 def _failing(problem: Allocation, options: np.ndarray, units: np.ndarray) -> np.ndarray:
@@ -94,7 +89,8 @@ def optimum(problem: Allocation) -> Plan | None:
     best = None
     # The scale of the loss is known only once a good plan is, so search until it stops falling.
     while plan := search.least(search.loss, limits, most_loss):
-        best, scale, most_loss = plan, min(most_loss, search.loss.max()), plan.loss * (1 + SLACK)
+        scale = min(most_loss, search.loss.max())
+        best, most_loss = plan, plan.loss * (1 + SLACK)
         if plan.loss > scale / 100 or plan.loss == 0:
             break
     return best
@@ -112,34 +108,32 @@ class _Search:
         self.uses = np.array([u * problem.uses[i][o] for i, o, u in self.choices])
 
     def least(self, objective: np.ndarray, limits: np.ndarray, most_loss: float) -> Plan | None:
-        amounts, bounds = (
-            np.column_stack([self.uses, self.loss]),
-            np.append(limits * (1 + SLACK), most_loss),
-        )
-        open_ = np.flatnonzero((amounts <= bounds).all(axis=1))
-        if len(set(self.choices[open_, 0])) < len(self.problem.q):
+        amounts = np.column_stack([self.uses, self.loss])
+        bounds = np.append(limits * (1 + SLACK), most_loss)
+        possible = np.flatnonzero((amounts <= bounds).all(axis=1))
+        if len(set(self.choices[possible, 0])) < len(self.problem.q):
             return None
         one_each = sparse.csr_matrix(
-            (np.ones(len(open_)), (self.choices[open_, 0], np.arange(len(open_))))
+            (np.ones(len(possible)), (self.choices[possible, 0], np.arange(len(possible))))
         )
         rules = [optimize.LinearConstraint(one_each, 1, 1)]
-        for column, bound in zip(amounts[open_].T, bounds):
+        for column, bound in zip(amounts[possible].T, bounds):
             if 0 < bound < np.inf:
                 rules.append(optimize.LinearConstraint(column * (_SCALE / bound), ub=_SCALE))
-        costs = objective[open_] * (_SCALE / (objective[open_].max() or 1))
+        costs = objective[possible] * (_SCALE / (objective[possible].max() or 1))
         for _ in range(50):
             with _silence():
                 settings = {"mip_rel_gap": 0, "time_limit": _SECONDS}
                 found = optimize.milp(
                     costs, constraints=rules, integrality=1, bounds=(0, 1), options=settings
                 )
-            if found.status == 2:
+            if found.status == _INFEASIBLE:
                 return None
             if found.status:
                 break
             taken = found.x > 0.5
-            if (amounts[open_[taken]].sum(axis=0) <= bounds).all():
-                return plan_of(self.problem, *self.choices[open_[taken], 1:].T)
+            if (amounts[possible[taken]].sum(axis=0) <= bounds).all():
+                return plan_of(self.problem, *self.choices[possible[taken], 1:].T)
             rules.append(optimize.LinearConstraint(taken, ub=taken.sum() - 1))  # over by a hair
         raise ValueError(Message("no_optimum", seconds=_SECONDS))
 

@@ -67,7 +67,7 @@ class Expression:
         if self.operation == "negate":
             return "-" + inside(first, 9)
         if rank := _RANK.get(self.operation):
-            left = inside(first, rank + (self.operation == "^"))
+            left = inside(first, rank + 1 if self.operation == "^" else rank)
             return left + self.operation + inside(self.parts[1], rank + 1)
         return f"{self.operation.upper()}({','.join(inside(part, 0) for part in self.parts)})"
 
@@ -77,9 +77,11 @@ def parse(text: str) -> Expression:
     """Raises ValueError, with the cause, for anything but arithmetic."""
     if len(text) > LONGEST:
         raise ValueError(Message("long_expression", most=LONGEST))
+    # A comma between digits is a decimal one, unless a function of two arguments is there.
     source = text if re.search(r"\b(min|max)\b", text) else re.sub(r"(?<=\d),(?=\d)", ".", text)
+    source = " ".join(source.translate(_TYPOGRAPHY).split())
     # Python's parser would take `lambda` for a keyword, so it sees stand-ins for all words.
-    words = _WORD.findall(source := " ".join(source.translate(_TYPOGRAPHY).split()))
+    words = _WORD.findall(source)
     source = _WORD.sub(lambda word: f"w{words.index(word[0])}", source)
     try:
         if re.search(r"[^\w.+\-*/(), ]", source):

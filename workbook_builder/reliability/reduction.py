@@ -49,9 +49,9 @@ class Reduction:
         while (n := len(exits)) > _BLOCK and rates.nnz < min(n * n / 20, 3e6):
             rates = (sparse.triu(rates, 1) + sparse.tril(rates, -1)).tocsr()
             rows, columns = rates.nonzero()
-            cost = np.bincount(rows, minlength=n) * np.bincount(
-                columns, minlength=n
-            ) + chance.random(n)
+            # Folding a state makes an arrow for each way in and out. Chance breaks the ties.
+            ways_out, ways_in = np.bincount(rows, minlength=n), np.bincount(columns, minlength=n)
+            cost = ways_out * ways_in + chance.random(n)
             free = cost < np.median(cost) + 1
             free[np.where(cost[rows] > cost[columns], rows, columns)] = False
             folded, kept = np.flatnonzero(free), np.flatnonzero(~free)
@@ -72,11 +72,10 @@ class Reduction:
             k = n - (_BLOCK if n > _BLOCK else 1)
             leave, enter = rates[k:n, :k], rates[:k, k:n]
             out = leave.sum(axis=1) + exits[k:]
-            stay = (
-                1 / out[:, None]
-                if n - k == 1
-                else Reduction(rates[k:n, k:n], out).right(np.eye(n - k))
-            )
+            if n - k == 1:
+                stay = 1 / out[:, None]
+            else:
+                stay = Reduction(rates[k:n, k:n], out).right(np.eye(n - k))
             self._stages.append(_Stage(slice(k, n), slice(k), stay, leave, enter))
             onward = stay @ leave
             for top in range(0, k, 1024):

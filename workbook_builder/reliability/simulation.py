@@ -75,6 +75,10 @@ def _batch(
     chance: np.random.Generator,
     beyond: int,
 ) -> Histories:
+    """All the runs step together, each to its own next event, and drop out as they end.
+
+    `due` has the moment of each element's next event (rows) in each run that goes on (columns).
+    """
     result = Histories(np.full(runs, np.inf), np.ones(runs, bool), np.zeros(runs), np.zeros(runs))
     due = np.maximum([draw(law, chance, runs) for law in laws.values()], 0)
     works, up = np.ones(due.shape, bool), np.ones(runs, bool)
@@ -95,7 +99,8 @@ def _batch(
                 due[number, changed] += (
                     np.maximum(draw(law, chance, changed.size), 0) if law else np.inf
                 )
-        was_up, up, within = up, order_statistic(structure, dict(zip(laws, works))), moment <= time
+        was_up, up = up, order_statistic(structure, dict(zip(laws, works)))
+        within = moment <= time
         failing = was_up & ~up
         result.life[run[failing]] = np.minimum(result.life[run[failing]], moment[failing])
         result.failures[run] += failing & within
@@ -153,13 +158,12 @@ def rare_mean_interval(sample: np.ndarray, confidence: float, most: float) -> tu
         lower, upper = mean_interval(sample, confidence)
         return max(lower, 0), min(upper, most)
 
-    def farthest(offsets: np.ndarray, room: float) -> float:
+    def farthest(offsets: np.ndarray, leeway: float) -> float:
         """The most that the offsets' sum may be: its gains at their most, its losses at least."""
-        gains = np.append(offsets[offsets > 0], min(room, max(1, offsets.max())))
+        gains = np.append(offsets[offsets > 0], min(leeway, max(1, offsets.max())))
         losses = -offsets[offsets < 0]
-        return _gamma_bound(gains, (1 + confidence) / 2) - _gamma_bound(
-            losses, (1 - confidence) / 2
-        )
+        most_gained = _gamma_bound(gains, (1 + confidence) / 2)
+        return most_gained - _gamma_bound(losses, (1 - confidence) / 2)
 
     lower = usual - farthest(usual - sample, usual) / len(sample)
     upper = usual + farthest(sample - usual, most - usual) / len(sample)

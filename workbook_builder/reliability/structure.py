@@ -55,8 +55,10 @@ def parse(text: str) -> Structure:
     tokens = list(_TOKEN.finditer(text))[::-1]
 
     def take(*allowed: str) -> str:
-        token = tokens.pop() if tokens[1:] else tokens[0]
-        if (token[1] not in allowed) if allowed else not re.match(r"[^(),;]", token[1]):
+        """The next token: one of those allowed, or a name if none is given. The end is empty."""
+        token = tokens.pop() if len(tokens) > 1 else tokens[0]
+        is_expected = token[1] in allowed if allowed else re.match(r"[^(),;]", token[1])
+        if not is_expected:
             words = [repr(word) if word else Message("structure_end") for word in allowed]
             what = any_of(words or [Message("structure_name")])
             raise ValueError(Message("structure_expected", position=token.start(1) + 1, what=what))
@@ -156,7 +158,8 @@ class System:
         self._root = self._build(structure)
         used = {self._root}
         for node in range(self._root, _UP, -1):
-            used.update(self._nodes[node][1:] if node in used else ())
+            if node in used:
+                used.update(self._nodes[node][1:])
         self._used = sorted(used - {_DOWN, _UP})
 
     def _node(self, element: int, failed: int, works: int) -> int:
@@ -168,6 +171,7 @@ class System:
         return self._numbers[key]
 
     def _choose(self, test: int, if_down: int, if_up: int) -> int:
+        """The node that is `if_up` where `test` is up, and `if_down` elsewhere."""
         if test <= _UP or if_down == if_up:
             return if_up if test else if_down
         if (key := (test, if_down, if_up)) not in self._choices:
@@ -220,9 +224,9 @@ class System:
             )
 
         (p_down, q_down), (p_up, q_up) = given(_DOWN), given(_UP)
-        return dict(
-            zip(self.elements, np.where(p_up < q_down, p_up - p_down, q_down - q_up).tolist())
-        )
+        # Of the two equal differences, that of the smaller numbers keeps more digits.
+        importances = np.where(p_up < q_down, p_up - p_down, q_down - q_up)
+        return dict(zip(self.elements, importances.tolist()))
 
     def mean_life(self, laws: Mapping[str, Life]) -> float:
         """∫P dt by Gauss's rule, on panels that follow the laws. Infinite if it may never fail."""

@@ -10,7 +10,7 @@ from .reduction import Matrix
 
 LARGEST_SQUARED = 250
 """Up to this many states the transition matrix is squared, which suits any stiffness."""
-_JUMPS_A_STRIDE, _WORK = 400, 2e9
+_JUMPS_A_STRIDE, _MOST_OPERATIONS = 400, 2e9
 _MOST_DECAY, _MOST_LEGS = 200, 100
 """A large chain is scaled up again before it has shrunk by more than exp(−200)."""
 
@@ -27,9 +27,8 @@ def evolve(
     if len(exits) <= LARGEST_SQUARED:
         results = [_by_squaring(rates.toarray(), exits, start, t) for t in times]
     else:
-        by_time = dict(
-            zip(sorted(set(times)), _by_marching(rates, exits, start, sorted(set(times))))
-        )
+        in_order = sorted(set(times))
+        by_time = dict(zip(in_order, _by_marching(rates, exits, start, in_order)))
         results = [by_time[t] for t in times]
     p, spent = (np.array([result[k] for result in results]) for k in (0, 1))
     return p.reshape(len(times), *start.shape), spent.reshape(len(times), *start.shape)
@@ -38,9 +37,8 @@ def evolve(
 def _weights(mean: float) -> tuple[np.ndarray, np.ndarray]:
     """The chances of exactly k jumps, and of more than k."""
     k = np.arange(int(mean + 9 * math.sqrt(mean) + 14))
-    return np.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1)), special.gammainc(
-        k + 1, mean
-    )
+    exactly = np.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1))
+    return exactly, special.gammainc(k + 1, mean)
 
 
 def among_survivors(rates: Matrix, exits: np.ndarray, start: np.ndarray, t: float) -> np.ndarray:
@@ -53,7 +51,8 @@ def among_survivors(rates: Matrix, exits: np.ndarray, start: np.ndarray, t: floa
         step, _, halvings = _first_step(rates.toarray(), exits, t)
         step = step[:-1, :-1]
         for _ in range(halvings):
-            step = (scaled := step / step.max()) @ scaled
+            scaled = step / step.max()
+            step = scaled @ scaled
         return start @ step / (start @ step).sum()
     p, leg = start, _MOST_DECAY / exits.max()
     for _ in range(_MOST_LEGS):
@@ -99,7 +98,7 @@ def _by_marching(
     clock = 1.05 * outflow.max() or 1.0
     flow = (rates - sparse.diags(outflow)).T.tocsr()
     jump = (rates + sparse.diags(clock - outflow)).T.tocsr() / clock
-    strides = _WORK / (jump.nnz + 4 * len(p) + 10_000) / _JUMPS_A_STRIDE
+    strides = _MOST_OPERATIONS / (jump.nnz + 4 * len(p) + 10_000) / _JUMPS_A_STRIDE
     now, spent, settled, results = 0.0, np.zeros(len(p)), False, []
     for t in times:
         while now < t and not settled and strides > 0:
@@ -110,7 +109,8 @@ def _by_marching(
             p[p < 1e-250] = 0  # subnormal numbers are slow
             shape = before * (p.sum() / before.sum()) if before.any() else p
             settled = span < t - now and np.allclose(p, shape, rtol=1e-11, atol=1e-40 * p.sum())
-            now, strides = t if span == t - now else now + span, strides - 1
+            now = t if span == t - now else now + span
+            strides -= 1
         if now < t and settled:
             decay = (p @ exits / p.sum() if p.any() else 0) * (t - now)
             p, spent = p * math.exp(-decay), spent + p * (t - now) * special.exprel(-decay)
