@@ -26,7 +26,7 @@ def disagreements(
     for i, (line, right) in enumerate(zip(cells, reference, strict=True)):
         for j, (cell, value) in enumerate(zip(line, right, strict=True)):
             if is_number(value) and is_number(cell):
-                floor = 1e-14 * scale * (value == 0 or not quantity.probability)
+                floor = 0 if quantity.probability and value != 0 else 1e-14 * scale
                 same = abs(cell - value) <= max(tolerance * abs(value), floor, quantity.noise)
             else:
                 same = cell == ("—" if value is None else value)
@@ -39,18 +39,24 @@ def with_caveats(model: Model, reference: Mapping[str, Any]) -> Model:
     cells, faults = work_out(model), []
     for quantity in model.results():
         right = model.grid(quantity, reference[quantity.name])
-        for i, j in disagreements(quantity, cells[quantity.name], right, SIX_DIGITS):
-            place = f" ({i + 1})" * ((quantity.rows or 1) > 1) + f" [{j + 1}]" * bool(
-                quantity.heads
-            )
+        first_wrong = next(disagreements(quantity, cells[quantity.name], right, SIX_DIGITS), None)
+        if first_wrong:
+            i, j = first_wrong
             value = right[i][j]
             text = show(value, lang=model.say.lang) if is_number(value) else "—"
-            faults.append(f"{model.caption(quantity)}{place} = {text}")
-            break
+            faults.append(f"{_cell_caption(model, quantity, i, j)} = {text}")
     if not faults:
         return model
-    listed = "; ".join(faults[:_MOST_LISTED]) + "; …" * (len(faults) > _MOST_LISTED)
+    listed = "; ".join(faults[:_MOST_LISTED])
+    if len(faults) > _MOST_LISTED:
+        listed += "; …"
     # It goes at the end of a sheet, where it moves no cell.
     remark = Remark(model.say("caveat", values=listed))
     first, *rest = model.sheets
     return Model(model.name, model.say, [replace(first, blocks=[*first.blocks, remark]), *rest])
+
+
+def _cell_caption(model: Model, quantity: Quantity, i: int, j: int) -> str:
+    row = f" ({i + 1})" if quantity.shape[0] > 1 else ""
+    column = f" [{j + 1}]" if quantity.heads else ""
+    return model.caption(quantity) + row + column

@@ -40,9 +40,10 @@ class Inputs(BaseModel):
     def _known_keys(cls, table: object) -> object:
         """A misspelt key would also show as a missing one, and the misspelling is the cause."""
         if isinstance(table, Mapping) and cls.model_config["extra"] == "forbid":
-            for key in (str(key) for key in table if key not in cls.model_fields):
-                hint = suggestion(key, cls.model_fields)
-                raise KeyedError(key, Message("unknown_key", hint=hint))
+            for key in table:
+                if key not in cls.model_fields:
+                    hint = suggestion(str(key), cls.model_fields)
+                    raise KeyedError(str(key), Message("unknown_key", hint=hint))
         return table
 
     @classmethod

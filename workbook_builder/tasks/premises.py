@@ -23,7 +23,7 @@ from workbook_builder.text.notation import literal, plain, visible
 from .inputs import Limit, limits_of
 
 _AT_ONCE = 45  # quantities in one formula, which keeps it within Excel's limits
-_LONGEST = 2000
+_LONGEST = 2000  # characters in premises that are joined into one
 
 
 def unchanged(reference: str, values: Sequence[float]) -> str:
@@ -42,11 +42,8 @@ def with_premises(model: Model) -> Model:
     def failed(names: set[str]) -> str:
         """A formula: a premise of one of those quantities has failed."""
         rows = [k for k, spoils in enumerate(spoilt) if spoils & calculated & names]
-        return (
-            f"OR({','.join(f'{{premise_holds[{k}]}}={{@premise_no}}' for k in rows)})"
-            if rows
-            else ""
-        )
+        tests = [f"{{premise_holds[{k}]}}={{@premise_no}}" for k in rows]
+        return f"OR({','.join(tests)})" if tests else ""
 
     def guarded(sheet: Sheet) -> Sheet:
         blocks = [_voided(block, failed) for block in sheet.blocks]
@@ -144,11 +141,7 @@ def _within_limits(model: Model, givens: list[Quantity]) -> Iterator[Premise]:
 
 def _same_headings(model: Model) -> Iterator[Premise]:
     """What stands beside givens, such as the ends of an arrow, shaped the formulas."""
-    tables = (block.columns for block in model.blocks() if isinstance(block, Table))
-    beside = (
-        x for columns in tables if any(q.role is Role.GIVEN for q in columns) for x in columns
-    )
-    for label in (x for x in beside if x.role is Role.LABEL and x.value is not None):
+    for label in _labels_beside_givens(model):
         for top in range(0, len(label.value), _AT_ONCE // 3):
             values = label.value[top : top + _AT_ONCE // 3]
             cells = f"{{{label.name}[{top}:{top + len(values)}]}}"
@@ -156,6 +149,12 @@ def _same_headings(model: Model) -> Iterator[Premise]:
             forms = [values, list(map(visible, values))] if label.notation else [values]
             differs = "*".join(f"({cells}<>{{{';'.join(map(_constant, x))}}})" for x in forms)
             yield Premise(f"SUMPRODUCT(1*{differs})=0", model.say("premise_headings"))
+
+
+def _labels_beside_givens(model: Model) -> Iterator[Quantity]:
+    for block in model.blocks():
+        if isinstance(block, Table) and any(q.role is Role.GIVEN for q in block.columns):
+            yield from (q for q in block.columns if q.role is Role.LABEL and q.value is not None)
 
 
 def _constant(value: str | float) -> str:

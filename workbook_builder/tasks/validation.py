@@ -57,17 +57,18 @@ def _keys(raw: Any, location: Sequence[str | int]) -> list[str | int]:
     """Pydantic's path to an error, less the names that it gives to the members of a union."""
     keys = []
     for key in location:
-        if (
-            isinstance(raw, Mapping)
-            and (key in raw or key != raw.get("kind"))
-            and "[" not in str(key)
-        ):
+        if isinstance(raw, Mapping) and not _is_member_name(key, raw):
             keys.append(key)
             raw = raw.get(key)
         elif isinstance(raw, list | tuple) and isinstance(key, int):
             keys.append(key)
             raw = raw[key] if key < len(raw) else None
     return keys
+
+
+def _is_member_name(key: str | int, table: Mapping[Any, Any]) -> bool:
+    """A member of a union goes by the table's `kind`, or by a tag such as `[law]`."""
+    return (key not in table and key == table.get("kind")) or "[" in str(key)
 
 
 def _cause(error: Mapping[str, Any]) -> Phrase:

@@ -98,10 +98,9 @@ def test_chain_example_has_three_different_mean_times():
 
 def test_chain_of_one_element():
     t, total = np.array([0.5, 20, 700]), LAM + MU
-    values = values_of("chain", transitions=[["up", "out", LAM], ["out", "up", MU]], down=["out"],
-                       times=list(t),
-                       mission=30, rewards={"up": 5},
-                       transition_rewards=[["up", "out", -100]])  # fmt: skip
+    graph = {"transitions": [["up", "out", LAM], ["out", "up", MU]], "down": ["out"]}
+    rewards = {"rewards": {"up": 5}, "transition_rewards": [["up", "out", -100]]}
+    values = values_of("chain", **graph, **rewards, times=list(t), mission=30)
     failures = MU * LAM * t / total + LAM**2 / total**2 * -np.expm1(-total * t)
     available = MU / total + LAM / total * np.exp(-total * t)
     assert [values["mttf"], values["uptime_exact"], *values["time_per_failure_t"]] == approx(
@@ -296,9 +295,8 @@ def test_simulation_against_the_exact_block_diagram():
 
 def test_simulation_with_repair_against_the_chain():
     unit = {"law": "exponential", "rate": 0.02, "repair": {"law": "exponential", "rate": 0.1}}
-    values = values_of("simulation", structure="parallel(a, b)", elements={"a": unit, "b": unit},
-                       time=100,
-                       runs=40_000, confidence=0.999)  # fmt: skip
+    diagram = {"structure": "parallel(a, b)", "elements": {"a": unit, "b": unit}}
+    values = values_of("simulation", **diagram, time=100, runs=40_000, confidence=0.999)
     moves = [[2, 1, 0.04], [1, 2, 0.1], [1, 0, 0.02], [0, 1, 0.2]]
     chain = values_of("chain", transitions=moves, down=[0], times=[100])
     exact = {name: chain[f"{name}_t"][0] for name in ("reliability", "availability", "failures")}

@@ -36,6 +36,12 @@ def rate(text):
             PAIR | {"parameters": {"lam": 0.1, "mission": 5}},
             "parameters.mission: move this key",
         ),
+        (
+            "chain",
+            PAIR | {"transitions": [["a", "b", 1], ["b", "b", 1]]},
+            r"transitions\[2\]: .*itself",
+        ),
+        ("blocks", {"structure": "a", "elements": {"a": 0.9, "b": 0.5}}, "b: it is not in the"),
         ("chain", rate("2*lamb"), r"transitions\[1\]: .* unknown name lamb"),
         ("chain", rate("-lam"), r"transitions\[1\]: the rate is -0.1, but must not be negative"),
         ("chain", rate("__import__('os')"), r"transitions\[1\]: .* is not arithmetic"),

@@ -163,7 +163,9 @@ def _plan(k: int, r: int, say: Wording) -> Sheet:
     shape, scale = f"{{mle_shape[{k}]}}", f"{{mle_scale[{k}]}}"
 
     def total(term: str) -> str:
-        survivors = f"+{{units}}-{r}" * term.endswith(")")  # their u is 1, so only u^b counts
+        # A survivor's u is 1. It adds 1 to the sum of u^b, and nothing to those with ln u.
+        has_log = not term.endswith(")")
+        survivors = "" if has_log else f"+{{units}}-{r}"
         return "SUMPRODUCT(" + term.replace("#", f"({ln}-{{ln_{k}[-1]}})") + ")" + survivors
 
     return Sheet(say("tab_plan", r=r), say("title_plan", r=r), [

@@ -79,28 +79,26 @@ class Squaring:
         earlier = sum(self.squarings(other) + 1 for other in range(k))
         return (earlier + (self.squarings(k) if level is None else level)) * (len(self.heads) + 1)
 
+    def levels(self, count: int) -> list[tuple[int, int]]:
+        """The time and the level of each matrix on the sheet, for so many of the times."""
+        return [(k, level) for k in range(count) for level in range(self.squarings(k) + 1)]
+
     def p(self, k: int, state: int, level: int | None = None) -> str:
-        return (
-            "1+" * (state == self.start)
-            + f"{{{self.name}[{self.top(k, level) + self.start},{state}]}}"
-        )
+        change = f"{{{self.name}[{self.top(k, level) + self.start},{state}]}}"
+        return f"1+{change}" if state == self.start else change
 
     def change(self, k: int, origin: int | None = None, level: int | None = None) -> str:
         """The row of p(t) − p(0), from the start or from another state."""
-        return (
-            f"{{{self.name}[{self.top(k, level) + (self.start if origin is None else origin)},:]}}"
-        )
+        row = self.top(k, level) + (self.start if origin is None else origin)
+        return f"{{{self.name}[{row},:]}}"
 
     def spent(self, k: int, state: int | str = ":", level: int | None = None) -> str:
         return f"{{{self.name}[{self.top(k, level) + len(self.heads)},{state}]}}"
 
     def sheet(self, say: Wording) -> Sheet:
         name, n = self.name, len(self.heads)
-        levels = [
-            (k, level) for k in range(len(self.times)) for level in range(self.squarings(k) + 1)
-        ]
+        levels = self.levels(len(self.times))
         rates = f"{{{name}_rates[:{n},:]}}"
-
         steps = ",".join(f"{{{name}_time[{self.top(k, 0)}]}}" for k in range(len(self.times)))
 
         def reached(row: int, _: int) -> str:

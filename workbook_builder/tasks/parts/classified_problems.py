@@ -39,13 +39,13 @@ class Classified(Problem):
 
     def _classes(self) -> dict[str, list[str]]:
         properties = list(self.indicators().values())
+        source = "is_experimental" if self.source == "test" else "is_operational"
         return {
             "property": [f"is_{name}" for name in properties],
             "complexity": [
                 "is_complex" if p == "availability" else "is_single" for p in properties
             ],
-            "source": ["is_experimental" if self.source == "test" else "is_operational"]
-            * len(properties),
+            "source": [source] * len(properties),
             "extent": [f"of_{self.extent}"] * len(properties),
         }
 

@@ -113,16 +113,13 @@ class LawInputs(Inputs):
 
     def givens(self, prefix: str, owner: str, say: Wording) -> list[Quantity]:
         start = f"{literal(owner)}: {say(f'law_{self.law}')}"
-        return [
-            given(
-                f"{prefix}_{name}",
-                value,
-                wording={"label": f"{start}, {term.label}", "symbol": term.symbol},
-                kind=LawInputs.kind_of(name),
-            )
-            for name, value in self.parameters().items()
-            for term in [say.term(f"parameter_{name}")]
-        ]
+        givens = []
+        for name, value in self.parameters().items():
+            term = say.term(f"parameter_{name}")
+            wording = {"label": f"{start}, {term.label}", "symbol": term.symbol}
+            kind = LawInputs.kind_of(name)
+            givens.append(given(f"{prefix}_{name}", value, wording=wording, kind=kind))
+        return givens
 
     def premises(self, prefix: str, is_duration: bool = True) -> list[Premise]:
         """What the givens' own limits leave out."""
@@ -163,11 +160,13 @@ class Diagrammed(Inputs):
 
     def require_elements(self, elements: Collection[str]) -> None:
         used = dict.fromkeys(structure.leaves(self.gate()))
-        for name in [name for name in used if name not in elements]:
-            cause = Message("unknown_element", name=name, hint=suggestion(name, elements))
-            raise KeyedError("paths" if self.paths else "structure", cause)
-        for name in [name for name in elements if name not in used]:
-            raise KeyedError(f"elements.{name}", Message("element_unused"))
+        for name in used:
+            if name not in elements:
+                cause = Message("unknown_element", name=name, hint=suggestion(name, elements))
+                raise KeyedError("paths" if self.paths else "structure", cause)
+        for name in elements:
+            if name not in used:
+                raise KeyedError(f"elements.{name}", Message("element_unused"))
 
 
 def picture(gate: Structure, say: Wording) -> Diagram:
@@ -177,11 +176,9 @@ def picture(gate: Structure, say: Wording) -> Diagram:
         parts, k = [part(each) for each in inner.parts], inner.needed
         if inner.cold:
             return Parallel(*parts, gate=say("standby_gate"))
-        return (
-            Series(*parts)
-            if k == len(parts)
-            else Parallel(*parts, gate=f"{k}/{len(parts)}" * (k > 1))
-        )
+        if k == len(parts):
+            return Series(*parts)
+        return Parallel(*parts, gate=f"{k}/{len(parts)}" if k > 1 else "")
 
     return Diagram(part(gate))
 
@@ -191,9 +188,8 @@ def given_that(gate: Structure, name: str, works: bool) -> Structure | bool:
     if isinstance(gate, str):
         return works if gate == name else gate
     parts = [given_that(part, name, works) for part in gate.parts]
-    return _gate(
-        gate.needed - parts.count(True), [part for part in parts if not isinstance(part, bool)]
-    )
+    unknown = [part for part in parts if not isinstance(part, bool)]
+    return _gate(gate.needed - parts.count(True), unknown)
 
 
 def _gate(needed: int, parts: list[Structure]) -> Structure | bool:
@@ -211,12 +207,13 @@ def chance_formula(gate: Structure | bool, p: Mapping[str, str]) -> str:
         text = chance_formula(part, p)
         return f"({text})" if isinstance(part, Gate) else text
 
-    count = max(Counter(n for part in gate.parts for n in set(structure.leaves(part))).values())
-    if count == 1 and gate.needed == len(gate.parts):
+    parts_with = Counter(name for part in gate.parts for name in set(structure.leaves(part)))
+    are_independent = max(parts_with.values()) == 1
+    if are_independent and gate.needed == len(gate.parts):
         text = "*".join(map(factor, gate.parts))
-    elif count == 1 and gate.needed == 1:
+    elif are_independent and gate.needed == 1:
         text = "1-" + "*".join(f"(1-{factor(part)})" for part in gate.parts)
-    elif count == 1:
+    elif are_independent:
         pivot, rest = factor(gate.parts[0]), list(gate.parts[1:])
         works, failed = (factor(_gate(gate.needed - k, rest)) for k in (1, 0))
         text = f"{pivot}*{works}+(1-{pivot})*{failed}"

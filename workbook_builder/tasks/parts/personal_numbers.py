@@ -29,7 +29,7 @@ def book_variant(task: str, variant: Variant) -> dict[str, Any]:
 def last_place(value: float) -> float:
     """The place of a number's last digit, or of its second if it has only one: 2000 gives 100."""
     _, digits, exponent = Decimal(f"{value:.12g}").normalize().as_tuple()
-    return 10.0 ** (int(exponent) - (len(digits) == 1))
+    return 10.0 ** (int(exponent) - 1 if len(digits) == 1 else int(exponent))
 
 
 class Near:

@@ -60,9 +60,8 @@ class Bank(Inputs):
         return self
 
     def chosen(self) -> list[tuple[int, Problem]]:
-        return [
-            (n, problem) for n, problem in enumerate(self.problems, 1) if n in (self.only or [n])
-        ]
+        numbered = enumerate(self.problems, 1)
+        return [(n, problem) for n, problem in numbered if not self.only or n in self.only]
 
 
 def problem_blocks(bank: Bank, say: Wording) -> list[Block]:

@@ -30,6 +30,7 @@ from workbook_builder.tasks.task import Reference
 from workbook_builder.text.messages import Message
 
 Indicator = Literal["r1", "q1", "r2", "q2", "density", "rate"]
+_CHANCES = ("r1", "q1", "r2", "q2")
 _FORMULAS = {
     "r1": "1-{failed}/{units}",
     "q1": "{failed}/{units}",
@@ -53,7 +54,7 @@ class Counts(Classified):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        possible = get_args(Indicator)[: 6 if self.t2 else 2]
+        possible = get_args(Indicator) if self.t2 else ("r1", "q1")
         self.ask = [name for name in get_args(Indicator) if name in (self.ask or possible)]
         if (self.t2 is None) != (self.more is None) or not set(self.ask) <= set(possible):
             raise KeyedError("t2", Message("t2_with_more"))
@@ -70,7 +71,7 @@ class Counts(Classified):
             self.asked(say, "two_counts" if self.t2 else "one_count"),
             Values([given(name, getattr(self, name)) for name in data]),
             *map(Premise, order if self.t2 else ["{failed}<{units}"]),
-            Values([answer(name, _FORMULAS[name], digits=SMALL, probability=name[1].isdigit())
+            Values([answer(name, _FORMULAS[name], digits=SMALL, probability=name in _CHANCES)
                     for name in self.ask]),
         ]  # fmt: skip
 
@@ -78,9 +79,8 @@ class Counts(Classified):
         alive = pd.Series([self.units - self.failed, self.units - self.failed - (self.more or 0)])
         r, span = alive / self.units, (self.t2 or 2 * self.t1) - self.t1
         density = (r[0] - r[1]) / span
-        values = dict(
-            zip(get_args(Indicator), (r[0], 1 - r[0], r[1], 1 - r[1], density, density / r[1]))
-        )
+        values = {"r1": r[0], "q1": 1 - r[0], "r2": r[1], "q2": 1 - r[1]}
+        values |= {"density": density, "rate": density / r[1]}
         return {name: values[name] for name in self.ask}
 
     def indicators(self) -> dict[str, str]:

@@ -30,12 +30,13 @@ from workbook_builder.sheets import (
     scratch,
     working,
 )
+from workbook_builder.sheets.quantity import Rule
 from workbook_builder.tasks.inputs import Fraction, Inputs, KeyedError, Size, sized
 from workbook_builder.tasks.parts import law_cells
 from workbook_builder.tasks.parts.personal_numbers import book, first_valid
 from workbook_builder.tasks.parts.problem_bank import remark, review_questions
 from workbook_builder.tasks.parts.weibull_blocks import SHAPE_TOLERANCE, gamma1, shape_by_moments
-from workbook_builder.tasks.task import Reference, Task, Variant
+from workbook_builder.tasks.task import Task, Variant
 from workbook_builder.text.messages import Message
 
 WEIBULL_ABOVE = 0.5
@@ -137,15 +138,18 @@ def _law(k: int, inputs: FitInputs, say: Wording) -> list[Block]:
     def expected(i: int, _: int) -> str:
         return "{size}*(" + ("1" if i == 0 else "{beyond[i-1]}") + "-{beyond})"
 
-    def pooled(column: str) -> Any:
+    def beyond(i: int, _: int) -> str | float:
+        return fitted("survives", "({left}+{width})") if i < k - 1 else 0
+
+    def pooled(column: str) -> Rule:
         carried = f"+IF({{closed[i+1]}}=1,0,{{pooled_{column}[i+1]}})"
-        return lambda i, _: f"{{{column}}}" + carried * (i < k - 1)
+        return lambda i, _: f"{{{column}}}" + (carried if i < k - 1 else "")
 
     least = pearson.LEAST_EXPECTED
     closed = f"IF(AND({{pooled_expected}}>={least},SUM({{expected[:i]}})>={least}),1,0)"
     term = "IF({closed}=1,({pooled_counts}-{pooled_expected})^2/{pooled_expected},0)"
     verdict = "IF({chi_square}<={critical},{@accepted},{@rejected})"
-    weight = float(reference(inputs)["law"] == "weibull")
+    weibull_points = 1.0 if reference(inputs)["law"] == "weibull" else 0.0
     return [
         Heading(say("step_law")),
         Statement(say("ask_law")),
@@ -160,16 +164,16 @@ def _law(k: int, inputs: FitInputs, say: Wording) -> list[Block]:
         Text(say("how_shape")),
         shape_by_moments("{cv}"),
         Values([
-            answer("shape", "{cv_shape[-1]}", weight, digits=4, typed=True, final=True,
+            answer("shape", "{cv_shape[-1]}", weibull_points, digits=4, typed=True, final=True,
                    tolerance=SHAPE_TOLERANCE),
-            answer("scale", "{mean}/" + gamma1("{shape}"), weight, digits=LARGE, final=True),
+            answer("scale", "{mean}/" + gamma1("{shape}"), weibull_points, digits=LARGE,
+                   final=True),
         ]),
         Heading(say("step_test")),
         Statement(say("ask_test")),
         Table(k, [
             numbering("test_i"),
-            scratch("beyond", lambda i,
-                    _: fitted("survives", "({left}+{width})") if i < k - 1 else 0, digits=4),
+            scratch("beyond", beyond, digits=4),
             answer("expected", expected, digits=3),
             scratch("pooled_expected", pooled("expected"), digits=3),
             scratch("pooled_counts", pooled("counts")),
@@ -253,9 +257,11 @@ def reference(inputs: FitInputs) -> dict[str, Any]:
     }
 
 
-def draw(variant: Variant, course: Mapping[str, Any]) -> Reference:
-    if "objects" in course or not variant.personal:
-        return {} if "objects" in course else book("fit")
+def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
+    if "objects" in course:
+        return {}
+    if not variant.personal:
+        return book("fit")
     stream = variant.stream("fit")
 
     def attempt() -> Mapping[str, Any] | None:

@@ -83,10 +83,11 @@ class Mode(Inputs):
         return BANDS[get_args(Consequence).index(self.consequence)]
 
     def b3(self) -> tuple[int, int]:
-        chance = self.detection_chance
-        return BANDS[
-            (chance <= DETECTION_EDGES[0]) + sum(chance < edge for edge in DETECTION_EDGES[1:])
-        ]
+        """A chance on an edge is in the better band, except that the best begins above 0.95."""
+        chance, (top, *lower) = self.detection_chance, DETECTION_EDGES
+        if chance > top:
+            return BANDS[0]
+        return BANDS[1 + sum(chance < edge for edge in lower)]
 
 
 class FmecaInputs(Inputs):

@@ -83,12 +83,10 @@ class Schemes(Problem):
                 scratch("chances", "EXP(-{rates}*{time})", term="chance_from_rate", digits=6),
             ]
         else:
-            rates = (
-                [scratch("rates", "-LN({chances})/{time}", term="rate_from_chance", digits=SMALL)]
-                if self.lives
-                else []
-            )
-            columns = [given("chances", self.chances), *rates]
+            columns = [given("chances", self.chances)]
+            if self.lives:
+                rate = "-LN({chances})/{time}"
+                columns.append(scratch("rates", rate, term="rate_from_chance", digits=SMALL))
         return [
             Statement(say("with_lives" if self.lives else f"with_{columns[0].name}")),
             *(Figure(say(f"scheme_{name}"), Diagram(d)) for name, d in zip(SCHEMES, diagrams)),
@@ -208,8 +206,7 @@ class Pair(Problem):
                 given("reserve", self.reserve),
                 answer("hot", "1-(1-{main})*(1-{reserve})", digits=6, probability=True),
                 answer("cold", f"IF({{main}}={{reserve}},{{main}}*(1-LN({{main}})),{unlike})",
-                       digits=6,
-                       probability=True),
+                       digits=6, probability=True),
             ]),
         ]  # fmt: skip
 

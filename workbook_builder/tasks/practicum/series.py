@@ -83,9 +83,9 @@ class Chances(Problem):
     def reference(self) -> Reference:
         exposure = -np.log(self.chances).sum()
         values = _short_reference(math.exp(-exposure), (1 - np.array(self.chances)).sum())
-        return values | (
-            {"rate": exposure / self.time, "mean_life": self.time / exposure} if self.time else {}
-        )
+        if self.time:
+            values |= {"rate": exposure / self.time, "mean_life": self.time / exposure}
+        return values
 
     def varied(self, near: Near) -> Mapping[str, Any]:
         return {"chances": near.chance(self.chances), "time": near(self.time and int(self.time))}
@@ -132,8 +132,9 @@ class Rates(Problem):
         return [
             Statement(say("with_rates")),
             Values([
-                *(given(name, getattr(self, name)) for name in ("elements", "element_rate",
-                                                                "time")),
+                given("elements", self.elements),
+                given("element_rate", self.element_rate),
+                given("time", self.time),
                 answer("rate", "{elements}*{element_rate}", term="rate_of_equal", digits=SMALL),
                 answer("reliability", "EXP(-{rate}*{time})", term="exponential_p", digits=SMALL,
                        probability=True),

@@ -171,8 +171,9 @@ class NoFailure(Problem):
         return [
             Statement(say("ask_no_failure")),
             Values([
-                *(given(name, getattr(self, name)) for name in ("producer_risk", "mtbf_good",
-                                                                "unit_time")),
+                given("producer_risk", self.producer_risk),
+                given("mtbf_good", self.mtbf_good),
+                given("unit_time", self.unit_time),
                 working("bound", "-{mtbf_good}*LN(1-{producer_risk})/{unit_time}", digits=2),
                 answer("units", "INT({bound})", exact=True, typed=True),
                 answer("total_time", "{units}*{unit_time}", term="all_units_time"),

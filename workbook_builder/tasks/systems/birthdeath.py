@@ -24,6 +24,7 @@ from workbook_builder.sheets import (
     Heading,
     Node,
     Premise,
+    Quantity,
     Sheet,
     Statement,
     Table,
@@ -91,22 +92,25 @@ class BirthDeathInputs(Inputs):
             self.shutdown = True
         if self.times is None:
             unit = 1 / (self.repair_rates or [self.repair_rate or 1])[0]
-            self.times = [float(f"{k * unit:.2g}") for k in (0.5, 2, 10)] * (
-                self.last() < LARGEST_SQUARED
-            )
+            usual = [float(f"{k * unit:.2g}") for k in (0.5, 2, 10)]
+            self.times = usual if self.last() < LARGEST_SQUARED else []
         return self
 
     def last(self) -> int:
+        """The last state: the most elements that can be failed at once."""
         return self.threshold if self.shutdown else self.elements
+
+    def is_failure_final(self) -> bool:
+        return self.restart_rate == 0
 
     def rates(self) -> tuple[np.ndarray, np.ndarray]:
         """λ₀, λ₁ … and μ₁, μ₂ …, as far as the last state."""
-        n, k = self.elements, np.arange(self.last())
-        failing = np.full(len(k), n) if self.load_sharing else np.minimum(n - k, self.loaded or n)
-        up = np.array(self.failure_rates or failing * self.failure_rate)[: len(k)]
-        back = np.array(self.repair_rates or np.minimum(k + 1, self.crews or n) * self.repair_rate)[
-            : len(k)
-        ]
+        n, last = self.elements, self.last()
+        k = np.arange(last)
+        failing = np.full(last, n) if self.load_sharing else np.minimum(n - k, self.loaded or n)
+        repairing = np.minimum(k + 1, self.crews or n)
+        up = np.array(self.failure_rates or failing * self.failure_rate)[:last]
+        back = np.array(self.repair_rates or repairing * self.repair_rate)[:last]
         return up, back if self.restart_rate is None else np.append(back[:-1], self.restart_rate)
 
 
@@ -123,28 +127,20 @@ def describe(inputs: BirthDeathInputs, say: Wording, exam: bool) -> list[Sheet]:
         times=[(f"{{times[{k}]}}", t) for k, t in enumerate(times)],
         fastest=sum(rates.max() for rates in inputs.rates()),
     )
-    final = inputs.restart_rate == 0
-    blocks = [*_model(inputs, say), *_means(inputs, heads, say)]
-    blocks += [] if final else _steady(inputs, heads, say)
+    blocks = [*_model(inputs, heads, say), *_means(inputs, heads, say)]
+    sentences = [say.live("on_mttf")]
+    if not inputs.is_failure_final():
+        blocks += _steady(inputs, heads, say)
+        sentences.append(say.live("on_uptime"))
     if times:
-        lines = [Curve(f"P_({k})", "times", f"p_t[:,{k}]") for k in range(1, min(last + 1, 7))]
-        blocks += [
-            Heading(say("step_time")),
-            Statement(say("ask_time")),
-            Table(len(times), [given("times", times, term="time"),
-                               working("p_t", squaring.p, heads=heads, digits=SMALL,
-                                       probability=True)]),
-            Chart(say.term("p_t").label, say("time_axis"), "P", lines, log_y=True),
-        ]  # fmt: skip
-    sentences = [say.live("on_mttf")] + ([] if final else [say.live("on_uptime")])
-    sheets = [
-        Sheet(say("tab"), say("title"), [*blocks, Conclusions(say("conclusions"), *sentences)])
-    ]
-    return sheets + ([squaring.sheet(say)] if times else [])
+        blocks += _in_time(times, squaring, say)
+    blocks.append(Conclusions(say("conclusions"), *sentences))
+    first = Sheet(say("tab"), say("title"), blocks)
+    return [first, squaring.sheet(say)] if times else [first]
 
 
-def _model(inputs: BirthDeathInputs, say: Wording) -> list[Block]:
-    last, s = inputs.last(), inputs.threshold
+def _model(inputs: BirthDeathInputs, heads: list[str], say: Wording) -> list[Block]:
+    last, s, is_final = inputs.last(), inputs.threshold, inputs.is_failure_final()
     by_rule = {"failure": not inputs.failure_rates, "repair": not inputs.repair_rates}
     shown = {
         "failure_rate": by_rule["failure"],
@@ -154,9 +150,11 @@ def _model(inputs: BirthDeathInputs, say: Wording) -> list[Block]:
         "restart_rate": inputs.restart_rate is not None,
     }
     rules = [f"has_{name}" for name in ("loaded", "crews", "restart_rate") if shown[name]]
-    rules += ["has_sharing"] * (inputs.load_sharing and by_rule["failure"])
-    rules += ["has_own_crews"] * (by_rule["repair"] and not inputs.crews)
-    rules += ["has_shutdown" if inputs.shutdown else "has_no_shutdown"]
+    if by_rule["failure"] and inputs.load_sharing:
+        rules.append("has_sharing")
+    if by_rule["repair"] and not inputs.crews:
+        rules.append("has_own_crews")
+    rules.append("has_shutdown" if inputs.shutdown else "has_no_shutdown")
     failing = "{elements}" if inputs.load_sharing else "({elements}-{k})"
     failing = "MIN({elements}-{k},{loaded})" if shown["loaded"] else failing
     repairing = "MIN({k}+1,{crews})" if shown["crews"] else "({k}+1)"
@@ -167,19 +165,20 @@ def _model(inputs: BirthDeathInputs, say: Wording) -> list[Block]:
         return f"{repairing}*{{repair_rate}}" if by_rule["repair"] else "{listed_back}"
 
     def generator(i: int, j: int) -> str | float:
-        up, back = f"{{up[{i}]}}" * (i < last), f"{{back[{i - 1}]}}" * (i > 0)
-        return {1: up, -1: back, 0: "-" + "-".join(filter(None, (up, back)))}.get(j - i, 0)
+        ways_out = {}
+        if i < last:
+            ways_out[i + 1] = f"{{up[{i}]}}"
+        if i > 0:
+            ways_out[i - 1] = f"{{back[{i - 1}]}}"
+        return "-" + "-".join(ways_out.values()) if i == j else ways_out.get(j, 0)
 
     lists = {"listed_up": inputs.failure_rates, "listed_back": inputs.repair_rates}
     edges = [Edge(k, k + 1, f"λ_{k}") for k in range(last)]
-    edges += [Edge(k + 1, k, f"μ_{k + 1}") for k in range(last - (inputs.restart_rate == 0))]
-    nodes, heads = (
-        tuple(Node(str(k), k >= s) for k in range(last + 1)),
-        [str(k) for k in range(last + 1)],
-    )
+    edges += [Edge(k + 1, k, f"μ_{k + 1}") for k in range(last - 1 if is_final else last)]
+    nodes = tuple(Node(head, shaded=k >= s) for k, head in enumerate(heads))
     return [
         Statement(" ".join(map(say, ["statement", *rules]))),
-        *([Premise("{restart_rate}=0", say("premise_final"))] if inputs.restart_rate == 0 else []),
+        *([Premise("{restart_rate}=0", say("premise_final"))] if is_final else []),
         Values([labels("elements", inputs.elements), labels("threshold", s),
                 *(given(name, getattr(inputs, name)) for name in shown if shown[name])]),
         Heading(say("step_rates")),
@@ -198,7 +197,7 @@ def _model(inputs: BirthDeathInputs, say: Wording) -> list[Block]:
 
 
 def _means(inputs: BirthDeathInputs, heads: list[str], say: Wording) -> list[Block]:
-    last, s, final = inputs.last(), inputs.threshold, inputs.restart_rate == 0
+    last, s = inputs.last(), inputs.threshold
     # The sums of the product form, written as recurrences that need no probabilities.
     step_up = answer("step_up", "(1+{back[i-1]}*{step_up[i-1]})/{up}", first="1/{up}", digits=LARGE)
     step_down = answer(
@@ -208,35 +207,31 @@ def _means(inputs: BirthDeathInputs, heads: list[str], say: Wording) -> list[Blo
     )
 
     def passage(i: int, j: int) -> str | float:
-        return (
-            0 if i == j else f"SUM({{step_{'up' if i < j else 'down'}[{min(i, j)}:{max(i, j)}]}})"
-        )
+        if i == j:
+            return 0
+        return f"SUM({{step_up[{i}:{j}]}})" if i < j else f"SUM({{step_down[{j}:{i}]}})"
 
+    def mean(name: str, formula: str, term: str = "") -> Quantity:
+        return answer(name, formula, digits=LARGE, final=True, term=term)
+
+    heading, failed = Heading(say("step_means")), numbering("step_k", start=0, term="failed")
+    mttf = mean("mttf", f"SUM({{step_up[:{s}]}})")
+    if inputs.is_failure_final():
+        return [heading, Table(last, [failed, step_up]), Values([mttf])]
     recovery = f"SUM({{step_down[{0 if inputs.shutdown else s - 1}:]}})"
-    formulas = [
-        f"SUM({{step_up[:{s}]}})",
-        f"{{step_up[{s - 1}]}}",
-        f"{{step_down[{s - 1}]}}",
-        recovery,
-    ]
-    terms = {"recovery_time": "restart_time" if inputs.shutdown else ""}
     means = [
-        answer(n, f, digits=LARGE, final=True, term=terms.get(n, ""))
-        for n, f in zip(_MEANS, formulas)
+        mttf,
+        mean("uptime", f"{{step_up[{s - 1}]}}"),
+        mean("repair_time", f"{{step_down[{s - 1}]}}"),
+        mean("recovery_time", recovery, term="restart_time" if inputs.shutdown else ""),
     ]
-    table = Table(
-        last + 1,
-        [states_column("passage", heads), working("passage", passage, heads=heads, digits=LARGE)],
-    )
+    passages = working("passage", passage, heads=heads, digits=LARGE)
     return [
-        Heading(say("step_means")),
-        *([] if final else [Text(say("how_means"))]),
-        Table(
-            last,
-            [numbering("step_k", start=0, term="failed"), step_up, *([] if final else [step_down])],
-        ),
-        Values(means[:1] if final else means),
-        *([] if final else [table]),
+        heading,
+        Text(say("how_means")),
+        Table(last, [failed, step_up, step_down]),
+        Values(means),
+        Table(last + 1, [states_column("passage", heads), passages]),
     ]
 
 
@@ -258,12 +253,24 @@ def _steady(inputs: BirthDeathInputs, heads: list[str], say: Wording) -> list[Bl
     ]  # fmt: skip
 
 
+def _in_time(times: list[float], squaring: Squaring, say: Wording) -> list[Block]:
+    heads = squaring.heads
+    p = working("p_t", squaring.p, heads=heads, digits=SMALL, probability=True)
+    lines = [Curve(f"P_({k})", "times", f"p_t[:,{k}]") for k in range(1, min(len(heads), 7))]
+    return [
+        Heading(say("step_time")),
+        Statement(say("ask_time")),
+        Table(len(times), [given("times", times, term="time"), p]),
+        Chart(say.term("p_t").label, say("time_axis"), "P", lines, log_y=True),
+    ]
+
+
 def reference(inputs: BirthDeathInputs) -> Reference:
     (up, back), s, total = inputs.rates(), inputs.threshold, np.logaddexp.reduce
     values: dict[str, Any] = dict.fromkeys(["p", "availability", "unavailability", *_MEANS])
     rising = birthdeath.log_steps_up(up, back)
     logs = {"step_up": rising, "mttf": total(rising[:s])}
-    if inputs.restart_rate != 0:
+    if not inputs.is_failure_final():
         p, falling = birthdeath.log_probabilities(up, back), birthdeath.log_steps_down(up, back)
         logs |= {
             "p": p,
@@ -283,9 +290,8 @@ def reference(inputs: BirthDeathInputs) -> Reference:
             values[f"log10_{name}"] = log / math.log(10)
     if inputs.times:
         start = (np.arange(len(up) + 1) == 0).astype(float)
-        values["p_t"] = evolve(
-            sparse.diags([up, back], [1, -1], dtype=float), 0 * start, start, inputs.times
-        )[0]
+        rates = sparse.diags([up, back], [1, -1], dtype=float)
+        values["p_t"] = evolve(rates, np.zeros_like(start), start, inputs.times)[0]
     return values | {"up": up, "back": back}
 
 

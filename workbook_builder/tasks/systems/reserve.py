@@ -81,6 +81,31 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
     m, r = inputs.units, inputs.spares or 1
     TooLargeError.past("units", m, _MOST_IN_SHEET, Message("counted_units"))
     TooLargeError.past("spares", r, _MOST_IN_SHEET, Message("counted_spares"))
+    keys = ("working", "failure_rate", "idle_rate", "alpha", "time")
+    givens = [given(name, getattr(inputs, name)) for name in keys]
+    blocks = [
+        Statement(say("statement")),
+        Values([labels("units", m), labels("spares", r), *givens]),
+        Premise("{failure_rate}*{time}<=20"),
+        *_kinds(m, r, say),
+        *_short_cuts(say),
+        *_inverse(inputs, say),
+    ]
+    more_sheets = []
+    if inputs.lives:
+        in_turn = _in_turn(inputs.lives, inputs.time)
+        blocks += _unequal(inputs.lives, in_turn, say)
+        more_sheets.append(in_turn.sheet(say))
+    conclusions = Conclusions(
+        say("conclusions"),
+        say.live("on_life", hot="{gain[0]}", cold="{gain[1]}"),
+        say.live("on_switch", perfect="{q_gain[1]}", imperfect="{q_gain[4]}"),
+    )
+    return [Sheet(say("tab"), say("title"), [*blocks, conclusions]), *more_sheets]
+
+
+def _kinds(m: int, r: int, say: Wording) -> list[Block]:
+    """For m units, or r sliding spares. Each list of formulas is in the order of KINDS."""
     k, j = "{k[:]}", "{j[:]}"
     x, p = "{failure_rate}*#", "EXP(-{failure_rate}*#)"
     # In these, # is the time.
@@ -119,13 +144,8 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
     curves = [
         Curve(f"{n + 1}: {name}", "curve_t", f"curves[:,{n}]") for n, name in enumerate(names)
     ]
-    in_turn = _in_turn(inputs.lives, inputs.time) if inputs.lives else None
-    blocks = [
-        Statement(say("statement")),
-        Values([labels("units", m), labels("spares", r),
-                *(given(name, getattr(inputs, name))
-                  for name in ("working", "failure_rate", "idle_rate", "alpha", "time"))]),
-        Premise("{failure_rate}*{time}<=20"),
+    reach = ["{alpha}^{k}*(1-{alpha})"] * (m - 1) + ["{alpha}^{k}"]
+    return [
         Heading(say("step_kinds")),
         *(Equation(say(f"formulas_{n}")) for n in range(1, 5)),
         Table(m, [
@@ -134,7 +154,7 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
             scratch("total_rate", "{failure_rate}+{k}*{idle_rate}", digits=SMALL),
             scratch("factor", "{factor[i-1]}*{total_rate[i-1]}/({k}*{idle_rate})", first=1,
                     digits=4),
-            scratch("reach", lambda i, _: "{alpha}^{k}" + "*(1-{alpha})" * (i < m - 1), digits=4),
+            scratch("reach", reach, digits=4),
             scratch("erlang", f"GAMMADIST({xt},{{k}}+1,1,TRUE)", digits=SMALL),
         ]),
         Table(r + 1, [numbering("j", start=0, term="spare_index")]),
@@ -156,16 +176,7 @@ def describe(inputs: ReserveInputs, say: Wording, exam: bool) -> list[Sheet]:
         ]),
         Chart(say("chart_p"), say("time_axis"), "P", curves, y_range=(0, 1)),
         Chart(say.term("gain").label, say("kind_axis"), "G", [Curve("", "number", "gain")], "bars"),
-        *_short_cuts(say),
-        *_inverse(inputs, say),
-        *(_unequal(inputs.lives, in_turn, say) if inputs.lives and in_turn else []),
-        Conclusions(
-            say("conclusions"),
-            say.live("on_life", hot="{gain[0]}", cold="{gain[1]}"),
-            say.live("on_switch", perfect="{q_gain[1]}", imperfect="{q_gain[4]}"),
-        ),
     ]  # fmt: skip
-    return [Sheet(say("tab"), say("title"), blocks), *([in_turn.sheet(say)] if in_turn else [])]
 
 
 def _short_cuts(say: Wording) -> list[Block]:
@@ -238,11 +249,8 @@ def _unequal(lives: list[float], in_turn: Squaring, say: Wording) -> list[Block]
 
 def reference(inputs: ReserveInputs) -> Reference:
     m, rate, t, alpha = inputs.units, inputs.failure_rate, inputs.time, inputs.alpha
-    x, idle, sliding = (
-        rate * t,
-        (inputs.idle_rate or rate) / rate,
-        (inputs.working, inputs.spares or 1),
-    )
+    x, idle = rate * t, (inputs.idle_rate or rate) / rate
+    sliding = inputs.working, inputs.spares or 1
     rows = [
         reserve.hot(m, x),
         reserve.cold(m, x),
@@ -280,8 +288,9 @@ def reference(inputs: ReserveInputs) -> Reference:
             "unequal_hot_q": hot,
             "unequal_cold_life": sum(inputs.lives),
             "unequal_short_q": short,
+            "unequal_cold_q": cold,
+            "unequal_error": short / cold - 1,
         }
-        values |= {"unequal_cold_q": cold, "unequal_error": short / cold - 1}
     return values
 
 

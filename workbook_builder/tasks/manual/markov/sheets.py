@@ -80,7 +80,9 @@ def _coefficient(steps: list[Transition], row: str, column: str, spell: Spelling
     if row != column:
         return spell(step for step in steps if step[:2] == (column, row))
     outflow = spell(step for step in steps if step.source == row)
-    return f"-({outflow})" if "+" in outflow else outflow and f"-{outflow}"
+    if not outflow:
+        return ""
+    return f"-({outflow})" if "+" in outflow else f"-{outflow}"
 
 
 def _description(inputs: MarkovInputs, say: Wording) -> str:

@@ -51,23 +51,24 @@ class NormalLife(UnderALaw):
 
     def law(self) -> Normal:
         """Each fact is a linear equation in the mean and σ."""
-        if len(self._known()) != 2:
+        known = self._known()
+        if len(known) != 2:
             raise KeyedError("mean", Message("two_facts", facts=", ".join(_FACTS)))
         if bool(self.seen_by) != bool(self.seen) or (self.seen and self.seen >= (self.units or 0)):
             raise KeyedError("seen", Message("seen_with_seen_by"))
-        z = ndtri((self.seen or 1) / (self.units or 2))
-        rows: dict[str, Any] = dict(
-            zip(_FACTS, ([1, 0], [0, 1], [self.cv, -1], [1, -3], [1, 3], [1, z]))
-        )
-        sides = [0 if name == "cv" else getattr(self, name) for name in self._known()]
-        mean, sigma = np.linalg.lstsq(
-            np.array([rows[name] for name in self._known()], float), sides
-        )[0]
-        if (
-            abs(np.linalg.det([rows[name] for name in self._known()])) < 1e-9
-            or min(mean, sigma) <= 0
-        ):
-            raise KeyedError(self._known()[1], Message("no_normal_law"))
+        coefficients = {
+            "mean": [1, 0],
+            "sigma": [0, 1],
+            "cv": [self.cv, -1],
+            "lower": [1, -3],
+            "upper": [1, 3],
+            "seen_by": [1, ndtri((self.seen or 1) / (self.units or 2))],
+        }
+        matrix = np.array([coefficients[name] for name in known], float)
+        sides = [0 if name == "cv" else getattr(self, name) for name in known]
+        mean, sigma = np.linalg.lstsq(matrix, sides)[0]
+        if abs(np.linalg.det(matrix)) < 1e-9 or min(mean, sigma) <= 0:
+            raise KeyedError(known[1], Message("no_normal_law"))
         return Normal(mean, sigma)
 
     @model_validator(mode="after")
@@ -85,8 +86,12 @@ class NormalLife(UnderALaw):
         return [*super().blocks(say), Premise("0<{mean}"), Premise("0<{sigma}")]
 
     def statement(self, say: Wording) -> str:
-        extra = ["limits"] * bool(self.lower or self.upper) + ["observed"] * bool(self.seen)
-        return " ".join([super().statement(say), *map(say, extra)])
+        sentences = [super().statement(say)]
+        if self.lower or self.upper:
+            sentences.append(say("limits"))
+        if self.seen:
+            sentences.append(say("observed"))
+        return " ".join(sentences)
 
     def parameters(self) -> list[Quantity]:
         first, second = self._known()
@@ -100,7 +105,7 @@ class NormalLife(UnderALaw):
         else:
             spread = f"({time}-{{{first}}})/({k}-{_SIGMAS[first]})"
             formulas = {"sigma": spread, "mean": f"{time}-{k}*{{sigma}}"}
-        data = [first, second, *["seen"] * bool(self.seen)]
+        data = [first, second, "seen"] if self.seen else [first, second]
         return [
             *(given(name, getattr(self, name)) for name in data),
             *(

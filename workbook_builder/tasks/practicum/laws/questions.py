@@ -116,7 +116,7 @@ class UnderALaw(Problem):
                 name,
                 formulas[name],
                 digits=2 if name == "count" else SMALL,
-                probability=name in "pq",
+                probability=name in ("p", "q"),
             )
             for name in self.ask
         ]
@@ -163,10 +163,8 @@ class UnderALaw(Problem):
         table = pd.DataFrame(
             {"p": law.survives(t), "q": law.failed_by(t), "density": law.density(t)}
         )
-        table["rate"], table["count"] = (
-            table["density"] / table["p"],
-            (self.units or 0) * table["q"],
-        )
+        table["rate"] = table["density"] / table["p"]
+        table["count"] = (self.units or 0) * table["q"]
         values = {**self.found(), **(table[self.ask] if self.times else {})}
         if self.quantiles:
             values["quantile"] = law.quantile(np.array(self.quantiles))

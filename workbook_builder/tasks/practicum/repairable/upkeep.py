@@ -111,8 +111,7 @@ class AllowedRepair(Classified):
                 given("uptime", self.uptime),
                 given("availability", self.availability, term="known_availability"),
                 answer("repair_time", "{uptime}*(1-{availability})/{availability}",
-                       term="implied_time",
-                       digits=LARGE),
+                       term="implied_time", digits=LARGE),
             ]),
         ]  # fmt: skip
 
@@ -161,10 +160,8 @@ class Use(Classified):
         ]  # fmt: skip
 
     def results(self) -> Reference:
-        lost, serviced = (
-            self.repair / self._working(),
-            self.services * self.service_time / self._working(),
-        )
+        lost = self.repair / self._working()
+        serviced = self.services * self.service_time / self._working()
         return {"technical_use": 1 / (1 + lost + serviced), "availability": 1 / (1 + lost)}
 
     def indicators(self) -> dict[str, str]:

@@ -48,8 +48,9 @@ class Option(Inputs):
 
     @model_validator(mode="after")
     def _one_flag(self) -> Self:
-        for name in (self.model_extra or {}).keys() - self.uses.keys() - {"cold"}:
-            raise KeyedError(name, Message("flag_is_cold"))
+        for name, value in (self.model_extra or {}).items():
+            if isinstance(value, bool) and name != "cold":
+                raise KeyedError(name, Message("flag_is_cold"))
         return self
 
     @property
@@ -69,8 +70,10 @@ class AllocationInputs(Inputs):
     minimize: str = "cost"
 
     def resources(self) -> list[str]:
+        """All that are named anywhere. With a target, the one to minimise comes first."""
+        first = [self.minimize] if self.target else []
         named = [name for options in self.subsystems for option in options for name in option.uses]
-        return list(dict.fromkeys([*[self.minimize] * bool(self.target), *self.limits, *named]))
+        return list(dict.fromkeys([*first, *self.limits, *named]))
 
     @model_validator(mode="after")
     def _solvable(self) -> Self:
@@ -78,20 +81,22 @@ class AllocationInputs(Inputs):
             raise KeyedError("limits", Message("limits_or_target"))
         if sum(map(len, self.subsystems)) * self.max_units > MOST_CHOICES:
             raise KeyedError("subsystems", Message("too_many_choices", most=MOST_CHOICES))
+        resources = self.resources()
         for i, options in enumerate(self.subsystems, 1):
             for o, option in enumerate(options, 1):
-                uses, key = option.uses, f"subsystems[{i}][{o}]"
-                for name in [name for name in self.resources() if name not in uses]:
-                    raise KeyedError(
-                        f"{key}.{name}", Message("resource_missing", hint=suggestion(name, uses))
-                    )
-                if not any(
-                    uses[name] for name in ([self.minimize] if self.target else self.limits)
-                ):
-                    raise KeyedError(key, Message("option_is_free"))
+                self._check_uses(f"subsystems[{i}][{o}]", option.uses, resources)
         if self.optimum is None:
             raise self._impossible()
         return self
+
+    def _check_uses(self, key: str, uses: Mapping[str, float], resources: list[str]) -> None:
+        for name in resources:
+            if name not in uses:
+                cause = Message("resource_missing", hint=suggestion(name, uses))
+                raise KeyedError(f"{key}.{name}", cause)
+        counted = [self.minimize] if self.target else list(self.limits)
+        if not any(uses[name] for name in counted):
+            raise KeyedError(key, Message("option_is_free"))
 
     def _impossible(self) -> KeyedError:
         if self.target and (best := self._best(None)):
@@ -103,25 +108,13 @@ class AllocationInputs(Inputs):
     @cached_property
     def problem(self) -> Allocation:
         names = self.resources()
-        return Allocation(
-            [
-                np.array([1 - option.reliability for option in options])
-                for options in self.subsystems
-            ],
-            [
-                np.array([[o.uses[n] for n in names] for o in options], float)
-                for options in self.subsystems
-            ],
-            self.max_units,
-            np.array([self.limits.get(name, math.inf) for name in names]),
-            self.target,
-            frozenset(
-                (i, o)
-                for i, xs in enumerate(self.subsystems)
-                for o, x in enumerate(xs)
-                if x.is_cold
-            ),
-        )
+        q, uses, cold = [], [], set[tuple[int, int]]()
+        for i, options in enumerate(self.subsystems):
+            q.append(np.array([1 - option.reliability for option in options]))
+            uses.append(np.array([[x.uses[name] for name in names] for x in options], float))
+            cold |= {(i, o) for o, option in enumerate(options) if option.is_cold}
+        limits = np.array([self.limits.get(name, math.inf) for name in names])
+        return Allocation(q, uses, self.max_units, limits, self.target, frozenset(cold))
 
     @property
     def optimum(self) -> Plan | None:
@@ -146,10 +139,8 @@ def _optimum(
 ) -> Plan | None:
     """A student's inputs are read several times in a run, and the search is the slow part."""
     q, uses, limits = json.loads(parts)
-    arrays = [[np.array(x) for x in part] for part in (q, uses)]
-    return allocation.optimum(
-        Allocation(arrays[0], arrays[1], max_units, np.array(limits), target, cold)
-    )
+    q, uses = list(map(np.array, q)), list(map(np.array, uses))
+    return allocation.optimum(Allocation(q, uses, max_units, np.array(limits), target, cold))
 
 
 def reference(inputs: AllocationInputs) -> Reference:
@@ -167,38 +158,36 @@ def reference(inputs: AllocationInputs) -> Reference:
         "lagrange_real": real,
     }
     for name, plan in zip(METHODS, (allocation.steepest_descent(problem), rounded)):
-        allowed = (
-            allocation.fits(problem, plan.used)
-            and plan.reliability >= (inputs.target or 0) - allocation.SLACK
-        )
-        gap = (
-            plan.used[0] / best.used[0] - 1
-            if inputs.target
-            else best.reliability - plan.reliability
-        )
         values |= {
             f"{name}_units": plan.units,
             f"{name}_reliability": plan.reliability,
             f"{name}_used": plan.used,
-            f"{name}_gap": round(gap, 12) if allowed else None,
+            f"{name}_gap": _gap(problem, plan, best),
         }
     return {**dict(zip(inputs.resources(), best.used)), **values}
+
+
+def _gap(problem: Allocation, plan: Plan, best: Plan) -> float | None:
+    """How far a plan falls short of the best. None if it breaks a limit or misses the target."""
+    is_on_target = plan.reliability >= (problem.target or 0) - allocation.SLACK
+    if not (is_on_target and allocation.fits(problem, plan.used)):
+        return None
+    if problem.target:
+        return round(plan.used[0] / best.used[0] - 1, 12)
+    return round(best.reliability - plan.reliability, 12)
 
 
 def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
     if "subsystems" in course:
         return {}
     drawn, near = dict(book("allocation")), Near(variant.stream("allocation"))
+
+    def varied(option: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            key: near.chance(x) if key == "reliability" else near(x) for key, x in option.items()
+        }
+
     if variant.personal:
-        drawn["subsystems"] = [
-            [
-                {
-                    key: near.chance(x) if key == "reliability" else near(x)
-                    for key, x in option.items()
-                }
-                for option in options
-            ]
-            for options in drawn["subsystems"]
-        ]
+        drawn["subsystems"] = [list(map(varied, options)) for options in drawn["subsystems"]]
         drawn["limits"] = {name: near(limit, 0.15) for name, limit in drawn["limits"].items()}
     return drawn | ({"limits": {}} if "target" in course else {})

@@ -143,10 +143,10 @@ class Programme:
             return f"IF({left}<0,{_NO_PLAN},{{choice_loss}}{before})"
 
         # Of equally good plans the sheet takes the one that `solve` gives.
-        order = [
-            row + 1 + len(choices) * ((best.options[i], best.units[i]) == (o, units))
-            for row, (i, o, units) in enumerate(choices)
-        ]
+        order = list(range(1, len(choices) + 1))
+        for row, (i, o, units) in enumerate(choices):
+            if (best.options[i], best.units[i]) == (o, units):
+                order[row] += len(choices)
         loss = "IF({choice_q}<1E-5,{choice_q}+{choice_q}^2/2,-LN(1-{choice_q}))"
         return Table(len(choices), [
             numbering("choice"),
@@ -159,5 +159,5 @@ class Programme:
             scratch("choice_loss", f"IF({{choice_units}}>{{max_units}},{_NO_PLAN},{loss})",
                     digits=SCIENTIFIC),
             scratch("choice_total", total, digits=SCIENTIFIC),
-            scratch("choice_order", value=list(map(int, order))),
+            scratch("choice_order", value=order),
         ])  # fmt: skip

@@ -70,19 +70,20 @@ class _Page:
         cold = f"{{{choice}_cold{row}}}" if self.has_cold else None
         return failing(f"{{{choice}_p{row}}}", units, cold)
 
-    def if_cold(self, choice: str, *columns: str) -> list[Quantity]:
-        return [self.picked(column, choice) for column in columns if self.has_cold]
-
-    def picked(self, column: str, choice: str, resource: bool = False) -> Quantity:
+    def picked(self, column: str, choice: str) -> Quantity:
         """For each subsystem, its chosen option's entry in a column of the table of options."""
-        if resource:
-            return scratch(f"{choice}_uses", lambda i,
-                           j: f"INDEX({{uses[{self.rows[i]},{j}]}},{{{choice}}})",
-                           term="uses", heads=self.resources)  # fmt: skip
         formulas = [f"INDEX({{{column}[{rows}]}},{{{choice}}})" for rows in self.rows]
-        return scratch(
-            f"{choice}_{column}", formulas, term=column, digits=0 if column == "cold" else 5
-        )
+        digits = 0 if column == "cold" else 5
+        return scratch(f"{choice}_{column}", formulas, term=column, digits=digits)
+
+    def picked_if_cold(self, choice: str, *columns: str) -> list[Quantity]:
+        return [self.picked(column, choice) for column in columns] if self.has_cold else []
+
+    def picked_uses(self, choice: str) -> Quantity:
+        def use(i: int, resource: int) -> str:
+            return f"INDEX({{uses[{self.rows[i]},{resource}]}},{{{choice}}})"
+
+        return scratch(f"{choice}_uses", use, term="uses", heads=self.resources)
 
     def data(self) -> list[Block]:
         inputs, say = self.inputs, self.say
@@ -132,9 +133,9 @@ class _Page:
                 numbering("chosen_of", term="subsystem"),
                 answer("chosen", best, exact=True, typed=True),
                 self.picked("p", "chosen"),
-                *self.if_cold("chosen", "cold", "hot_q"),
+                *self.picked_if_cold("chosen", "cold", "hot_q"),
                 self.picked("price", "chosen"),
-                self.picked("uses", "chosen", resource=True),
+                self.picked_uses("chosen"),
             ]),
         ]  # fmt: skip
 
@@ -160,12 +161,19 @@ class _Page:
         taken = int(steepest_descent(inputs.problem).units.sum()) - n
         steps = 1 + min(n * (inputs.max_units - 1), 10 * (taken // 10 + 2))
 
+        def count(i: int, j: int) -> str | float:
+            return f"{{counts[i-1,j]}}+({{next[i-1]}}={j + 1})" if i else 1
+
+        def spent(_: int, resource: int) -> str:
+            return f"SUMPRODUCT(MMULT({{counts[i,:]}},{{chosen_uses[:,{resource}]}}))"
+
         def gain(_: int, j: int) -> str:
             fit = [
                 f"{{spent[i,{r}]}}+{{chosen_uses[{j},{r}]}}<={{limit_{r}}}*(1+{SLACK:G})"
                 for r in self.limited
             ]
-            fit += [f"{{reached}}<{{target}}-{SLACK:G}"] if inputs.target else []
+            if inputs.target:
+                fit.append(f"{{reached}}<{{target}}-{SLACK:G}")
             q, then = (self.failing("chosen", x, f"[{j}]") for x in ("{counts}", "({counts}+1)"))
             fall = f"({q}-{then})" if self.has_cold else f"{q}*{{chosen_p[{j}]}}"
             rise = f"{fall}/(1-{q})/{{chosen_price[{j}]}}"
@@ -183,12 +191,8 @@ class _Page:
             Statement(say("ask_descent")),
             Table(steps, [
                 numbering("step", start=0, term="step"),
-                scratch("counts", lambda i,
-                        j: f"{{counts[i-1,j]}}+({{next[i-1]}}={j + 1})" if i else 1,
-                        heads=self.heads),
-                scratch("spent", lambda _,
-                        r: f"SUMPRODUCT(MMULT({{counts[i,:]}},{{chosen_uses[:,{r}]}}))",
-                        term="descent_used", heads=self.resources),
+                scratch("counts", count, heads=self.heads),
+                scratch("spent", spent, term="descent_used", heads=self.resources),
                 scratch("reached", reached, term="cold_reached" if self.has_cold else "", digits=6),
             ]),
             Table(steps, [
@@ -202,8 +206,7 @@ class _Page:
                   y_range=(None, 1)),
             Table(n, [numbering("descent_of", term="subsystem"),
                       answer("descent_units", [f"{{counts[-1,{j}]}}" for j in range(n)], 3,
-                             exact=True, typed=True,
-                             final=True)]),
+                             exact=True, typed=True, final=True)]),
             *self.outcome("descent", "descent_units"),
         ]  # fmt: skip
 
@@ -233,43 +236,45 @@ class _Page:
         inputs, best = self.inputs, self.inputs.optimum
         assert best is not None
         if self.programme:
-            fits = [f"{{used[0]}}<={{limit_0}}*(1+{SLACK:G})"] if self.limited else []
             source: list[Block] = [Remark(self.say("optimum_is_live"))]
-            source += [Premise(x, self.say("premise_possible")) for x in fits]
+            if self.limited:
+                fits = f"{{used[0]}}<={{limit_0}}*(1+{SLACK:G})"
+                source.append(Premise(fits, self.say("premise_possible")))
             return self.programme.best("choice_option"), self.programme.best("choice_units"), source
         uses, limits = np.concatenate(inputs.problem.uses), inputs.problem.limits
-        given_ = {"{p}": [x.reliability for options in inputs.subsystems for x in options]}
-        given_ |= {f"{{uses[:,{r}]}}": column.tolist() for r, column in enumerate(uses.T)}
-        given_ |= {f"{{limit_{r}}}": [limits[r]] for r in self.limited}
-        given_ |= {"{max_units}": [inputs.max_units]}
-        given_ |= {"{target}": [inputs.target]} if inputs.target else {}
+        givens = {"{p}": [x.reliability for options in inputs.subsystems for x in options]}
+        givens |= {f"{{uses[:,{r}]}}": column.tolist() for r, column in enumerate(uses.T)}
+        givens |= {f"{{limit_{r}}}": [limits[r]] for r in self.limited}
+        givens |= {"{max_units}": [inputs.max_units]}
+        if inputs.target:
+            givens["{target}"] = [inputs.target]
         if self.has_cold:
-            given_["{cold}"] = [x.is_cold for options in inputs.subsystems for x in options]
-        same = ",".join(unchanged(*column) for column in given_.items())
+            givens["{cold}"] = [x.is_cold for options in inputs.subsystems for x in options]
+        same = ",".join(unchanged(*column) for column in givens.items())
         premise = Premise(f"AND({same})", self.say("premise_same"), ["options", "units"])
         source = [Remark(self.say("optimum_is_typed")), premise]
         return (best.options + 1).tolist(), best.units.tolist(), source
 
+    def gap(self, method: str) -> Quantity:
+        """How far a method's plan falls short of the optimum, or a dash if it is not allowed."""
+        say, has_target = self.say, bool(self.inputs.target)
+        allowed = [f"{{{method}_used[{r}]}}<={{limit_{r}}}*(1+{SLACK:G})" for r in self.limited]
+        if has_target:
+            allowed.append(f"{{{method}_reliability}}>={{target}}-{SLACK:G}")
+            size = f"{{{method}_used[0]}}/{{used[0]}}-1"
+        else:
+            size = f"{{reliability}}-{{{method}_reliability}}"
+        return working(
+            f"{method}_gap",
+            f'IF(AND({",".join(allowed)}),ROUND({size},12),"—")',
+            wording={"label": say("gap_cost" if has_target else "gap_chance", method=say(method))},
+            digits=PERCENT if has_target else SMALL,
+        )
+
     def comparison(self) -> list[Block]:
-        inputs, say = self.inputs, self.say
+        say = self.say
         options, units, source = self.optimum()
         breaks = {f"{m}_fault": f'IF(COUNT({{{m}_gap}})=0,{{@breaks}},"")' for m in METHODS}
-
-        def gap(method: str) -> Quantity:
-            allowed = [f"{{{method}_used[{r}]}}<={{limit_{r}}}*(1+{SLACK:G})" for r in self.limited]
-            allowed += [f"{{{method}_reliability}}>={{target}}-{SLACK:G}"] if inputs.target else []
-            size = (
-                f"{{{method}_used[0]}}/{{used[0]}}-1"
-                if inputs.target
-                else f"{{reliability}}-{{{method}_reliability}}"
-            )
-            words = {
-                "label": say("gap_cost" if inputs.target else "gap_chance", method=say(method))
-            }
-            return working(f"{method}_gap", f'IF(AND({",".join(allowed)}),ROUND({size},12),"—")',
-                           wording=words,
-                           digits=PERCENT if inputs.target else SMALL)  # fmt: skip
-
         return [
             Heading(say("step_optimum")),
             Text(say("how_optimum")),
@@ -279,11 +284,11 @@ class _Page:
                 working("options", options, exact=True, typed=True, final=True),
                 working("units", units, exact=True, typed=True, final=True),
                 self.picked("p", "options"),
-                *self.if_cold("options", "cold"),
-                self.picked("uses", "options", resource=True),
+                *self.picked_if_cold("options", "cold"),
+                self.picked_uses("options"),
             ]),
             *self.outcome("", "units", "options"),
-            Values([gap(method) for method in METHODS]),
+            Values([self.gap(method) for method in METHODS]),
             Text(say("dash")),
             Conclusions(say("conclusions"), say.live("on_methods", **breaks)),
         ]  # fmt: skip

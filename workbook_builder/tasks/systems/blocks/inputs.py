@@ -19,16 +19,9 @@ from workbook_builder.reliability.structure import (
     order_statistic,
     standbys,
 )
-from workbook_builder.sheets import (
-    Wording,
-)
+from workbook_builder.sheets import Wording
 from workbook_builder.tasks.inputs import KeyedError, Probability, Size, sized
-from workbook_builder.tasks.parts.diagrams import (
-    Diagrammed,
-    LawInputs,
-    Name,
-    number_or_law,
-)
+from workbook_builder.tasks.parts.diagrams import Diagrammed, LawInputs, Name, number_or_law
 from workbook_builder.tasks.parts.personal_numbers import book_variant
 from workbook_builder.tasks.task import Reference, Variant
 from workbook_builder.text.messages import Message, cause_of
@@ -109,7 +102,8 @@ def reference(inputs: BlocksInputs) -> Reference:
         values |= {f"minimal_{key}s": sets, f"{key}_count": sets and len(sets)}
     if laws:
         times = np.array(inputs.times)
-        values["reliability_t"] = system.at_time(lives, times)[0] + 0 * times
+        # It is a single number if it rests only on elements that have no law.
+        values["reliability_t"] = np.broadcast_to(system.at_time(lives, times)[0], times.shape)
         values["mean_life"] = system.mean_life(lives)
         if values["mean_life"] == math.inf:
             values |= {"mean_life": None, "note": Wording("tasks/blocks", "en")("may_never_fail")}

@@ -2,10 +2,7 @@
 
 import math
 
-from workbook_builder.reliability.structure import (
-    order_statistic,
-    standbys,
-)
+from workbook_builder.reliability.structure import order_statistic, standbys
 from workbook_builder.sheets import (
     LARGE,
     SCIENTIFIC,
@@ -18,9 +15,7 @@ from workbook_builder.sheets import (
     labels,
     scratch,
 )
-from workbook_builder.tasks.parts.diagrams import (
-    life_formula,
-)
+from workbook_builder.tasks.parts.diagrams import life_formula
 
 from .inputs import BlocksInputs
 from .lives import Lives

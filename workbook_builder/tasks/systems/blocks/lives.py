@@ -22,11 +22,7 @@ from workbook_builder.sheets import (
     scratch,
 )
 from workbook_builder.sheets.prefixes import add_prefix
-from workbook_builder.tasks.parts.diagrams import (
-    LONGEST_FORMULA,
-    chance_formula,
-    life_formula,
-)
+from workbook_builder.tasks.parts.diagrams import LONGEST_FORMULA, chance_formula, life_formula
 from workbook_builder.tasks.parts.law_cells import at
 from workbook_builder.tasks.task import TooLargeError
 from workbook_builder.text.messages import Message
@@ -51,16 +47,15 @@ class Lives:
         self.names = [_name(block) for block in inputs.blocks.values()]
         self.outer = [x for x in inputs.blocks.values() if isinstance(x, Gate)]
         # A sum that is convolved again is needed at many times at once, so it is tabulated.
-        self._tabulated = [
-            Gate(1, gate.parts[:count], cold=True)
-            for gate in standbys(inputs.gate())[::-1]
-            for count in range(2, len(gate.parts) + (gate not in self.outer))
-        ]
+        self._tabulated: list[Gate] = []
+        for gate in reversed(standbys(inputs.gate())):
+            most = len(gate.parts) - 1 if gate in self.outer else len(gate.parts)
+            self._tabulated += [Gate(1, gate.parts[:n], cold=True) for n in range(2, most + 1)]
         counted = Message("counted_convolutions")
         TooLargeError.past("structure", len(self._tabulated), MOST_TABULATED, counted)
 
     def survive(self, t: str) -> list[str]:
-        return [at(self._once(block), t) for block in self.inputs.blocks.values()]
+        return [at(self._at_one_time(block), t) for block in self.inputs.blocks.values()]
 
     def over_time(self, name: str, t: str) -> tuple[Quantity, str]:
         """The blocks' P at the times of a column, and the system's."""
@@ -69,11 +64,12 @@ class Lives:
         columns = scratch(name, self.survive(t), term="p", heads=heads, digits=4)
         return columns, chance_formula(self.inputs.outline(), p)
 
-    def _once(self, block: Structure, weights: str = "{romberg[:]}") -> str:
-        """P at one time: the last part outlives it, or fails at ξt and the rest outlive that."""
+    def _at_one_time(self, block: Structure, weights: str = "{romberg[:]}") -> str:
+        """P: the last part outlives t, or fails at ξt and the rest outlive that."""
         if isinstance(block, str):
-            return self._of_many(block)
-        last, rest = self._of_many(block.parts[-1]), self._of_many(Gate(1, block.parts[:-1], True))
+            return self._at_many_times(block)
+        last = self._at_many_times(block.parts[-1])
+        rest = self._at_many_times(Gate(1, block.parts[:-1], cold=True))
 
         def by(formula: str, share: str) -> str:
             return f"({at(formula, f'(#*{share})')})"
@@ -85,15 +81,15 @@ class Lives:
         TooLargeError.past("structure", len(text), LONGEST_FORMULA, Message("counted_characters"))
         return text
 
-    def _of_many(self, part: Structure) -> str:
-        """P at each time of an array."""
+    def _at_many_times(self, part: Structure) -> str:
+        """P over an array of times."""
         if isinstance(part, str):
             return self.laws[part].survives if part in self.laws else f"{{{self.prefixes[part]}_p}}"
         if not part.cold:
             gate, blocks = in_blocks(part)
-            return chance_formula(gate, {x: f"({self._of_many(blocks[x])})" for x in blocks})
+            return chance_formula(gate, {x: f"({self._at_many_times(blocks[x])})" for x in blocks})
         if not part.parts[1:]:
-            return self._of_many(part.parts[0])
+            return self._at_many_times(part.parts[0])
         name = f"sum{self._tabulated.index(part)}"
         v = f"ASINH(LN(#/{{{name}_middle}})/{{{name}_spread}})"
         held = f"(ABS({v}-{{{name}_first}})-ABS({v}-{{{name}_last}}))"  # to the table's range
@@ -120,11 +116,12 @@ class Lives:
         times = ["{time}", *(f"{{times[{k}]}}" for k in range(len(self.inputs.times or [])))]
 
         def rough(_: int, j: int) -> str:
-            return at(self._once(self.outer[j], "{rough[:]}"), "{trial_t}")
+            return at(self._at_one_time(self.outer[j], "{rough[:]}"), "{trial_t}")
 
         def error(i: int, j: int) -> str:
             k = list(self.inputs.blocks.values()).index(self.outer[j])
-            return f"ABS({{trial_p}}-{f'{{p_t[{i - 1},{k}]}}' if i else f'{{p[{k}]}}'})"
+            fine = f"{{p_t[{i - 1},{k}]}}" if i else f"{{p[{k}]}}"
+            return f"ABS({{trial_p}}-{fine})"
 
         heads = [literal(_name(gate)) for gate in self.outer]
         most = 1e-4 if self.smooth else 1e-3
@@ -172,7 +169,7 @@ class Lives:
                 scratch("angle", f"PI()*({{k}}+0.5)/{_POINTS}", digits=4),
                 scratch("t", f"{{middle}}*EXP({{spread}}*SINH({v}))", term="table_time",
                         digits=SCIENTIFIC),
-                scratch("p", at(self._once(gate), "{t}"), term="table_p", digits=8),
+                scratch("p", at(self._at_one_time(gate), "{t}"), term="table_p", digits=8),
                 scratch("series", series, digits=SCIENTIFIC),
             ]),
         ]  # fmt: skip

@@ -25,7 +25,6 @@ from workbook_builder.sheets import (
     given,
     labels,
     scratch,
-    working,
 )
 from workbook_builder.tasks.inputs import Probability
 from workbook_builder.tasks.parts.diagrams import (
@@ -49,21 +48,8 @@ MOST_IN_SHEET, MOST_ENUMERATED, _MOST_SETS_SHOWN = 20, 8, 40
 def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
     gate, names, timed = inputs.outline(), list(inputs.blocks), bool(inputs.laws())
     TooLargeError.past("elements", len(inputs.elements), MOST_IN_SHEET, Message("counted_elements"))
-    lives, premises = Lives(inputs), list[Premise]()
-    data: list[Quantity] = [given("time", inputs.time)] if timed else []
-    for k, (name, element) in enumerate(inputs.elements.items(), 1):
-        if isinstance(element, LawInputs):
-            data += element.givens(f"e{k}", name, say)
-            premises += element.premises(f"e{k}")
-        else:
-            data.append(
-                given(
-                    f"e{k}_p",
-                    element,
-                    wording={"label": say("chance_of", name=literal(name)), "symbol": "p"},
-                    kind=Probability,
-                )
-            )
+    lives = Lives(inputs)
+    data, premises = _givens(lives, say)
     p = {name: f"{{p[{k}]}}" for k, name in enumerate(names)}
     importance = [
         "-".join(f"({chance_formula(given_that(gate, n, up), p)})" for up in (True, False))
@@ -81,8 +67,7 @@ def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
         Heading(say("step_elements")),
         Table(len(names), [
             labels("element", lives.names, span=2),
-            (answer if timed else working)("p", lives.survive("{time}"), digits=6,
-                                           probability=True),
+            answer("p", lives.survive("{time}"), 1 if timed else 0, digits=6, probability=True),
             answer("importance", importance, 2, digits=SMALL, final=True),
             answer("reserve_gain", "{importance}*{p}*(1-{p})", digits=SMALL),
         ]),
@@ -110,9 +95,26 @@ def describe(inputs: BlocksInputs, say: Wording, exam: bool) -> list[Sheet]:
     ]
 
 
+def _givens(lives: Lives, say: Wording) -> tuple[list[Quantity], list[Premise]]:
+    inputs, premises = lives.inputs, list[Premise]()
+    data = [given("time", inputs.time)] if lives.laws else []
+    for name, element in inputs.elements.items():
+        prefix = lives.prefixes[name]
+        if isinstance(element, LawInputs):
+            data += element.givens(prefix, name, say)
+            premises += element.premises(prefix)
+        else:
+            wording = {"label": say("chance_of", name=literal(name)), "symbol": "p"}
+            data.append(given(f"{prefix}_p", element, wording=wording, kind=Probability))
+    return data, premises
+
+
 def _statement(inputs: BlocksInputs, say: Wording) -> str:
-    keys = ["statement", *(["repeats"] if inputs.paths else [])]
-    keys += ["standby", "standby_is_one"] if standbys(inputs.gate()) else []
+    keys = ["statement"]
+    if inputs.paths:
+        keys.append("repeats")
+    if standbys(inputs.gate()):
+        keys += ["standby", "standby_is_one"]
     keys += [key for x in inputs.with_laws().values() if say.has(key := f"form_{x.law}")]
     return " ".join(map(say, dict.fromkeys(keys)))
 
@@ -122,16 +124,14 @@ def _minimal_sets(lives: Lives, say: Wording) -> list[Block]:
     named = dict(zip(inputs.blocks, lives.names))
     for key in ("path", "cut"):
         if sets := inputs.system.minimal_sets(paths=key == "path"):
-            shown = "; ".join(
-                literal(", ".join(named[x] for x in names)).join("{}")
+            shown = [
+                "{" + literal(", ".join(named[x] for x in names)) + "}"
                 for names in sets[:_MOST_SETS_SHOWN]
-            )
-            blocks += [
-                Values(
-                    [answer(f"{key}_count", value=len(sets), exact=True, typed=True, final=True)]
-                ),
-                Remark(f"{say(f'{key}s')} {shown}{'; …' * (len(sets) > _MOST_SETS_SHOWN)}"),
             ]
+            if len(sets) > _MOST_SETS_SHOWN:
+                shown.append("…")
+            count = answer(f"{key}_count", value=len(sets), exact=True, typed=True, final=True)
+            blocks += [Values([count]), Remark(f"{say(f'{key}s')} {'; '.join(shown)}")]
     return blocks
 
 
@@ -149,9 +149,11 @@ def _in_time(lives: Lives, say: Wording) -> list[Block]:
     )
     return [
         Heading(say("step_time")),
-        Table(len(inputs.times or []), [given("times", inputs.times, term="time"), elements,
-                                        answer("reliability_t", system, digits=6,
-                                               probability=True)]),
+        Table(len(inputs.times or []), [
+            given("times", inputs.times, term="time"),
+            elements,
+            answer("reliability_t", system, digits=6, probability=True),
+        ]),
         Chart(say.term("reliability").label, say("time_axis"), "P",
               [Curve("P", "times", "reliability_t")], y_range=(0, 1)),
         *([Statement(say("chances_stay"))] if mixed else []),

@@ -32,12 +32,11 @@ def first_failure(
     mean = markov.time_to_leave(graph.rates, before, graph.start)[0]
     stiff = len(states) > 1 and mean * graph.rates.sum(axis=1).max() > _ILL_CONDITIONED
     method = _by_returns if stiff else _by_inverting
-    blocks, first, second = method(states, graph.start, heads, say)
+    blocks, mean_formula, mean_square = method(states, graph.start, heads, say)
+    mean_term, variance_term = ("mttf_by_returns", "variance") if stiff else ("", "")
     results = [
-        answer("mttf", first, 2, digits=LARGE, final=True, term="mttf_by_returns" if stiff else ""),
-        working(
-            "ttf_variance", f"{second}-{{mttf}}^2", digits=LARGE, term="variance" if stiff else ""
-        ),
+        answer("mttf", mean_formula, 2, digits=LARGE, final=True, term=mean_term),
+        working("ttf_variance", f"{mean_square}-{{mttf}}^2", digits=LARGE, term=variance_term),
     ]
     return [Heading(say("step_mttf")), *blocks, Values(results)]
 
@@ -51,6 +50,7 @@ def _matrix(states: list[int], heads: list[str]) -> Table:
 def _by_inverting(
     states: list[int], start: int, heads: list[str], say: Wording
 ) -> tuple[list[Block], str, str]:
+    """The working, and the formulas of the mean time and of its mean square."""
     columns = [
         states_column("means", [heads[k] for k in states]),
         scratch("ones", lambda i, j: 1),

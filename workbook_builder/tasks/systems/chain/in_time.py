@@ -40,6 +40,11 @@ def part_of_generator(rows: Sequence[int], columns: Sequence[int]) -> Callable[[
 
 
 class InTime:
+    """`whole` is the graph as it is. `alive` has only the up states, and ends at the first failure.
+
+    `working` has them too, but its repairs take no time, so its clock shows the operating time.
+    """
+
     def __init__(self, inputs: ChainInputs, shape: Shape, heads: list[str], say: Wording) -> None:
         graph = inputs.graph
         self.inputs, self.shape, self.heads, self.say = inputs, shape, heads, say
@@ -89,8 +94,8 @@ class InTime:
                                            probability=True)]),
             self.table("spent", working("spent_t", whole.spent, heads=self.heads, digits=SMALL)),
             *(self._failures() if self.fails else []),
-            *(self._rewards() if self.inputs.rewards or self.inputs.transition_rewards else []),
-            *self._curves(),
+            *(self._rewards() if self.inputs.has_rewards() else []),
+            *(self._failure_curves() if self.fails else self._state_curves()),
         ]  # fmt: skip
 
     def _failures(self) -> list[Block]:
@@ -118,25 +123,22 @@ class InTime:
             )
             columns.append(answer("operational_t", terms, digits=8, probability=True))
 
-        short = [
-            working(
-                "short_reliability_t", "EXP(-{times}/{uptime_exact})", digits=8, probability=True
-            )
-        ]
+        surviving_to = self.each(lambda k: f"1+SUM({alive.change(k)})")
+        reliable = [answer("reliability_t", surviving_to, digits=8, probability=True, final=True)]
+        if self.shape.cycling:
+            short_cut = "EXP(-{times}/{uptime_exact})"
+            reliable.append(working("short_reliability_t", short_cut, digits=8, probability=True))
         per_failure = self.each(lambda k: f"{{times}}/{dot(self.working.spent(k), 'up_failing')}")
+        reliable += [
+            working("hazard_t", self.each(self.survivors.hazard), digits=SMALL),
+            answer("time_per_failure_t", per_failure, digits=LARGE, final=True),
+        ]
         return [
             Table(n, [states_column("up", up_names), *up_columns]),
             self.table("available", *columns),
             Statement(self.say("ask_means")),
-            self.table(
-                "reliable",
-                answer("reliability_t", self.each(lambda k: f"1+SUM({alive.change(k)})"), digits=8,
-                       probability=True, final=True),
-                *(short * self.shape.cycling),
-                working("hazard_t", self.each(self.survivors.hazard), digits=SMALL),
-                answer("time_per_failure_t", per_failure, digits=LARGE, final=True),
-            ),
-        ]  # fmt: skip
+            self.table("reliable", *reliable),
+        ]
 
     def _rewards(self) -> list[Block]:
         ratio = 'IF(MAX({state_rewards[:]})>0,{reward_mean_t}/MAX({state_rewards[:]}),"—")'
@@ -149,57 +151,52 @@ class InTime:
             working("reward_ratio_t", ratio, digits=6),
         )]  # fmt: skip
 
-    def _curves(self) -> list[Block]:
-        """The squarings towards the longest time give its half, its quarter and so on for free."""
-        whole, say, k = self.whole, self.say, int(np.argmax(self.times))
-        levels = list(range(whole.squarings(k) + 1))[-_CURVE_POINTS:]
-        times = labels(
-            "curve_t", formula=[f"{{times[{k}]}}/2^{levels[-1] - n}" for n in levels], term="time"
-        )
-        if not self.fails:
-            p = scratch(
-                "curve_p",
-                lambda i, j: whole.p(k, j, levels[i]),
-                term="p_t",
-                heads=self.heads,
-                digits=4,
-            )
-            lines = [
-                Curve(name, "curve_t", f"curve_p[:,{j}]") for j, name in enumerate(self.heads[:8])
-            ]
-            return [
-                Table(len(levels), [times, p]),
-                Chart(say.term("p_t").label, say("time_axis"), "p", lines, log_x=True),
-            ]
+    def halvings(self, squaring: Squaring) -> tuple[int, list[int], list[str]]:
+        """The points of a curve: the longest time's number, its last levels, and their times.
+
+        The squarings towards a time give its half, its quarter and so on for free.
+        """
+        longest = self.times.index(max(self.times))
+        levels = list(range(squaring.squarings(longest) + 1))[-_CURVE_POINTS:]
+        return longest, levels, [f"{{times[{longest}]}}/2^{levels[-1] - n}" for n in levels]
+
+    def _state_curves(self) -> list[Block]:
+        say, (k, levels, times) = self.say, self.halvings(self.whole)
+
+        def p(i: int, state: int) -> str:
+            return self.whole.p(k, state, levels[i])
+
         columns = [
-            scratch("curve_a", [f"1+SUMPRODUCT(MMULT({whole.change(k, level=n)},{{is_up[:]}}))"
-                                for n in levels],
-                    term="availability_t", digits=8),
-            scratch("curve_r", [f"1+SUM({self.alive.change(k, level=n)})" for n in levels],
-                    term="reliability_t", digits=8),
-            *([scratch("curve_e", "EXP(-{curve_t}/{uptime_exact})", term="short_reliability_t",
-                       digits=8)]
-              * self.shape.cycling),
-        ]  # fmt: skip
+            labels("curve_t", formula=times, term="time"),
+            scratch("curve_p", p, term="p_t", heads=self.heads, digits=4),
+        ]
+        lines = [Curve(x, "curve_t", f"curve_p[:,{j}]") for j, x in enumerate(self.heads[:8])]
+        return [
+            Table(len(levels), columns),
+            Chart(say.term("p_t").label, say("time_axis"), "p", lines, log_x=True),
+        ]
+
+    def _failure_curves(self) -> list[Block]:
+        say, (k, levels, times) = self.say, self.halvings(self.whole)
+
+        def chart(title: str, axis: str, curves: list[Curve]) -> Chart:
+            return Chart(say(title), say("time_axis"), axis, curves, log_x=True, y_range=(None, 1))
+
+        changes = [self.whole.change(k, level=n) for n in levels]
+        available = [f"1+SUMPRODUCT(MMULT({change},{{is_up[:]}}))" for change in changes]
+        surviving = [f"1+SUM({self.alive.change(k, level=n)})" for n in levels]
+        columns = [
+            scratch("curve_a", available, term="availability_t", digits=8),
+            scratch("curve_r", surviving, term="reliability_t", digits=8),
+        ]
+        if self.shape.cycling:
+            short_cut = "EXP(-{curve_t}/{uptime_exact})"
+            columns.append(scratch("curve_e", short_cut, term="short_reliability_t", digits=8))
         lines = [Curve(say.term(column.term).symbol, "curve_t", column.name) for column in columns]
         return [
-            Table(len(levels), [times, *columns]),
-            Chart(
-                say("chart_availability"),
-                say("time_axis"),
-                lines[0].label,
-                lines[:1],
-                y_range=(None, 1),
-                log_x=True,
-            ),
-            Chart(
-                say("chart_reliability"),
-                say("time_axis"),
-                "P",
-                lines[1:],
-                log_x=True,
-                y_range=(None, 1),
-            ),
+            Table(len(levels), [labels("curve_t", formula=times, term="time"), *columns]),
+            chart("chart_availability", lines[0].label, lines[:1]),
+            chart("chart_reliability", "P", lines[1:]),
         ]
 
     def sentences(self) -> list[str]:
@@ -211,8 +208,10 @@ class InTime:
         return [self.say.live("on_time", **last)] if self.times and self.fails else []
 
     def sheets(self) -> list[Sheet]:
-        if not self.times or not self.fails:
-            return [self.whole.sheet(self.say)] if self.times else []
+        if not self.times:
+            return []
+        if not self.fails:
+            return [self.whole.sheet(self.say)]
         alive, survivors = self.alive.sheet(self.say), self.survivors.blocks(self.say)
         sheets = [
             self.whole.sheet(self.say),

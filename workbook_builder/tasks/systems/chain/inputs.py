@@ -1,7 +1,7 @@
 """A state graph as someone writes it: by its transitions, or by elements and a structure."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Self
@@ -76,15 +76,20 @@ class ChainInputs(Diagrammed):
 
     @model_validator(mode="after")
     def _consistent(self, info: ValidationInfo) -> Self:
-        terms = [
-            *self.parameters.values(),
-            *self.rewards.values(),
-            *(row[2] for row in [*(self.transitions or []), *self.transition_rewards]),
-        ]
-        words = {
-            word for term in {*terms} if isinstance(term, str) for word in re.findall(r"\w+", term)
-        }
-        digits = info.context or {}
+        self.parameters = self._self_contained_parameters(digits=info.context or {})
+        # These two build the graph, and refuse whatever does not fit it.
+        self.state_rewards()
+        self.move_rewards()
+        if self.times is None:
+            self.times = [10.0, 100.0, 1000.0] if len(self.graph.states) <= LARGEST_SQUARED else []
+        return self
+
+    def _self_contained_parameters(self, digits: Mapping[str, float]) -> dict[str, Any]:
+        """The parameters, with those of the cipher's digits that some expression still needs."""
+        moves = [*(self.transitions or []), *self.transition_rewards]
+        others = {*self.rewards.values(), *(move[2] for move in moves)}
+        texts = [term for term in {*self.parameters.values(), *others} if isinstance(term, str)]
+        words = {word for text in texts for word in re.findall(r"\w+", text)}
         known, written = dict(digits), {}
         for name, term in self.parameters.items():
             if name in type(self).model_fields and name not in words:
@@ -95,13 +100,12 @@ class ChainInputs(Diagrammed):
             # One that rests on other parameters stays an expression, to be live on the sheet.
             live = isinstance(term, str) and expressions.parse(term).names() - digits.keys()
             known[name], written[name] = value, term if live else value
-        kept = " ".join(str(term) for term in {*written.values(), *terms[len(written) :]})
+        kept = " ".join(str(term) for term in {*written.values(), *others})
         used = {name: value for name, value in digits.items() if re.search(rf"\b{name}\b", kept)}
-        self.parameters = used | written
-        self.state_rewards(), self.move_rewards()
-        if self.times is None:
-            self.times = [10.0, 100.0, 1000.0] * (len(self.graph.states) <= LARGEST_SQUARED)
-        return self
+        return used | written
+
+    def has_rewards(self) -> bool:
+        return bool(self.rewards or self.transition_rewards)
 
     @cached_property
     def numbers(self) -> dict[str, float]:
@@ -126,27 +130,19 @@ class ChainInputs(Diagrammed):
             raise KeyedError(
                 "transitions", Message("too_many_states", count=len(states), most=MOST_STATES)
             )
-        number, values = {state: k for k, state in enumerate(states)}, []
-        for key, state in [
-            ("start", self.start or states[0]),
-            *(("down", state) for state in down),
-        ]:
-            if state not in number:
-                raise KeyedError(
-                    key,
-                    Message("state_not_in_graph", state=state, hint=suggestion(state, states[:50])),
-                )
-        for row, (source, target, rate) in enumerate(transitions, 1):
-            values.append(_value(key := f"transitions[{row}]", rate, parameters))
-            if source == target:
-                raise KeyedError(key, Message("transition_to_itself", state=source))
-            if values[-1] != 0 and not 1e-30 <= values[-1] <= 1e15:
-                rule = Message("be_zero_or_between", least=1e-30, most=1e15)
-                rule = Message("not_be_negative") if values[-1] < 0 else rule
-                raise KeyedError(key, Message("bad_rate", value=values[-1], rule=rule))
+        number, first = {state: k for k, state in enumerate(states)}, self.start or states[0]
+        for key, named in ("start", [first]), ("down", down):
+            for state in named:
+                if state not in number:
+                    hint = suggestion(state, states[:50])
+                    raise KeyedError(key, Message("state_not_in_graph", state=state, hint=hint))
+        values = [
+            _rate(f"transitions[{row}]", transition, parameters)
+            for row, transition in enumerate(transitions, 1)
+        ]
         if not any(values):
             raise KeyedError("transitions", Message("all_rates_zero"))
-        is_down, start = np.isin(states, down), number[self.start or states[0]]
+        is_down, start = np.isin(states, down), number[first]
         if is_down[start]:
             raise KeyedError("start", Message("start_is_down", state=states[start]))
         moves = [(number[source], number[target], rate) for source, target, rate in transitions]
@@ -161,22 +157,21 @@ class ChainInputs(Diagrammed):
         if standbys(self.gate()):
             raise KeyedError("structure", Message("standby_in_chain"))
         names, parameters = list(self.elements), dict(self.numbers)
-        tag = {
-            name: name if all(f"_{n}".isidentifier() for n in names) else str(k)
-            for k, name in enumerate(names, 1)
-        }
+        can_be_subscripts = all(f"_{name}".isidentifier() for name in names)
+        tag = {name: name if can_be_subscripts else str(k) for k, name in enumerate(names, 1)}
         for name, element in self.elements.items():
             parameters[f"λ_{tag[name]}"] = element.failure_rate
-            parameters |= {f"μ_{tag[name]}": element.repair_rate} if element.repair_rate else {}
+            if element.repair_rate:
+                parameters[f"μ_{tag[name]}"] = element.repair_rate
         try:
             states = dict(graphs.failure_states(self.gate(), names, MOST_STATES))
         except ValueError as error:
             raise KeyedError("structure", cause_of(error)) from None
 
-        def state(failed: Any) -> str:
-            return "+".join(name for name in names if name in failed) or (
-                "(ok)" if "ok" in names else "ok"
-            )
+        none_failed = "(ok)" if "ok" in names else "ok"
+
+        def state(failed: Collection[str]) -> str:
+            return "+".join(name for name in names if name in failed) or none_failed
 
         failures, repairs = [], []
         for failed, is_down in states.items():
@@ -184,20 +179,18 @@ class ChainInputs(Diagrammed):
             failures += [
                 (state(failed), state({*failed, name}), f"λ_{tag[name]}") for name in working
             ]
-            for name in [name for name in failed if self.elements[name].repair_rate][: self.crews]:
+            repairable = [name for name in failed if self.elements[name].repair_rate]
+            for name in repairable[: self.crews]:
                 repairs.append((state(failed), state(set(failed) - {name}), f"μ_{tag[name]}"))
-        return (
-            parameters,
-            failures + repairs,
-            [state(failed) for failed in states if states[failed]],
-        )
+        down = [state(failed) for failed, is_down in states.items() if is_down]
+        return parameters, failures + repairs, down
 
     def state_rewards(self) -> np.ndarray:
-        states = self.graph.states
-        for state in self.rewards.keys() - set(states):
-            raise KeyedError(
-                f"rewards.{state}", Message("unknown_state", hint=suggestion(state, states[:50]))
-            )
+        states, known = self.graph.states, set(self.graph.states)
+        for state in self.rewards:
+            if state not in known:
+                cause = Message("unknown_state", hint=suggestion(state, states[:50]))
+                raise KeyedError(f"rewards.{state}", cause)
         return np.array(
             [_value(f"rewards.{s}", self.rewards.get(s, 0), self.numbers) for s in states]
         )
@@ -212,6 +205,19 @@ class ChainInputs(Diagrammed):
                 raise KeyedError(key, Message("no_such_transition", source=source, target=target))
             moves.append((number[source], number[target], _value(key, reward, self.numbers)))
         return moves
+
+
+def _rate(key: str, transition: tuple[str, str, Any], parameters: Mapping[str, float]) -> float:
+    source, target, term = transition
+    value = _value(key, term, parameters)
+    if source == target:
+        raise KeyedError(key, Message("transition_to_itself", state=source))
+    if value < 0:
+        raise KeyedError(key, Message("bad_rate", value=value, rule=Message("not_be_negative")))
+    if value != 0 and not 1e-30 <= value <= 1e15:
+        rule = Message("be_zero_or_between", least=1e-30, most=1e15)
+        raise KeyedError(key, Message("bad_rate", value=value, rule=rule))
+    return value
 
 
 def _value(key: str, term: Any, names: Mapping[str, float]) -> float:

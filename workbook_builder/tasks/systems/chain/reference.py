@@ -25,6 +25,7 @@ STEADY = (
 )
 OFFSETS = ("renewal_offset", "failures_offset")
 _FEW_SURVIVE = 1e-100
+_MOST_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,11 @@ class Shape:
         rates, down, states = graph.rates, graph.down, np.arange(len(graph.states))
         start, closed = states == graph.start, graphs.closed_classes(rates)
         steady = len(closed) == 1 and len(closed[0]) > 1
-        before = graph.on_the_way()
+        before, anchor = graph.on_the_way(), None
+        if steady:
+            anchor = graph.start if graph.start in closed[0] else int(closed[0][0])
         return cls(
-            anchor=None
-            if not steady
-            else graph.start
-            if graph.start in closed[0]
-            else int(closed[0][0]),
+            anchor=anchor,
             cycling=steady and len(set(down[closed[0]])) == 2,
             before_failure=before if graphs.reachable(rates.T, down)[before].all() else None,
             absorbing=np.isin(states, [] if steady else np.concatenate(closed)),
@@ -60,9 +59,10 @@ class Shape:
 
     def note(self, states: list[str], say: Wording) -> str:
         sentences = []
-        for key in ("absorbing", "unreachable"):
-            if names := [literal(states[k]) for k in np.flatnonzero(getattr(self, key))]:
-                sentences.append(say(key, states=", ".join(names[:20]) + ", …" * (len(names) > 20)))
+        for key, mask in ("absorbing", self.absorbing), ("unreachable", self.unreachable):
+            if names := [literal(states[k]) for k in np.flatnonzero(mask)]:
+                shown = names if len(names) <= _MOST_NAMED else [*names[:_MOST_NAMED], "…"]
+                sentences.append(say(key, states=", ".join(shown)))
         return " ".join(sentences)
 
 
@@ -71,12 +71,13 @@ def reference(inputs: ChainInputs) -> Reference:
     values: dict[str, Any] = {"states": graph.states, "rates": graph.values}
     try:
         values |= _long_run(graph, shape)
-        values |= _in_time(inputs, values) if inputs.times else {}
+        if inputs.times:
+            values |= _in_time(inputs, values)
     except ValueError as error:
         raise InputError.at("chain: transitions", cause_of(error)) from None
     if len(graph.states) <= LARGEST_SQUARED:
         values["generator"] = markov.kolmogorov_matrix(graph.rates.toarray()).T
-    if inputs.rewards or inputs.transition_rewards:
+    if inputs.has_rewards():
         values |= _rewards(inputs, values)
     if note := shape.note(graph.states, Wording("tasks/chain", "en")):
         values["note"] = plain(note)
@@ -95,7 +96,8 @@ def _long_run(graph: StateGraph, shape: Shape) -> dict[str, Any]:
         steady = markov.steady_state(graph.rates, graph.down, long_run.p)
         values |= vars(steady)
         shares = [steady.availability, steady.unavailability, 1]
-        values |= dict(zip(STEADY[3:], _ratio(shares, steady.failure_frequency)))
+        means = _ratio(shares, steady.failure_frequency)
+        values["uptime_exact"], values["repair_time_exact"], values["mtbf"] = means
     if shape.cycling:
         up = ~graph.down
         failing = up * (graph.rates @ graph.down.astype(float))
@@ -111,7 +113,7 @@ def _in_time(inputs: ChainInputs, long_run: dict[str, Any]) -> dict[str, Any]:
     graph, times = inputs.graph, np.array(inputs.times)
     up, start = ~graph.down, (np.arange(len(graph.states)) == graph.start).astype(float)
     between_up, failing = markov.among(graph.rates, up)
-    p, spent = evolve(graph.rates, 0 * start, start, list(times))
+    p, spent = evolve(graph.rates, np.zeros_like(start), start, list(times))
     alive = evolve(between_up, failing, start[up], list(times))[0]
     values = {
         "p_t": p,

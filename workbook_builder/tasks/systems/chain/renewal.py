@@ -21,7 +21,6 @@ from workbook_builder.tasks.parts.chain_blocks import states_column
 from .in_time import InTime
 from .reference import OFFSETS
 
-_CURVE_POINTS = 12
 RESULTS = [
     *OFFSETS,
     "renewal_t",
@@ -51,9 +50,7 @@ def renewal(in_time: InTime) -> Sheet:
         spent = in_time.working.spent(k, level=level)
         return f"SUMPRODUCT(MMULT({spent},{{up_failing[:]}}))"
 
-    longest = in_time.times.index(max(in_time.times))
-    levels = list(range(in_time.working.squarings(longest) + 1))[-_CURVE_POINTS:]
-    halved = [f"{{times[{longest}]}}/2^{levels[-1] - n}" for n in levels]
+    longest, levels, halved = in_time.halvings(in_time.working)
     curves = [
         Curve(say("curve_renewal"), "renewal_curve_t", "renewal_curve"),
         Curve(say("curve_by_mean"), "renewal_curve_t", "by_mean_curve", "line"),

@@ -59,34 +59,38 @@ def describe(inputs: ChainInputs, say: Wording, exam: bool) -> list[Sheet]:
     TooLargeError.past(key, len(graph.transitions), MOST_STATES**2, Message("counted_transitions"))
     TooLargeError.past("times", len(inputs.times or []), MOST_TIMES, Message("counted_times"))
     shape, heads = Shape.of(graph), [literal(state) for state in graph.states]
-    note = shape.note(graph.states, say)
     blocks = [
-        Statement(_statement(inputs, heads[graph.start], say)),
-        *(
-            [Statement(say("from_elements", structure=literal(inputs.structure or "")))]
-            * bool(inputs.structure)
-        ),
-        *([Statement(note)] if note else []),
-        *_model(inputs, heads, say),
+        *_statements(inputs, shape, say),
+        *_givens(inputs, heads, say),
+        *_matrix(inputs, heads, say),
         *_long_run(inputs, shape, heads, say),
     ]
     in_time = InTime(inputs, shape, heads, say)
     blocks += in_time.blocks()
-    exists = {"on_steady": shape.anchor is not None, "on_mttf": shape.before_failure is not None}
-    sentences = [say.live(key) for key in exists if exists[key]]
-    sentences += [say.live("on_uptime")] * shape.cycling + in_time.sentences()
-    blocks += [Conclusions(say("conclusions"), *sentences)] if sentences else []
+    applies = {
+        "on_steady": shape.anchor is not None,
+        "on_mttf": shape.before_failure is not None,
+        "on_uptime": shape.cycling,
+    }
+    if sentences := [say.live(key) for key in applies if applies[key]] + in_time.sentences():
+        blocks.append(Conclusions(say("conclusions"), *sentences))
     last = [renewal(in_time)] if shape.cycling and inputs.times else []
     return [Sheet(say("tab"), say("title"), blocks), *in_time.sheets(), *last]
 
 
-def _statement(inputs: ChainInputs, start: str, say: Wording) -> str:
-    sentences = [say("statement", start=start)]
-    if inputs.rewards or inputs.transition_rewards:
+def _statements(inputs: ChainInputs, shape: Shape, say: Wording) -> list[Block]:
+    graph = inputs.graph
+    sentences = [say("statement", start=literal(graph.states[graph.start]))]
+    if inputs.has_rewards():
         sentences.append(say("has_rewards"))
     if inputs.transition_rewards:
         sentences.append(say("has_move_rewards"))
-    return " ".join(sentences)
+    paragraphs = [" ".join(sentences)]
+    if inputs.structure:
+        paragraphs.append(say("from_elements", structure=literal(inputs.structure)))
+    if note := shape.note(graph.states, say):
+        paragraphs.append(note)
+    return [Statement(text) for text in paragraphs]
 
 
 def _spelling(
@@ -106,29 +110,19 @@ def _spelling(
     def in_words(term: Any) -> str:
         if not isinstance(term, str):
             return show(term, lang=say.lang)
-        return (
-            term
-            if term[:2] in ("λ_", "μ_") and term[2:].isalnum()
-            else literal(say.math(term).replace("*", "·"))
-        )
+        is_subscripted_rate = term[:2] in ("λ_", "μ_") and term[2:].isalnum()
+        return term if is_subscripted_rate else literal(say.math(term).replace("*", "·"))
 
     return quantity, in_cell, in_words
 
 
-def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
+def _givens(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
     graph, moves = inputs.graph, inputs.graph.transitions
     quantity, in_cell, in_words = _spelling(graph, say)
 
-    def generator(i: int, j: int) -> str | float:
-        chosen = [
-            f"{{rates[{k}]}}" for k, move in enumerate(moves) if move[0] == i and j in (i, move[1])
-        ]
-        return ("-" + "-".join(chosen) if i == j else "+".join(chosen)) if chosen else 0
-
     def edge(source: int, target: int, rate: Any, value: float) -> Edge:
-        return Edge(
-            source, target, in_words(rate if len(str(rate)) <= _LONGEST_EDGE_LABEL else value)
-        )
+        shown = rate if len(str(rate)) <= _LONGEST_EDGE_LABEL else value
+        return Edge(source, target, in_words(shown))
 
     def ends(name: str, rows: list[Any]) -> list[Quantity]:
         return [
@@ -150,17 +144,14 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
         tuple(map(Node, heads, map(bool, graph.down))),
         tuple(edge(*m, v) for m, v in zip(moves, graph.values)),
     )
-    rewarded = bool(inputs.rewards or inputs.transition_rewards)
     hourly = [in_cell(inputs.rewards.get(state, 0)) for state in graph.states]
-    paid = inputs.move_rewards()
-    reward_term = "reward_rates" if paid else "hourly_rewards"
     blocks: list[Block] = [
         *([Values(parameters)] if parameters else []),
         Table(len(heads), [
             numbering("state_number"),
             given("states", graph.states, span=3, term="state"),
             labels("condition", [say("down" if down else "up") for down in graph.down]),
-            *([given("state_rewards", formula=hourly)] * rewarded),
+            *([given("state_rewards", formula=hourly)] if inputs.has_rewards() else []),
         ]),
         Table(len(moves), [
             *ends("move", moves),
@@ -169,11 +160,26 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
         ]),
         Premise(unchanged("SIGN({rates})", np.sign(graph.values).tolist()), say("premise_arrows")),
     ]  # fmt: skip
-    if paid:
+    if paid := inputs.move_rewards():
         amounts = given(
             "move_rewards", formula=[in_cell(row[2]) for row in inputs.transition_rewards]
         )
         blocks.append(Table(len(paid), [*ends("paid", paid), amounts]))
+    return [*blocks, Figure(say("graph"), picture)]
+
+
+def _matrix(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
+    graph, paid = inputs.graph, inputs.move_rewards()
+
+    def generator(i: int, j: int) -> str | float:
+        rates = [
+            f"{{rates[{k}]}}"
+            for k, (source, target, _) in enumerate(graph.transitions)
+            if source == i and j in (source, target)
+        ]
+        if not rates:
+            return 0
+        return "-" + "-".join(rates) if i == j else "+".join(rates)
 
     def reward(i: int, _: int) -> str:
         terms = [
@@ -184,15 +190,13 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
         return "{state_rewards}" + "".join(terms)
 
     def failing(i: int, _: int) -> str | float:
-        return (
-            "+".join(f"{{generator[{i},{j}]}}" for j in np.flatnonzero(graph.down))
-            * (not graph.down[i])
-            or 0
-        )
+        if graph.down[i] or not graph.down.any():
+            return 0
+        return "+".join(f"{{generator[{i},{j}]}}" for j in np.flatnonzero(graph.down))
 
+    reward_term = "reward_rates" if paid else "hourly_rewards"
+    reward_rates = answer("reward_rates", reward, typed=True, term=reward_term)
     return [
-        *blocks,
-        Figure(say("graph"), picture),
         Heading(say("step_matrix")),
         Statement(say("ask_matrix")),
         Table(len(heads), [states_column("generator", heads),
@@ -202,7 +206,7 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
             states_column("failing", heads),
             scratch("is_up", [int(not down) for down in graph.down]),
             scratch("failing", failing, digits=SMALL),
-            *([answer("reward_rates", reward, typed=True, term=reward_term)] * rewarded),
+            *([reward_rates] if inputs.has_rewards() else []),
             check("row_sums", "ROUND(SUM({generator[i,:]}),10)", "{generator[i,:]}"),
         ]),
     ]  # fmt: skip
@@ -211,37 +215,30 @@ def _model(inputs: ChainInputs, heads: list[str], say: Wording) -> list[Block]:
 def _long_run(inputs: ChainInputs, shape: Shape, heads: list[str], say: Wording) -> list[Block]:
     blocks: list[Block] = []
     if shape.anchor is not None:
-        results = [
-            answer(
-                "availability", "SUMPRODUCT({p},{is_up})", digits=9, probability=True, final=True
-            ),
-            answer(
-                "unavailability",
-                "SUMPRODUCT({p},1-{is_up})",
-                digits=SMALL,
-                probability=True,
-                final=True,
-            ),
-            answer("failure_frequency", "SUMPRODUCT({p},{failing})", digits=SMALL, final=True),
-            answer("uptime_exact", "{availability}/{failure_frequency}", digits=LARGE, final=True),
-            answer(
-                "repair_time_exact",
-                "{unavailability}/{failure_frequency}",
-                digits=LARGE,
-                final=True,
-            ),
-            answer("mtbf", "{uptime_exact}+{repair_time_exact}", 0.5, digits=LARGE),
-        ][: 6 if shape.cycling else 1]
-        if inputs.rewards or inputs.transition_rewards:
-            results.append(
-                answer("reward_rate", "SUMPRODUCT({p},{reward_rates})", digits=4, final=True)
-            )
         p = answer("p", points=2, digits=SMALL, probability=True)
         blocks += [
             Heading(say("step_steady")),
             *steady_system(heads, p, say, shape.anchor),
-            Values(results),
+            Values(_steady_results(inputs, shape)),
         ]
     if shape.before_failure is not None:
         blocks += first_failure(inputs.graph, shape.before_failure, heads, say)
     return blocks
+
+
+def _steady_results(inputs: ChainInputs, shape: Shape) -> list[Quantity]:
+    def final(name: str, formula: str, **options: Any) -> Quantity:
+        return answer(name, formula, final=True, **options)
+
+    results = [final("availability", "SUMPRODUCT({p},{is_up})", digits=9, probability=True)]
+    if shape.cycling:
+        results += [
+            final("unavailability", "SUMPRODUCT({p},1-{is_up})", digits=SMALL, probability=True),
+            final("failure_frequency", "SUMPRODUCT({p},{failing})", digits=SMALL),
+            final("uptime_exact", "{availability}/{failure_frequency}", digits=LARGE),
+            final("repair_time_exact", "{unavailability}/{failure_frequency}", digits=LARGE),
+            answer("mtbf", "{uptime_exact}+{repair_time_exact}", 0.5, digits=LARGE),
+        ]
+    if inputs.has_rewards():
+        results.append(final("reward_rate", "SUMPRODUCT({p},{reward_rates})", digits=4))
+    return results

@@ -23,17 +23,16 @@ class Survivors:
     states: list[int]
     """Those of `alive` that the start leads to. Another might outlast them and take the scale."""
     times: int
-
-    def _levels(self) -> list[tuple[int, int]]:
-        return [(k, n) for k in range(self.times) for n in range(self.alive.squarings(k) + 1)]
+    """How many of `alive`'s times it covers. A mission, which comes last, needs no hazard."""
 
     def hazard(self, k: int) -> str:
-        last = self._levels().index((k, self.alive.squarings(k))) * len(self.states)
+        levels = self.alive.levels(self.times)
+        last = levels.index((k, self.alive.squarings(k))) * len(self.states)
         row = f"{{scaled[{last + self.states.index(self.alive.start)},:]}}"
         return f"SUMPRODUCT(MMULT({row},{{scaled_failing[:]}}))/SUM({row})"
 
     def blocks(self, say: Wording) -> list[Block]:
-        alive, levels, n = self.alive, self._levels(), len(self.states)
+        alive, levels, n = self.alive, self.alive.levels(self.times), len(self.states)
         heads = [alive.heads[state] for state in self.states]
 
         def first_row(row: int) -> int:

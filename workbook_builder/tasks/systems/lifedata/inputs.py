@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import compress
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 import numpy as np
 from pydantic import model_validator
 
 from workbook_builder.reliability import fitting, laws
+from workbook_builder.reliability.random_stream import Stream
 from workbook_builder.tasks.inputs import (
     Count,
     Fraction,
@@ -24,7 +25,12 @@ from workbook_builder.tasks.task import Variant
 from workbook_builder.text.messages import Message, cause_of
 
 TestPlan = Literal["NUN", "NUT", "NUr", "NRT", "NRr"]
-_STANDS, _FAILURES = 16, 10
+"""N stands, whose failed units are not replaced (U) or are (R), until all have failed (N), until a
+set time (T), or until the r-th failure."""
+_STANDS = 16
+_LIVES_ON_A_STAND = 12  # with replacement, more than any test lasts
+_STOPPING_FAILURE = {"NUN": _STANDS, "NUr": 10, "NRr": 20}
+_LEAST_FAILURES = 8
 
 
 class LifedataInputs(Inputs):
@@ -99,41 +105,45 @@ def draw(variant: Variant, course: Mapping[str, Any]) -> Mapping[str, Any]:
         return {}
     plans = get_args(TestPlan)
     plan = course["plan"] if course.get("plan") in plans else plans[variant.among(len(plans)) - 1]
-    law, stream = (
-        laws.Weibull(1.5 + 0.1 * variant.s2, 1000 + 100 * variant.s1),
-        variant.stream("lifedata"),
-    )
-    replaced = plan[1] == "R"
+    law = laws.Weibull(1.5 + 0.1 * variant.s2, 1000 + 100 * variant.s1)
+    stream = variant.stream("lifedata")
+    return first_valid(lambda: _simulated_test(plan, law, stream))
 
-    def attempt() -> Mapping[str, Any] | None:
-        events = []  # moment, life, stand
-        for stand in range(1, _STANDS + 1):
-            clock = 0
-            for _ in range(12 if replaced else 1):
-                clock += (life := 1 + round(law.quantile(stream.fraction())))
-                events.append((clock, life, stand))
-        count = {"NUN": _STANDS, "NUr": _FAILURES, "NRr": 2 * _FAILURES}.get(plan)
-        end = (
-            sorted(events)[count - 1][0]
-            if count
-            else round(law.scale * (1.5 if replaced else 1), -2)
-        )
-        failed = [event for event in events if event[0] <= end]
-        running = [
-            (end - moment + life, stand)
-            for moment, life, stand in events
-            if moment - life < end < moment
-        ]
-        if (
-            len(failed) != (count or len(failed))
-            or not len(failed) >= _FAILURES - 2
-            or (plan == "NUT" and not running)
-        ):
-            return None
-        drawn = {"plan": plan, "failures": [event[1] for event in failed]}
-        if replaced:
-            stands = [event[-1] for event in (*failed, *running)]
-            return drawn | {"censored": [time for time, _ in running], "stands": stands}
-        return drawn | ({"censored": [end], "censored_counts": [len(running)]} if running else {})
 
-    return first_valid(attempt)
+class _Unit(NamedTuple):
+    fails_at: int
+    """By the test's clock."""
+    life: int
+    stand: int
+
+    @property
+    def starts_at(self) -> int:
+        return self.fails_at - self.life
+
+
+def _simulated_test(plan: str, law: laws.Weibull, stream: Stream) -> dict[str, Any] | None:
+    """None for a test that would make a poor exercise."""
+    is_replaced, units = plan[1] == "R", []
+    for stand in range(1, _STANDS + 1):
+        clock = 0
+        for _ in range(_LIVES_ON_A_STAND if is_replaced else 1):
+            life = 1 + round(law.quantile(stream.fraction()))
+            clock += life
+            units.append(_Unit(clock, life, stand))
+    end: float
+    if stopping := _STOPPING_FAILURE.get(plan):
+        end = sorted(units)[stopping - 1].fails_at
+    else:
+        end = round(law.scale * (1.5 if is_replaced else 1), -2)
+    failed = [unit for unit in units if unit.fails_at <= end]
+    running = [unit for unit in units if unit.starts_at < end < unit.fails_at]
+    ends_in_a_tie = stopping and len(failed) != stopping
+    if ends_in_a_tie or len(failed) < _LEAST_FAILURES or (plan == "NUT" and not running):
+        return None
+    drawn: dict[str, Any] = {"plan": plan, "failures": [unit.life for unit in failed]}
+    if is_replaced:
+        drawn["censored"] = [end - unit.starts_at for unit in running]
+        drawn["stands"] = [unit.stand for unit in (*failed, *running)]
+    elif running:
+        drawn |= {"censored": [end], "censored_counts": [len(running)]}
+    return drawn

@@ -7,7 +7,9 @@ from workbook_builder.sheets import SMALL, Premise, Quantity, Table, Wording, nu
 from workbook_builder.sheets.formulas import renamed
 
 H = 2e-5
-SETTLED = "1E-6"
+"""The step of the differences."""
+LAST_STEP = "1E-6"
+"""A search has converged if its last step is smaller."""
 _AROUND = [(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)]
 _HEADS = ["0, 0", "+h, 0", "−h, 0", "0, +h", "0, −h", "+h, +h", "−h, −h"]
 _COLUMNS = ("u", "v", "l", "gu", "gv", "huu", "huv", "hvv", "aid", "best", "du", "dv")
@@ -20,7 +22,11 @@ def _shifted(name: str, steps: int) -> str:
 
 @dataclass(frozen=True)
 class Search:
-    """A table with a row for each step. Its formulas call the two numbers {u} and {v}."""
+    """A table with a row for each step. Its formulas call the two numbers {u} and {v}.
+
+    {l} is the log-likelihood at seven points around them, {gu} and {gv} its gradient, {huu}, {huv}
+    and {hvv} its second derivatives, and {du} and {dv} the step to the next row.
+    """
 
     name: str
     loglik: Callable[[str, str], str]
@@ -28,15 +34,17 @@ class Search:
     steps: int
 
     def last(self, column: str) -> str:
-        return f"{{{self.name}_{column}[-1{',0' if column == 'l' else ''}]}}"
+        """Its cell in the last row. Of the seven likelihoods, that at the point itself."""
+        index = "-1,0" if column == "l" else "-1"
+        return f"{{{self.name}_{column}[{index}]}}"
 
-    def settled(self) -> str:
+    def converged(self) -> str:
         """A formula: the last step was too small to matter."""
-        return f"ABS({self.last('du')})+ABS({self.last('dv')})<{SETTLED}"
+        return f"ABS({self.last('du')})+ABS({self.last('dv')})<{LAST_STEP}"
 
     def premise(self, say: Wording, *spoils: str) -> Premise:
         text = say("premise_settled", what=say(f"search_{self.name}"))
-        return Premise(self.settled(), text, spoils)
+        return Premise(self.converged(), text, spoils)
 
     def to_the_peak(self) -> Table:
         """A step that does not raise the likelihood is halved until it does."""

@@ -7,6 +7,7 @@ from workbook_builder.sheets import (
     Chart,
     Curve,
     Heading,
+    Quantity,
     Sheet,
     Statement,
     Table,
@@ -22,8 +23,9 @@ from workbook_builder.tasks.parts import law_cells
 from workbook_builder.tasks.parts.law_cells import LawCells, at
 
 from .cells import SampleCells
+from .newton import Search
 from .reference import OTHER_LAWS
-from .searches import bound_search, cells_of, found, mean_at, search_for
+from .searches import bound_search, cells_of, estimates_of, mean_at, search_for
 
 _CURVE_POINTS = 24
 
@@ -47,16 +49,13 @@ def comparison(sample: SampleCells, say: Wording) -> Sheet:
         Text(say("how_laws")),
         Heading(say("step_ratio")),
         Statement(say("ask_ratio"), ["mean_lr_lower", "mean_lr_upper"]),
-        Values([working(f"mean_lr_{x.name}",
-                        f'IFERROR(IF({x.settled()},{mean_at(x.last("u"))},"—"),"—")',
-                        digits=LARGE, typed=True)
-                for x in bounds]),
+        Values([_ratio_bound(search) for search in bounds]),
         *(x.premise(say, f"mean_lr_{x.name}") for x in bounds),
         Heading(say("step_aic")),
         Statement(say("ask_aic"), [*parameters, "logliks", "aic", "aic_rank", "best_law"]),
         Values([working(f"{law}_{name}", formula, digits=LARGE, typed=True)
                 for law, names in OTHER_LAWS.items()
-                for name, formula in zip(names, found(searches[law]))]),
+                for name, formula in zip(names, estimates_of(searches[law]))]),
         *(x.premise(say, f"{law}_u") for law, x in searches.items()),
         Table(len(PARAMETERS), [
             labels("law", [say(law) for law in PARAMETERS], span=2),
@@ -71,13 +70,21 @@ def comparison(sample: SampleCells, say: Wording) -> Sheet:
     ])  # fmt: skip
 
 
+def _ratio_bound(search: Search) -> Quantity:
+    formula = f'IFERROR(IF({search.converged()},{mean_at(search.last("u"))},"—"),"—")'
+    return working(f"mean_lr_{search.name}", formula, digits=LARGE, typed=True)
+
+
 def _kaplan_meier(sample: SampleCells, fitted: dict[str, LawCells], say: Wording) -> list[Block]:
     rows, inspected = len(sample.inputs.sample.found_at()), bool(sample.inputs.intervals)
     surviving = "(1-{failed_there}/{at_risk})" if inspected else "(1-1/{at_risk})"
     last_alike = "SUMPRODUCT(--({ordered[:]}<={ordered}))"
 
+    # A staircase has two corners at each failure, one at the start and one at the end.
     def corner_time(i: int, _: int) -> str | float:
-        return "{longest}" if i > 2 * rows else f"{{ordered[{(i - 1) // 2}]}}" if i else 0
+        if i == 0:
+            return 0
+        return "{longest}" if i > 2 * rows else f"{{ordered[{(i - 1) // 2}]}}"
 
     def corner_chance(i: int, _: int) -> str | float:
         return f"{{kaplan_meier[{i // 2 - 1}]}}" if i > 1 else 1

@@ -48,7 +48,8 @@ def reference(inputs: LifedataInputs) -> Reference:
 def _by_total_time(inputs: LifedataInputs) -> dict[str, Any]:
     r, tail = len(inputs.failures), (1 - inputs.confidence) / 2
     total = sum(inputs.failures) + float(np.dot(inputs.censored, inputs.censored_counts))
-    most = laws.chi_square(2 * (r + inputs.ended_by_time())).quantile(1 - tail)
+    degrees = 2 * r + 2 if inputs.ended_by_time() else 2 * r
+    most = laws.chi_square(degrees).quantile(1 - tail)
     return {
         "total_time": total,
         "exp_mean": total / r if r else None,

@@ -20,7 +20,7 @@ from workbook_builder.tasks.parts.law_cells import LawCells, at
 from workbook_builder.tasks.parts.weibull_blocks import gamma1
 
 from .cells import SampleCells
-from .newton import SETTLED, H, Search
+from .newton import LAST_STEP, H, Search
 from .reference import OTHER_LAWS
 
 _STEPS = {"weibull": 14, "normal": 14, "lognormal": 14, "gamma": 18}
@@ -55,7 +55,7 @@ def search_for(law: str, sample: SampleCells) -> Search:
     )
 
 
-def found(search: Search) -> tuple[str, str]:
+def estimates_of(search: Search) -> tuple[str, str]:
     return parameters(search.name, search.last("u"), search.last("v"))
 
 
@@ -87,10 +87,13 @@ def searches(sample: SampleCells, say: Wording) -> Sheet:
         ]),
         *(_exponential(sample, say) if inspected else []),
     ]  # fmt: skip
-    for law in ["weibull", *OTHER_LAWS] if inspected else OTHER_LAWS:
+    # With exact times, the Weibull fit is the root of one equation, on the first sheet.
+    searched = ["weibull", *OTHER_LAWS] if inspected else list(OTHER_LAWS)
+    for law in searched:
         table = search_for(law, sample).to_the_peak()
         blocks += [Heading(say(f"search_{law}")), Equation(say(f"located_{law}")), table]
-        blocks += _information(sample, say) if law == "weibull" else []
+        if law == "weibull":
+            blocks += _information(sample)
     for side, sign in ("lower", "-"), ("upper", ""):
         table = bound_search(side, sample).to_the_edge(sign, "{loglik}", "{z}^2/2")
         blocks += [Heading(say(f"search_{side}")), Equation(say("located_bound")), table]
@@ -117,11 +120,11 @@ def _exponential(sample: SampleCells, say: Wording) -> list[Block]:
             scratch("exp_information", "{survived}/{exp_trial}+"
                     + sample.total(between=f"{share}*({x}/(1-EXP(-{x}))-1)"), digits=SMALL),
         ]),
-        Premise(f"ABS({{exp_score[-1]}}/{{exp_information[-1]}})<{SETTLED}", text, ["exp_trial"]),
+        Premise(f"ABS({{exp_score[-1]}}/{{exp_information[-1]}})<{LAST_STEP}", text, ["exp_trial"]),
     ]  # fmt: skip
 
 
-def _information(sample: SampleCells, say: Wording) -> list[Block]:
+def _information(sample: SampleCells) -> list[Block]:
     """The observed information of the Weibull fit, where differences would leave few digits."""
 
     def change(term: str) -> str:

@@ -34,7 +34,7 @@ from workbook_builder.text.messages import Message
 from .cells import SampleCells
 from .inputs import LifedataInputs
 from .other_laws import comparison
-from .searches import found, search_for, searches
+from .searches import estimates_of, search_for, searches
 
 MOST_ROWS, _MOST_DRAWN, _NEWTON_STEPS = 1000, 30, 16
 
@@ -42,9 +42,12 @@ MOST_ROWS, _MOST_DRAWN, _NEWTON_STEPS = 1000, 30, 16
 def describe(inputs: LifedataInputs, say: Wording, exam: bool) -> list[Sheet]:
     sample, inspected = SampleCells(inputs), bool(inputs.intervals)
     rows = len(inputs.sample.found_at()) + len(inputs.censored)
-    key = "intervals" if inspected else "failures" if inputs.failures else "censored"
+    key = next(key for key in ("intervals", "failures", "censored") if getattr(inputs, key))
     TooLargeError.past(key, rows, MOST_ROWS, Message("counted_times"))
-    plan = say(f"plan_{inputs.plan}" if inputs.plan else "inspected" if inspected else "no_plan")
+    if inputs.plan:
+        plan = say(f"plan_{inputs.plan}")
+    else:
+        plan = say("inspected" if inspected else "no_plan")
     if not inputs.sample.failed:
         return [Sheet(say("tab"), say("title_no_failure"), _no_failure(sample, plan, say))]
     verdict = "IF({shape_lower}>1,{@ageing},IF({shape_upper}<1,{@improving},{@undecided}))"
@@ -59,7 +62,7 @@ def describe(inputs: LifedataInputs, say: Wording, exam: bool) -> list[Sheet]:
         *([] if inspected else _realisations(inputs, say)),
         *sample.tables(),
         Heading(say("step_fit")),
-        *(_fit_by_search if inspected else _fit_by_equation)(sample, say),
+        *(_fit_by_search(sample, say) if inspected else _fit_by_equation(sample, say)),
         *_bounds(sample, say),
         Heading(say("step_exponential")),
         *(_exponential_by_search(say) if inspected else _exponential(sample, say)),
@@ -100,7 +103,11 @@ def _fit_by_equation(sample: SampleCells, say: Wording) -> list[Block]:
 
     scale = f"{{longest}}*(({over_all('(#/{longest})^{shape}')})/{{r}})^(1/{{shape}})"
     loglik = "{r}*LN({shape}/{scale})+({shape}-1)*SUMPRODUCT(LN({failures}/{scale}))"
-    settled = say("premise_settled", what=say("search_weibull"))
+    loglik += f"-({over_all('(#/{scale})^{shape}')})"
+    steps = shape_by_likelihood(
+        "", _NEWTON_STEPS, lambda term: over_all(at(term, "LN(#/{longest})")), guarded=True
+    )
+    converged = say("premise_settled", what=say("search_weibull"))
     return [
         Text(say("how_fit")),
         Values([
@@ -108,15 +115,15 @@ def _fit_by_equation(sample: SampleCells, say: Wording) -> list[Block]:
             scratch("longest", sample.longest()),
             scratch("mean_ln", "SUMPRODUCT(LN({failures}/{longest}))/{r}", digits=6),
         ]),
-        shape_by_likelihood("", _NEWTON_STEPS, lambda term: over_all(at(term, "LN(#/{longest})")),
-                            guarded=True),
-        Premise("ABS({g[-1]}*{b[-1]})<1E-7", settled, ["b"]),
-        _estimates("{b[-1]}", scale, f"{loglik}-({over_all('(#/{scale})^{shape}')})", False),
+        steps,
+        Premise("ABS({g[-1]}*{b[-1]})<1E-7", converged, ["b"]),
+        _estimates("{b[-1]}", scale, loglik, by_search=False),
     ]  # fmt: skip
 
 
 def _fit_by_search(sample: SampleCells, say: Wording) -> list[Block]:
     search = search_for("weibull", sample)
+    loglik = sample.loglik(weibull("{shape}", "{scale}"))
     return [
         Text(say("how_fit_intervals")),
         Values([
@@ -124,7 +131,7 @@ def _fit_by_search(sample: SampleCells, say: Wording) -> list[Block]:
             scratch("longest", sample.longest(), term="latest"),
         ]),
         search.premise(say, "weibull_u"),
-        _estimates(*found(search), sample.loglik(weibull("{shape}", "{scale}")), True),
+        _estimates(*estimates_of(search), loglik, by_search=True),
     ]  # fmt: skip
 
 
@@ -160,43 +167,40 @@ def _exponential_by_search(say: Wording) -> list[Block]:
 
 
 def _realisations(inputs: LifedataInputs, say: Wording) -> list[Block]:
-    spans = [Span(time, True) for time in inputs.failures]
-    if inputs.stands:
-        spans += [Span(time, False) for time in inputs.censored]
-    else:
-        counts = [min(count, _MOST_DRAWN + 1) for count in inputs.censored_counts]
-        spans += [
-            Span(time, False) for time, count in zip(inputs.censored, counts) for _ in range(count)
-        ]
-    lines: dict[int, list[Span]] = defaultdict(list)
+    """A line for each stand. Where the stands are not known, each unit has its own."""
+    spans = [Span(time, failed=True) for time in inputs.failures]
+    for time, count in zip(inputs.censored, inputs.censored_counts):
+        # One more than can be drawn is enough to tell that there are too many.
+        copies = 1 if inputs.stands else min(count, _MOST_DRAWN + 1)
+        spans += [Span(time, failed=False)] * copies
+    by_stand: dict[int, list[Span]] = defaultdict(list)
     for stand, span in zip(inputs.stands or range(len(spans)), spans):
-        lines[stand].append(span)
-    picture = Timelines(
-        tuple(tuple(lines[stand]) for stand in sorted(lines)), say("time_axis"), say.lang
-    )
-    return (
-        [Figure(say("realisations"), picture, statement=True)] if len(lines) <= _MOST_DRAWN else []
-    )
+        by_stand[stand].append(span)
+    if len(by_stand) > _MOST_DRAWN:
+        return []
+    lines = tuple(tuple(by_stand[stand]) for stand in sorted(by_stand))
+    picture = Timelines(lines, say("time_axis"), say.lang)
+    return [Figure(say("realisations"), picture, statement=True)]
 
 
 def _wald(name: str, points: float) -> list[Quantity]:
-    return [
-        answer(f"{name}_{side}", f"{{{name}}}*EXP({sign}{{z}}*{{{name}_error}})", points,
-               digits=LARGE, final=name == "mean")
-        for side, sign in (("lower", "-"), ("upper", ""))
-    ]  # fmt: skip
+    def bound(side: str, sign: str) -> Quantity:
+        formula = f"{{{name}}}*EXP({sign}{{z}}*{{{name}_error}})"
+        return answer(f"{name}_{side}", formula, points, digits=LARGE, final=name == "mean")
+
+    return [bound("lower", "-"), bound("upper", "")]
 
 
 def _bounds(sample: SampleCells, say: Wording) -> list[Block]:
     digamma = "(GAMMALN(1+1/{shape}+0.00001)-GAMMALN(1+1/{shape}-0.00001))/0.00002"
-    first, *errors = _errors_by_information() if sample.inputs.intervals else _errors()
+    lever, *errors = _errors(by_search=bool(sample.inputs.intervals))
     return [
         Heading(say("step_bounds")),
         Statement(say("ask_bounds")),
         Values([
             given("confidence", sample.inputs.confidence),
             scratch("z", "NORMSINV((1+{confidence})/2)", digits=4),
-            first,
+            lever,
             scratch("digamma", digamma, digits=5),
             *errors,
             *_wald("shape", 0.5), *_wald("scale", 0), *_wald("mean", 0.5),
@@ -204,29 +208,30 @@ def _bounds(sample: SampleCells, say: Wording) -> list[Block]:
     ]  # fmt: skip
 
 
-def _errors() -> list[Quantity]:
-    def error(lever: str) -> str:
-        return f"SQRT(1/({{r}}*{{shape}}^2)+({lever})^2*{{shape_error}}^2)"
+def _errors(by_search: bool) -> list[Quantity]:
+    """The errors of the logarithms. The lever carries the shape's error over to the scale."""
+    if by_search:
+        information = "{information_0}"
+        lever = "{information_1}/({information_0}*{shape})"
+        shape_error = "1/SQRT({information_2}-{information_1}^2/{information_0})"
+    else:
+        information = "{r}"
+        lever = "{s1[-1]}/{s0[-1]}+LN({longest}/{scale})"
+        shape_error = "1/({shape}*SQRT(-{r}*{slope[-1]}))"
 
-    return [
-        scratch("lever", "{s1[-1]}/{s0[-1]}+LN({longest}/{scale})", digits=5),
-        scratch("shape_error", "1/({shape}*SQRT(-{r}*{slope[-1]}))", digits=5),
-        scratch("scale_error", error("{lever}"), digits=5),
-        scratch("mean_error", error("{lever}-{digamma}/{shape}"), digits=5),
-    ]
-
-
-def _errors_by_information() -> list[Quantity]:
-    def error(lever: str) -> str:
-        return f"SQRT(1/({{information_0}}*{{shape}}^2)+({lever})^2*{{shape_error}}^2)"
+    def error(arm: str) -> str:
+        return f"SQRT(1/({information}*{{shape}}^2)+({arm})^2*{{shape_error}}^2)"
 
     formulas = {
-        "lever": "{information_1}/({information_0}*{shape})",
-        "shape_error": "1/SQRT({information_2}-{information_1}^2/{information_0})",
+        "lever": lever,
+        "shape_error": shape_error,
         "scale_error": error("{lever}"),
         "mean_error": error("{lever}-{digamma}/{shape}"),
     }
-    return [scratch(name, x, term=f"searched_{name}", digits=5) for name, x in formulas.items()]
+    return [
+        scratch(name, formula, term=f"searched_{name}" if by_search else "", digits=5)
+        for name, formula in formulas.items()
+    ]
 
 
 def _plot(sample: SampleCells, say: Wording) -> list[Block]:

@@ -77,10 +77,9 @@ class SimulationInputs(Diagrammed):
                 names = expressions.parse(output.expression).names()
             except ValueError as error:
                 raise KeyedError(f"outputs[{number}].expression", cause_of(error)) from None
-            for name in sorted(names - self.parameters.keys()):
-                cause = Message(
-                    "unknown_parameter", name=name, hint=suggestion(name, self.parameters)
-                )
+            if unknown := sorted(names - self.parameters.keys()):
+                hint = suggestion(unknown[0], self.parameters)
+                cause = Message("unknown_parameter", name=unknown[0], hint=hint)
                 raise KeyedError(f"outputs[{number}].expression", cause)
             limits = [limit for limit in (output.low, output.high) if limit is not None]
             if not limits or limits != sorted(limits):
@@ -107,13 +106,14 @@ class SimulationInputs(Diagrammed):
 
     def events(self) -> float:
         """About how many failures and repairs there are in one run."""
-        cycles = [e.distribution().expectation() + e.repair.distribution().expectation()
-                  for e in self.elements.values() if e.repair]  # fmt: skip
-        return (
-            1
-            + sum(2 * (self.time or 0) / cycle for cycle in cycles)
-            + len(self.elements) * bool(cycles)
-        )
+        cycles = [
+            element.distribution().expectation() + element.repair.distribution().expectation()
+            for element in self.elements.values()
+            if element.repair
+        ]
+        if not cycles:
+            return 1
+        return 1 + sum(2 * (self.time or 0) / cycle for cycle in cycles) + len(self.elements)
 
     def random(self) -> dict[str, LawInputs]:
         """Whatever has a law: the elements, or the parameters."""

@@ -37,22 +37,18 @@ def reference(inputs: SimulationInputs) -> Reference:
 def _share(successes: np.ndarray, confidence: float, name: str = "reliability") -> dict[str, Any]:
     share = float(successes.mean())
     lower, upper = simulation.wilson(share, len(successes), confidence)
-    needed = {
-        key: simulation.runs_needed(share, error, confidence) for key, error in ERRORS.items()
-    }
-    return {name: share, f"{name}_lower": lower, f"{name}_upper": upper} | (
-        needed if name == "reliability" else {}
-    )
+    values = {name: share, f"{name}_lower": lower, f"{name}_upper": upper}
+    if name == "reliability":
+        for key, error in ERRORS.items():
+            values[key] = simulation.runs_needed(share, error, confidence)
+    return values
 
 
 def _mean(name: str, sample: np.ndarray, confidence: float) -> dict[str, Any]:
-    known = np.isfinite(sample).all()
-    figures = (
-        (float(sample.mean()), *simulation.mean_interval(sample, confidence))
-        if known
-        else [None] * 3
-    )
-    return dict(zip((name, f"{name}_lower", f"{name}_upper"), figures))
+    keys = (name, f"{name}_lower", f"{name}_upper")
+    if not np.isfinite(sample).all():
+        return dict.fromkeys(keys)
+    return dict(zip(keys, (float(sample.mean()), *simulation.mean_interval(sample, confidence))))
 
 
 def _mean_life(lives: np.ndarray, confidence: float) -> dict[str, Any]:
@@ -99,11 +95,11 @@ def _in_full(stored: str) -> dict[str, Any]:
     laws = {name: entry.distribution() for name, entry in inputs.random().items()}
     values: dict[str, Any] = {}
     if inputs.outputs:
-        successes = np.concatenate([
-            _in_tolerance(inputs,
-                          {name: simulation.draw(law, chance, size) for name, law in laws.items()})
-            for size in simulation.batches(inputs.runs, len(laws))
-        ])  # fmt: skip
+        batches = []
+        for size in simulation.batches(inputs.runs, len(laws)):
+            drawn = {name: simulation.draw(law, chance, size) for name, law in laws.items()}
+            batches.append(_in_tolerance(inputs, drawn))
+        successes = np.concatenate(batches)
     elif any(element.repair for element in inputs.elements.values()):
         runs = _with_repair(inputs, chance)
         successes = runs.life > inputs.time
@@ -131,6 +127,5 @@ def _with_repair(inputs: SimulationInputs, chance: np.random.Generator) -> simul
     model = (inputs.gate(), laws, repairs, inputs.time or 0)
     affordable = min(_MOST_LATE_EVENTS, int(2 * simulation.MOST_DRAWS / inputs.runs / len(laws)))
     trial = simulation.histories(*model, _TRIAL_RUNS, chance, affordable)
-    return simulation.histories(
-        *model, inputs.runs, chance, 20 * affordable * bool(np.isfinite(trial.life).all())
-    )
+    late_events = 20 * affordable if np.isfinite(trial.life).all() else 0
+    return simulation.histories(*model, inputs.runs, chance, late_events)

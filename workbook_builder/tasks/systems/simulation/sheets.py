@@ -1,5 +1,7 @@
 """A few hundred runs in cells, from given uniform numbers."""
 
+from typing import Any
+
 from workbook_builder.reliability import expressions
 from workbook_builder.reliability.structure import standbys
 from workbook_builder.sheets import (
@@ -35,6 +37,7 @@ from .inputs import SimulationInputs
 from .reference import ERRORS, in_full
 
 MOST_RANDOM, _CHECKPOINTS = 8, 10
+_SIDES = {"lower": "-", "upper": "+"}
 
 
 def describe(inputs: SimulationInputs, say: Wording, exam: bool) -> list[Sheet]:
@@ -49,17 +52,21 @@ def describe(inputs: SimulationInputs, say: Wording, exam: bool) -> list[Sheet]:
     data = [
         q for k, (name, law) in enumerate(random.items(), 1) for q in law.givens(f"e{k}", name, say)
     ]
-    opening, columns = (_parametric if inputs.outputs else _diagram)(inputs, data, say)
+    if inputs.outputs:
+        opening, outcomes = _parametric(inputs, data, say)
+    else:
+        opening, outcomes = _diagram(inputs, data, say)
+    term = "drawn_value" if inputs.outputs else "drawn_life"
+    columns = [
+        numbering("run"),
+        given("r", inputs.uniforms.tolist(), heads=heads, digits=6, kind=Fraction),
+        scratch("drawn", drawn, term=term, heads=heads, digits=LARGE),
+        *outcomes,
+    ]
     return [
         Sheet(say("tab"), say("title"), [*opening, *_estimates(inputs, say)]),
-        Sheet(say("tab_runs"), say("title_runs"), [Table(inputs.sheet_runs, [
-            numbering("run"),
-            given("r", inputs.uniforms.tolist(), heads=heads, digits=6, kind=Fraction),
-            scratch("drawn", drawn, term="drawn_value" if inputs.outputs else "drawn_life",
-                    heads=heads, digits=LARGE),
-            *columns,
-        ])]),
-    ]  # fmt: skip
+        Sheet(say("tab_runs"), say("title_runs"), [Table(inputs.sheet_runs, columns)]),
+    ]
 
 
 def _diagram(
@@ -68,13 +75,15 @@ def _diagram(
     life = life_formula(
         inputs.gate(), {name: f"{{drawn[i,{j}]}}" for j, name in enumerate(inputs.elements)}
     )
-    cold = [say("standby")] if standbys(inputs.gate()) else []
     negative = any(element.law == "normal" for element in inputs.elements.values())
-    repaired = any(element.repair for element in inputs.elements.values())
+    applies = {
+        "ask_diagram": True,
+        "standby": bool(standbys(inputs.gate())),
+        "statement": True,
+        "no_repair": any(element.repair for element in inputs.elements.values()),
+    }
     opening: list[Block] = [
-        Statement(
-            " ".join([say("ask_diagram"), *cold, say("statement"), *[say("no_repair")] * repaired])
-        ),
+        Statement(" ".join(say(key) for key in applies if applies[key])),
         Figure(say("diagram"), picture(inputs.gate(), say), statement=True),
         Values([*data, given("time", inputs.time)]),
         *(x for k, law in enumerate(inputs.elements.values(), 1) for x in law.premises(f"e{k}")),
@@ -128,44 +137,58 @@ def _wilson(share: str, runs: str, sign: str) -> str:
     return f"({share}+{w}/2{sign}SQRT({w}*{share}*(1-{share})+({w})^2/4))/(1+{w})"
 
 
+def _of_reliability() -> list[Quantity]:
+    p, n = "{sample_reliability}", "{sheet_runs}"
+
+    def chance(name: str, formula: str, **options: Any) -> Quantity:
+        return answer(name, formula, digits=4, probability=True, **options)
+
+    results = [chance("sample_reliability", "AVERAGE({success})", points=2, final=True)]
+    for side, sign in _SIDES.items():
+        wald = f"{p}{sign}{{z}}*SQRT({p}*(1-{p})/{n})"
+        results.append(chance(f"sample_reliability_{side}", _wilson(p, n, sign), accept=[wald]))
+    for name, error in ERRORS.items():
+        runs = f"IF({p}*(1-{p})=0,{error},{p}*(1-{p}))*({{z}}/{error})^2"
+        results.append(answer(f"sample_{name}", f"ROUNDUP(ROUND({runs},6),0)", 0.5, final=True))
+    return results
+
+
+def _of_mean_life() -> list[Quantity]:
+    results = [answer("sample_mean_life", "AVERAGE({sample_lives})", digits=LARGE, final=True)]
+    for side, sign in _SIDES.items():
+        bound = "{sample_mean_life}" + sign + "{z}*STDEV({sample_lives})/SQRT({sheet_runs})"
+        results.append(answer(f"sample_mean_life_{side}", bound, 0.5, digits=LARGE))
+    return results
+
+
+def _convergence(runs: int, say: Wording) -> list[Block]:
+    counts = [runs * k // _CHECKPOINTS for k in range(1, _CHECKPOINTS + 1)]
+    columns = [scratch("running", [f"AVERAGE({{success[:{n}]}})" for n in counts], digits=4)]
+    for side, sign in _SIDES.items():
+        columns.append(scratch(f"running_{side}", _wilson("{running}", "{so_far}", sign), digits=4))
+    curves = [Curve(say.term(column.name).label, "so_far", column.name) for column in columns]
+    return [
+        Table(_CHECKPOINTS, [labels("so_far", counts, term="sheet_runs"), *columns]),
+        Chart(say("convergence"), say.term("sheet_runs").label, "P", curves),
+    ]
+
+
 def _estimates(inputs: SimulationInputs, say: Wording) -> list[Block]:
-    p, n, sides = "{sample_reliability}", "{sheet_runs}", (("lower", "-"), ("upper", "+"))
-    results = [
-        answer("sample_reliability", "AVERAGE({success})", 2, digits=4, probability=True,
-               final=True),
-        *(answer(f"sample_reliability_{side}", _wilson(p, n, sign), digits=4, probability=True,
-                 accept=[f"{p}{sign}{{z}}*SQRT({p}*(1-{p})/{n})"]) for side, sign in sides),
-        *(answer(f"sample_{name}",
-                 f"ROUNDUP(ROUND(IF({p}*(1-{p})=0,{error},{p}*(1-{p}))*({{z}}/{error})^2,6),0)",
-                 0.5,
-                 final=True)
-          for name, error in ERRORS.items()),
-    ]  # fmt: skip
+    quantities = [
+        labels("sheet_runs", inputs.sheet_runs),
+        given("confidence", inputs.confidence),
+        scratch("z", "NORMSINV((1+{confidence})/2)", digits=4),
+        *_of_reliability(),
+    ]
     if not inputs.outputs:
-        reach = f"{{z}}*STDEV({{sample_lives}})/SQRT({n})"
-        results.append(
-            answer("sample_mean_life", "AVERAGE({sample_lives})", digits=LARGE, final=True)
-        )
-        results += [answer(f"sample_mean_life_{side}", f"{{sample_mean_life}}{sign}{reach}", 0.5,
-                           digits=LARGE)
-                    for side, sign in sides]  # fmt: skip
-    counts = [inputs.sheet_runs * k // _CHECKPOINTS for k in range(1, _CHECKPOINTS + 1)]
+        quantities += _of_mean_life()
     return [
         Heading(say("step_estimates")),
-        Values([labels("sheet_runs", inputs.sheet_runs), given("confidence", inputs.confidence),
-                scratch("z", "NORMSINV((1+{confidence})/2)", digits=4), *results]),
-        Table(_CHECKPOINTS, [
-            labels("so_far", counts, term="sheet_runs"),
-            scratch("running", [f"AVERAGE({{success[:{count}]}})" for count in counts], digits=4),
-            *(scratch(f"running_{side}", _wilson("{running}", "{so_far}", sign), digits=4) for side,
-              sign in sides),
-        ]),
-        Chart(say("convergence"), say.term("sheet_runs").label, "P",
-              [Curve(say.term(name).label, "so_far", name) for name in ("running", "running_lower",
-                                                                        "running_upper")]),
+        Values(quantities),
+        *_convergence(inputs.sheet_runs, say),
         Remark(_full_results(inputs, say)),
         Conclusions(say("conclusions"), say.live("on_estimate")),
-    ]  # fmt: skip
+    ]
 
 
 def _full_results(inputs: SimulationInputs, say: Wording) -> str:
@@ -177,7 +200,7 @@ def _full_results(inputs: SimulationInputs, say: Wording) -> str:
                 for key, end in (("x", ""), ("a", "_lower"), ("b", "_upper"))
             }
             lines.append(say("interval", label=say.term(name).with_unit(say(name)), **figures))
-    lines += [say("too_skewed")] if "note" in values else []
-    return "\n".join(
-        [*lines, say("needed", one=values["runs_for_1pct"], tenth=values["runs_for_01pct"])]
-    )
+    if "note" in values:
+        lines.append(say("too_skewed"))
+    lines.append(say("needed", one=values["runs_for_1pct"], tenth=values["runs_for_01pct"]))
+    return "\n".join(lines)
