@@ -52,12 +52,12 @@ class Account:
         doubts = list({str(doubt): doubt for doubt in self.doubts}.values())
         for doubt in doubts[:_MOST_WARNINGS]:
             warn(doubt)
-        if doubts[_MOST_WARNINGS:]:
+        if len(doubts) > _MOST_WARNINGS:
             warn(Message("more_warnings", count=len(doubts) - _MOST_WARNINGS))
 
 
 def _on(page: Page, what: Message) -> Message:
     """The file is known, so only a sheet that is one of several is named."""
-    return (
-        what if isinstance(page.source, str) else Message("on_sheet", sheet=page.sheet, what=what)
-    )
+    if isinstance(page.source, str):
+        return what
+    return Message("on_sheet", sheet=page.sheet, what=what)

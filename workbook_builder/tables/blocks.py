@@ -50,7 +50,7 @@ class Block:
 
     def only(self, columns: Sequence[int], field: str, meaning: Message) -> int | None:
         """The one column that could hold a field. Several are refused."""
-        if columns[1:]:
+        if len(columns) > 1:
             labels = [self.label(column) for column in columns]
             raise self.refusal(
                 Message("which_column", meaning=meaning, columns=labels, field=field)
@@ -197,7 +197,7 @@ def _side_by_side(block: Block, above: list[Line], vocabulary: Vocabulary) -> li
     for column, title in last.cells.items():
         if vocabulary.fields_in([title]):
             columns[title.casefold()].append(column)
-    repeated = {title: places for title, places in columns.items() if places[1:]}
+    repeated = {title: places for title, places in columns.items() if len(places) > 1}
     if len(repeated) < 2 or not vocabulary.fields_in(repeated) & set(vocabulary.anchors):
         return [block]
     starts = min(repeated.values())[1:]

@@ -13,7 +13,7 @@ from .blocks import Block
 from .pages import Page
 from .vocabulary import title_words
 
-NONE = ("", "-")
+_NO_COLUMN = ("", "-")
 _LOOKALIKES = str.maketrans("АВСЕНКМ", "ABCEHKM")
 
 
@@ -34,9 +34,10 @@ class Choice:
     def pages_of(self, path: Path, pages: Sequence[Page]) -> list[Page]:
         names = {page.sheet.strip().casefold(): page.sheet for page in pages if page.sheet}
         wanted = {sheet.strip().casefold(): sheet for sheet in self.sheets}
-        for key in wanted.keys() - names.keys():
-            hint = suggestion(wanted[key], names.values())
-            raise InputError.at(path, Message("no_such_sheet", sheet=wanted[key], hint=hint))
+        for key, sheet in wanted.items():
+            if key not in names:
+                hint = suggestion(sheet, names.values())
+                raise InputError.at(path, Message("no_such_sheet", sheet=sheet, hint=hint))
         return [page for page in pages if not wanted or page.sheet.strip().casefold() in wanted]
 
     def check(self, path: Path, fields: Sequence[str], blocks: Sequence[Block]) -> None:
@@ -52,8 +53,10 @@ class Choice:
         """By field. One that this table lacks is left out, and one set to `-` is None."""
         found: dict[str, int | None] = {}
         for name, text in self.columns.items():
-            if text in NONE or (column := _column(block, text)) is not None:
-                found[name] = None if text in NONE else column
+            if text in _NO_COLUMN:
+                found[name] = None
+            elif (column := _column(block, text)) is not None:
+                found[name] = column
         return found
 
 

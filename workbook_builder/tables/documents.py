@@ -14,6 +14,7 @@ from .pages import Line, Page, merge, tidy
 
 WORD_BODY = "word/document.xml"
 _WORD_STYLES = "word/styles.xml"
+_NUMBERED_STYLE = re.compile(r'styleId="([^"]+)".*?<w:numId w:val="(\d+)"', re.DOTALL)
 _WIDEST_SPAN = 1000
 _BREAKS = {"p", "br", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
 _UNSEEN = {"style", "script", "title", "xml", "documentproperties", "excelworkbook"}
@@ -73,7 +74,8 @@ class _Flow:
         self.end_cell()
         if self.cells:
             self.lines.append(Line(self.row + 1, self.cells, is_set_aside=self.is_struck))
-        self.row += bool(self.cells or self.next_column)
+        if self.cells or self.next_column:
+            self.row += 1
         self.cells, self.next_column, self.is_struck = {}, 0, False
 
     def page(self, path: Path) -> Page:
@@ -92,9 +94,7 @@ class _Numbering:
             with package.open(_WORD_STYLES) as part:
                 styles = part.read(2**22).decode(errors="replace").split("<w:style ")
             for style in styles:
-                if found := re.search(
-                    r'styleId="([^"]+)".*?<w:numId w:val="(\d+)"', style, re.DOTALL
-                ):
+                if found := _NUMBERED_STYLE.search(style):
                     self.by_style[found[1]] = found[2]
 
     def take(self) -> str:

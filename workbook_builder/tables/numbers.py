@@ -43,6 +43,7 @@ class Marks:
 
 
 def marks_of(cells: Sequence[str], delimiter: str) -> Marks:
+    """Whether `1.200` is 1.2 or 1200: by a cell that has one reading, or else by the sizes."""
     typed = [cell for cell in cells if not isinstance(cell, Shown)]
     either = [cell for cell in typed if _EITHER.fullmatch(cell)]
     if not either:
@@ -66,6 +67,7 @@ def marks_of(cells: Sequence[str], delimiter: str) -> Marks:
         is_plain = delimiter == "," and not all(has_zeros)
         return Marks("", "" if is_plain else either[0], all(has_zeros) and not is_usual_decimal)
     as_decimals = statistics.median(float(cell.replace(",", ".")) for cell in either)
+    # The two readings are 1000 times apart. The one that is nearer the other numbers wins.
     if statistics.median(others) < as_decimals * math.sqrt(1000):
         return Marks(doubtful=either[0] if any(has_zeros) or not is_usual_decimal else "")
     return Marks(mark, "" if any(has_zeros) or is_unusual else either[0])

@@ -82,9 +82,11 @@ def _delimiter(rows: Sequence[str], vocabulary: Vocabulary) -> str:
     """Commas and spaces occur within cells too, so they are tried last. "" is for none."""
     if rows and (named := re.fullmatch(r'"?sep=([;,\t|])"?', rows[0])):
         return named[1]
-    marks = [*";\t|,", GAP, *([SPACE] if vocabulary.is_numeric else [])]
+    marks = [*";\t|,", GAP]
+    if vocabulary.is_numeric:
+        marks.append(SPACE)
     split = {mark: [_split(row, mark) for row in rows] for mark in marks}
-    widths = {mark: Counter(len(row) for row in split[mark] if row[1:]) for mark in marks}
+    widths = {mark: Counter(len(row) for row in split[mark] if len(row) > 1) for mark in marks}
     has_titles = {
         mark: any(len(vocabulary.fields_in(row)) > 1 for row in split[mark]) for mark in marks
     }
@@ -128,7 +130,7 @@ def _commas_are_text(rows: Sequence[str]) -> bool:
 
 
 def _read_csv(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """A quote that is left open swallows the rows after it, and at the last the mark at the end."""
+    """A quote left open swallows the rows after it. `_END` is added to show one in the last row."""
     reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
     first = 1
     try:
@@ -136,7 +138,7 @@ def _read_csv(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list
             if cells == [_END]:
                 return
             if reader.line_num > first and any(_swallows(x, delimiter, len(cells)) for x in cells):
-                last = reader.line_num - (_END in cells[-1])
+                last = reader.line_num - 1 if _END in cells[-1] else reader.line_num
                 place = Message("in_rows", table=path, first=first, last=last)
                 raise InputError.at(place, Message("table_open_quote"))
             if any(cells):
@@ -157,9 +159,8 @@ def _close_up(lines: list[Line]) -> None:
     """People line up their columns with as many tabs as it takes. A program writes one."""
     full = [line for line in lines if len(line.cells) > 1]
     most = max((len(line.cells) for line in full), default=0)
-    if len({line.width for line in full if len(line.cells) == most}) > 1 and all(
-        max(line.cells) == line.width - 1 for line in full
-    ):
+    widths = {line.width for line in full if len(line.cells) == most}
+    if len(widths) > 1 and all(max(line.cells) == line.width - 1 for line in full):
         for line in lines:
             line.cells, line.width = dict(enumerate(line.cells.values())), len(line.cells)
 

@@ -36,7 +36,7 @@ def _page(path: Path, book: Book, sheet: str) -> Page:
             aside = row in hidden or book.is_struck(Area(sheet, row, longest))
             lines.append(Line(row + 1, cells, is_set_aside=aside))
     merge(lines, form.merged)
-    source = Message("in_sheet", file=path, sheet=sheet) if book.sheets[1:] else str(path)
+    source = Message("in_sheet", file=path, sheet=sheet) if len(book.sheets) > 1 else str(path)
     return Page(source, lines, sheet, form.is_hidden)
 
 

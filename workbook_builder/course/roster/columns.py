@@ -44,7 +44,7 @@ class Columns:
 
 
 def find_columns(block: Block, given: Mapping[str, int | None]) -> Columns:
-    finder = _Finder(block, given)
+    finder = _ColumnFinder(block, given)
     variant, email = finder.take("variant", finder.variant), finder.take("email", finder.email)
     name = finder.take_name()
     student_id = finder.take("id", finder.id)
@@ -57,7 +57,7 @@ def find_columns(block: Block, given: Mapping[str, int | None]) -> Columns:
 
 def lists_side_by_side(block: Block) -> list[Block]:
     """Several columns of people are several lists, if each has its own numbers or its own group."""
-    finder = _Finder(block, {})
+    finder = _ColumnFinder(block, {})
     people = [k for k in finder.titled(None, "name") if finder.mostly(k, looks.is_person)]
     titles = {block.title(column) for column in people}
     if len(people) < 2 or (len(titles) > 1 and not all(map(_is_heading, titles))):
@@ -104,7 +104,7 @@ def _holds_a_value(line: Line) -> bool:
     return any(map(looks.may_be_value, [*cells, *map(" ".join, pairwise(cells))]))
 
 
-class _Finder:
+class _ColumnFinder:
     """Each column is taken once, so the order of asking matters."""
 
     def __init__(self, block: Block, given: Mapping[str, int | None]) -> None:
@@ -146,7 +146,8 @@ class _Finder:
 
     def is_running(self, column: int) -> bool:
         numbers = [looks.running_number(cell) or -1 for cell in self.cells[column]]
-        steps = [after - before == 1 or after == 1 != before for before, after in pairwise(numbers)]
+        # Each group may begin again from 1.
+        steps = [new == old + 1 or (new == 1 and old != 1) for old, new in pairwise(numbers)]
         shuffled = sorted(numbers) == list(range(1, len(numbers) + 1))
         return self.is_short(column) and (shuffled or 2 * sum(steps) > len(steps))
 
@@ -186,9 +187,9 @@ class _Finder:
         people = [k for k in untitled if self.mostly(k, looks.is_person)]
         words = [k for k in untitled if self.mostly(k, looks.is_part_of_name)]
         split = next((run for k in words if len(run := self._continued(k)) > 1), [])
-        people = [k for k in people if k not in split and self.is_distinct(k)] or (
-            [] if split else people
-        )
+        distinct = [k for k in people if k not in split and self.is_distinct(k)]
+        if distinct or split:
+            people = distinct
         people = [k for k in people if self.mostly(k, looks.is_surely_person)] or people
         if people and (not split or people[0] < split[0]):
             self.block.only(people, "name", Message("holds_name"))
@@ -205,6 +206,7 @@ class _Finder:
                 break
             title, is_second = self.block.title(column), len(run) == 1
             shares_title = bool(title) and title == self.block.title(first)
+            # A patronymic after any capitalised word makes a sure name.
             patronymic = self.mostly(column, lambda cell: looks.is_surely_person(f"Я {cell}"))
             unknown = self.fields[column] is None and (not title or self.fields[first] is None)
             if not shares_title and not (unknown and (is_second or patronymic)):
@@ -239,7 +241,7 @@ class _Finder:
     def number(self) -> int | None:
         titled = [column for column in self.titled("number") if self.is_short(column)]
         # In a report that is grouped, «Группа» stands over «№».
-        titled += [k for k in self.titled("group") if self.cells[k][2:] and self.is_running(k)]
+        titled += [k for k in self.titled("group") if len(self.cells[k]) > 2 and self.is_running(k)]
         untitled = [column for column in self.titled(None) if self.is_full(column)]
         first = min(self.cells, default=0)
         running = [k for k in untitled if self.is_running(k) and (k == first or self.block.header)]

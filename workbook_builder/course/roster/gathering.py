@@ -8,7 +8,8 @@ from workbook_builder.course.students import MOST_STUDENTS, key_of
 from workbook_builder.tables import Account, Line
 from workbook_builder.text.messages import Message, Phrase
 
-from .rows import Listed, Table
+from .listing import Listed
+from .table import Table
 
 
 @dataclass
@@ -46,8 +47,9 @@ def gather(tables: Sequence[Table], account: Account) -> list[Listed]:
             has_newcomers = True
             if len(everyone) > MOST_STUDENTS:
                 raise page.refusal(line, Message("roster_too_long", most=MOST_STUDENTS))
-        for line in repeats if has_newcomers and table.columns.id is None else ():
-            account.doubt(page.place(line), Message("name_taken_once", text=line.quote()))
+        if has_newcomers and table.columns.id is None:
+            for line in repeats:
+                account.doubt(page.place(line), Message("name_taken_once", text=line.quote()))
     for table in (table for table in tables if table.is_supplement):
         _supplement(everyone, table, account)
     return [first.listed for first in everyone]

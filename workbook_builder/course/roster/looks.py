@@ -120,11 +120,9 @@ def is_mangled(cell: str) -> bool:
 
 def is_code(cell: str) -> bool:
     """It could be a student's ID, even with no title to say so."""
-    if (
-        len(cell) > 24
-        or len(re.findall(r"\d", cell)) < 4
-        or re.search(r"[@:%]|[^\W\d]{7}|[a-zа-я]{3} ", cell)
-    ):
+    if len(cell) > 24 or len(re.findall(r"\d", cell)) < 4:
+        return False
+    if re.search(r"[@:%]|[^\W\d]{7}|[a-zа-я]{3} ", cell):  # an address, a time, a share or words
         return False
     return cell.count(" ") < 3 and not is_date(cell) and not PHONE.fullmatch(cell)
 

@@ -34,14 +34,15 @@ def _packed_column(block: Block) -> int | None:
             continue
         named = [(x, parts) for x in sample if (parts := _parts(x.cell(column)))]
         packed = [
-            parts
-            for line, parts in named
-            if any(map(looks.is_code, parts[1]))
-            or parts[0]["variant"]
-            or (len(line.cells) == 1 and parts[0]["number"])
+            line
+            for line, (parts, codes) in named
+            if any(map(looks.is_code, codes))
+            or parts["variant"]
+            or (len(line.cells) == 1 and parts["number"])
         ]
         is_whole_page = len(block.lines) == len(block.page.lines)
-        if 2 * len(packed) > len(named) and (packed[1:] or block.header or is_whole_page):
+        is_enough = len(packed) > 1 or block.header or is_whole_page
+        if is_enough and 2 * len(packed) > len(named):
             return column
     return None
 
@@ -79,9 +80,8 @@ def _sorted_words(text: str) -> tuple[list[str], list[str], list[str]]:
     """The name is the first run of capitalised words, and no other word may come before it."""
     name, codes, remarks = list[str](), list[str](), list[str]()
     is_open = True
-    for word in re.findall(
-        r"[();|]|[^\s();|,]+,?", re.sub(r"(?<=[^\W\d]{2})[–—](?=\d)", " ", text)
-    ):
+    spaced = re.sub(r"(?<=[^\W\d]{2})[–—](?=\d)", " ", text)  # as in «Первов—230145»
+    for word in re.findall(r"[();|]|[^\s();|,]+,?", spaced):
         bare = re.sub(r"(?<=\w\w)\.$", "", word.strip(",:№#<>"))
         if is_open and looks.is_name_word(bare):
             name.append(bare + "," if word[-1] == "," and not name else bare)

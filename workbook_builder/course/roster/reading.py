@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from workbook_builder.course.names import Names
 from workbook_builder.course.students import MOST_STUDENTS, key_of
@@ -18,13 +19,16 @@ from workbook_builder.tables import (
     read_pages,
     title_words,
 )
+from workbook_builder.tables.blocks import mostly
 from workbook_builder.text.messages import Message
 
 from . import looks
 from .columns import FIELDS, NAME_PARTS, Columns, find_columns, lists_side_by_side
 from .gathering import gather
+from .listing import Listed
+from .other_rows import Heading, Kind, kind_of_stray, people_in
 from .prose import unpack
-from .rows import Heading, Listed, RowReader, Table, follow, kind_of_stray, people_in
+from .table import Table, read_table
 from .titles import SOMEONE_ELSE, field_of
 
 VOCABULARY = Vocabulary(
@@ -80,16 +84,16 @@ def _tables(
     blocks: Sequence[Block], known: Sequence[dict[str, int]], choice: Choice
 ) -> list[Table]:
     """Those of one page."""
-    sheet = blocks[0].page.sheet
-    heading, tables = Heading(sheet if looks.is_group_code(sheet) else looks.named_group(sheet)), []
+    sheet, tables = blocks[0].page.sheet, []
+    heading = Heading(group=sheet if looks.is_group_code(sheet) else looks.named_group(sheet))
     for block, given in zip(blocks, known):
         columns = _NO_COLUMNS
         if block.header or not any(other.header for other in blocks) or _is_list(block):
             columns = find_columns(block, given | choice.columns_in(block))
         if columns.name and (title := block.title(columns.name[0])):
-            follow(heading, Line(0, {0: title}))
+            heading.follow(Line(0, {0: title}))
         if columns.name or columns.id is not None:
-            tables.append(RowReader(block, columns).read(heading))
+            tables.append(read_table(block, columns, heading))
         else:
             tables.append(_no_table(block, heading))
     return tables
@@ -99,7 +103,7 @@ def _is_list(block: Block) -> bool:
     """The rows above a header are headings, unless they are a list of their own."""
 
     def is_student(line: Line) -> bool:
-        return kind_of_stray(line, False) == "doubtful" and len(line.cells) > 1
+        return kind_of_stray(line, is_signed=False) == "doubtful" and len(line.cells) > 1
 
     return sum(map(is_student, block.lines[:100])) > max(1, len(block.lines[:100]) / 2)
 
@@ -107,7 +111,7 @@ def _is_list(block: Block) -> bool:
 def _no_table(block: Block, heading: Heading) -> Table:
     table = Table(block, _NO_COLUMNS)
     for at, line in enumerate(block.lines):
-        follow(heading, line)
+        heading.follow(line)
         # A name on a line of its own may end a signature that began two lines before.
         near = block.lines[max(0, at - 2) : at] if len(line.cells) == 1 else []
         is_signed = any(looks.names_an_office(cell) for x in near for cell in x.cells.values())
@@ -116,29 +120,36 @@ def _no_table(block: Block, heading: Heading) -> Table:
     return table
 
 
-def _strength(table: Table) -> tuple[bool, bool]:
-    """Whether its students have names such as people have, and whether they have IDs."""
+class _Strength(NamedTuple):
+    """How like a class list a table is. Names count for more than IDs."""
+
+    has_people: bool = False
+    has_ids: bool = False
+
+
+def _strength(table: Table) -> _Strength:
     names = [listed.student.name for _, listed in table.students[:100]]
-    is_bare = not table.block.header and table.columns.id is table.columns.number is None
-    test = looks.is_surely_person if is_bare else looks.is_person
-    return 2 * sum(map(test, names)) > len(names), table.columns.id is not None
+    has_ids = table.columns.id is not None
+    is_bare = not table.block.header and not has_ids and table.columns.number is None
+    return _Strength(mostly(names, looks.is_surely_person if is_bare else looks.is_person), has_ids)
 
 
 def _drop_weaker(tables: Sequence[Table], is_asked_for: bool) -> None:
     """Beside a list with names and IDs, one that lacks either is about something else."""
     found = [(table, _strength(table)) for table in tables if table.students]
-    best = max((strength for _, strength in found), default=(False, False))
+    best = max((strength for _, strength in found), default=_Strength())
     for table, strength in found:
         # With nothing but capitals to go by, a few such lines in a text make no class.
-        is_few = not any(strength) and 2 * len(table.students) <= len(table.block.lines)
-        if (is_few and not table.block.header) or (
-            strength < best and not (is_asked_for and strength[1] == best[1])
-        ):
-            if strength[0] and table.columns.variant is not None:
-                table.is_supplement = True
-                continue
-            is_like = strength[0] or bool(table.block.header)
-            table.others += [(x, "doubtful" if is_like else "remark") for x, _ in table.students]
+        is_few = 2 * len(table.students) <= len(table.block.lines)
+        is_chance = is_few and not any(strength) and not table.block.header
+        is_weaker = strength < best and not (is_asked_for and strength.has_ids == best.has_ids)
+        if not is_chance and not is_weaker:
+            continue
+        if strength.has_people and table.columns.variant is not None:
+            table.is_supplement = True
+        else:
+            kind: Kind = "doubtful" if strength.has_people or table.block.header else "remark"
+            table.others += [(line, kind) for line, _ in table.students]
             table.students = []
 
 
@@ -159,12 +170,13 @@ def _account_for(tables: Sequence[Table], listed: Sequence[Listed], account: Acc
         is_used = any(page is other for other in in_use)
         if table.students:
             _account_for_students(table, account)
-        if not is_used:
-            account.skip_page(page)
-        unused_header = [] if table.students else table.block.header
-        for line in sorted([*unused_header, *(x for x, _ in table.others)], key=lambda x: x.number):
-            if is_used:
+        if is_used:
+            unused_header = [] if table.students else table.block.header
+            skipped = [*unused_header, *(line for line, _ in table.others)]
+            for line in sorted(skipped, key=lambda line: line.number):
                 account.skip_row(page, line)
+        else:
+            account.skip_page(page)
         for line, kind in table.others:
             if kind == "left":
                 account.doubt(page.place(line), Message("row_of_leaver", text=line.quote()))
