@@ -7,6 +7,7 @@ import re
 import threading
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import cellrune
@@ -32,29 +33,54 @@ LONGEST_CALCULATION = 30.0
 MOST_CELLS = 500_000
 _MOST_CELLS_A_READ = 10_000
 _DENSE = 100_000  # cells of a used range, up to which it is quicker to read the empty ones too
+_KEPT_BOOKS = 24
+_one_at_a_time = threading.Lock()  # kept books are shared, and the page has threads
 
 
 def calculate(sheets: Mapping[str, SheetCells]) -> dict[str, Grid]:
-    """The value of every cell, as a grid from A1 for each sheet."""
-    changes: list[Any] = []
-    sizes: dict[str, tuple[int, int]] = {}
+    """The value of every cell, as a grid from A1 for each sheet.
+
+    Most of the cost is in reading the formulas, which a class has in common. So a book with
+    the same formulas is kept and given the new constants.
+    """
+    formulas, constants = [], {}
+    for sheet, cells in sheets.items():
+        for at, content in cells.items():
+            if isinstance(content, Formula):
+                formulas.append(((sheet, at), content))
+            else:
+                constants[sheet, at] = content
+    with _one_at_a_time:
+        book, extents = _book_with(tuple(sheets), tuple(formulas), tuple(constants))
+        _apply(book, [_change(site, value) for site, value in constants.items()])
+        book.calculate()
+        return {extent.sheet: _read(book, extent) for extent in extents}
+
+
+@lru_cache(maxsize=_KEPT_BOOKS)
+def _book_with(
+    sheets: tuple[str, ...], formulas: tuple[tuple[Site, Formula], ...], constants: tuple[Site, ...]
+) -> tuple[cellrune.Workbook, list[Area]]:
+    """A book that awaits values in the cells of `constants`, and the extent of each sheet."""
+    book = cellrune.Workbook.create()
     for number, sheet in enumerate(sheets):
         if number:
-            changes.append({"kind": "add_sheet", "name": sheet})
+            book.add_sheet(sheet)
         elif sheet != "Sheet1":
-            changes.append({"kind": "rename_sheet", "sheet": "Sheet1", "new_name": sheet})
-    for sheet, cells in sheets.items():
-        last_row = last_column = 0
-        for (row, column), content in cells.items():
-            changes.append(_change((sheet, (row, column)), content))
-            if isinstance(content, Formula) and content.spread:
-                row, column = row + content.spread[0] - 1, column + content.spread[1] - 1
-            last_row, last_column = max(last_row, row), max(last_column, column)
-        sizes[sheet] = last_row + 1, last_column + 1
-    with cellrune.Workbook.create() as book:
-        book.apply_changes(0, changes)
-        book.calculate()
-        return {sheet: _read(book, Area(sheet, 0, 0, *size)) for sheet, size in sizes.items()}
+            book.rename_sheet("Sheet1", sheet)
+    _apply(book, [_change(site, formula) for site, formula in formulas])
+    ends: dict[str, list[Position]] = {sheet: [(1, 1)] for sheet in sheets}
+    for sheet, (row, column) in constants:
+        ends[sheet].append((row + 1, column + 1))
+    for (sheet, (row, column)), formula in formulas:
+        rows, columns = formula.spread or (1, 1)
+        ends[sheet].append((row + rows, column + columns))
+    return book, [Area(sheet, 0, 0, *map(max, zip(*ends[sheet]))) for sheet in sheets]
+
+
+def _apply(book: cellrune.Workbook, changes: list[Any]) -> None:
+    if changes:
+        book.apply_changes(book.summary()["semantic_revision"], changes)
 
 
 def _read(book: cellrune.Workbook, within: Area) -> Grid:
@@ -155,10 +181,8 @@ class Document:
         )
 
     def _apply(self, changes: list[Any]) -> None:
-        if not changes:
-            return
         try:
-            self._book.apply_changes(self._book.summary()["semantic_revision"], changes)
+            _apply(self._book, changes)
         except cellrune.CellRuneError as error:
             raise ValueError(str(error)) from None
 
@@ -281,6 +305,8 @@ def _from_result(result: Any) -> Value:
 
 def _from_engine(value: Any) -> Value:
     kind = value["kind"]
+    if kind == "number":  # nearly all are
+        return value["value"]
     if kind == "error":
         return Fault(value["value"])
     if kind == "unavailable":

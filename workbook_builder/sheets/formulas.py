@@ -149,6 +149,20 @@ def renamed(formula: str, names: Mapping[str, str]) -> str:
     return _REFERENCE.sub(reference, formula)
 
 
+class _FilledDown(dict[int, Formula]):
+    """One formula by the row that it stands in. `pattern` has a `%d` for each of `offsets`."""
+
+    def __init__(self, pattern: str, offsets: tuple[int, ...]) -> None:
+        self._pattern, self._offsets = pattern, offsets
+
+    def __missing__(self, row: int) -> Formula:
+        self[row] = Formula(self._pattern % tuple([row + offset for offset in self._offsets]))
+        return self[row]
+
+
+_filled_down = lru_cache(maxsize=4096)(_FilledDown)  # most students have the same formulas
+
+
 class Binder:
     """Writes the formulas of one quantity, given where every quantity stands."""
 
@@ -156,7 +170,7 @@ class Binder:
         self, model: Model, places: Mapping[str, Place], host: Quantity, sheet: str
     ) -> None:
         self._model, self._places, self._host, self._sheet = model, places, host, sheet
-        self._compiled: dict[tuple[str, int], tuple[str, list[int]]] = {}
+        self._compiled: dict[tuple[str, int], _FilledDown] = {}
 
     def cells(self, rule: Rule | None = None) -> Iterator[tuple[int, int, Value | Formula]]:
         """What the host's cells hold, under its own formula or another rule."""
@@ -171,20 +185,22 @@ class Binder:
             for column in range(columns):
                 entry = host.rule_at(row, column) if rule is None else host.pick(rule, row, column)
                 if isinstance(entry, str):
-                    yield row, column, Formula(self.bind(entry, row, column))
+                    yield row, column, self._down(entry, column)[row]
                 elif entry is None:
                     yield row, column, self._model.constant(host, row, column)
                 else:
                     yield row, column, entry
 
     def bind(self, formula: str, row: int, column: int) -> str:
-        # Down a column only the row numbers change, so the rest is worked out once.
+        return self._down(formula, column)[row].text
+
+    def _down(self, formula: str, column: int) -> _FilledDown:
+        """Down a column only the row numbers change, so the rest is worked out once."""
         if (formula, column) not in self._compiled:
             self._compiled[formula, column] = self._compile(formula, column)
-        pattern, offsets = self._compiled[formula, column]
-        return pattern % tuple([row + offset for offset in offsets])
+        return self._compiled[formula, column]
 
-    def _compile(self, formula: str, column: int) -> tuple[str, list[int]]:
+    def _compile(self, formula: str, column: int) -> _FilledDown:
         offsets: list[int] = []
 
         def corner(place: Place, down: _Index, across: _Index) -> str:
@@ -208,4 +224,5 @@ class Binder:
                 text += ":" + corner(place, bottom, right)
             return text if place.sheet == self._sheet else f"{quoted(place.sheet)}!{text}"
 
-        return _REFERENCE.sub(cells, formula.replace("%", "%%")), offsets
+        pattern = _REFERENCE.sub(cells, formula.replace("%", "%%"))
+        return _filled_down(pattern, tuple(offsets))

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 from workbook_builder.sheets.cells import Value
 from workbook_builder.text.digits import GENERAL, Digits
-from workbook_builder.text.notation import visible
+from workbook_builder.text.notation import runs, visible
 
 from .styles import Styles
-from .writer import set_up_printing, write_value
+from .writer import set_up_printing
+
+_SCRIPTS = {0: 0, 1: 1, -1: 2}  # XlsxWriter's number for each level of a run of text
 
 
 class Column(NamedTuple):
@@ -43,7 +45,7 @@ def write_listing(
     looks = [styles.get(c.style, c.digits, text_wrap=c.wrap) for c in columns]
     for number, column in enumerate(columns):
         sheet.set_column(number, number, column.width, None, {"hidden": column.hidden})
-        styles.write(sheet, 0, number, column.title, "header", styles.get("header"))
+        _write_title(sheet, number, column.title, styles)
     lines = max(_lines(visible(column.title), column.width - 1) for column in columns)
     sheet.set_row(0, 15 * min(lines, 7) + 14)  # the filter buttons take a line
     last = 0
@@ -58,12 +60,33 @@ def write_listing(
             if isinstance(value, Live):
                 sheet.write_formula(last, number, value.formula, looks[number], value.value)
             else:
-                write_value(sheet, last, number, value, looks[number])
+                _write_value(sheet, last, number, value, looks[number])
     sheet.freeze_panes(1, frozen)
     sheet.repeat_rows(0)
     sheet.autofilter(0, 0, last, len(columns) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     return sheet
+
+
+def _write_title(sheet: Any, column: int, title: str, styles: Styles) -> None:
+    """With real subscripts and superscripts."""
+    pieces, look = runs(title), styles.get("header")
+    if len(pieces) > 1:
+        fonts = {level: styles.get("header", font_script=x) for level, x in _SCRIPTS.items()}
+        parts = [part for piece, level in pieces for part in (fonts[level], piece)]
+        sheet.write_rich_string(0, column, *parts, look)
+    else:
+        _write_value(sheet, 0, column, visible(title), look)
+
+
+def _write_value(sheet: Any, row: int, column: int, value: Value, look: Any) -> None:
+    """Text stays text, whatever it starts with."""
+    if value is None or value == "":
+        sheet.write_blank(row, column, None, look)
+    elif isinstance(value, int | float):
+        sheet.write_number(row, column, value, look)
+    else:
+        sheet.write_string(row, column, str(value), look)
 
 
 def _lines(text: str, width: int) -> int:

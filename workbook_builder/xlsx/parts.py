@@ -77,6 +77,7 @@ class Parts:
         names = (name for name in self.zip.namelist() if not name.endswith("/"))
         self._stored = {name.replace("\\", "/").lstrip("/"): name for name in names}
         self._edited: dict[str, Element] = {}
+        self._replaced: dict[str, bytes] = {}
 
     def __contains__(self, part: str) -> bool:
         return part in self._stored or part in self._edited
@@ -86,7 +87,12 @@ class Parts:
             return etree.tostring(self._edited[part], xml_declaration=True, encoding="UTF-8")
         if part not in self._stored:
             raise ValueError(f"the part {part} is missing")
-        return self.zip.read(self._stored[part])
+        return self._replaced.get(part) or self.zip.read(self._stored[part])
+
+    def replace(self, part: str, content: str) -> None:
+        """Gives a part that is there a new content, whole."""
+        self._edited.pop(part, None)
+        self._replaced[part] = content.encode()
 
     def tree(self, part: str) -> Element:
         """To look at. Excel's own VML is not always well formed."""

@@ -4,7 +4,6 @@ from typing import Any
 
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.text.digits import GENERAL, Digits, cell_format
-from workbook_builder.text.notation import runs
 
 from .personal import colours_of
 
@@ -50,6 +49,10 @@ def style_of(quantity: Quantity) -> str:
     return _BY_ROLE.get(quantity.role, "answer" if quantity.points else "working")
 
 
+def style_properties(style: str) -> dict[str, Any]:
+    return dict(STYLES[style.removeprefix("legend_")])
+
+
 class Styles:
     """The formats of one workbook, each made once. Its answer cells carry `mark`."""
 
@@ -61,7 +64,7 @@ class Styles:
     def get(self, style: str, digits: Digits = GENERAL, **more: object) -> Any:
         key = (style, digits, *more.items())
         if key not in self._made:
-            properties = dict(STYLES[style.removeprefix("legend_")])
+            properties = style_properties(style)
             if style.endswith("answer") and self._marked:
                 del properties["border_color"]
                 properties |= self._marked
@@ -71,16 +74,5 @@ class Styles:
             self._made[key] = self._book.add_format(properties)
         return self._made[key]
 
-    def write(self, sheet: Any, row: int, column: int, text: str, style: str, look: Any) -> None:
-        """Write text in our notation, with real subscripts and superscripts."""
-        pieces = runs(text)
-        if len(pieces) > 1:
-            parts = [part for piece, level in pieces for part in (self._font(style, level), piece)]
-            sheet.write_rich_string(row, column, *parts, look)
-        elif pieces:
-            sheet.write_string(row, column, pieces[0][0], look)
-        else:
-            sheet.write_blank(row, column, None, look)
-
-    def _font(self, style: str, level: int) -> Any:
-        return self.get(style, font_script={0: 0, 1: 1, -1: 2}[level])
+    def made(self) -> list[Any]:
+        return list(self._made.values())

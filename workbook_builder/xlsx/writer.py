@@ -1,4 +1,9 @@
-"""Writes a laid-out workbook as xlsx: every cell worked, or the student's cells left empty."""
+"""Writes a laid-out workbook as xlsx: every cell worked, or the student's cells left empty.
+
+XlsxWriter writes the frame: sheets, formats, names, prompts, pictures and the set-up for printing.
+The cells and the charts, which are most of the work and much the same for every student, are then
+put into it by `sheet_data` and `charts`.
+"""
 
 import io
 from collections import defaultdict
@@ -10,26 +15,20 @@ import xlsxwriter
 
 from workbook_builder.pictures.raster import SHARPNESS, to_png
 from workbook_builder.sheets.blocks import Chart, Figure
-from workbook_builder.sheets.cells import (
-    Area,
-    Fault,
-    Formula,
-    Grid,
-    SheetCells,
-    Unknown,
-    Value,
-)
+from workbook_builder.sheets.cells import Area, Formula, Grid, SheetCells
 from workbook_builder.sheets.engine import calculate
-from workbook_builder.sheets.formulas import Binder, Place
+from workbook_builder.sheets.formulas import Binder
 from workbook_builder.sheets.quantity import Quantity, Role, scratch
 from workbook_builder.sheets.wording import string_literal
 from workbook_builder.text.digits import GENERAL
 from workbook_builder.text.notation import plain, visible
 
-from .charts import make_chart
-from .layout import CHART_HEIGHT, COLUMN_WIDTH, NARROWEST, ROW_HEIGHT, Layout, Page
+from .charts import chart_xml, stand_in
+from .layout import CHART_HEIGHT, COLUMN_WIDTH, NARROWEST, Layout, Page
 from .package import STAMP_PROPERTY
+from .parts import Parts, children
 from .personal import SOLUTION, colours_of
+from .sheet_data import Field, Notation, SharedStrings, SheetData
 from .styles import ALARM, HIGHLIGHT, VOID, Styles, style_of
 
 _A4 = 9
@@ -79,7 +78,10 @@ class WorkbookWriter:
 
     def __init__(self, layout: Layout, cells: Mapping[str, SheetCells], *, handout: bool) -> None:
         self.layout, self.cells, self.handout = layout, cells, handout
-        self.values: dict[str, Grid] = calculate(cells)
+        self.values: dict[str, Grid] = {}
+        for model in layout.places:  # apart, since one task's formulas may differ by student
+            pages = (page.name for page in layout.pages if page.model.name == model)
+            self.values |= calculate({name: cells[name] for name in pages})
         self.pasted: Mapping[str, int] = {}
         """By defined name, the marks of cells that are to look pasted from another file."""
 
@@ -94,14 +96,30 @@ class WorkbookWriter:
         target = io.BytesIO()
         self._book = new_workbook(target, title)
         self._styles = Styles(self._book, mark)
+        self._charts: list[str] = []
         if stamp:
             self._book.set_custom_property(STAMP_PROPERTY, stamp, "text")
         for page in self.layout.pages:
-            self._write_page(page, footer)
+            self._frame_page(page, footer)
+        sheets = [self._cells_of(page) for page in self.layout.pages]
+        # XlsxWriter keeps only the formats in use, and a table of texts only if there is a text.
+        for column, look in enumerate(self._styles.made()):
+            self._book.worksheets()[0].write_string(0, column, "-", look)
         self._book.close()
-        return target.getvalue()
+        return self._filled(Parts(target.getvalue()), sheets)
 
-    def _write_page(self, page: Page, footer: str) -> None:
+    def _filled(self, frame: Parts, sheets: list[SheetData]) -> bytes:
+        parts, strings = list(frame.sheets().values()), SharedStrings()
+        samples = children(frame.tree(parts[0]), "sheetData/row/c")
+        looks = {look: int(cell.get("s", 0)) for look, cell in zip(self._styles.made(), samples)}
+        for part, sheet in zip(parts, sheets):
+            frame.replace(part, sheet.written_into(frame.read(part).decode(), looks, strings))
+        frame.replace("xl/sharedStrings.xml", strings.xml())
+        for number, chart in enumerate(self._charts, 1):
+            frame.replace(f"xl/charts/chart{number}.xml", chart)
+        return frame.to_bytes()
+
+    def _frame_page(self, page: Page, footer: str) -> None:
         sheet = self._book.add_worksheet(page.name)
         set_up_printing(sheet, landscape=page.landscape, footer=footer)
         sheet.set_column_pixels(0, page.width - 1, COLUMN_WIDTH)
@@ -109,56 +127,43 @@ class WorkbookWriter:
         sheet.ignore_errors({"number_stored_as_text": "A1:Z9999", "formula_range": "A1:Z9999"})
         if page.repeated:
             sheet.repeat_rows(*page.repeated)
-        # Fixed heights keep drawings on their rows in programs that would resize the rest.
-        sheet.set_default_row(ROW_HEIGHT * 0.75 + 0.01)
-        for row, height in enumerate(page.heights):
-            if height != ROW_HEIGHT:
-                sheet.set_row_pixels(row, height)
-        for row, column, span, text, style in page.captions:
-            look = self._styles.get(style)
-            if span > 1:
-                sheet.merge_range(row, column, row, column + span - 1, "", look)
-            hidden = self.handout and style == "remark"
-            self._styles.write(sheet, row, column, "" if hidden else text, style, look)
         shapes = page.model.shapes()
-        for quantity, place, span in page.quantities:
-            self._write_quantity(sheet, page, quantity, place, span, shapes[quantity.name])
+        for quantity, place, _ in page.quantities:
+            self._annotate(sheet, page, quantity, Area(*place, *shapes[quantity.name]))
         for drawing, row in page.drawings:
             self._draw(sheet, page, drawing, row)
         if page.live_title:
-            self._write_warnings(sheet, page)
+            self._show_warnings(sheet, page)
 
-    def _write_warnings(self, sheet: Any, page: Page) -> None:
-        """The title that turns into a warning, and the lines through what is no longer right."""
-        title, shown = _bound(self.layout, page, page.live_title), self.values[page.name][0][0]
-        _write_formula(sheet, *_TITLE, title, shown, self._styles.get("title"))
-        usual = string_literal(plain(page.captions[0].text))
-        warned = f"$A$1<>{usual}"
-        self._format_if(sheet, ["A1"], warned, ALARM)
-        spoilt = defaultdict(list)
-        for quantity, place, _ in page.quantities:
-            if quantity.void:
-                condition = _bound(self.layout, page, quantity.void).text
-                # Excel keeps conditions that read another sheet in an extension of the format.
-                condition = warned if "!" in condition else condition
-                spoilt[condition].append(Area(*place, *quantity.shape).cells())
-        for condition, areas in spoilt.items():
-            self._format_if(sheet, areas, condition, VOID)
+    def _cells_of(self, page: Page) -> SheetData:
+        data = SheetData(page.heights, self.values[page.name])
+        for row, column, span, text, style in page.captions:
+            data.fields.append(Field(Area(page.name, row, column), span, self._styles.get(style)))
+            if not (self.handout and style == "remark"):
+                data.contents[row, column] = Notation(text, style)
+        data.contents.update(self.cells[page.name])
+        shapes = page.model.shapes()
+        for quantity, place, span in page.quantities:
+            area = Area(*place, *shapes[quantity.name])
+            data.fields.append(Field(area, span, self._look(page, quantity, span)))
+            self._complete(data, quantity, area)
+        for (row, column), content in self.cells[page.name].items():
+            if isinstance(content, Formula) and content.spread:  # the rest of it holds values alone
+                for _, (i, j) in Area(page.name, row, column, *content.spread).sites()[1:]:
+                    data.contents[i, j] = self.values[page.name][i][j]
+        return data
 
-    def _format_if(self, sheet: Any, areas: list[str], condition: str, look: object) -> None:
-        rule = {"type": "formula", "criteria": f"={condition}", "multi_range": " ".join(areas)}
-        sheet.conditional_format(areas[0], rule | {"format": self._book.add_format(look)})
+    def _complete(self, data: SheetData, quantity: Quantity, area: Area) -> None:
+        """What a quantity's cells show beyond what is calculated."""
+        if quantity.role is Role.LABEL and callable(quantity.formula):
+            for row in range(quantity.shape[0], area.rows):  # numbering goes on in the spare rows
+                data.contents[area.top + row, area.left] = quantity.formula(row, 0)
+        if quantity.notation:
+            for _, at in area.sites():
+                if isinstance(text := data.contents.get(at), str):
+                    data.contents[at] = Notation(text, style_of(quantity))
 
-    def _write_quantity(
-        self,
-        sheet: Any,
-        page: Page,
-        quantity: Quantity,
-        place: Place,
-        span: int,
-        size: tuple[int, int],
-    ) -> None:
-        style = style_of(quantity)
+    def _look(self, page: Page, quantity: Quantity, span: int) -> Any:
         more: dict[str, object] = {}
         if span > 1 or quantity.notation or quantity.choices or quantity.role is Role.LABEL:
             more["text_wrap"] = True
@@ -170,39 +175,31 @@ class WorkbookWriter:
             more.update(align="left", indent=1)
         if (name := page.model.defined_name(quantity)) in self.pasted:
             more |= colours_of(self.pasted[name])
-        look = self._styles.get(style, quantity.digits, **more)
-        cells, values = self.cells[page.name], self.values[page.name]
-        _, top, left = place
-        bottom, right = top + size[0] - 1, left + size[1] - 1
-        array = Area(page.name, top, left, 0, 0)
-        for row in range(top, bottom + 1):
-            if span > 1:
-                sheet.merge_range(row, left, row, left + span - 1, "", look)
-            for column in range(left, right + 1):
-                content = cells.get((row, column))
-                if isinstance(content, Formula) and content.spread:
-                    array = Area(page.name, row, column, *content.spread)
-                elif content is None and array.holds(row, column):
-                    content = values[row][column]  # its formula is in the array's first cell
-                elif content is None and quantity.role is Role.LABEL and callable(quantity.formula):
-                    content = quantity.formula(
-                        row - top, 0
-                    )  # numbering goes on through the spare rows
-                if isinstance(content, Formula):
-                    _write_formula(sheet, row, column, content, values[row][column], look)
-                elif quantity.notation and isinstance(content, str):
-                    self._styles.write(sheet, row, column, content, style, look)
-                else:
-                    write_value(sheet, row, column, content, look)
-        self._annotate(sheet, page, quantity, (top, left, bottom, right))
+        return self._styles.get(style_of(quantity), quantity.digits, **more)
 
-    def _annotate(
-        self, sheet: Any, page: Page, quantity: Quantity, area: tuple[int, int, int, int]
-    ) -> None:
+    def _show_warnings(self, sheet: Any, page: Page) -> None:
+        """The look of a title that has turned into a warning, and lines through what is spoilt."""
+        usual = string_literal(plain(page.captions[0].text))
+        warned = f"$A$1<>{usual}"
+        self._format_if(sheet, ["A1"], warned, ALARM)
+        voids = {quantity.void for quantity, _, _ in page.quantities if quantity.void}
+        conditions = {void: _bound(self.layout, page, void).text for void in voids}
+        spoilt = defaultdict(list)
+        for quantity, place, _ in page.quantities:
+            if condition := conditions.get(quantity.void):
+                # Excel keeps conditions that read another sheet in an extension of the format.
+                condition = warned if "!" in condition else condition
+                spoilt[condition].append(Area(*place, *quantity.shape).cells())
+        for condition, areas in spoilt.items():
+            self._format_if(sheet, areas, condition, VOID)
+
+    def _format_if(self, sheet: Any, areas: list[str], condition: str, look: object) -> None:
+        rule = {"type": "formula", "criteria": f"={condition}", "multi_range": " ".join(areas)}
+        sheet.conditional_format(areas[0], rule | {"format": self._book.add_format(look)})
+
+    def _annotate(self, sheet: Any, page: Page, quantity: Quantity, cells: Area) -> None:
         """Give a quantity's cells their name, prompt, drop-down list and highlight."""
         model = page.model
-        top, left, bottom, right = area
-        cells = Area(page.name, top, left, bottom - top + 1, right - left + 1)
         if quantity.named:
             self._book.define_name(model.defined_name(quantity), f"={cells.absolute()}")
         asked: dict[str, object] = {}
@@ -212,7 +209,7 @@ class WorkbookWriter:
             words = [plain(model.say(choice)) for choice in quantity.choices]
             asked |= {"validate": "list", "source": words}
         if asked:
-            sheet.data_validation(*area, asked)
+            sheet.data_validation(cells.cells(), asked)
         if quantity.highlight and not model.exam:
             binder = Binder(model, self.layout.places[model.name], quantity, page.name)
             self._format_if(
@@ -220,10 +217,13 @@ class WorkbookWriter:
             )
 
     def _draw(self, sheet: Any, page: Page, drawing: Chart | Figure, row: int) -> None:
+        """The frame needs no heights of rows, since those under a drawing have the usual one."""
         width = page.width * COLUMN_WIDTH
         if isinstance(drawing, Chart):
             places = self.layout.places[page.model.name]
-            chart = make_chart(self._book, page.model, places, drawing, cached=not self.handout)
+            values = None if self.handout else self.values
+            self._charts.append(chart_xml(page.model, places, drawing, values))
+            chart = stand_in(self._book)
             chart.set_size({"width": NARROWEST * COLUMN_WIDTH - 4, "height": CHART_HEIGHT - 4})
             options = {"description": plain(drawing.title), "x_offset": 2, "y_offset": 2}
             sheet.insert_chart(row, 0, chart, options | {"object_position": 2})
@@ -238,26 +238,3 @@ class WorkbookWriter:
             "y_scale": 1 / SHARPNESS,
         }
         sheet.insert_image(row, 0, "figure.png", options)
-
-
-def _write_formula(
-    sheet: Any, row: int, column: int, formula: Formula, value: Value, look: Any
-) -> None:
-    if isinstance(value, Unknown):
-        raise ValueError(f"cannot calculate ={formula.text}: {value}")
-    stored = value.code if isinstance(value, Fault) else value
-    if formula.spread:
-        last = (row + formula.spread[0] - 1, column + formula.spread[1] - 1)
-        sheet.write_array_formula(row, column, *last, formula.text, look, stored)
-    else:
-        sheet.write_formula(row, column, formula.text, look, stored)
-
-
-def write_value(sheet: Any, row: int, column: int, value: Value, look: Any) -> None:
-    """Write a constant. Text stays text, whatever it starts with."""
-    if value is None or value == "":
-        sheet.write_blank(row, column, None, look)
-    elif isinstance(value, int | float):
-        sheet.write_number(row, column, value, look)
-    else:
-        sheet.write_string(row, column, str(value), look)
