@@ -36,9 +36,8 @@ def run_demo(folder: Path, lang: str, jobs: int, progress: Progress | None) -> C
 
 
 def handed_in(classroom: Classroom, member: Member, story: dict[str, Any]) -> bytes:
-    handout = FilledHandout(
-        classroom.course, classroom.students[story["copies"] - 1] if "copies" in story else member
-    )
+    owner = classroom.students[story["copies"] - 1] if "copies" in story else member
+    handout = FilledHandout(classroom.course, owner)
     handout.put("student_id", [[member.id]])
     handout.put("student_name", [[member.name]])
     values = handout.values()

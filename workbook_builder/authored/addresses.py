@@ -25,7 +25,9 @@ def find_area(text: str, document: Document) -> Area:
     title, _, cells = text.strip().removeprefix("=").rpartition("!")
     sheets = [find_sheet(title, sheets)] if title else sheets
     if corners := _RANGE.fullmatch(cells.upper().translate(_AS_LATIN)):
-        (top, bottom), (left, right) = map(sorted, zip(*map(position, corners.groups(corners[1]))))
+        first, last = position(corners[1]), position(corners[2] or corners[1])
+        top, bottom = sorted((first[0], last[0]))
+        left, right = sorted((first[1], last[1]))
         areas = {Area(x, top, left, bottom - top + 1, right - left + 1) for x in sheets}
     else:
         areas = set()

@@ -39,7 +39,7 @@ def label_before(original: Original, site: Site) -> str:
         if not (text := text_at(original, other)):
             break
         texts.insert(0, text)
-        if len(text) > 6 or texts[1:]:
+        if len(text) > 6 or len(texts) > 1:
             break
     return " ".join(texts)
 
@@ -55,6 +55,10 @@ def caption_of(original: Original, area: Area) -> str:
     before, above = label_before(original, first), heading_above(original, first)
     farther = heading_above(original, first, through=True)
     is_sign = len(before) < 3 and len(above) > len(before) and area.columns == 1
-    texts = (farther, before) if area.rows > 1 else (above,) if is_sign else (before, farther)
-    text = next(filter(None, texts), "")
+    if area.rows > 1:
+        text = farther or before
+    elif is_sign:  # such as `t`, which says less than the heading does
+        text = above
+    else:
+        text = before or farther
     return text if len(text) <= _LONGEST else text[:_LONGEST].rpartition(" ")[0] + "…"

@@ -60,7 +60,8 @@ def _solution(scheme: Scheme) -> bytes:
     editor.drop_pictures_of_values(parts)
     editor.set_saved_time(parts, CREATED)
     # The teacher may have begun from one of our solutions, whose colours carry its mark.
-    (formats := Formats(parts)).recolour_borders(dict.fromkeys(BORDERS, _PLAIN_BORDER))
+    formats = Formats(parts)
+    formats.recolour_borders(dict.fromkeys(BORDERS, _PLAIN_BORDER))
     marked = (ink for ink in inks_in(parts) if ink and tinted(ink, SOLUTION) == ink)
     formats.recolour_fonts({ink: untinted(ink) for ink in marked})
     for sheet, cells in by_sheet(dict.fromkeys(sorted(scheme.answer_cells))).items():
@@ -85,7 +86,8 @@ def blank_handout(scheme: Scheme) -> bytes:
         editor.unshare(parts, sheet, formulas[sheet])
         editor.write_cells(parts, sheet, cells)
     editor.drop_table_formulas(parts, scheme.emptied)
-    _refuse_reading_private(scheme, parts)
+    if scheme.private:
+        _refuse_reading_private(scheme, parts)
     for sheet in scheme.private:
         editor.remove_sheet(parts, sheet)
     for sheet, part in parts.sheets().items():
@@ -118,6 +120,8 @@ def _refuse_reading_private(scheme: Scheme, parts: Parts) -> None:
         for name in children(parts.tree(WORKBOOK), "definedNames/definedName")
     }
     for sheet, part in parts.sheets(with_charts=True).items():
+        if sheet in scheme.private:
+            continue
         charts = [link.part for link in parts.reached(part) if link.kind.startswith("chart")]
         formulas = (
             names.get(element.text or "", element.text or "")
@@ -125,9 +129,10 @@ def _refuse_reading_private(scheme: Scheme, parts: Parts) -> None:
             for tag in _FORMULA_TAGS
             for element in tree.iterfind(f".//{{*}}{tag}")
         )
-        for formula in formulas if scheme.private and sheet not in scheme.private else ():
-            for private in (x for x in scheme.private if editor.speaks_of(formula, x)):
-                raise ValueError(Message("sheet_reads_private", sheet=sheet, private=private))
+        for formula in formulas:
+            for private in scheme.private:
+                if editor.speaks_of(formula, private):
+                    raise ValueError(Message("sheet_reads_private", sheet=sheet, private=private))
 
 
 @lru_cache(maxsize=2)

@@ -95,7 +95,8 @@ class _Results:
         for item in scheme.answers:
             sizes = [abs(x) for site in scheme.filled(item) if is_number(x := values[site])]
             self.all += sizes
-            self.single += sizes if len(sizes) == 1 else []
+            if len(sizes) == 1:
+                self.single += sizes
         self.single.sort()
         self.all.sort()
 
@@ -111,6 +112,8 @@ class _Results:
         digits = len(Decimal(f"{size:.13g}").normalize().as_tuple().digits)
         if digits < 2 or (size == round(size) and size <= 100):
             return False
-        slack = max(0.5 * 10.0 ** -decimals_of(size) * (digits > 2), 1e-9 * size)
+        rounding = 0.5 * 10.0 ** -decimals_of(size) if digits > 2 else 0
+        slack = max(rounding, 1e-9 * size)
         sizes = self.all if digits > 3 else self.single
-        return any(x <= size + slack for x in sizes[bisect_left(sizes, size - slack) :][:1])
+        nearest = bisect_left(sizes, size - slack)
+        return nearest < len(sizes) and sizes[nearest] <= size + slack

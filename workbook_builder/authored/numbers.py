@@ -61,9 +61,8 @@ def _values(
         return list(row_for(task.rows, variant).given[item.name])
     if given.value is None:
         return originals
-    names = {"s1": variant.s1, "s2": variant.s2} | {
-        k: x for k, x in earlier.items() if is_number(x)
-    }
+    names: dict[str, float] = {"s1": variant.s1, "s2": variant.s2}
+    names |= {name: value for name, value in earlier.items() if is_number(value)}
     entries = _flat(given.value)
     if len(entries) != len(originals):
         raise ValueError(Message("values_miscounted", cells=len(originals), values=len(entries)))
@@ -117,14 +116,14 @@ def varied(originals: list[Value], spread: float, stream: Stream, whole: int = 1
     """A number below `whole` stays below it, and a sorted list stays sorted. Text is left."""
     numbers = [x for x in originals if is_number(x)]
     drawn = [_near(value, choices, stream) for value, choices in _choices(numbers, spread, whole)]
-    if numbers[2:] and numbers in (sorted(numbers), sorted(numbers, reverse=True)):
+    if len(numbers) > 2 and numbers in (sorted(numbers), sorted(numbers, reverse=True)):
         drawn = sorted(drawn, reverse=numbers[0] > numbers[-1])
     return [drawn.pop(0) if is_number(value) else value for value in originals]
 
 
 def can_vary(originals: list[Value], spread: float) -> bool:
     numbers = [x for x in originals if is_number(x)]
-    return any(steps[1:] for _, (_, steps) in _choices(numbers, spread, 1))
+    return any(_has_several(steps) for _, (_, steps) in _choices(numbers, spread, 1))
 
 
 def _near(value: float, choices: tuple[int, range], stream: Stream) -> float:
@@ -146,11 +145,15 @@ def _choices(
     for value in numbers:
         decimals = decimals_of(value)
         steps = _steps(abs(value), decimals, spread, whole)
-        if not steps[1:] and not (are_whole and decimals >= 0):
+        if not _has_several(steps) and not (are_whole and decimals >= 0):
             decimals += 1
             steps = _steps(abs(value), decimals, spread, whole)
         found.append((value, (decimals, steps)))
     return found
+
+
+def _has_several(steps: range) -> bool:
+    return steps.stop - steps.start > 1
 
 
 def _steps(size: float, decimals: int, spread: float, whole: int) -> range:
@@ -185,5 +188,5 @@ def fault_in(scheme: Scheme, numbers: Numbers) -> KeyedError | None:
 
 def _quoted(value: object) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_quoted, value[:4]))}{', …' if value[4:] else ''}]"
+        return f"[{', '.join(map(_quoted, value[:4]))}{', …' if len(value) > 4 else ''}]"
     return f"{value:.10g}" if is_number(value) else str(value)

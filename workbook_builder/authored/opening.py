@@ -116,8 +116,9 @@ def _read(data: bytes, document: Document, quirks: Quirks, parts: Parts) -> Open
         ]
         obstacles[table.first] = Message("rests_on_what_if")
     for site, formula in formulas.items():
-        for filled in Area(site[0], *site[1], *formula.spread).sites() if formula.spread else ():
-            values.setdefault(filled, None)
+        if formula.spread:
+            for filled in Area(site[0], *site[1], *formula.spread).sites():
+                values.setdefault(filled, None)
     in_order = sorted(values, key=lambda site: (sheets.index(site[0]), site[1]))
     original = Original(data, sheets, {site: values[site] for site in in_order}, formulas, reads)
     stored = {
@@ -142,15 +143,15 @@ def _read(data: bytes, document: Document, quirks: Quirks, parts: Parts) -> Open
 
 def _is_stored(cell: Cell, document: Document) -> bool:
     """Libraries that calculate nothing store nothing or 0, and ask for a calculation."""
-    return cell.stored not in (None, "") and not (
-        cell.stored == 0 and document.asks_for_calculation
-    )
+    is_filler = cell.stored == 0 and document.asks_for_calculation
+    return cell.stored not in (None, "") and not is_filler
 
 
 def _agrees(cell: Cell) -> bool:
     if isinstance(cell.calculated, Fault):  # Google Sheets stores an error as text
         return str(cell.stored).startswith("#")
-    return is_same(cell.stored, cell.calculated, 1e-12 * (cell.calculated == 0 or cell.stored == 0))
+    noise = 1e-12 if 0 in (cell.calculated, cell.stored) else 0
+    return is_same(cell.stored, cell.calculated, noise)
 
 
 def _shown(value: Value) -> float | str:

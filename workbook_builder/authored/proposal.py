@@ -42,7 +42,7 @@ def propose(opened: Opened) -> Proposal:
         site
         for site in original.anchors.keys() - unsuitable
         if site[0] not in aside and not isinstance(original.values[site], str)
-        if _is_work(original, site)
+        if _is_calculation(original, site)
     }
     if not results:
         raise ValueError(proposal.left_out[0] if proposal.left_out else Message("no_formulas"))
@@ -68,13 +68,17 @@ def propose(opened: Opened) -> Proposal:
     return proposal
 
 
-def _is_work(original: Original, site: Site) -> bool:
+def _is_calculation(original: Original, site: Site) -> bool:
     """A link counts only where it picks a result out of an array, and labels it."""
     read = original.read_by(site)
     if not is_link(original.formula_at(site)):
         return bool(read)
     label, sources = label_before(original, site), read & original.anchors.keys()
-    return bool(label) and any(original.filled_by(original.anchors[x])[1:] for x in sources)
+    return bool(label) and any(_is_in_array(original, x) for x in sources)
+
+
+def _is_in_array(original: Original, site: Site) -> bool:
+    return len(original.filled_by(original.anchors[site])) > 1
 
 
 def _unsuitable(opened: Opened, proposal: Proposal) -> set[Site]:
@@ -123,7 +127,7 @@ def _answer_areas(original: Original, sites: set[Site]) -> list[Area]:
     def filled(site: Site) -> Hashable:
         anchor = original.anchors[site]
         formula = original.formulas[anchor]
-        return anchor if original.filled_by(anchor)[1:] else as_filled(formula.text, site[1])
+        return anchor if _is_in_array(original, site) else as_filled(formula.text, site[1])
 
     areas = _grouped(sites, filled)
     lone = [x.first for x in areas if x.size == 1]
@@ -164,9 +168,11 @@ def _may_vary(opened: Opened, area: Area) -> bool:
 
 
 def _starts_series(original: Original, site: Site) -> bool:
+    """Each of the next two cells is calculated from the one before it alone."""
     sheet, (row, column) = site
-    runs = [[(sheet, (row + k * x, column + k * (1 - x))) for k in range(3)] for x in (0, 1)]
-    return any(all(original.read_by(b) == {a} for a, b in pairwise(run)) for run in runs)
+    across = [(sheet, (row, column + k)) for k in range(3)]
+    down = [(sheet, (row + k, column)) for k in range(3)]
+    return any(all(original.read_by(b) == {a} for a, b in pairwise(run)) for run in (across, down))
 
 
 def _hold_what_breaks(original: Original, given: dict[Area, bool], results: set[Site]) -> None:

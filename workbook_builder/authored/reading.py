@@ -19,10 +19,12 @@ _LONGEST_NAME = 100
 def check_keys(tasks: Mapping[str, WorkbookTask]) -> None:
     """Raises KeyedError."""
     for name, task in tasks.items():
-        if not task.workbook:
-            for key in (key for key in WorkbookTask.model_fields if getattr(task, key)):
-                raise KeyedError(f"tasks.{name}.{key}", Message("key_needs_workbook"))
-    for name, task in tasks.items() if any(x.workbook for x in tasks.values()) else ():
+        keys = [key for key in WorkbookTask.model_fields if getattr(task, key)]
+        if keys and not task.workbook:
+            raise KeyedError(f"tasks.{name}.{keys[0]}", Message("key_needs_workbook"))
+    if not any(task.workbook for task in tasks.values()):
+        return
+    for name, task in tasks.items():
         if not task.workbook:
             raise KeyedError(f"tasks.{name}", Message("one_workbook_a_course"))
         if not any(answer.points for answer in task.answers.values()):

@@ -11,7 +11,7 @@ from workbook_builder.text.messages import Message
 
 from .addresses import find_area
 from .captions import caption_of
-from .draft import names_for
+from .course_text import names_for
 from .numbers import can_vary
 from .proposal import SPREAD
 

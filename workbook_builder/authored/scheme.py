@@ -90,8 +90,8 @@ class Scheme:
             for formula in self.original.formulas.values()
             for word in re.findall(r"\w+", formula.text)
         }
-        for name in words.intersection(COVER_NAMES):
-            raise ValueError(Message("name_is_ours", name=name))
+        if ours := words.intersection(COVER_NAMES):
+            raise ValueError(Message("name_is_ours", name=min(ours)))
         taken = set(COVER_NAMES)
         for item in self.items:
             name = item.defined_name
@@ -124,8 +124,10 @@ class Scheme:
 
     def _check_answer(self, item: Item, merged: list[Area]) -> None:
         covered = {site for area in merged for site in area.sites()[1:]}
-        plain = [site for site in item.area.sites() if site not in self.original.anchors]
-        if lacking := set(plain) - covered if plain != item.area.sites() else set(plain):
+        lacking = {site for site in item.area.sites() if site not in self.original.anchors}
+        if len(lacking) < item.area.size:  # the rest of a merged cell needs no formula of its own
+            lacking -= covered
+        if lacking:
             raise KeyedError(item.key, Message("answer_has_no_formula", cells=listed(lacking)))
         if cause := self.unreliable(self.filled(item)):
             raise KeyedError(item.key, cause)

@@ -42,9 +42,9 @@ class AuthoredTask:
 
     def _shaped(self, name: str, values: dict[Site, Value]) -> Any:
         grid = self._placement.grid(name, values)
-        if grid[0][1:]:
+        if len(grid[0]) > 1:
             return grid
-        return [line[0] for line in grid] if grid[1:] else grid[0][0]
+        return [line[0] for line in grid] if len(grid) > 1 else grid[0][0]
 
     @cached_property
     def _needed(self) -> set[Site]:

@@ -38,19 +38,10 @@ def read_variants(
         return number_of(cell) is not None
 
     words = Vocabulary(field_of, is_value, is_value, (), _MOST_ROWS, _MOST_CELLS, is_numeric=True)
-    headers = [
-        (page, line)
-        for page in read_pages(path, words)
-        for line in [x for x in page.lines if words.fields_in(x.cells.values()) - {_NUMBER}][:1]
-    ]
-    if not headers:
-        raise InputError.at(path, Message("variants_no_header", names=list(given)))
-    if headers[1:]:
-        raise InputError.at(path, Message("variants_two_sheets"))
-    page, header = headers[0]
+    page, header = _header(path, words, given)
     fields = {column: field_of(title) for column, title in header.cells.items()}
-    for column in (column for column, field in fields.items() if not field):
-        if is_value(title := header.cells[column]):
+    if unknown := [header.cells[column] for column, field in fields.items() if not field]:
+        if is_value(title := unknown[0]):
             raise page.refusal(header, Message("variants_turned"))
         cause = Message("variants_unknown_column", title=title, hint=suggestion(title, given))
         raise page.refusal(header, cause)
@@ -59,6 +50,20 @@ def read_variants(
             raise page.refusal(header, Message("variants_two_sources", name=name))
     in_order = sorted(fields, key=lambda column: _ordinal(header.cells[column]))
     return _rows(page, header, {column: str(fields[column]) for column in in_order}, quietly)
+
+
+def _header(path: Path, words: Vocabulary, given: Mapping[str, Given]) -> tuple[Page, Line]:
+    """The first row that names a given. Only one sheet may have such a row."""
+    headers = []
+    for page in read_pages(path, words):
+        naming = (line for line in page.lines if words.fields_in(line.cells.values()) - {_NUMBER})
+        if line := next(naming, None):
+            headers.append((page, line))
+    if not headers:
+        raise InputError.at(path, Message("variants_no_header", names=list(given)))
+    if len(headers) > 1:
+        raise InputError.at(path, Message("variants_two_sheets"))
+    return headers[0]
 
 
 def _ordinal(title: str) -> list[int]:
@@ -70,10 +75,10 @@ def _rows(page: Page, header: Line, fields: dict[int, str], quietly: bool) -> li
     if not lines:
         raise page.refusal(header, Message("variants_no_rows"))
     for line in lines:
-        for column in sorted(line.cells.keys() - fields.keys()):
-            raise page.refusal(line, Message("variants_stray_cell", text=line.cells[column]))
-        for column in sorted(fields.keys() - line.cells.keys()):
-            raise page.refusal(line, Message("variants_empty_cell", title=header.cells[column]))
+        if stray := line.cells.keys() - fields.keys():
+            raise page.refusal(line, Message("variants_stray_cell", text=line.cells[min(stray)]))
+        if empty := fields.keys() - line.cells.keys():
+            raise page.refusal(line, Message("variants_empty_cell", title=header.cells[min(empty)]))
     columns = {column: _column(page, lines, column, quietly) for column in fields}
     rows: dict[int, VariantRow] = {}
     for place, line in enumerate(lines):

@@ -49,6 +49,7 @@ class Draft(BaseModel):
     cautions: list[str] = []
     """What there was to say of the workbook when it came."""
     is_touched: bool = False
+    """Its form has been sent. Until then it follows the class's course file."""
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:
@@ -106,16 +107,16 @@ class Draft(BaseModel):
         """From the class's course file as it is now, or else from the course on record."""
         course, source = classroom.course, issued.source and issued.source.file(folder)
         keys = course.model_dump(mode="json", exclude_defaults=True)
-        is_read = False
+        is_from_file = False
         with suppress(InputError):
             if source and read_course(source, quietly=True):
-                keys, is_read = read_toml(source), True
+                keys, is_from_file = read_toml(source), True
         copies: dict[Path, str] = {}
         for name, task in keys["tasks"].items():
             for key in ("digest", "rows"):  # reading the file fills them in
                 task.pop(key, None)
             for key in (key for key in ("workbook", "variants", "model") if key in task):
-                if source and is_read:
+                if source and is_from_file:
                     file = file_beside(source, name, task[key])
                     task[key] = copies.get(file) or self._copy(file, copies)
                 elif key == "workbook":
@@ -147,9 +148,10 @@ def build_draft(
     jobs: int,
     progress: Progress,
 ) -> Built:
-    """Its course file has been written. The files that it replaces go to the archive."""
+    """Call `Draft.write_course` first. The class's earlier setup files go to its archive."""
     roster, course = draft.roster_file, draft.files / _COURSE
-    rehearse(request_for(out, roster, choice, course, prune=prune, rename=rename)[0])
+    request, _ = request_for(out, roster, choice, course, prune=prune, rename=rename)
+    rehearse(request)
     setup = out / SETUP
     with open_ledger(out):
         if setup.exists():
@@ -157,7 +159,7 @@ def build_draft(
         for file in filter(Path.is_file, draft.files.rglob("*")):
             copy_file(file, setup / file.relative_to(draft.files))
     return build(
-        roster and setup / _LIST / draft.roster,
+        setup / _LIST / draft.roster if roster else None,
         course=setup / _COURSE,
         out=out,
         prune=prune,

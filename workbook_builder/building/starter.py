@@ -7,7 +7,7 @@ import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
-from workbook_builder.authored.draft import draft
+from workbook_builder.authored.course_text import course_text
 from workbook_builder.authored.opening import open_workbook
 from workbook_builder.authored.proposal import propose
 from workbook_builder.course.enrolment import Enrolment
@@ -43,7 +43,8 @@ def write_starter(folder: Path, workbook: Path | None = None) -> Started:
         course = _settings_of(course) + own_task(workbook, content)
         if not copy.is_file() or read_bytes(copy) != content:
             files[copy] = content
-    files = {started.course: course.replace("CHOOSE-A-SEED", secrets.token_hex(6)).encode()} | files
+    course = course.replace("CHOOSE-A-SEED", secrets.token_hex(6))
+    files = {started.course: course.encode()} | files
     for path in files:
         if path.exists():
             raise InputError.at(path, Message("exists_already"))
@@ -57,17 +58,17 @@ def write_starter(folder: Path, workbook: Path | None = None) -> Started:
 
 
 def _settings_of(starter: str) -> str:
-    """Its part above the tasks. A teacher's own workbook has one level."""
+    """The starter course above its tasks, less `level`: a teacher's own workbook has only one."""
     settings = starter.partition("\n\n[tasks.")[0].rpartition("\n\n")[0]
     return re.sub(r"(?m)^level = .*\n", "", settings) + "\n\n"
 
 
 def own_task(workbook: Path, content: bytes) -> str:
-    """The draft of its tables, once it has been shown to build."""
+    """The course file's tables for a task on this workbook, once they are shown to build."""
     try:
         opened = open_workbook(content)
         proposal = propose(opened)
-        text = draft(opened.original, proposal, workbook.name)
+        text = course_text(opened.original, proposal, workbook.name)
     except ValueError as error:
         raise InputError.at(workbook, cause_of(error)) from None
     course = validate(Course, tomllib.loads(text), str(workbook)).with_workbook(content)

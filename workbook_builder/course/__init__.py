@@ -1,1 +1,1 @@
-"""Courses, rosters and the class folder, and building a class from them."""
+"""The course file, the roster, each student's numbers, and the folder that records a class."""

@@ -37,9 +37,7 @@ class Enrolment:
     """Everyone who was given numbers under the course `before`, by key."""
 
     def enrol(self, students: Sequence[Student | Member]) -> Classroom:
-        for task in self.before.tasks if self.before else ():
-            if task not in self.course.tasks:
-                self._refuse_change(f"tasks.{task}", Message("task_would_go"))
+        self._refuse_dropped_tasks()
         schemes = self._schemes()
         if schemes and (change := misfit(*schemes)):
             self._refuse_change("tasks", change)
@@ -55,6 +53,13 @@ class Enrolment:
         self._try_sheets(members)
         return Classroom(course=self.course, students=members)
 
+    def _refuse_dropped_tasks(self) -> None:
+        if not self.before:
+            return
+        for task in self.before.tasks:
+            if task not in self.course.tasks:
+                self._refuse_change(f"tasks.{task}", Message("task_would_go"))
+
     def _member(
         self, student: Student | Member, old: Member | None, files: set[str], places: Iterator[int]
     ) -> Member:
@@ -62,7 +67,8 @@ class Enrolment:
         while file.casefold() in files:  # Windows tells neither a/b from a:b nor a from A
             file = f"{stem} ({len(files)})"
         files.add(file.casefold())
-        editions = [*(old.editions if old else []), (self.course.level, self.course.lang)]
+        editions = list(old.editions) if old else []
+        editions.append((self.course.level, self.course.lang))
         member = Member(
             id=student.id,
             name=student.name,
@@ -106,7 +112,7 @@ class Enrolment:
         return None
 
     def _refuse_changed_handout(self, members: Sequence[Member], old: Scheme, new: Scheme) -> None:
-        """One student's shows it for all."""
+        """A change to the workbook shows in every handout, so one student's is enough."""
         for member in members:
             had = self.earlier.get(member.key)
             if had and had.inputs.keys() == old.tasks.keys():
@@ -152,7 +158,9 @@ class Enrolment:
             task, known = task_of(self.course, name), dict[str, None]()
             for member in {member.cipher: member for member in members}.values():
                 try:
-                    model = task.model(member.inputs_in(self.course, name), self.course.lang, True)
+                    model = task.model(
+                        member.inputs_in(self.course, name), self.course.lang, exam=True
+                    )
                 except TooLargeError as error:
                     raise InputError.at(f"{self.source}: tasks.{name}", cause_of(error)) from None
                 known |= dict.fromkeys(
@@ -160,7 +168,8 @@ class Enrolment:
                 )
                 if wanted.keys() <= known.keys() and not settings.inputs:
                     break
-            for item in wanted.keys() - known.keys():
+            if unknown := [item for item in wanted if item not in known]:
+                item = unknown[0]
                 place = f"{self.source}: tasks.{name}.{wanted[item]}.{item}"
                 raise InputError.at(place, Message("unknown_item", hint=suggestion(item, known)))
 

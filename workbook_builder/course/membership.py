@@ -53,8 +53,9 @@ def refuse_reused_ids(
     """A newcomer under an old ID would get another person's marks. `renamed` are IDs to let by."""
     confirmed = {key_of(student_id): student_id for student_id in renamed}
     by_key = {key_of(student.id): student for student in listed}
-    for key in confirmed.keys() - (earlier.keys() & by_key.keys()):
-        raise InputError.at(f"--rename {confirmed[key]}", Message("nobody_to_rename"))
+    for key, student_id in confirmed.items():
+        if key not in earlier or key not in by_key:
+            raise InputError.at(f"--rename {student_id}", Message("nobody_to_rename"))
     clashes = [
         (earlier[key], student)
         for key, student in by_key.items()
@@ -64,7 +65,7 @@ def refuse_reused_ids(
         old, new = clashes[0]
         names = [_described(person) for person in (old, new)]
         cause = Message("id_reused", id=new.id, old=names[0], new=names[1], word=quoted(new.id))
-        if clashes[1:]:
+        if len(clashes) > 1:
             others = Message("other_ids_reused", ids=[student.id for _, student in clashes[1:]])
             cause = Message("with_hint", cause=cause, hint=others)
         raise InputError.at(source, cause)

@@ -28,6 +28,7 @@ def own_cover(
         rules.insert(1, say("rules_own_typed"))
     if steps := scheme.emptied - scheme.answer_cells:
         rules.insert(1, say("rules_own_steps", cells=listed(steps, most=40)))
+    # The name and the ID have fixed cells, so a handout has an empty second row.
     rows = [
         [Text(course.heading(), wide, bold=True, size=15)],
         [] if handout else [Text(say("teacher_copy"), wide, bold=True)],

@@ -53,7 +53,7 @@ def show_joining(before: Classroom | None, plan: Plan, account: Account) -> None
         if old and old.name and not agree(old.name, member.name):
             show(Message("student_renamed", id=member.id, old=old.name, new=member.name))
     if absent := [member.label for member in members if member.key not in listed]:
-        named = [*absent[:_MOST_NAMED], *(["…"] if absent[_MOST_NAMED:] else [])]
+        named = [*absent[:_MOST_NAMED], "…"] if len(absent) > _MOST_NAMED else absent
         show(Message("students_stay", count=len(absent), students=named))
     account.show()
     account.doubts += plan.doubts

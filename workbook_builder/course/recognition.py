@@ -30,19 +30,19 @@ class Recognition:
         """
         self.listed, self.doubts, self._present = listed, list[Message](), present
         keys = {key_of(entry.student.id) for entry in listed}
-        self._used = {*earlier, *keys}
-        self._last = max((int(m.id) for m in earlier.values() if m.is_numbered), default=0)
+        self._taken_ids = {*earlier, *keys}
+        self._last_number = max((int(m.id) for m in earlier.values() if m.is_numbered), default=0)
         self._absent = {key: member for key, member in earlier.items() if key not in keys}
-        self._open = {
+        self._unpaired = {
             row: entry
             for row, entry in enumerate(listed)
             if key_of(entry.student.id) not in present
         }
-        self._known: dict[int, Member] = {}
+        self._paired: dict[int, Member] = {}
         confirmed = {key_of(student_id): name for student_id, name in (renamed or {}).items()}
         for key in [key for key, name in confirmed.items() if name and key in self._absent]:
             self._pair_named(self._absent[key], confirmed[key])
-        if self._absent and self._open:
+        if self._absent and self._unpaired:
             self._pair_by_other_ids()
             self._pair_by_email()
             self._pair_by_name()
@@ -52,8 +52,8 @@ class Recognition:
 
     def _pair(self, row: int, member: Member) -> None:
         entry = self.listed[row]
-        self._open.pop(row, None)
-        self._known[row] = self._absent.pop(member.key)
+        self._unpaired.pop(row, None)
+        self._paired[row] = self._absent.pop(member.key)
         if entry.student.id:
             cause = Message("keeps_id", name=member.label, old=member.id, new=entry.student.id)
             self.doubts.append(Message("at", place=entry.place, cause=cause))
@@ -67,11 +67,11 @@ class Recognition:
         named = [
             row for row, x in enumerate(self.listed) if name_key(x.student.name) == name_key(name)
         ]
-        rows = [row for row in named if row not in self._known and self._may_pair(row, member)]
+        rows = [row for row in named if row not in self._paired and self._may_pair(row, member)]
         self._pair_only(rows, member)
 
     def _pair_only_newcomer(self, member: Member) -> None:
-        rows = [row for row in self._open if self._may_pair(row, member)]
+        rows = [row for row in self._unpaired if self._may_pair(row, member)]
         if rows or member.is_numbered:
             self._pair_only(rows, member)
 
@@ -82,7 +82,7 @@ class Recognition:
         self._pair(rows[0], member)
 
     def _pair_by_other_ids(self) -> None:
-        for row, entry in list(self._open.items()):
+        for row, entry in list(self._unpaired.items()):
             for text in entry.other_ids:
                 member = self._absent.get(key_of(text))
                 if not member or member.is_numbered:
@@ -93,7 +93,7 @@ class Recognition:
 
     def _pair_by_email(self) -> None:
         by_email = {m.email.casefold(): m for m in self._absent.values() if m.email}
-        for row, entry in list(self._open.items()):
+        for row, entry in list(self._unpaired.items()):
             member = by_email.pop((entry.student.email or "").casefold(), None)
             if member and self._may_pair(row, member) and agree(member.name, entry.student.name):
                 self._pair(row, member)
@@ -114,14 +114,14 @@ class Recognition:
             self._pair(row, member)
         for row, keys in found.items():
             keys = [key for key in keys if key in self._absent]
-            if keys and row in self._open:
+            if keys and row in self._unpaired:
                 labels = [self._absent[key].label for key in keys]
                 name, first = self.listed[row].student.name, self._absent[keys[0]].id
                 cause = Message("which_student", name=name, students=labels, id=first)
                 raise InputError.at(self.listed[row].place, cause)
 
     def _candidates(self, by_group: bool) -> dict[int, list[str]]:
-        rows = {row: entry.student.name for row, entry in self._open.items()}
+        rows = {row: entry.student.name for row, entry in self._unpaired.items()}
         found = candidates(rows, {key: member.name for key, member in self._absent.items()})
         for row, keys in found.items():
             student, members = self.listed[row].student, [self._absent[key] for key in keys]
@@ -130,21 +130,17 @@ class Recognition:
                 members = [member for member in members if _in_one_group(student, member)]
             # After `--rename`, a name may be on record twice. The one in the class has the work.
             namesakes = {(name_key(m.name), m.group, m.is_numbered) for m in members}
-            is_one = len(namesakes) == 1 and members[0].is_numbered
-            members = (
-                [min(members, key=lambda m: (m.key not in self._present, int(m.id)))]
-                if is_one
-                else members
-            )
+            if len(namesakes) == 1 and members[0].is_numbered:
+                members = [min(members, key=lambda m: (m.key not in self._present, int(m.id)))]
             found[row] = [member.key for member in members]
         return found
 
     def _question_newcomers(self) -> None:
         """With no ID to go by, a new surname looks like a new student."""
         absent = [member for key, member in self._absent.items() if key in self._present]
-        if len(absent) * len(self._open) > 10_000 or (len(absent) > 1 and not self._known):
+        if len(absent) * len(self._unpaired) > 10_000 or (len(absent) > 1 and not self._paired):
             return  # it is another group's list
-        for row, entry in self._open.items():
+        for row, entry in self._unpaired.items():
             for member in absent:
                 if self._may_pair(row, member) and _is_respelt(member.name, entry.student.name):
                     name = entry.student.name
@@ -156,7 +152,7 @@ class Recognition:
         numbers, students = self._new_numbers(), []
         for row, entry in enumerate(self.listed):
             student = entry.student
-            if member := self._known.get(row):
+            if member := self._paired.get(row):
                 name = _fuller(member.name, student.name)
                 student = replace(student, id=member.id, name=name, is_numbered=member.is_numbered)
             elif not student.id:
@@ -166,10 +162,12 @@ class Recognition:
 
     def _new_numbers(self) -> Iterator[int]:
         """The list's own where they are all free. No number is ever given twice."""
-        own = [entry.number or 0 for entry in self._open.values() if not entry.student.id]
-        if len(set(own)) == len(own) and all(n and str(n) not in self._used for n in own):
+        own = [entry.number or 0 for entry in self._unpaired.values() if not entry.student.id]
+        if len(set(own)) == len(own) and all(n and str(n) not in self._taken_ids for n in own):
             return iter(own)
-        return (number for number in count(self._last + 1) if str(number) not in self._used)
+        return (
+            number for number in count(self._last_number + 1) if str(number) not in self._taken_ids
+        )
 
 
 def _in_one_group(student: Student, member: Member) -> bool:

@@ -27,6 +27,8 @@ from workbook_builder.text.notation import literal
 from workbook_builder.text.times import read_time
 from workbook_builder.toml_files import file_beside, read_toml
 
+from .misplaced_keys import refuse_misplaced_keys
+
 FORMAT = 2
 Level = Literal["guided", "exam"]
 Language = Literal["ru", "en"]
@@ -134,8 +136,10 @@ class Course(Inputs):
 
     def doubts(self) -> list[Message]:
         """What is probably a slip, but may be meant."""
-        idle = self.late_penalty and not self.deadline
-        return [*self._doubts_of_scale(), *([Message("penalty_without_deadline")] if idle else [])]
+        doubts = self._doubts_of_scale()
+        if self.late_penalty and not self.deadline:
+            doubts.append(Message("penalty_without_deadline"))
+        return doubts
 
     def _doubts_of_scale(self) -> list[Message]:
         if 0 < max(self.grades.values()) <= 1:
@@ -180,62 +184,22 @@ def read_course(path: Path, quietly: bool = False) -> Course:
     """`quietly` keeps back what there is to say of the tables that it names."""
     raw = read_toml(path)
     refuse_newer(path, raw)
-    _refuse_misplaced_keys(path, raw)
+    refuse_misplaced_keys(path, raw, {"": Course, "marking": Marking}, TaskSettings)
     course = validate(Course, raw, str(path))
     if course.on_workbook:
         return course.with_workbook(read_workbook(path, course.tasks, quietly))
     for name, settings in course.tasks.items():
         if settings.model:
             model = file_beside(path, f"tasks.{name}.model", settings.model)
-            settings.inputs = merged(
-                read_model(get_task(name), model, quietly=quietly), settings.inputs
-            )
+            inputs = read_model(get_task(name), model, quietly=quietly)
+            settings.inputs = _merged(inputs, settings.inputs)
     return course
 
 
-def _refuse_misplaced_keys(path: Path, raw: dict[str, Any]) -> None:
-    """A line added at the end of the file falls under the last heading, whatever it is about."""
-
-    def table_at(name: str) -> dict[str, Any]:
-        table: Any = raw
-        for key in filter(None, name.split(".")):
-            table = table.get(key) if isinstance(table, dict) else None
-        return table if isinstance(table, dict) else {}
-
-    for task in filter(task_names().__contains__, raw):
-        raise InputError.at(f"{path}: {task}", Message("task_heading", task=task))
-    general: dict[str, type[Inputs]] = {"": Course, "marking": Marking}
-    groups = [general]
-    for task in filter(task_names().__contains__, table_at("tasks")):
-        if "title" in (table := table_at(f"tasks.{task}")) and "workbook" not in table:
-            raise InputError.at(f"{path}: tasks.{task}.title", Message("key_belongs_on_top"))
-        inputs = get_task(task).inputs
-        groups.append({f"tasks.{task}": TaskSettings, f"tasks.{task}.inputs": inputs, **general})
-    for task in (task for task in table_at("tasks") if "workbook" in table_at(f"tasks.{task}")):
-        if task in task_names():
-            raise InputError.at(f"{path}: tasks.{task}", Message("name_is_built_in"))
-        groups.append({f"tasks.{task}": TaskSettings, **general})
-        for name in (f"tasks.{task}.given", f"tasks.{task}.answers"):
-            for key, value in table_at(name).items():
-                if key in TaskSettings.model_fields and not isinstance(value, dict):
-                    cause = Message("key_belongs_under", table=f"tasks.{task}")
-                    raise InputError.at(f"{path}: {name}.{key}", cause)
-    for kinds in groups:
-        for name, kind in kinds.items():
-            for key in table_at(name):
-                homes = [home for home, other in kinds.items() if key in other.model_fields]
-                if homes and key not in kind.model_fields:
-                    under = Message("key_belongs_under", table=homes[0])
-                    cause = under if homes[0] else Message("key_belongs_on_top")
-                    raise InputError.at(
-                        f"{path}: {name}.{key}" if name else f"{path}: {key}", cause
-                    )
-
-
-def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Tables are merged key by key; anything else is replaced."""
     both = {
-        key: merged(base[key], value)
+        key: _merged(base[key], value)
         for key, value in changes.items()
         if isinstance(value, dict) and isinstance(base.get(key), dict)
     }

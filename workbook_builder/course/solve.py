@@ -39,9 +39,8 @@ class Solution:
 
     def write_xlsx(self, path: str | Path) -> None:
         """The solution as a workbook of live formulas."""
-        write_file(
-            Path(path), workbook_of(with_premises(with_caveats(model_of(self), self.values)))
-        )
+        model = with_premises(with_caveats(model_of(self), self.values))
+        write_file(Path(path), workbook_of(model))
 
 
 def workbook_of(model: Model) -> bytes:
@@ -93,9 +92,8 @@ def solve(
             resolved = chosen.resolve(inputs, task, variant, own=True)
         else:
             path = Path(inputs) if inputs else example_file(chosen)
-            resolved = chosen.resolve(
-                read_model(chosen, path, choice), str(path), variant, own=True
-            )
+            keys = read_model(chosen, path, choice)
+            resolved = chosen.resolve(keys, str(path), variant, own=True)
 
     values = chosen.values(resolved)
     try:

@@ -117,22 +117,26 @@ def _locked(folder: Path, visitor: Visitor | None) -> Iterator[None]:
 def _mend(folder: Path) -> Spare:
     """Whichever of the ledger and its spare is damaged, lost or behind is made from the other."""
     path, spare = folder / LEDGER, Spare(folder / SPARE)
-    theirs = [mark for _, mark in spare.rows()]
-    ours = whole_checksums(path) if path.exists() else []
-    if not theirs and (ours is None or (spare.damaged and not ours)):
+    in_spare = [mark for _, mark in spare.rows()]
+    in_ledger = whole_checksums(path) if path.exists() else []
+    if not in_spare and (in_ledger is None or (spare.damaged and not in_ledger)):
         raise InputError.at(path, Message("ledger_damaged", spare=SPARE))
-    if ours is None or (len(ours) < len(theirs) and ours == theirs[: len(ours)]):
+    if in_ledger is None or _is_behind(in_ledger, in_spare):
         _create(folder, (row for row, _ in spare.rows()))
         tell(Message("ledger_restored", file=path, spare=SPARE, time=show_time(spare.latest)))
         if spare.damaged:
             tell(Message("restored_in_part"))
-        ours = theirs
+        in_ledger = in_spare
     elif not path.exists():
         _create(folder, [])
-    if spare.damaged or theirs != ours[: len(theirs)]:
+    if spare.damaged or in_spare != in_ledger[: len(in_spare)]:
         tell(Message("spare_replaced", file=spare.path, copy=set_aside(folder, spare.path)))
         return Spare(spare.path)
     return spare
+
+
+def _is_behind(checksums: list[str], others: list[str]) -> bool:
+    return len(checksums) < len(others) and checksums == others[: len(checksums)]
 
 
 def _create(folder: Path, rows: Iterable[Row]) -> None:

@@ -80,6 +80,7 @@ class Ledger:
     def _entries(
         self, kind: type[Kind], student: str | None, each: str, first: int = 0
     ) -> list[Kind]:
+        """Of the entries that agree in the columns `each`, only the latest is given."""
         whose = "" if student is None else "AND student = :student"
         query = f"""
             SELECT {_COLUMNS} FROM entries WHERE number IN (
@@ -131,9 +132,9 @@ class Ledger:
                 _insert(self.connection, row)
 
     def add_if_new(self, entry: Entry) -> None:
-        """Unless the standing entry on its subject says the same."""
-        standing = self.standing(type(entry), entry.student)
-        if not any(old.body() == entry.body() for old in standing):
+        """Unless the entry in force on its subject says the same."""
+        in_force = self.standing(type(entry), entry.student)
+        if not any(old.body() == entry.body() for old in in_force):
             self.add(entry)
 
     @contextmanager

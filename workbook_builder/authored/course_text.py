@@ -14,16 +14,16 @@ from workbook_builder.text.messages import Message
 
 from .captions import caption_of
 from .proposal import SPREAD, Proposal
-from .scheme import COVER_NAMES
 
 _LONGEST_NAME = 24
 _SMALL_WORDS = {"a", "an", "the", "of", "in", "to", "for", "and", "v", "na", "za", "i", "po", "do"}
 
 
-def draft(original: Original, proposal: Proposal, file: str) -> str:
+def course_text(original: Original, proposal: Proposal, file: str) -> str:
     """The task's tables. `file` is the workbook's name beside the course file."""
     task = _slug(file.rpartition(".")[0]) or "task"
-    task += "_own" if task in (*task_names(), COVER_NAMES[0].partition("_")[0]) else ""
+    if task in (*task_names(), "student"):  # the cover's defined names begin with `student_`
+        task += "_own"
     labels = {x: caption_of(original, x) for x in (*proposal.given, *proposal.answers)}
     names = dict(zip(labels, names_for(original, task, labels)))
 
@@ -62,7 +62,8 @@ def _list(key: str, entries: list[str], about: Message) -> list[str]:
     lines = [f"{key} = ["]
     for entry in map(_text, entries):
         if len(lines[-1]) + len(entry) > 95:
-            lines[-1:] = [lines[-1].rstrip(), "    "]
+            lines[-1] = lines[-1].rstrip()
+            lines.append("    ")
         lines[-1] += f"{entry}, "
     return [*_remark(about), *lines[:-1], lines[-1].removesuffix(", ") + "]"]
 
@@ -94,4 +95,5 @@ def _slug(text: str) -> str:
         if name and len(name) + len(word) >= _LONGEST_NAME:
             break
         name += f"_{word[:_LONGEST_NAME]}"
-    return f"n{name}" if name[1:2].isdigit() else name[1:]
+    name = name.removeprefix("_")
+    return f"n_{name}" if name[:1].isdigit() else name
