@@ -101,9 +101,8 @@ def test_a_friends_file_has_no_grade_until_the_teacher_rules(tmp_path, stamped):
     for student in ("12", "33"):
         term.hand_in(f"{student}.xlsx", as_own(term.work("07"), student, stamped))
     students, _ = term.check()
-    assert [(x["grade"], "held" in x) for x in students.values()] == [
-        ("5", False), (None, True), (None, True)
-    ]  # fmt: skip
+    grades = [(x["grade"], "held" in x) for x in students.values()]
+    assert grades == [("5", False), (None, True), (None, True)]
     marks = rows_of(term.gradebook, "Marks")
     assert [(row["Grade"], row["To review"]) for row in marks[:2]] == [("5", 0), ("pending", 1)]
     assert "another's handout; it needs your ruling" in term.say("check")

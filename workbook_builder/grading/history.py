@@ -83,11 +83,8 @@ def _standing(total: Total) -> Iterator[Message]:
 
 
 def described(ledger: Ledger, ruling: Ruling) -> Message:
-    names, item, value = (
-        file_names(ledger.read(HandedIn, ruling.student)),
-        ruling.item,
-        ruling.value,
-    )
+    names = file_names(ledger.read(HandedIn, ruling.student))
+    item, value = ruling.item, ruling.value
     said = _number(value) if is_number(value) else " ".join(str(value).split())
     match ruling.matter:
         case "points" if item:

@@ -54,11 +54,8 @@ def group(tmp_path):
 @pytest.mark.exhaustive
 def test_edits_made_in_libreoffice_cost_nothing(office, group, tmp_path):
     work = group.filled()
-    time, uptime, q, w, mean, rate = (
-        place(work, item)
-        for item in ("markov_repair_time", "markov_uptime", "standby_q", "standby_w",
-                     "standby_mean_life", "standby_lambda0")
-    )  # fmt: skip
+    time, uptime = (place(work, f"markov_{x}") for x in ("repair_time", "uptime"))
+    q, w, mean, rate = (place(work, f"standby_{x}") for x in ("q", "w", "mean_life", "lambda0"))
     sheet, aside = q.sheet, w._replace(left=12)
     table = Area(sheet, w.top - 2, 0, w.rows + 2, w.columns + 1)
     edits = {

@@ -106,7 +106,7 @@ def rearranged(content):
             {"kind": "insert_rows", "sheet": area["sheet_name"], "row": 2, "count": 5},
             {"kind": "insert_columns", "sheet": "Дублирование", "column": 4, "count": 1},
             {"kind": "rename_sheet", "sheet": area["sheet_name"], "new_name": "мой 'лист'!"},
-        ]  # fmt: skip
+        ]
         book.apply_changes(0, changes)
         book.calculate()
         return edited(book.to_bytes(), lambda book: book.move_sheet(book.sheetnames[0], 2))

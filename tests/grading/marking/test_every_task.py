@@ -149,9 +149,13 @@ def test_a_spoilt_item_alone_loses_points_and_what_follows_is_carried(
             if changed(right[other], values[other]) and not loose:
                 assert mark.items[other].verdict == "carried", (item, other)
             carried += mark.items[other].verdict == "carried"
-    for label, count in {"items spoilt": len(chosen), "items carried": carried,
-                         "false passes": len(false_passes),
-                         "false failures": len(false_failures)}.items():  # fmt: skip
+    counts = {
+        "items spoilt": len(chosen),
+        "items carried": carried,
+        "false passes": len(false_passes),
+        "false failures": len(false_failures),
+    }
+    for label, count in counts.items():
         record_property(label, count)
     assert (false_passes, false_failures) == ([], [])
 

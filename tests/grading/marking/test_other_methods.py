@@ -19,9 +19,14 @@ def other_functions(work):
 
 def failure_probabilities_first(work):
     one, x = "EXPONDIST({t},{lambda0},TRUE)", "{lambda0}*{t}"
-    work.write("standby_q", [one, "{q[i,0]}^2", f"1-POISSON(1,{x},TRUE)",
-                             "(1-{alpha})*{q[i,0]}+{alpha}*{q[i,1]}",
-                             f"1-(1+{{alpha}}*{x})*EXP(-{x})"])  # fmt: skip
+    formulas = [
+        one,
+        "{q[i,0]}^2",
+        f"1-POISSON(1,{x},TRUE)",
+        "(1-{alpha})*{q[i,0]}+{alpha}*{q[i,1]}",
+        f"1-(1+{{alpha}}*{x})*EXP(-{x})",
+    ]
+    work.write("standby_q", formulas)
     work.write("standby_p", "1-{q}")
     work.put("standby_last_time", [])
 

@@ -104,21 +104,40 @@ def test_nothing_is_carried_from_invented_tables_or_one_number_for_every_answer(
     ("task", "model"),
     [
         ("chain", {"transitions": [["a", "b", 0.001], ["b", "a", 0.1]], "down": ["b"]}),
-        ("chain", {"structure": "parallel(a, b, ok)",
-                   "elements": {name: {"failure_rate": 1e-6,
-                                       "repair_rate": 0.1} for name in ("a", "b", "ok")}}),
+        (
+            "chain",
+            {
+                "structure": "parallel(a, b, ok)",
+                "elements": {
+                    name: {"failure_rate": 1e-6, "repair_rate": 0.1} for name in ("a", "b", "ok")
+                },
+            },
+        ),
         ("reserve", {"units": 6, "failure_rate": 1e-4, "time": 24}),
         ("blocks", {"structure": "parallel(a, series(a, b))", "elements": {"a": 0.9, "b": 0.5}}),
-        ("blocks", {"structure": "series(a, b)",
-                    "elements": {"a": {"law": "normal", "mean": 1000, "sigma": 20},
-                                                              "b": {"law": "exponential",
-                                                                    "rate": 1e-5}}}),
-        ("blocks", {"structure": "parallel(a, b)", "time": 9,
-                    "elements": {"a": {"law": "weibull", "shape": 80, "scale": 9},
-                                                                "b": {"law": "lognormal", "mu": 4,
-                                                                      "sigma": 1.5}}}),
+        (
+            "blocks",
+            {
+                "structure": "series(a, b)",
+                "elements": {
+                    "a": {"law": "normal", "mean": 1000, "sigma": 20},
+                    "b": {"law": "exponential", "rate": 1e-5},
+                },
+            },
+        ),
+        (
+            "blocks",
+            {
+                "structure": "parallel(a, b)",
+                "time": 9,
+                "elements": {
+                    "a": {"law": "weibull", "shape": 80, "scale": 9},
+                    "b": {"law": "lognormal", "mu": 4, "sigma": 1.5},
+                },
+            },
+        ),
     ],
-)  # fmt: skip
+)
 def test_the_solution_of_a_teachers_own_model_scores_full_marks(tmp_path, task, model):
     group = Class.of(tmp_path, {task: {"model": "own.toml", "inputs": model}})
     mark = group.mark(group.filled())

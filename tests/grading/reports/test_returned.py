@@ -177,8 +177,10 @@ def test_it_opens_in_libreoffice_with_its_charts_and_notes_and_scores_the_same(
     content = group.hand_in("a.xlsx", flawed(group)).read_bytes()
     first = group.check()[0]["07"]
     (saved,) = convert([group.out / "feedback" / "07.xlsx"], tmp_path / "saved", recalculate=True)
-    charts = [sum("charts/chart" in x and x.endswith(".xml") for x in parts(data))
-              for data in (content, saved.read_bytes())]  # fmt: skip
+    charts = [
+        sum("charts/chart" in x and x.endswith(".xml") for x in parts(data))
+        for data in (content, saved.read_bytes())
+    ]
     assert charts[0] == charts[1] > 0
     again = group.check(saved)[0]["07"]
     assert (again["items"], again["flags"], again["file"]) == (first["items"], [], "07.xlsx")

@@ -134,7 +134,7 @@ def by_owner(arrivals: Sequence[HandedIn]) -> dict[str, list[HandedIn]]:
     It goes to the likeliest student who has no file beyond doubt, so that a copy never displaces
     the work that it was copied from.
     """
-    sure = {arrival.student for arrival in arrivals if not arrival.owners[1:]}
+    sure = {arrival.student for arrival in arrivals if len(arrival.owners) == 1}
     files = defaultdict(list)
     for arrival in arrivals:
         if arrival.student == _first(arrival.owners, but=sure):

@@ -46,7 +46,7 @@ class Directory:
             # Moodle puts the first name first, and leaves the patronymic out.
             for some in {tuple(sorted(words)), tuple(sorted(words[:2]))} - {()}:
                 self._by_name[some].append(member)
-            if words[1:] and len(words[0]) > 3:
+            if len(words) > 1 and len(words[0]) > 3:
                 self._by_surname[words[0]].append(member)
 
     def named(self, name: str) -> Member | None:
@@ -113,6 +113,7 @@ class Directory:
         return _only(by_id), _only(by_name), guess
 
     def _in_part(self, part: str) -> tuple[list[Member], list[Member]]:
+        """The students whom one name in a path surely names, and those whom it may."""
         matches: dict[tuple[int, int], Member] = {}
         for start, end in _spans(part):
             text = part[start:end]
@@ -123,9 +124,8 @@ class Directory:
         for (start, end), member in matches.items():
             if not any(a <= start and end <= b and (a, b) != (start, end) for a, b in matches):
                 # Two digits in the middle of a name are as likely to be a date or a group.
-                (sure if end - start > 2 or end - start == len(part.strip()) else unsure)[
-                    member.key
-                ] = member
+                is_sure = end - start > 2 or end - start == len(part.strip())
+                (sure if is_sure else unsure)[member.key] = member
         return list(sure.values()), list(unsure.values())
 
 
@@ -135,6 +135,7 @@ def _only(members: Iterable[Member | None]) -> Member | None:
 
 
 def _spans(text: str) -> Iterator[tuple[int, int]]:
+    """The start and the end of each run of a few words."""
     tokens = list(WORD.finditer(text))
     for number, first in enumerate(tokens):
         yield from ((first.start(), last.end()) for last in tokens[number : number + _LONGEST_SPAN])

@@ -16,8 +16,9 @@ from workbook_builder.xlsx.layout import Page, lay_out
 from workbook_builder.xlsx.reader import Book
 
 _MOST_TEXTS = 5000
-_LEAST_WORDS = 3
+_LEAST_WORDS = 3  # of a conclusion that is written outside its box
 _MOST_INSERTED = 100  # rows or columns at one place
+Texts = dict[Position, str]
 
 
 class Patch(NamedTuple):
@@ -27,6 +28,7 @@ class Patch(NamedTuple):
     rows: list[int]
     columns: list[int]
     sure: bool = False
+    """The text on both sides of it agrees on where it is."""
 
     def sites(self) -> set[Site]:
         return {(self.sheet, (row, column)) for row in self.rows for column in self.columns}
@@ -45,29 +47,31 @@ class Labels:
         ours = [_fixed_texts(page) for page in pages]
         theirs = {sheet: tidied(book.texts(sheet)) for sheet in book.sheets}
         for number, sheet in _pairs(ours, theirs):
-            match = _Match(book, sheet, pages[number], aligned(ours[number], theirs[sheet]))
-            self.fixed |= {(sheet, at) for at in match.moved.values()}
+            moved = aligned(ours[number], theirs[sheet])
+            page = _PageOnSheet(book, sheet, pages[number], moved)
+            self.fixed |= {(sheet, at) for at in moved.values()}
             for quantity, place, _ in pages[number].quantities:
                 if quantity.role is not Role.CHECK:
-                    self.patches[quantity.name] += match.find(quantity, place, shapes)
+                    self.patches[quantity.name] += page.find(quantity, place, shapes[quantity.name])
 
 
-def tidied(texts: dict[Position, str]) -> dict[Position, str]:
+def tidied(texts: Texts) -> Texts:
+    """In reading order, with single spaces."""
     return {at: tidy for at, text in sorted(texts.items()) if (tidy := " ".join(text.split()))}
 
 
-def _fixed_texts(page: Page) -> dict[Position, str]:
+def _fixed_texts(page: Page) -> Texts:
     fixed = {(c.row, c.column): visible(c.text) for c in page.captions if c.style != "remark"}
     for quantity, (_, top, left), _ in page.quantities:
-        for i in range(quantity.shape[0] if quantity.supplied else 0):
+        if not quantity.supplied:
+            continue
+        for i in range(quantity.shape[0]):
             if isinstance(text := page.model.constant(quantity, i, 0), str):
                 fixed[top + i, left] = visible(text) if quantity.notation else text
     return tidied(fixed)
 
 
-def _pairs(
-    ours: list[dict[Position, str]], theirs: dict[str, dict[Position, str]]
-) -> list[tuple[int, str]]:
+def _pairs(ours: list[Texts], theirs: dict[str, Texts]) -> list[tuple[int, str]]:
     """Each sheet with the page most like it, if it has half of that page's texts."""
     wanted = [set(texts.values()) for texts in ours]
     share = {
@@ -82,7 +86,8 @@ def _pairs(
     ]
 
 
-def aligned(ours: dict[Position, str], theirs: dict[Position, str]) -> dict[Position, Position]:
+def aligned(ours: Texts, theirs: Texts) -> dict[Position, Position]:
+    """Where each of our texts stands in their sheet. One that is gone is left out."""
     if all(theirs.get(at) == text for at, text in ours.items()):
         return {at: at for at in ours}
     wanted = set(ours.values())
@@ -92,38 +97,35 @@ def aligned(ours: dict[Position, str], theirs: dict[Position, str]) -> dict[Posi
     return {old[a + k]: new[b + k] for a, b, size in blocks for k in range(size)}
 
 
-class _Match:
+class _PageOnSheet:
     """One page of the handout, lined up with one sheet of the file."""
 
     def __init__(self, book: Book, sheet: str, page: Page, moved: dict[Position, Position]) -> None:
         self.sheet, self.moved, self.values = sheet, moved, book.values(sheet)
         self.order, self.matched = list(moved), set(moved.values())
         wide = {(c.row, 0) for c in page.captions if c.span == page.width}
-        self.lines = [at for at in moved if at in wide]
+        self.page_wide = [at for at in moved if at in wide]
         """The title, headings and prose, which stay when a table is dragged away."""
 
-    def find(
-        self, quantity: Quantity, place: Place, shapes: dict[str, tuple[int, int]]
-    ) -> Iterator[Patch]:
-        shape = shapes[quantity.name]
-        beside = quantity.rows is None and place.column > 0
-        found = self._beside(place) if beside else self._under(quantity, place, shape)
+    def find(self, quantity: Quantity, place: Place, shape: tuple[int, int]) -> Iterator[Patch]:
+        """By its own label first, and then by the nearest page-wide text above it."""
+        is_after_label = quantity.rows is None and place.column > 0
+        found = self._beside(place) if is_after_label else self._under(quantity, place, shape)
         yield from found
         if found and quantity.role is Role.ESSAY:
             yield from self._words_near(found[0].rows[0], place)
-        line = max((at for at in self.lines if at[0] < place.row), default=None)
-        if line:
-            down, across = self._shift(line)
+        if above := max((at for at in self.page_wide if at[0] < place.row), default=None):
+            down, across = self._shift(above)
             rows = [place.row + down + i for i in range(shape[0])]
             columns = [place.column + across + j for j in range(shape[1])]
-            if all((rows, columns) != patch[1:3] for patch in found):
-                yield Patch(self.sheet, rows, columns)
+            guess = Patch(self.sheet, rows, columns)
+            if not any(map(guess.has_cells_of, found)):
+                yield guess
 
     def _words_near(self, top: int, place: Place) -> Iterator[Patch]:
         """The longest text beside a box or under it, before the handout goes on."""
-        end = next(
-            (self.moved[at][0] for at in self._from_row(place.row + 1)), top + _MOST_INSERTED
-        )
+        below = self._from_row(place.row + 1)
+        end = self.moved[below[0]][0] if below else top + _MOST_INSERTED
         texts = {
             at: x for at, x in self.values.items() if top <= at[0] < end and isinstance(x, str)
         }
@@ -132,26 +134,35 @@ class _Match:
             yield Patch(self.sheet, [row], [column])
 
     def _from_row(self, row: int) -> list[Position]:
+        """Our texts that were found, from that row of the handout down."""
         return self.order[bisect_left(self.order, (row, 0)) :]
 
     def _shift(self, at: Position) -> Position:
+        """How far that text of ours has moved, down and across."""
         return self.moved[at][0] - at[0], self.moved[at][1] - at[1]
 
     def _beside(self, place: Place) -> list[Patch]:
-        """A single value, after its label and symbol and before its formula."""
+        """A single value, after its label and symbol and before its formula.
+
+        If columns were inserted between those texts, it may be in any of them.
+        """
         row = list(takewhile(lambda at: at[0] == place.row, self._from_row(place.row)))
         before = [at for at in row if at[1] < place.column]
         if not before:
             return []
         down, least = self._shift(before[-1])
         after = row[len(before) :] or [at for at in self.moved if at[1] >= place.column]
-        nearest = min((at[1] for at in after), default=0)
-        shifts = Counter(self._shift(at)[1] for at in after if at[1] == nearest)
-        most = min(max([least, *dict(shifts.most_common(1))]), least + _MOST_INSERTED)
+        most = min(max(least, self._shift_of_first_column(after, least)), least + _MOST_INSERTED)
         return [
             Patch(self.sheet, [place.row + down], [place.column + across], sure=least == most)
             for across in range(least, most + 1)
         ]
+
+    def _shift_of_first_column(self, texts: list[Position], default: int) -> int:
+        """How far across most of the leftmost of those texts have moved."""
+        leftmost = min((at[1] for at in texts), default=0)
+        shifts = Counter(self._shift(at)[1] for at in texts if at[1] == leftmost)
+        return shifts.most_common(1)[0][0] if shifts else default
 
     def _under(self, quantity: Quantity, place: Place, shape: tuple[int, int]) -> list[Patch]:
         """Columns of a table, under their headings, or a box under its question."""
@@ -164,7 +175,8 @@ class _Match:
             return []
         rows = [top + 1 + i for i in range(shape[0])]
         below = next(iter(self._from_row(place.row + shape[0])), None)
-        if below and self._shift(below)[0] == top - (place.row - 1):
+        heading_shift = top - (place.row - 1)
+        if below and self._shift(below)[0] == heading_shift:
             return [Patch(self.sheet, rows, columns, sure=True)]
         if quantity.rows is None:
             return [Patch(self.sheet, rows, columns)]
@@ -172,10 +184,9 @@ class _Match:
         first = min(new[1] for old, new in self.moved.items() if old[0] == place.row - 1)
         end = self.moved[below][0] if below else top + shape[0] + _MOST_INSERTED
         headed = [row for row in range(top + 1, end) if self._is_heading((row, first))]
-        sure = len(headed) == shape[0]
-        return [
-            Patch(self.sheet, headed[: shape[0]] if headed[shape[0] - 1 :] else rows, columns, sure)
-        ]
+        if len(headed) < shape[0]:
+            return [Patch(self.sheet, rows, columns)]
+        return [Patch(self.sheet, headed[: shape[0]], columns, sure=len(headed) == shape[0])]
 
     def _is_heading(self, at: Position) -> bool:
         """It is not a note that the student wrote."""

@@ -9,9 +9,7 @@ from workbook_builder.sheets.cells import Area, Position, Site
 from workbook_builder.sheets.placement import Placement
 from workbook_builder.xlsx.reader import Book
 
-from .labels import Patch, aligned, tidied
-
-_Texts = dict[Position, str]
+from .labels import Patch, Texts, aligned, tidied
 
 
 class OwnLabels:
@@ -22,7 +20,7 @@ class OwnLabels:
         for sheet in book.sheets:
             theirs = tidied(book.texts(sheet))
             models = [sheet] if sheet in placement.original.sheets else list(ours)
-            pages = _likest(theirs, {x: ours[x] for x in models if x in ours}, sheet)
+            pages = _most_alike(theirs, {x: ours[x] for x in models if x in ours}, sheet)
             for page in pages:
                 moved = aligned(ours[page], theirs)
                 if len(pages) == 1:
@@ -33,14 +31,13 @@ class OwnLabels:
                         self.patches[name] += _patches(sheet, area, shifts, len(pages) == 1)
 
 
-def _likest(theirs: _Texts, pages: dict[str, _Texts], sheet: str) -> list[str]:
+def _most_alike(theirs: Texts, pages: dict[str, Texts], sheet: str) -> list[str]:
     """The pages of the handout that a sheet may be. One with another name must be more alike."""
     found = set(theirs.values())
-    shares = {
-        page: len(found & wanted) / len(wanted if page == sheet else wanted | found)
-        for page, texts in pages.items()
-        for wanted in [set(texts.values())]
-    }
+    shares = {}
+    for page, texts in pages.items():
+        wanted = set(texts.values())
+        shares[page] = len(found & wanted) / len(wanted if page == sheet else wanted | found)
     best = max([0.5, *shares.values()])
     return [page for page, share in shares.items() if share == best]
 
@@ -71,6 +68,6 @@ def _readings(lines: range, shifts: dict[int, int]) -> list[tuple[list[int], boo
         [line + (old if new is None else new) for line, old, new in zip(lines, before, after)],
     ]
     readings = [x for x in readings if x == sorted(set(x))]
-    if readings[1:] and readings[0] == readings[1]:
+    if len(readings) == 2 and readings[0] == readings[1]:
         return [(readings[0], None not in after)]
     return [(reading, False) for reading in readings]

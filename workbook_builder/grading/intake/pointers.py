@@ -10,6 +10,7 @@ from workbook_builder.sheets.cells import Area, area
 Pointers = Mapping[tuple[str, str], Mapping[str, str]]
 """By a student's key and the digest of a file, and then by item."""
 _CELL = r"\$?[A-Z]{1,3}\$?[1-9]\d{0,6}"
+_RANGE = re.compile(rf"({_CELL})(?::({_CELL}))?(?:[,;\s]+|$)")
 _AS_LATIN = str.maketrans("АВСЕНКМОРТХ", "ABCEHKMOPTX")
 
 
@@ -19,9 +20,9 @@ def subject_of(digest: str, item: str) -> str:
 
 def pointers_in(rulings: Iterable[Ruling]) -> Pointers:
     """`rulings` have the oldest first."""
-    standing = {(x.student, x.item): x.value for x in rulings if x.matter == "cells"}
+    latest = {(x.student, x.item): x.value for x in rulings if x.matter == "cells"}
     pointers: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
-    for (student, subject), cells in standing.items():
+    for (student, subject), cells in latest.items():
         if cells:
             digest, item = subject.split(" ", 1)
             pointers[student, digest][item] = str(cells)
@@ -40,9 +41,7 @@ def areas_in(text: str, sheets: Sequence[str], sheet: str = "") -> list[Area]:
             if prefix := next((x for x in written if rest.casefold().startswith(x.casefold())), ""):
                 sheet, rest = name, rest[len(prefix) :]
                 break
-        cells = re.match(
-            rf"({_CELL})(?::({_CELL}))?(?:[,;\s]+|$)", rest.upper().translate(_AS_LATIN)
-        )
+        cells = _RANGE.match(rest.upper().translate(_AS_LATIN))
         if not cells or not sheet:
             raise ValueError(rest)
         first, last = area(sheet, cells[1]), area(sheet, cells[2] or cells[1])

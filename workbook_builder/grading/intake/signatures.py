@@ -1,10 +1,11 @@
 """How a student signs a workbook that has no cover of ours."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from workbook_builder.course.students import words_of
+from workbook_builder.sheets.cells import Position
 from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Book
 
@@ -18,14 +19,15 @@ _TEACHER = re.compile(r"(?i)\b(?:проверил|принял|преподав�
 
 def short_texts(book: Book) -> list[str]:
     """With the names of the sheets, and without whatever follows a word for the teacher."""
-    texts = (
-        _TEACHER.split(text)[0]
-        for sheet in book.sheets
-        for cells in [book.texts(sheet)]
-        for (row, column), text in cells.items()
-        if not _TEACHER.search(cells.get((row, column - 1), "")[-20:])
-    )
+    texts = (text for sheet in book.sheets for text in _without_the_teacher(book.texts(sheet)))
     return [*book.sheets, *islice((x for x in texts if len(x) <= _LONGEST), _MOST_TEXTS)]
+
+
+def _without_the_teacher(texts: Mapping[Position, str]) -> Iterator[str]:
+    for (row, column), text in texts.items():
+        at_its_left = texts.get((row, column - 1), "")
+        if not _TEACHER.search(at_its_left[-20:]):
+            yield _TEACHER.split(text)[0]
 
 
 def labelled(book: Book, label: re.Pattern[str]) -> Iterator[str]:

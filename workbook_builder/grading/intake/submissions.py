@@ -39,10 +39,11 @@ _OURS = re.compile(
     "|".join(map(re.escape, [*PARTS, *LEDGER_FILES, ARCHIVE, SETUP, "README.md"]))
     + rf"|{OLD_SAMPLE}(-\d+)?"
 )
+_WORKBOOKS = ("xlsx", *CONVERTIBLE)
 _ONLINE_TEXT = re.compile(r"_assignsubmission_onlinetext|onlinetext\.html$")
 _BUNDLE = re.compile(r"(?i).*?\.numbers(?=/)")
 _DIGEST = re.compile("[0-9a-f]{24}")
-_UTF8_FLAG = 0x800
+_ENCRYPTED_FLAG, _UTF8_FLAG = 0x1, 0x800
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,9 @@ def digest_of(data: bytes) -> str:
 def find_submissions(paths: Iterable[Path], class_folder: Path, scratch: Path) -> list[Submission]:
     """Archives are unpacked into `scratch`, under numbers: no name in them becomes a path."""
     finder, seen = _Finder(scratch), dict[str, bool]()
-    for given, files in [(given, list(_walk(given, class_folder.resolve()))) for given in paths]:
+    # All are walked first, so that a wrong path is refused before anything is unpacked.
+    walked = [(given, list(_walk(given, class_folder.resolve()))) for given in paths]
+    for given, files in walked:
         for name, path, problem in files:
             if (real := os.path.realpath(path)) not in seen:
                 finder.unpacked, before = 0, len(finder.found)
@@ -99,7 +102,7 @@ def _without_covering_notes(found: list[Submission]) -> list[Submission]:
         return submission.name[: moodle.end(2) if moodle else submission.name.rfind("/") + 1]
 
     def is_workbook(submission: Submission) -> bool:
-        return submission.kind in ("xlsx", *CONVERTIBLE)
+        return submission.kind in _WORKBOOKS
 
     senders = set(map(sender, filter(is_workbook, found)))
     return [
@@ -127,7 +130,9 @@ def converted(submissions: Sequence[Submission], scratch: Path) -> list[Submissi
         if submission.original and submission.kind in CONVERTIBLE:
             older[number] = scratch / f"older-{number}.{submission.kind}"
             copy_file(submission.original, older[number])
-    for number, path in zip(older, convert(list(older.values()), scratch) if older else []):
+    if not older:
+        return results
+    for number, path in zip(older, convert(list(older.values()), scratch)):
         cause = "file_not_converted" if find_office() else "file_needs_office"
         problem = None if path else note(cause, kind=results[number].kind)
         results[number] = replace(results[number], path=path, problem=problem)
@@ -203,8 +208,9 @@ class _Finder:
             if kind == "zip" and depth < DEEPEST_ARCHIVE:
                 self.unpack(name, path, depth + 1)
                 return
-            problem = None if kind in ("xlsx", *CONVERTIBLE) else note(f"file_{kind}")
-            readable, original = path if kind == "xlsx" else None, path if digest else None
+            problem = None if kind in _WORKBOOKS else note(f"file_{kind}")
+            readable = path if kind == "xlsx" else None
+            original = path if digest else None
             self.found.append(Submission(name, readable, problem, original, kind, digest))
         except OSError as error:
             self.refuse(name, "unreadable", cause=system_cause(error))
@@ -226,9 +232,8 @@ class _Finder:
                 try:
                     self.add(f"{name}/{inside}", self.keep(archive.read(member)), depth)
                 except ZIP_ERRORS:
-                    self.refuse(
-                        f"{name}/{inside}", "password" if member.flag_bits & 1 else "damaged"
-                    )
+                    is_encrypted = member.flag_bits & _ENCRYPTED_FLAG
+                    self.refuse(f"{name}/{inside}", "password" if is_encrypted else "damaged")
 
 
 def _kind_and_digest(path: Path) -> tuple[str, str]:

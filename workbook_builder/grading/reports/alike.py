@@ -66,9 +66,8 @@ def groups_of(question: Question) -> list[Group]:
     for student in question.students:
         alike[_likeness(student, student.items[name])].append(student)
     groups = []
-    for students in sorted(
-        alike.values(), key=lambda x: (x[0].items[name].verdict != "review", -len(x))
-    ):
+    in_order = sorted(alike.values(), key=lambda x: (x[0].items[name].verdict != "review", -len(x)))
+    for students in in_order:
         by_ruling = defaultdict(list)
         for student in students:
             old = student.outgrown.get(name)

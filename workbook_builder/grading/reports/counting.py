@@ -101,9 +101,9 @@ def attempts_of(
 def deadline_of(course: Course, rulings: Rulings) -> date | None:
     """A student's own deadline only ever extends that of the class."""
     own = rulings.moment("deadline")
-    return (
-        max(own, course.deadline, key=end_of) if own and course.deadline else own or course.deadline
-    )
+    if own and course.deadline:
+        return max(own, course.deadline, key=end_of)
+    return own or course.deadline
 
 
 def _timed(course: Course, arrivals: list[HandedIn], rulings: Rulings) -> Attempt:

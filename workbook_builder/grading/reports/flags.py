@@ -57,25 +57,29 @@ def _duplicates(total: Total) -> Iterator[Flag]:
             yield Flag(name="duplicate", evidence=evidence, file=arrival.file)
 
 
+def _uploads(total: Total) -> list[HandedIn]:
+    """Their files that came through Moodle."""
+    return [x for attempt in total.in_play for x in attempt.arrivals if x.moodle]
+
+
 def _two_uploaders(total: Total) -> Iterator[Flag]:
-    for arrival in _rivals([x for attempt in total.in_play for x in attempt.arrivals]):
+    for arrival in _rivals(_uploads(total)):
         yield Flag(name="shared_origin", evidence=note("two_uploaders", file=arrival.file))
 
 
 def _other_uploaders(total: Total) -> Iterator[Flag]:
     """Someone whom the roster does not know by that name. A classmate is `shared_origin`."""
-    for arrival in (x for attempt in total.in_play for x in attempt.arrivals if x.moodle):
+    for arrival in _uploads(total):
         name = arrival.moodle.rsplit("_", 1)[0]
         if is_personal(name) and not may_be_own(name, total.member):
-            yield Flag(
-                name="other_uploader", evidence=note("uploaded_by", name=name), file=arrival.file
-            )
+            evidence = note("uploaded_by", name=name)
+            yield Flag(name="other_uploader", evidence=evidence, file=arrival.file)
 
 
-def _rivals(arrivals: Sequence[HandedIn]) -> list[HandedIn]:
+def _rivals(uploads: Sequence[HandedIn]) -> list[HandedIn]:
     """Uploads by a second person. A participant has another number in another Moodle assignment."""
     rivals = []
-    for first, second in combinations([arrival for arrival in arrivals if arrival.moodle], 2):
+    for first, second in combinations(uploads, 2):
         name, number = first.moodle.rsplit("_", 1)
         other_name, other_number = second.moodle.rsplit("_", 1)
         if number != other_number and (name != other_name or first.batch == second.batch):
@@ -85,8 +89,7 @@ def _rivals(arrivals: Sequence[HandedIn]) -> list[HandedIn]:
 
 def moodle_folder(total: Total) -> str:
     """Where their feedback goes: nowhere, if two participants who could be them sent their work."""
-    arrivals = [x for attempt in total.in_play for x in attempt.arrivals if x.moodle]
-    own = [x for x in arrivals if may_be_own(x.moodle.rsplit("_", 1)[0], total.member)]
+    own = [x for x in _uploads(total) if may_be_own(x.moodle.rsplit("_", 1)[0], total.member)]
     return own[-1].moodle if own and not _rivals(own) else ""
 
 

@@ -26,7 +26,9 @@ def mistakes_of(everyone: Iterable[Total]) -> list[Mistake]:
     for student in (student for student in everyone if student.in_play):
         for name, item in student.items.items():
             if item.verdict in MISTAKES:
-                mistake = found.get(name) or found.setdefault(name, Mistake(name, item))
+                if name not in found:
+                    found[name] = Mistake(name, item)
+                mistake = found[name]
                 mistake.item = item
                 mistake.counts[item.verdict] += 1
                 mistake.slips.update(item.slips[:1])

@@ -24,7 +24,7 @@ _LARGEST_RING = 10
 _LEAST_CLASS = 45  # a smaller one shows too little of what is usual to lower the bar
 _RUN = 4  # words
 _BITS_A_RUN = 2.0
-_MOST_QUOTED = 3
+_MOST_QUOTED, _MOST_LETTERS = 3, 200  # things that a flag quotes, and of each text
 Pair = tuple[int, int]
 
 
@@ -56,7 +56,7 @@ def flag_similar_work(everyone: Sequence[Total]) -> None:
 
 
 def _pairs(held: Iterable[tuple[int, Hashable]], rare: int) -> Iterator[tuple[Pair, Hashable]]:
-    """Of those who hold one thing that few hold. It comes student by student."""
+    """Each two students who hold a thing that few hold. `held` is in the order of students."""
     holders: dict[Hashable, list[int]] = defaultdict(list)
     for student, thing in held:
         if len(holders[thing]) <= rare and holders[thing][-1:] != [student]:
@@ -87,7 +87,8 @@ def _formulas(
 
 def _words(students: Sequence[Total], rare: int) -> Iterator[tuple[Pair, _Shared]]:
     """Texts under one question, if what they share is half of the shorter one or more."""
-    for task, prompt in {(x.task, x.prompt): 0 for student in students for x in student.writings}:
+    asked = dict.fromkeys((x.task, x.prompt) for student in students for x in student.writings)
+    for task, prompt in asked:
         texts = {
             number: writing
             for number, student in enumerate(students)
@@ -129,9 +130,8 @@ def _flag(other: Total, quoted: Sequence[Sequence[Trait | Writing]]) -> Flag:
 
 def _quote(own: Trait | Writing, other: Trait | Writing) -> Note:
     if isinstance(own, Writing):
-        return note(
-            "same_words", prompt=own.prompt, words=own.text[:200] + "…" * bool(own.text[200:])
-        )
+        words = own.text if len(own.text) <= _MOST_LETTERS else own.text[:_MOST_LETTERS] + "…"
+        return note("same_words", prompt=own.prompt, words=words)
     assert isinstance(other, Trait)
     theirs = {"other_cell": other.cell, "other_formula": other.formula}
     return note("same_formula", cell=own.cell, formula=own.formula, **theirs)

@@ -94,10 +94,6 @@ class Case:
     def kinds(self) -> list[str]:
         return list(dict.fromkeys(flag.name for side in self.sides for flag in side.flags))
 
-    @property
-    def is_holding(self) -> bool:
-        return any(side.student.is_held for side in self.sides)
-
 
 def cases_among(totals: Mapping[str, Total]) -> Iterator[Case]:
     """In the order of the class."""

@@ -12,7 +12,7 @@ from workbook_builder.grading.records import Flag, HandedIn, Item, Marked, Rulin
 
 from .counting import Rulings, attempts_of, counted
 from .flags import flags_of, moodle_folder
-from .samples import flag_same_samples
+from .same_samples import flag_same_samples
 from .similar import flag_similar_work
 from .suspicions import with_findings
 from .totals import Total
@@ -34,6 +34,7 @@ class Tally:
         self.marks: dict[str, Marks] = {}
         self.totals: dict[str, Total] = {}
         self._alone: dict[str, Total] = {}
+        """Each total before it is held against the class."""
         self._between: dict[str, list[Flag]] = {}
         self.recount(ledger, classroom.by_key)
 
@@ -111,8 +112,10 @@ def total_of(
         total.items |= items
         total.writings += [writing for writing in source.writings if writing.task == task]
         total.traits += [trait for trait in source.traits if trait.task == task]
-        total.layouts |= {x: y for x, y in (source.layouts or {}).items() if x == task}
-        total.borrowed += [task] * (source.borrowed and task not in source.blank)
+        if source.layouts and task in source.layouts:
+            total.layouts[task] = source.layouts[task]
+        if source.borrowed and task not in source.blank:
+            total.borrowed.append(task)
         total.charts = max(total.charts, source.charts)
     total.flags = flags_of(total, marks)
     total.moodle = moodle_folder(total)

@@ -17,6 +17,8 @@ _REACH = 3
 _STEM = 5  # letters
 _LONGEST = 120
 _SHARE_OF_WORDS = 0.6
+BY_SYMBOL, BY_WORDS = 1, 2
+"""How well a caption names a quantity. It is 0 for not at all."""
 
 
 @lru_cache(maxsize=4096)
@@ -42,10 +44,9 @@ def share_of_words(text: str, term: Term) -> float:
 
 
 def likeness(text: str, term: Term) -> int:
-    """2 where a caption has most of the quantity's words, and 1 where it has only its symbol."""
     if share_of_words(text, term) >= _SHARE_OF_WORDS:
-        return 2
-    return int(bool(term.symbol) and symbol_in(text) == symbol_in(term.symbol))
+        return BY_WORDS
+    return BY_SYMBOL if term.symbol and symbol_in(text) == symbol_in(term.symbol) else 0
 
 
 class Captions:
@@ -81,8 +82,9 @@ class Captions:
     def _by_word(self) -> dict[str, list[Site]]:
         found = defaultdict(list)
         for site, text in self.pool.texts.items():
-            for word in {*_stems(text), symbol_in(text)} if len(text) <= _LONGEST else ():
-                found[word].append(site)
+            if len(text) <= _LONGEST:
+                for word in {*_stems(text), symbol_in(text)}:
+                    found[word].append(site)
         return found
 
     def named(self, term: Term) -> list[tuple[int, Site]]:
@@ -94,5 +96,6 @@ class Captions:
             if alike := likeness(self.pool.texts[site], term):
                 after = [shifted(site, _RIGHT, k) for k in range(1, _REACH + 1)]
                 cells = (x for x in [*after, shifted(site, _UP, -1)] if x in self.pool.numbers)
-                found += [(alike, cell) for cell in list(cells)[:1]]
+                if cell := next(cells, None):
+                    found.append((alike, cell))
         return sorted(found, key=lambda pair: -pair[0])

@@ -13,7 +13,7 @@ from workbook_builder.text.notation import plain
 from .pool import Pool
 
 _LONGEST_CHOICE, _SHORTEST_PHRASE, _SHORTEST_WORD = 100, 4, 3  # characters
-_MOST_TEXTS = 2000
+MOST_TEXTS = 2000
 _NEGATIONS = ("не", "нет", "нельзя", "not", "no", "cannot")
 
 
@@ -38,8 +38,10 @@ def _choice_in(text: str, topic: str, choices: tuple[str, ...]) -> str | None:
         return exact[0]
     rest, stated = _in_words(text), set()
     for words in sorted(spellings, key=len, reverse=True):
+        if len(words) < _SHORTEST_PHRASE:
+            continue
         phrase = _in_words(words)
-        for start in range(len(rest) - len(phrase) + 1) if len(words) >= _SHORTEST_PHRASE else ():
+        for start in range(len(rest) - len(phrase) + 1):
             if all(map(_is_form_of, rest[start:], phrase)):
                 stated.add(spellings[words])
                 rest[start : start + len(phrase)] = [""] * len(phrase)
@@ -59,4 +61,4 @@ def _is_form_of(word: str, ours: str) -> bool:
 
 
 def choice_cells(pool: Pool, model: Model, item: Quantity) -> list[Site]:
-    return [site for site, text in pool.texts.items() if choice_in(text, model, item)][:_MOST_TEXTS]
+    return [site for site, text in pool.texts.items() if choice_in(text, model, item)][:MOST_TEXTS]

@@ -16,7 +16,7 @@ class File:
         self.found: dict[str, Match] = {}
         """By the item's defined name."""
         self.taken: dict[Site, str] = {}
-        """One cell serves one item."""
+        """Each cell that is spoken for, with its item if it has one. A cell serves one item."""
         self.known = Known()
         self.copies: dict[str, list[Match]] = {}
         """Where each given list is written out, by its values."""
@@ -28,7 +28,7 @@ class File:
         self.known.add(numbers[site] for site in match.sites.values() if site in numbers)
 
     def holds(self, value: float) -> bool:
-        """In a cell of its own, or typed into a formula. A long list has all kinds of numbers."""
+        """In a cell of its own, or typed into a formula. A long list may hold it by chance."""
         is_alone = not all(map(self.wiring.is_in_list, self.pool.holding(value)))
         return is_alone or rounded(value) in self.wiring.constants
 

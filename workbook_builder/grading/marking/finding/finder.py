@@ -44,18 +44,12 @@ def find(
         search
         for search, sample in zip(searches, samples)
         if sample
-        or any(map(search.match, search.items))
-        or _named_in(search, pointed)
+        or search.has_answers()
+        or _pointed_items(search, pointed)
         or (not in_handout and has_trace(search, searches))
     ]
     for search in traced:
-        shown = _named_in(search, pointed)
-        # The teacher who points at cells has seen the work, and takes it for the student's own.
-        search.doubted = {} if shown else dict.fromkeys(on_other_givens(search), "other_givens")
-        _follow_the_work(search, pointed)
-        doubts = {name: "rival" for name in search.items if rivals_of(search, name)}
-        doubts |= dict.fromkeys(mislabelled(search), "crossed")
-        search.doubted |= {name: doubts[name] for name in doubts.keys() - shown}
+        _find_the_rest(search, pointed)
     words = Words(file, traced)
     outcomes = []
     for search, sample in zip(searches, samples):
@@ -66,7 +60,18 @@ def find(
     return outcomes
 
 
-def _named_in(search: Search, pointed: Pointed) -> set[str]:
+def _find_the_rest(search: Search, pointed: Pointed) -> None:
+    """In a task that was surely tried. What is found in doubt is left to the teacher."""
+    shown = _pointed_items(search, pointed)
+    # The teacher who points at cells has seen the work, and takes it for the student's own.
+    search.doubted = {} if shown else dict.fromkeys(on_other_givens(search), "other_givens")
+    _follow_the_work(search, pointed)
+    doubts = {name: "rival" for name in search.items if rivals_of(search, name)}
+    doubts |= dict.fromkeys(mislabelled(search), "crossed")
+    search.doubted |= {name: doubts[name] for name in doubts.keys() - shown}
+
+
+def _pointed_items(search: Search, pointed: Pointed) -> set[str]:
     return {x for x, item in search.items.items() if search.model.defined_name(item) in pointed}
 
 
@@ -74,8 +79,9 @@ def _reserve(search: Search, sample: Sample | None, pointed: Pointed) -> None:
     """The cells and the numbers that no search may take for something else."""
     file = search.file
     file.known.add(x for grid in search.problem.right.values() for x in numbers_of(grid))
-    file.taken |= dict.fromkeys(sample.sites if sample else (), "")
-    for name in _named_in(search, pointed):
+    if sample:
+        file.taken |= dict.fromkeys(sample.sites, "")
+    for name in _pointed_items(search, pointed):
         areas = pointed[search.model.defined_name(search.items[name])]
         file.taken |= dict.fromkeys((site for area in areas for site in area.sites()), name)
 
@@ -84,7 +90,7 @@ def _take_what_is_proved(searches: Sequence[Search], pointed: Pointed) -> None:
     """Whole matches with the reference. Where two items want one cell, the closer match has it."""
     offers = []
     for search in searches:
-        shown = _named_in(search, pointed)
+        shown = _pointed_items(search, pointed)
         for name in (name for name in search.sought() if name not in shown):
             offer = search.best_for_reference(name)
             search.has_a_part |= bool(offer and offer.match.is_sure)
@@ -110,7 +116,7 @@ def _is_a_mere_copy(search: Search, offer: Offer) -> bool:
 
 def _follow_the_work(search: Search, pointed: Pointed) -> None:
     """Item by item, since what is found says what the later ones should be."""
-    shown = _named_in(search, pointed)
+    shown = _pointed_items(search, pointed)
     for name in (name for name, item in search.items.items() if item.graph):
         _read_as_written_if_used_so(search, name)
     for _ in range(_ROUNDS):
@@ -131,7 +137,7 @@ def _follow_the_work(search: Search, pointed: Pointed) -> None:
 
 
 def _read_as_written_if_used_so(search: Search, name: str) -> None:
-    """A graph's matrix may run either way, unless they went on as if it ran ours."""
+    """A graph's matrix may be transposed, unless their later answers use it as if it were not."""
     match = search.match(name)
     if match and is_turned(match) and is_confirmed(search, name, unturned(match)):
         search.take(Offer(name, unturned(match), search.target(name)))
@@ -151,8 +157,10 @@ def _offer_for(search: Search, name: str) -> Offer | None:
     if best and best.match.is_sure:
         match = with_its_wrong_cells(search, best)
         return best._replace(match=match) if match else None
+    if unproved:
+        return None
     way, target = next(search.targets(name))
-    for match in () if unproved else suspects(search, name, target):
+    for match in suspects(search, name, target):
         if is_confirmed(search, name, match):
             return Offer(name, replace(match, bits=SURE), target, way)
     return None
@@ -161,12 +169,15 @@ def _offer_for(search: Search, name: str) -> Offer | None:
 def _whole_offers(search: Search, name: str, best: Offer | None) -> Iterator[Offer]:
     """Where its values may stand: as they are, or as percentages."""
     file = search.file
-    if best and best.is_whole and best.target.places[1:]:
+    if best and best.is_whole and not best.target.is_single:
         yield best
     if best and best.target.quantity.shape[1] == 1:
         yield from (best._replace(match=match) for match in other_places(search, name, best.target))
+    if search.items[name].array:
+        return
     percentages = ((way, replace(x, scale=PERCENT)) for way, x in search.targets(name))
-    offer = None if search.items[name].array else search.best(name, percentages)
-    sites = list(offer.match.sites.values()) if offer else []
-    if offer and any(map(file.captions.say_percent, (sites, [file.wiring.origin(sites[0])]))):
-        yield offer
+    if offer := search.best(name, percentages):
+        sites = list(offer.match.sites.values())
+        origin = file.wiring.origin(sites[0])
+        if file.captions.say_percent(sites) or file.captions.say_percent([origin]):
+            yield offer

@@ -7,12 +7,11 @@ from itertools import islice
 from workbook_builder.sheets.cells import Position, Site
 from workbook_builder.sheets.wording import Term
 
-from .lines import parallels
 from .matrices import is_matrix
 from .pool import shifted
 from .search import Search
 from .slips import suspects
-from .target import Match, Target
+from .target import Match, Target, as_column
 from .wiring import DIRECTIONS, LONG
 
 _MOST, _MOST_TRIED = 3, 6
@@ -27,10 +26,8 @@ def likeliest(search: Search, name: str) -> list[Match]:
         cells = ((at, match.sites[at]) for at in target.places if at in match.sites)
         own = sum(not target.is_something_else(at, site) for at, site in cells)
         is_in_list = len(sites) <= LONG // 2 and any(map(search.file.wiring.is_in_list, sites))
-        is_new = not is_in_list and all(
-            sites.isdisjoint(other.sites.values()) for other in distinct
-        )
-        if is_new and 2 * own > len(target.places):
+        is_new = all(sites.isdisjoint(other.sites.values()) for other in distinct)
+        if is_new and not is_in_list and 2 * own > len(target.places):
             distinct.append(match)
         if len(distinct) == _MOST:
             break
@@ -40,7 +37,7 @@ def likeliest(search: Search, name: str) -> list[Match]:
 def other_places(search: Search, name: str, target: Target) -> list[Match]:
     """Of an item of one column: where else its values stand, the most fitting first."""
     columns, at = search.columns(name, target), target.places[0]
-    if target.places[1:]:
+    if not target.is_single:
         lines = [line for other in search.lines_beside(name) for line in columns.beside(other)]
         return [*lines, *filter(None, [columns.in_pieces(target.places)])][:_MOST_TRIED]
     cells = [
@@ -57,7 +54,7 @@ def _guesses(search: Search, name: str, target: Target) -> Iterator[Match]:
     offer = search.best(name, search.targets(name))
     if item.shape[1] == 1:
         yield from other_places(search, name, target)[:2]
-    if offer and target.places[1:] and 2 * len(offer.match.right) >= len(offer.match.sites):
+    if offer and not target.is_single and 2 * len(offer.match.right) >= len(offer.match.sites):
         yield offer.match
     yield from _under_its_symbols(search, name, target)
     captioned = [site for _, site in file.captions.named(search.model.term(item))]
@@ -71,15 +68,17 @@ def _guesses(search: Search, name: str, target: Target) -> Iterator[Match]:
         if offer := search.best(name, [(0, loose)]):
             yield offer.match
     if not is_matrix(item):
-        lines = (line for other in search.lines_beside(name) for line in parallels(other))
+        lines = search.parallel_lines(name)
         free = (x for x in lines if all(target.value(site) is not None for site in x))
-        yield from (Match({(i, 0): site for i, site in enumerate(line)}) for line in free)
+        yield from (Match(as_column(line)) for line in free)
 
 
 def _under_its_symbols(search: Search, name: str, target: Target) -> Iterator[Match]:
     """A table under its columns' symbols, or a list whose first cell is captioned as in T1."""
     item, sites = search.items[name], dict[Position, Site]()
-    symbols = item.heads or [search.model.term(item).symbol + "1"] * bool(item.rows)
+    symbols = list(item.heads or ())
+    if not symbols and item.rows:
+        symbols = [search.model.term(item).symbol + "1"]
     for column, symbol in enumerate(symbols):
         starts = (site for _, site in search.file.captions.named(Term("", symbol)))
         lines = (line for start in starts for line in _lines_from(target, start, column))
@@ -93,6 +92,6 @@ def _roughly(target: Target) -> Target:
 
 def _lines_from(target: Target, start: Site, column: int = 0) -> Iterator[Match]:
     for step in DIRECTIONS:
-        sites = {at: shifted(start, step, at[0]) for at in target.places if at[1] == column}
+        sites = {at: shifted(start, step, at[0]) for at in target.places_in(column)}
         if all(target.value(site) is not None for site in sites.values()):
             yield Match(sites)

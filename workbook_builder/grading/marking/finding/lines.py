@@ -51,9 +51,6 @@ class Columns:
     fit: Callable[[Sequence[Site]], tuple[int, ...]] | None = None
     """How well some cells suit the item, apart from their values."""
 
-    def places(self, column: int) -> list[Position]:
-        return [at for at in self.target.places if at[1] == column]
-
     def table(self) -> Match:
         """Each column where it is best found. One that proves little must stand by a sure one."""
         found: dict[int, Match] = {}
@@ -71,7 +68,7 @@ class Columns:
         )
 
     def column(self, column: int, used: Container[Site] = ()) -> Match | None:
-        places = self.places(column)
+        places = self.target.places_in(column)
         best = self._best(list(self.lines(column, used)), self._rank)
         is_sure, right, is_worked, _ = self._rank(best) if best else (False, 0, False, 0)
         if is_sure and right == len(places) and (is_worked or len(places) > LONG):
@@ -82,7 +79,7 @@ class Columns:
     def _best(self, lines: list[Match], rank: Callable[[Match], tuple[float, ...]]) -> Match | None:
         ranks = list(map(rank, lines))
         best = [line for line, own in zip(lines, ranks) if own == max(ranks)][:_MOST_TIED]
-        if best[1:] and (fit := self.fit):
+        if len(best) > 1 and (fit := self.fit):
             return max(best, key=lambda line: fit(list(line.sites.values())))
         return next(iter(best), None)
 
@@ -97,7 +94,7 @@ class Columns:
 
     def lines(self, column: int, used: Container[Site] = ()) -> Iterator[Match]:
         """Evenly spaced cells, of which at least two are right."""
-        places = self.places(column)
+        places = self.target.places_in(column)
         telling = [at for at in places if self.target.expected(at)]
         pairs = list(pairwise(telling))
         pairs = pairs[:: math.ceil(len(pairs) / _ANCHORS) or 1] + list(zip(telling, telling[2:4]))
@@ -109,11 +106,11 @@ class Columns:
             if (step := _step_between(first, second, b[0] - a[0]))
             if not self.in_order or sum(step) > 0
         }
+        # A few cells of a long line are probed first, since most lines fail.
+        probes = places[:: 1 + len(places) // _MOST_WEIGHED][1:] if len(places) > LONG else []
         for start, step in sorted(starts, key=lambda x: abs(sum(x[1])))[:_MOST_LINES]:
-            some = places[:: 1 + len(places) // _MOST_WEIGHED] if places[LONG:] else []
-            if some and not any(
-                self.target.accepts(x, shifted(start, step, x[0])) for x in some[1:]
-            ):
+            is_right = (self.target.accepts(at, shifted(start, step, at[0])) for at in probes)
+            if probes and not any(is_right):
                 continue
             sites = {at: shifted(start, step, at[0]) for at in places}
             if all(min(site[1]) >= 0 and site not in used for site in sites.values()):
@@ -125,14 +122,15 @@ class Columns:
         for sites in parallels(other):
             if self.target.accepts(first, sites[first[0]]):
                 line = self.line({at: sites[at[0]] for at in self.target.places})
-                yield from [line] if self.target.is_whole(line) else []
+                if self.target.is_whole(line):
+                    yield line
 
     def line(self, sites: dict[Position, Site]) -> Match:
         right = [at for at, site in sites.items() if self.target.accepts(at, site)]
         return Match(sites, set(right), self._bits(right[:_MOST_WEIGHED], sites), self.target.scale)
 
     def _bits(self, right: list[Position], sites: dict[Position, Site]) -> float:
-        """A cell proves only what its neighbours do not foretell: an even grid proves nothing."""
+        """A cell proves only what its neighbours do not foretell: 10, 20, 30 proves little."""
         target, values = self.target, [self.target.expected(at) for at in right]
         alone = [target.bits_anywhere(at, sites[at]) for at in right[:_ANCHORS]]
         together = sum(alone[:1]) - max(_FREEDOM, math.log2(1 + len(target.pool.numbers)) / 2 + 1)
@@ -169,7 +167,7 @@ class Columns:
         """Cells of one line vouch for each other, if they are in order or evenly spaced."""
         least, cells = min(piece.bits for piece in pieces), list(sites.values())
         is_line = any(len({(sheet, at[side]) for sheet, at in cells}) == 1 for side in (0, 1))
-        if cells[2:] and is_line and (cells == sorted(cells) or step_of(sorted(cells))):
+        if len(cells) > 2 and is_line and (cells == sorted(cells) or step_of(sorted(cells))):
             return max(least, min(SURE, sum(piece.bits for piece in pieces) - _FREEDOM))
         return least
 
@@ -189,7 +187,8 @@ class Columns:
                 if not target.accepts(at, site) or not is_free(site):
                     break
                 sites[at] = site
-            runs += [self.line(sites)] if len(sites) > 1 else []
+            if len(sites) > 1:
+                runs.append(self.line(sites))
         return self._best(runs, self._rank_of_piece)
 
     def _rank_of_piece(self, piece: Match) -> tuple[bool, bool, int, float]:

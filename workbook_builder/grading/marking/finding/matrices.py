@@ -28,7 +28,7 @@ def is_matrix(quantity: Quantity) -> bool:
 
 
 def blocks_for(target: Target) -> tuple[int, list[Area]]:
-    """The squares of cells that have most of its numbers, in whatever order, and how many."""
+    """The most of its numbers that any square of cells has, in any order, and those squares."""
     size, ours = target.quantity.shape[0], _ours(target).ravel()
     slack = np.array([target.comparer.slack(value) for value in ours])
     counts = {}

@@ -11,7 +11,7 @@ from workbook_builder.sheets import CODE
 from workbook_builder.sheets.cells import Site, as_code
 from workbook_builder.sheets.quantity import Role
 
-from .captions import share_of_words, shared_words, symbol_in
+from .captions import BY_WORDS, share_of_words, shared_words, symbol_in
 from .lines import parallels, step_of
 from .matrices import is_matrix
 from .pool import rounded
@@ -27,9 +27,10 @@ def mislabelled(search: Search) -> set[str]:
     """One stray caption may be the student's own notation. It takes two that are both astray."""
     astray = {}
     for name, item in search.items.items():
-        match = None if is_matrix(item) else search.match(name)
-        for column in range(item.shape[1]) if match else ():
-            sites = [site for at, site in match.sites.items() if at[1] == column] if match else []
+        if is_matrix(item) or not (match := search.match(name)):
+            continue
+        for column in range(item.shape[1]):
+            sites = [site for at, site in match.sites.items() if at[1] == column]
             named = named_by_caption(search, sites) if sites else set()
             if named and (name, column) not in named:
                 astray[name, column] = named
@@ -67,7 +68,7 @@ def rivals_of(search: Search, name: str) -> list[Site]:
         if cell not in file.taken and file.wiring.is_worked(cell)
         if not file.known.has(file.pool.numbers[cell])
         if not right.accepts((0, 0), cell) and not file.wiring.is_in_list(cell)
-        if site not in file.wiring.read_by(cell) or search.caption_fit(name, [cell]) > 1
+        if site not in file.wiring.read_by(cell) or search.caption_fit(name, [cell]) == BY_WORDS
         if is_most(search.sources_met(name, cell))
     ]
 

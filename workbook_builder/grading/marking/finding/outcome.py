@@ -46,25 +46,33 @@ def outcome_of(search: Search, sample: Sample | None, words: Words | None) -> Fo
     """Without `words`, there is no trace of the task."""
     choices = Choices(way=search.way or 0)
     found = Found(search.problem, choices, bool(words), causes=search.doubted)
-    found.has_answers = any(map(search.match, search.items))
+    found.has_answers = search.has_answers()
     found.is_theirs = bool(sample) or found.has_answers
     choices.sample = sample.numbers if sample else None
-    if (sites := sample.sites if sample else stray_sample(search)) and not (
-        sample and sample.is_issued
-    ):
+    sites = sample.sites if sample else stray_sample(search)
+    if sites and not (sample and sample.is_issued):
         found.drawn = [search.file.pool.numbers[site] for site in sites]
         choices.cells, choices.sketch = listed(sites), sketch_of(found.drawn)
     if not words:
         found.located.entries = {x.name: entries_of(search, x, None) for x in search.model.items()}
         return found
+    _add_answers(found, search, words)
+    _add_conclusions(found, search, words)
+    found.located.givens = _givens(search, sample)
+    return found
+
+
+def _add_answers(found: Found, search: Search, words: Words) -> None:
+    """With the likeliest cells of each that is not found whole."""
     numbers, spelt = search.sought(), _spelt(search)
+    found.located.spelt = {search.file.pool.entry(site): some for site, some in spelt.items()}
     for name, item in search.items.items():
         offer = None if search.match(name) else words.offer(search, item)
         if offer and offer.is_sure and name not in search.doubted:
             search.file.take(search.model.defined_name(item), offer)
         match = search.match(name)
-        is_trusted = match and name not in search.doubted
-        entries = entries_of(search, item, match if match and is_trusted else Match())
+        trusted = match if match and name not in search.doubted else Match()
+        entries = entries_of(search, item, trusted)
         found.located.entries[name] = [
             [replace(x, typed=False) if x.site in spelt and not item.typed else x for x in line]
             for line in entries
@@ -77,10 +85,6 @@ def outcome_of(search: Search, sample: Sample | None, words: Words | None) -> Fo
                 in_numbers = name in numbers
                 guesses = likeliest(search, name) if in_numbers else words.guesses(search, item)
                 found.likeliest[name] = guesses
-    _add_conclusions(found, search, words)
-    found.located.givens = _givens(search, sample)
-    found.located.spelt = {search.file.pool.entry(site): some for site, some in spelt.items()}
-    return found
 
 
 def entries_of(search: Search, item: Quantity, match: Match | None) -> Entries:
@@ -122,7 +126,7 @@ def _spelt(search: Search) -> dict[Site, set[float]]:
     for quantity in search.model.quantities.values():
         if quantity.role is Role.GIVEN or (quantity.supplied and quantity.value is not None):
             inputs.add(map(abs, numbers_of(search.supplied(quantity))))
-    matches = list(filter(None, map(search.match, search.items)))
+    matches = list(search.matches())
     sites = {site for match in matches for site in match.sites.values()}
     few = [site for match in matches if len(match.sites) <= LONG for site in match.sites.values()]
     answers = Known()
@@ -147,7 +151,7 @@ def _givens(search: Search, sample: Sample | None) -> set[Entry]:
     """Every cell that holds one. Of a list, those where it is written out in order."""
     file, cells = search.file, set[Site]()
     for name, numbers in search.givens.items():
-        if numbers[1:]:
+        if len(numbers) > 1:
             copies = search.copies_of(search.model.quantities[name])
             cells.update(site for match in copies for site in match.sites.values())
         else:

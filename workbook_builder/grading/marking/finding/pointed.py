@@ -11,7 +11,7 @@ from .choices import choice_in
 from .matrices import arranged, best_order, is_matrix
 from .mislabels import in_order_of_keys, named_by_caption
 from .search import Offer, Search
-from .target import PERCENT, SURE, Match, Target
+from .target import PERCENT, SURE, Match, Target, as_column
 from .wiring import LONG
 
 
@@ -21,13 +21,12 @@ def offer_in(search: Search, name: str, areas: Sequence[Area]) -> Offer | None:
     if len(sites) != item.shape[0] * item.shape[1]:
         return None
     scales = [1, PERCENT] if search.file.captions.say_percent(sites) else [1]
-    offers = [
-        Offer(name, replace(match, bits=SURE, scale=scale), target, way)
-        for way, plain in search.targets(name)
-        for scale in scales
-        for target in [replace(plain, taken=(), scale=scale)]
-        for match in _readings(search, target, areas, sites)
-    ]
+    offers = []
+    for way, plain in search.targets(name):
+        for scale in scales:
+            target = replace(plain, taken=(), scale=scale)
+            for match in _readings(search, target, areas, sites):
+                offers.append(Offer(name, replace(match, bits=SURE, scale=scale), target, way))
     return max(offers, key=lambda offer: len(offer.match.right))
 
 
@@ -65,14 +64,14 @@ def _as_words(search: Search, item: Quantity, sites: list[Site]) -> Match:
     """They follow the rows of their table. Where those may come in any order, so may they."""
     pool, model = search.file.pool, search.model
     keys = [x for x in (item, *search.structure.tables[item.name]) if x.digits == CODE]
-    if beside := next(search.lines_beside(item.name), None) if item.choices else None:
+    if item.choices and (beside := next(search.lines_beside(item.name), None)):
         sites = [sites[sorted(beside).index(site)] for site in beside]
     elif any(key.name in search.items for key in keys):
         values = [pool.entry(site).value for site in sites]
         said = [as_code(choice_in(value, model, item) or value) for value in values]
         ours = (as_code(line[0]) for line in search.problem.right[item.name])
         sites = [sites[k] for k in best_order([[x == word for x in said] for word in ours])]
-    return Match({(i, 0): site for i, site in enumerate(sites)})
+    return Match(as_column(sites))
 
 
 def _right(target: Target, column: int, line: list[Site]) -> int:

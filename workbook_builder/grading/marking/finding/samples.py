@@ -102,11 +102,12 @@ def stray_sample(search: Search) -> list[Site]:
 
 
 def sketch_of(numbers: list[float]) -> list[str]:
-    """Digests of two kinds, told by their first letters. One outlasts sorting, and one rounding."""
+    """Digests that copies share: those that start with s outlast sorting, and with r rounding."""
     rough = [f"{x:.2f}" for x in numbers]
+    fours = [" ".join(rough[k : k + 4]) for k in range(len(rough) - 3)]
     kinds = {
         "s": [f"{x:.6f}" for x in numbers if decimals_of(x) > _FEW_DECIMALS],
-        "r": [" ".join(rough[k : k + 4]) for k in range(len(rough) - 3)] * (rough != sorted(rough)),
+        "r": [] if rough == sorted(rough) else fours,  # any two sorted samples look alike
     }
     digests = {
         kind: {hashlib.sha256(x.encode()).hexdigest()[:10] for x in parts}

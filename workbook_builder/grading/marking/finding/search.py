@@ -16,7 +16,7 @@ from workbook_builder.text.digits import is_number
 
 from .captions import likeness, shared_words
 from .file import File
-from .lines import Columns
+from .lines import Columns, parallels
 from .matrices import arranged, blocks_for, is_matrix
 from .pool import rounded
 from .structure import Structure
@@ -67,6 +67,13 @@ class Search:
     def match(self, name: str) -> Match | None:
         return self.file.found.get(self.model.defined_name(self.model.quantities[name]))
 
+    def matches(self) -> Iterator[Match]:
+        """Those of the items that are found so far."""
+        return filter(None, map(self.match, self.items))
+
+    def has_answers(self) -> bool:
+        return any(self.matches())
+
     def sought(self) -> list[str]:
         """The items of numbers that are not found yet."""
         return [
@@ -89,7 +96,7 @@ class Search:
             ours, other = (numbers_of(way.right[name]) for way in self.ways[:2])
             return any(abs(a - b) > 1e-6 * max(abs(a), abs(b)) for a, b in zip(ours, other))
 
-        return set(filter(differs, self.items)) if self.ways[1:] else set()
+        return set(filter(differs, self.items)) if len(self.ways) > 1 else set()
 
     def ways_open(self, name: str) -> Sequence[int]:
         is_open = self.way is None and name in self._by_way
@@ -98,9 +105,11 @@ class Search:
     def values(self, name: str, match: Match | None = None) -> Grid:
         """The student's, with the reference wherever theirs is not found."""
         grid, match = [list(x) for x in self.problem.right[name]], match or self.match(name)
-        for (i, j), site in match.sites.items() if match else ():
-            if match and not isinstance(grid[i][j], str):
-                blank = 0.0 if self.items[name].sparse else None
+        if not match:
+            return grid
+        blank = 0.0 if self.items[name].sparse else None
+        for (i, j), site in match.sites.items():
+            if not isinstance(grid[i][j], str):
                 number = self.file.pool.numbers.get(site)
                 grid[i][j] = blank if number is None else number * match.scale
         return grid
@@ -114,14 +123,16 @@ class Search:
     def targets(
         self, name: str, supposed: Mapping[str, Match] | None = None
     ) -> Iterator[tuple[int, Target]]:
-        """For each way that is open, every right value and whatever follows from their answers."""
-        theirs = {
-            source: grid
-            for source in self.structure.sources(name)
-            if source in self.items
-            for grid in [self.values(source, (supposed or {}).get(source))]
-            if _differs(grid, self.problem.right[source])
-        }
+        """For each way that is open, every right value and whatever follows from their answers.
+
+        `supposed` has cells to try as earlier answers, in place of any that are found.
+        """
+        theirs = {}
+        for source in self.structure.sources(name):
+            if source in self.items:
+                grid = self.values(source, supposed.get(source) if supposed else None)
+                if _differs(grid, self.problem.right[source]):
+                    theirs[source] = grid
         for way in self.ways_open(name):
             if (key := repr((name, way, theirs))) not in self._expected:
                 self._expected[key] = self._calculated(self.ways[way], name, theirs)
@@ -162,9 +173,10 @@ class Search:
             offers += [Offer(name, arranged(target, x.sites()), target, way) for x in blocks]
             if any(offer.is_whole for offer in offers):
                 break
-        promised.sort(key=lambda promise: -promise[0])
-        for _, way, target, block in () if offers else promised[:_MOST_ALIGNED]:
-            offers.append(Offer(name, arranged(target, block.sites()), target, way))
+        if not offers:
+            promised.sort(key=lambda promise: -promise[0])
+            for _, way, target, block in promised[:_MOST_ALIGNED]:
+                offers.append(Offer(name, arranged(target, block.sites()), target, way))
         return max(offers, key=self._rank, default=None)
 
     def best_for_reference(self, name: str) -> Offer | None:
@@ -180,12 +192,12 @@ class Search:
     def fit(self, name: str, sites: Sequence[Site]) -> tuple[int, ...]:
         """What settles a tie between cells that hold one value: captions, precedents, the sheet."""
         term, captions = self.model.term(self.items[name]), self.file.captions.of(sites)
-        matches = filter(None, map(self.match, self.items))
+        sheets = (next(iter(match.sites.values()))[0] for match in self.matches())
         return (
             self.caption_fit(name, sites),
             sum(shared_words(text, term) for text in captions),
             sum(self.sources_met(name, sites[0]).values()),
-            any(sites[0][0] == next(iter(match.sites.values()))[0] for match in matches),
+            sites[0][0] in sheets,
         )
 
     def caption_fit(self, name: str, sites: Sequence[Site]) -> int:
@@ -223,10 +235,10 @@ class Search:
         """The values of a given or of a column of headings."""
         if quantity.name in self.problem.right:
             return self.problem.right[quantity.name]
-        constants = quantity.value is not None and quantity.formula is None
+        if quantity.value is not None and quantity.formula is None:
+            return self.model.grid(quantity, quantity.value)
         rules = [[quantity.rule_at(row, 0)] for row in range(quantity.shape[0])]
-        numbering: Grid = [[x if is_number(x) else None for x in line] for line in rules]
-        return self.model.grid(quantity, quantity.value) if constants else numbering
+        return [[x if is_number(x) else None for x in line] for line in rules]
 
     def copies_of(self, quantity: Quantity) -> list[Match]:
         """The places where the student has written out a given list."""
@@ -236,7 +248,8 @@ class Search:
             target = Target(self.file.pool, loose, _COPIED, [values], ())
             columns = Columns(target, self.file.wiring)
             found = list(filter(target.is_whole, columns.lines(0)))
-            found = found or ([columns.table()] if target.places[1:] else [])
+            if not found and not target.is_single:
+                found = [columns.table()]
             self.file.copies[key] = list(filter(target.is_whole, found))
         return self.file.copies[key]
 
@@ -249,11 +262,19 @@ class Search:
         table = [x for x in table if x.digits == CODE and x.name in self.items] or table
         for other in [*table, *sources]:
             if other.rows == item.rows and other.rows and other.rows > 1:
-                found = self.match(other.name)
-                for match in [found] if found else self.copies_of(other) * other.supplied:
+                for match in self._written_out(other):
                     sites = [match.sites.get((row, 0)) for row in range(other.rows)]
                     if all(sites):
                         yield list(filter(None, sites))
+
+    def parallel_lines(self, name: str) -> Iterator[list[Site]]:
+        """Where it would stand, if it were set out like a list that goes with it."""
+        return (line for other in self.lines_beside(name) for line in parallels(other))
+
+    def _written_out(self, quantity: Quantity) -> list[Match]:
+        if match := self.match(quantity.name):
+            return [match]
+        return self.copies_of(quantity) if quantity.supplied else []
 
 
 def _differs(theirs: Grid, right: Grid) -> bool:

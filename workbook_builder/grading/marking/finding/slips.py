@@ -47,7 +47,7 @@ def with_its_wrong_cells(search: Search, offer: Offer) -> Match | None:
     columns = {
         column: _trusted(search, offer, column) for column in range(target.quantity.shape[1])
     }
-    lacking = [x for x, cells in columns.items() if 2 * len(cells) < len(_places(target, x))]
+    lacking = [x for x, cells in columns.items() if 2 * len(cells) < len(target.places_in(x))]
     found = {x: list(cells.values()) for x, cells in columns.items() if x not in lacking}
     sites = {at: site for cells in columns.values() for at, site in cells.items()}
     guessed: dict[Position, Site] = {}
@@ -56,19 +56,15 @@ def with_its_wrong_cells(search: Search, offer: Offer) -> Match | None:
         places = [_in_its_turn(found, column), *_on_other_sheets(search, list(found.values()))]
         plain = [line for line in places if line and _may_be_column(target, column, line, used)]
         if len(plain) == 1:
-            sites |= dict(zip(_places(target, column), plain[0]))
+            sites |= dict(zip(target.places_in(column), plain[0]))
             found[column] = plain[0]
         else:
             beside = [*found.values()][:1] or list(search.lines_beside(offer.name))
-            lines = wrong_columns(search, offer.name, target, column, beside, used)
-            guessed |= dict(zip(_places(target, column), next(iter(lines), [])))
+            lines = _wrong_columns(search, offer.name, target, column, beside, used)
+            guessed |= dict(zip(target.places_in(column), next(iter(lines), [])))
     if guessed and is_confirmed(search, offer.name, replace(match, sites=sites | guessed)):
         sites |= guessed
     return replace(match, sites=sites) if sites else None
-
-
-def _places(target: Target, column: int) -> list[Position]:
-    return [at for at in target.places if at[1] == column]
 
 
 def _is_this_matrix(search: Search, offer: Offer) -> bool:
@@ -79,7 +75,7 @@ def _is_this_matrix(search: Search, offer: Offer) -> bool:
         return Counter(rounded(numbers.get(site, 0)) for site in match.sites.values())
 
     telling = [at for at in target.places if abs(target.expected(at)) > target.comparer.slack(0)]
-    others = (contents(match) for match in filter(None, map(search.match, search.items)))
+    others = (contents(match) for match in search.matches())
     is_half = 2 * len(offer.match.right.intersection(telling)) >= len(telling)
     return is_half and contents(offer.match) not in others
 
@@ -91,10 +87,10 @@ def _trusted(search: Search, offer: Offer, column: int) -> dict[Position, Site]:
     if not target.pool.texts.keys().isdisjoint(cells.values()):
         return {}  # it runs through a heading, so its rows are not ours
     is_line = 2 * len(right) > len(cells) or step_of(list(cells.values())) in ((1, 0), (0, 1))
-    follows = any(map(search.items.__contains__, search.structure.sources(offer.name)))
+    follows = any(source in search.items for source in search.structure.sources(offer.name))
 
     def is_wrong(at: Position, site: Site) -> bool:
-        if not is_line or not _holds_a_result(target, site) or is_elsewhere(target, at):
+        if not is_line or not _holds_a_result(target, site) or _is_elsewhere(target, at):
             return False
         # A near miss may follow rightly from a rounded copy of an answer, which we did not read.
         return not follows or _distance(target, at, site) > _NEAR_MISS
@@ -107,8 +103,8 @@ def _holds_a_result(target: Target, site: Site) -> bool:
     return site not in target.taken and (is_error or site in target.pool.numbers)
 
 
-def is_elsewhere(target: Target, at: Position) -> bool:
-    """In a long list, every number is near some other."""
+def _is_elsewhere(target: Target, at: Position) -> bool:
+    """The right value stands somewhere. For a long list it must be exact: near ones abound."""
     hits = [site for site in target.hits(at) if not target.is_something_else(at, site)]
     is_list = len(target.places) > LONG
     return any(target.is_exact(at, site) for site in hits) if is_list else bool(hits)
@@ -138,17 +134,17 @@ def _on_other_sheets(search: Search, found: list[list[Site]]) -> list[list[Site]
 
 
 def _may_be_column(target: Target, column: int, line: list[Site], used: set[Site]) -> bool:
-    places = _places(target, column)
+    places = target.places_in(column)
     if len(line) != len(places) or not used.isdisjoint(line):
         return False
     if not all(_holds_a_result(target, site) for site in line):
         return False
     others = sum(map(target.is_something_else, places, line))
-    elsewhere = sum(is_elsewhere(target, at) for at in places[:LONG])
+    elsewhere = sum(_is_elsewhere(target, at) for at in places[:LONG])
     return 2 * others < len(line) and 2 * elsewhere < len(places[:LONG])
 
 
-def wrong_columns(
+def _wrong_columns(
     search: Search,
     name: str,
     target: Target,
@@ -157,14 +153,18 @@ def wrong_columns(
     used: set[Site],
 ) -> list[list[Site]]:
     """Lines of formulas by those that are found, the closest to the right values first."""
-    places, wiring = _places(target, column), search.file.wiring
+    places, wiring = target.places_in(column), search.file.wiring
     lines = dict.fromkeys(tuple(line) for other in beside for line in parallels(other))
     possible = [
         list(line)
         for line in lines
         if _may_be_column(target, column, list(line), used) and wiring.is_worked(line[-1])
     ]
-    return sorted(possible, key=lambda x: median(map(_distance, [target] * len(x), places, x)))
+
+    def distance(line: list[Site]) -> float:
+        return median(_distance(target, at, site) for at, site in zip(places, line))
+
+    return sorted(possible, key=distance)
 
 
 def _distance(target: Target, at: Position, site: Site) -> float:
@@ -179,8 +179,8 @@ def suspects(search: Search, name: str, target: Target) -> Iterator[Match]:
     """Worked cells that rest on what the item rests on, and may be a wrong answer to it."""
     if target.quantity.shape[1] > 1 or not target.places:
         return
-    if target.places[1:]:
-        lines = wrong_columns(search, name, target, 0, list(search.lines_beside(name)), set())
+    if not target.is_single:
+        lines = _wrong_columns(search, name, target, 0, list(search.lines_beside(name)), set())
     else:
         lines = [[site] for site in _near_formulas(search, target)]
     columns = Columns(target, search.file.wiring)

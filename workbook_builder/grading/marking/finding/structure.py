@@ -18,7 +18,8 @@ class Structure:
         """Equal for the quantities under one heading."""
         section = 0
         for block in model.blocks():
-            section += isinstance(block, Heading)
+            if isinstance(block, Heading):
+                section += 1
             for quantity in quantities_in(block):
                 self.sections[quantity.name] = section
                 columns = block.columns if isinstance(block, Table) else []

@@ -14,13 +14,13 @@ from workbook_builder.text.digits import is_number
 
 from .pool import EXACT, Known, Pool, is_short, last_place
 
-SURE = 14.0
+SURE = 14.0  # bits
 PERCENT = 0.01
 _MOST_HITS = 48
 _COARSEST = 0.06  # what rounding may take of a probability that keeps two digits
 _THREE_DECIMALS = 0.000501
-_A_CHOICE = 4
-_FAR_CLOSER = 40
+_A_CHOICE = 4  # numbers that would all pass in one place
+_FAR_CLOSER = 40  # times
 _NOISE = 1e-15
 
 
@@ -39,6 +39,11 @@ class Match:
     @property
     def is_sure(self) -> bool:
         return self.bits >= SURE
+
+
+def as_column(sites: Sequence[Site]) -> dict[Position, Site]:
+    """By their places in an item of one column."""
+    return {(row, 0): site for row, site in enumerate(sites)}
 
 
 @dataclass
@@ -65,6 +70,14 @@ class Target:
         ]
         self._hits: dict[Position, list[Site]] = {}
         self._slack: dict[Position, dict[float, float]] = {}
+
+    @property
+    def is_single(self) -> bool:
+        """It is one number, and no list or table."""
+        return len(self.places) <= 1
+
+    def places_in(self, column: int) -> list[Position]:
+        return [at for at in self.places if at[1] == column]
 
     def expected(self, at: Position) -> float:
         value = self.ways[0][at[0]][at[1]]
@@ -93,9 +106,9 @@ class Target:
             return False
         for right, slack in self._right(at).items():
             miss = abs(value - right)
-            if miss <= slack or (
-                miss <= self._reach(right) and self.comparer.accepts(value, right)
-            ):
+            if miss <= slack:
+                return True
+            if miss <= self._reach(right) and self.comparer.accepts(value, right):
                 return True
         ends = [grid[at[0]][at[1]] for grid in self.ends or ()]
         return bool(ends) and self.comparer.between(value, *ends)
@@ -116,9 +129,9 @@ class Target:
 
     def _reach(self, value: float) -> float:
         """How far rounding may take a right answer."""
-        return (
-            min(_COARSEST * self.size(value), _THREE_DECIMALS) if self.quantity.probability else 0
-        )
+        if not self.quantity.probability:
+            return 0
+        return min(_COARSEST * self.size(value), _THREE_DECIMALS)
 
     def size(self, value: float) -> float:
         """The scale on which a value is judged."""

@@ -22,7 +22,7 @@ _SOME_KINDS = 8  # of formula
 
 def has_trace(search: Search, searches: Sequence[Search]) -> bool:
     """Its givens or its words are there, or a part of an answer, or work of no other task."""
-    file, done = search.file, [x for x in searches if any(map(x.match, x.items))]
+    file, done = search.file, [x for x in searches if x.has_answers()]
     theirs = {choice for other in done for x in other.items.values() for choice in x.choices}
     own = (x for x in search.items.values() if x.choices and theirs.isdisjoint(x.choices))
     words = {site for item in own for site in choice_cells(file.pool, search.model, item)}
@@ -54,7 +54,7 @@ def has_their_givens(search: Search, searches: Sequence[Search]) -> bool:
 
 
 def _has_a_given_list(search: Search) -> bool:
-    lists = (search.model.quantities[name] for name, x in search.givens.items() if x[2:])
+    lists = (search.model.quantities[name] for name, x in search.givens.items() if len(x) > 2)
     return any(copy.bits >= _SOME_GIVENS for x in lists for copy in search.copies_of(x))
 
 
@@ -63,9 +63,9 @@ def _bits_of_givens(search: Search, searches: Sequence[Search]) -> float:
 
     Those that it shares with a task whose answers are found are no trace of it.
     """
-    done = [x for x in searches if x is not search and any(map(x.match, x.items))]
+    done = [x for x in searches if x is not search and x.has_answers()]
     shared = {rounded(x) for other in done for numbers in other.givens.values() for x in numbers}
-    own = {rounded(x[0]) for x in search.givens.values() if not x[1:]} - shared - {0}
+    own = {rounded(x[0]) for x in search.givens.values() if len(x) == 1} - shared - {0}
     held = [value for value in own if search.file.holds(value)]
     return sum(_bits_of(search.file, x) for x in held) if 2 * len(held) >= len(own) else 0
 

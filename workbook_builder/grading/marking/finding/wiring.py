@@ -102,9 +102,9 @@ class Wiring:
         """How many cells in a row are like it."""
         if (site, step) not in self._runs:
             run, shape = [site], self.shape(site)
-            for sign in (1, -1) if shape is not None else ():
+            for sign in (1, -1):
                 cell = shifted(site, step, sign)
-                while self.shape(cell) == shape:
+                while shape is not None and self.shape(cell) == shape:
                     run.append(cell)
                     cell = shifted(cell, step, sign)
             self._runs |= dict.fromkeys(((cell, step) for cell in run), len(run))

@@ -2,10 +2,11 @@
 
 from workbook_builder.sheets.cells import Position, Site
 
-from .lines import parallels, step_of
+from .captions import BY_WORDS
+from .lines import step_of
 from .pool import is_short, rounded
 from .search import Offer, Search
-from .target import Match
+from .target import SURE
 
 _SOME, _MANY = 4, 7  # bits, of one cell in its place
 _BY_ITS_TABLE = 9  # bits, of a whole column
@@ -21,7 +22,7 @@ def is_vouched_for(search: Search, offer: Offer) -> bool:
 
 def _is_this_item(search: Search, offer: Offer, at: Position, site: Site) -> bool:
     target, wiring = offer.target, search.file.wiring
-    if Match(bits=target.bits_anywhere(at, site)).is_sure:
+    if target.bits_anywhere(at, site) >= SURE:
         return True
     if wiring.is_in_list(site) or target.is_something_else(at, site):
         return False
@@ -45,7 +46,7 @@ def _is_this_item(search: Search, offer: Offer, at: Position, site: Site) -> boo
 def repeats_a_given(search: Search, site: Site) -> bool:
     """It is typed, and may well be the given itself."""
     value = rounded(search.file.pool.numbers.get(site, 0))
-    givens = (numbers for numbers in search.givens.values() if not numbers[1:])
+    givens = (numbers for numbers in search.givens.values() if len(numbers) == 1)
     return not search.file.wiring.is_worked(site) and any(rounded(x[0]) == value for x in givens)
 
 
@@ -66,9 +67,9 @@ def _is_captioned(search: Search, name: str, site: Site, is_close: bool) -> bool
     """A count needs a caption in words, and no other free cell may have one like it."""
     file, term = search.file, search.model.term(search.items[name])
     alike = search.caption_fit(name, [site])
-    if is_close or alike < 2:
+    if is_close or alike < BY_WORDS:
         return is_close and alike > 0
-    named = (cell for how, cell in file.captions.named(term) if how == 2)
+    named = (cell for how, cell in file.captions.named(term) if how == BY_WORDS)
     return {cell for cell in named if cell not in file.taken} == {site}
 
 
@@ -82,5 +83,4 @@ def _is_in_its_table(search: Search, offer: Offer) -> bool:
     if search.caption_fit(offer.name, sites):
         return bits >= _SOME
     is_numbering = sorted(values) == list(values) and all(map(is_short, values))
-    beside = (line for other in search.lines_beside(offer.name) for line in parallels(other))
-    return bits >= _BY_ITS_TABLE and not is_numbering and sites in beside
+    return bits >= _BY_ITS_TABLE and not is_numbering and sites in search.parallel_lines(offer.name)

@@ -14,16 +14,14 @@ from workbook_builder.sheets.cells import Site
 from workbook_builder.sheets.quantity import Quantity
 
 from .captions import shared_words
-from .choices import choice_cells, choice_in
+from .choices import MOST_TEXTS, choice_cells, choice_in
 from .file import File
-from .lines import parallels
 from .pool import rounded
 from .search import Search, numbers_of
-from .target import SURE, Match
+from .target import SURE, Match, as_column
 from .wiring import LONG
 
 _LEAST_WORDS = 8  # of a conclusion
-_MOST_TEXTS = 2000
 _CLEARLY_NEARER = 1.25
 
 
@@ -80,15 +78,15 @@ class Words:
         ways = [grid for _, target in search.targets(item.name) for grid in target.ways]
         said = [choice_in(self.pool.texts[site], search.model, item) for site in sites]
         right = {(i, 0) for i, word in enumerate(said) if any(x[i][0] == word for x in ways)}
-        is_right = len(right) == len(ways[0])
-        return Match({(i, 0): site for i, site in enumerate(sites)}, right, SURE * is_right)
+        bits = SURE if len(right) == len(ways[0]) else 0
+        return Match(as_column(sites), right, bits)
 
     def _is_choice(self, search: Search, item: Quantity, site: Site) -> bool:
         text = self.pool.texts.get(site)
         return site not in self.file.taken and bool(choice_in(text, search.model, item))
 
     def _beside_its_table(self, search: Search, item: Quantity) -> list[Site] | None:
-        lines = (line for other in search.lines_beside(item.name) for line in parallels(other))
+        lines = search.parallel_lines(item.name)
         return next((x for x in lines if all(self._is_choice(search, item, y) for y in x)), None)
 
     def _near_its_section(self, search: Search, item: Quantity) -> list[Site]:
@@ -110,27 +108,29 @@ class Words:
 
     def guesses(self, search: Search, item: Quantity) -> list[Match]:
         """Cells that may hold a choice in other words, or in another arrangement."""
-        lines = (line for other in search.lines_beside(item.name) for line in parallels(other))
+        lines = search.parallel_lines(item.name)
         texts = [line for line in lines if all(site in self.pool.texts for site in line)]
         near = self._near_its_section(search, item) if item.choices else []
         term, section = search.model.term(item), (search, search.structure.sections[item.name])
         on_it = (x for x, text in self.pool.texts.items() if shared_words(text, term))
-        texts += [[x] for x in islice(on_it, _MOST_TEXTS) if self.nearest(x) == section][::-1]
+        texts += [[x] for x in islice(on_it, MOST_TEXTS) if self.nearest(x) == section][::-1]
         found = [near[: item.shape[0]], *([x] for x in self._worked_out(search, item)), *texts]
-        return [Match({(i, 0): x for i, x in enumerate(line)}) for line in found if line][:3]
+        return [Match(as_column(line)) for line in found if line][:3]
 
     def _worked_out(self, search: Search, item: Quantity) -> Iterator[Site]:
         """The texts whose formulas read the very numbers that ours reads."""
         cells = search.precedents.of(item, [None], 0, 0)
         ours = [search.values(name)[i][j] for name, i, j in cells]
         wanted = set(map(rounded, numbers_of([ours])))
-        for site in self.pool.texts if wanted else ():
+        if not wanted:
+            return
+        for site in self.pool.texts:
             if self.pool.entry(site).formula and wanted <= self.file.wiring.numbers_behind(site):
                 yield site
 
     def conclusions(self, search: Search) -> list[Site]:
         """The sentences that stand nearest to its numbers."""
         texts = [x for x, text in self.pool.texts.items() if _is_conclusion(text)]
-        free = (site for site in texts[:_MOST_TEXTS] if site not in self.file.taken)
+        free = (site for site in texts[:MOST_TEXTS] if site not in self.file.taken)
         near = (site for site in free if site[0] in self._anchors)
         return [site for site in near if next(iter(self._sections_near(site)))[0] is search]

@@ -43,7 +43,9 @@ def open_book(path: Path, content: bytes) -> Book:
 def state_of(book: Book) -> str:
     """It stands in a cell, which every program keeps. A gradebook of format 1 has none."""
     for sheet in (Wording("grading", lang)("tab_scale") for lang in LANGUAGES):
-        for text in book.texts(sheet).values() if sheet in book.sheets else ():
+        if sheet not in book.sheets:
+            continue
+        for text in book.texts(sheet).values():
             if found := STATE.search(text):
                 return found[0]
     return ""
@@ -53,10 +55,8 @@ def changes_in(ledger: Ledger, path: Path, content: bytes, is_copy: bool = False
     """A copy lives beside the folder's gradebook, so neither withdraws what the other says."""
     with closing(open_book(path, content)) as book:
         state, history = state_of(book), ledger.read(Shown)
-        lineages = {
-            name.split("-")[0]
-            for name in (ledger.name_of(ledger.size), *(x.state for x in history))
-        }
+        our_states = [ledger.name_of(ledger.size), *(shown.state for shown in history)]
+        lineages = {name.split("-")[0] for name in our_states}
         if state and state.split("-")[0] not in lineages:
             foreign = Message("gradebook_of_another", file=path)
             if is_copy:

@@ -107,7 +107,8 @@ class GradebookFile:
                 if not placed:
                     draft.unlink()
         except FileError:
-            remove_files([copy] if copy and self.content() == self.taken else [])
+            if copy and self.content() == self.taken:
+                remove_files([copy])
             raise
         if copy:
             tell(Message("gradebook_kept", copy=copy))
@@ -124,5 +125,5 @@ def _tell_of_strays(strays: dict[str, list[str]]) -> None:
 def _stray_place(sheet: str, cells: list[str]) -> Message:
     if not cells:
         return Message("own_sheet", sheet=sheet)
-    named = [*cells[:_CELLS_NAMED], *(["…"] if cells[_CELLS_NAMED:] else [])]
+    named = [*cells[:_CELLS_NAMED], "…"] if len(cells) > _CELLS_NAMED else cells
     return Message("own_cells", sheet=sheet, cells=named)

@@ -61,7 +61,7 @@ class Reader:
         needed = self._needed(table) + (["status"] if table.tab == "marks" else [])
         sheets = [SavedSheet(self.book, self.path, other, table) for other in names]
         alike = [sheet for sheet in sheets if not sheet.lacks(needed)]
-        if alike[1:]:
+        if len(alike) > 1:
             names = [sheet.name for sheet in alike]
             raise refusal(self.path, Message("which_sheet", name=name, names=names))
         if not alike and table.tab == "marks":
@@ -76,12 +76,11 @@ class Reader:
     def _read_sheet(self, sheet: SavedSheet) -> None:
         table = sheet.table
         if table.inputs:
-            for title in sheet.lacks(self._needed(table)):
-                raise InputError.at(
-                    sheet.place(sheet.header), Message("title_changed", title=title)
-                )
-            for title in sheet.repeats(self._needed(table)):
-                raise InputError.at(sheet.place(sheet.header), Message("title_twice", title=title))
+            needed, header = self._needed(table), sheet.place(sheet.header)
+            if lacking := sheet.lacks(needed):
+                raise InputError.at(header, Message("title_changed", title=lacking[0]))
+            if repeated := sheet.repeats(needed):
+                raise InputError.at(header, Message("title_twice", title=repeated[0]))
         elif self.known is not Known.ALL:
             return
         if table.key and not sheet.lacks(list(table.key)):

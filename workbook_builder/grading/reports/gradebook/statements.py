@@ -70,9 +70,8 @@ class Statements(dict[Key, Said]):
     def _read_attempt(self, line: Line, student: Total, digest: str) -> None:
         struck = _meaning(line, "choice", typed.strikes)
         self._say(line, "choice", (student.key, "struck", digest), 1.0 if struck else None)
-        chosen = (
-            [] if struck else _meaning(line, "choice", partial(typed.tasks, titles=self.titles))
-        )
+        tasks_in = partial(typed.tasks, titles=self.titles)
+        chosen = [] if struck else _meaning(line, "choice", tasks_in)
         for task in self.titles:
             value = digest if task in chosen else None
             self._say(line, "choice", (student.key, "attempt", task), value)
@@ -88,9 +87,8 @@ class Statements(dict[Key, Said]):
         elif value in (None, first.value):
             return
         elif first.sheet is said.sheet:
-            raise line.refusal(
-                field, Message("says_otherwise", cell=address(first.row, first.column))
-            )
+            other = address(first.row, first.column)
+            raise line.refusal(field, Message("says_otherwise", cell=other))
         elif key[1] == "comment":
             if str(value) not in str(first.value):
                 self[key] = first._replace(value=f"{first.value} {value}")

@@ -95,6 +95,7 @@ class Tables:
         return self.column(field, width, CODE, "answer", wrap=True)
 
     def on(self, tab: str, column: str) -> str:
+        """A reference to a whole column of another sheet."""
         return f"{quoted(self.say(f'tab_{tab}'))}!${column}:${column}"
 
     def marks(self) -> Table:
@@ -134,7 +135,9 @@ class Tables:
         grade = f"LOOKUP(ROUND(100*{share},6),{scale},{scale.replace('$B', '$A')})"
         grade = f'IF(AND({waiting}>0,COUNT({override})=0),"{say("pending")}",{grade})'
         earned = f'IF(COUNT({first}:{last})=0,"",ROUND(SUM({first}:{last}),6))'
-        queued = f"COUNTIF({self.on('review', _REVIEW_STUDENT)},{number})" + "+1" * student.is_held
+        queued = f"COUNTIF({self.on('review', _REVIEW_STUDENT)},{number})"
+        if student.is_held:
+            queued += "+1"
         score, percent = (student.score, student.percent / 100) if student.has_mark else ("", "")
         row: Row = {
             **_who(student),
@@ -231,8 +234,11 @@ class Tables:
         return Table("review", columns, self.review_rows(), ("id", "item"), ("max",))
 
     def review_rows(self) -> Iterator[Row]:
-        waiting = (x for x in enumerate(self.listed(), 2) if x[1][3].verdict == "review")
-        for own_line, (line, (number, student, name, item)) in enumerate(waiting, 2):
+        own_line = 1
+        for line, (number, student, name, item) in enumerate(self.listed(), 2):
+            if item.verdict != "review":
+                continue
+            own_line += 1
             spot, file = item.spots[0], student.counted[item.task].file
             cell = spot.cell if "!" in spot.cell else f"{item.sheet}!{spot.cell}"
             keys, overrides = self.on("items", _ITEM_LINE), self.on("items", _ITEM_OVERRIDE)

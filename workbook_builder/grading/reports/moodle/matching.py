@@ -71,7 +71,7 @@ class Matching:
                 claims[member.key].append(row)
         for key, rows in claims.items():
             label = self._students.pop(key).label
-            if rows[1:]:
+            if len(rows) > 1:
                 *numbers, last = (row.row for row in rows)
                 self.left_out.append(
                     Message("rows_match_one", rows=numbers, last=last, student=label)

@@ -1,7 +1,7 @@
 """Students who drew their own random numbers, and have the same ones."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from workbook_builder.grading.records import Flag, note
 from workbook_builder.text.language import LANGUAGES
@@ -11,17 +11,24 @@ from .totals import Total, task_title
 
 def flag_same_samples(everyone: Sequence[Total]) -> None:
     """Each is paired with the first who has that sample, so a ring costs no more than its size."""
-    first_holders: dict[tuple[str, str], list[int]] = defaultdict(list)
+    first_holders: dict[str, dict[str, list[int]]] = defaultdict(dict)  # by task and digest
     for number, student in enumerate(everyone):
         for task, choices in student.layouts.items():
-            shared = Counter((x, y[0]) for y in choices.sketch for x in first_holders[task, y])
-            sizes = Counter(part[0] for part in choices.sketch)
-            same = {x: None for (x, kind), n in shared.items() if 2 * n > max(4, sizes[kind])}
-            for other in map(everyone.__getitem__, same):
+            same = _holders_of(choices.sketch, first_holders[task])
+            for other in (everyone[x] for x in same):
                 student.flags.append(_flag(student, other, task))
                 other.flags.append(_flag(other, student, task))
-            for part in () if same else choices.sketch:
-                first_holders[task, part].append(number)
+            if not same:
+                for digest in choices.sketch:
+                    first_holders[task].setdefault(digest, []).append(number)
+
+
+def _holders_of(sketch: list[str], holders: Mapping[str, list[int]]) -> list[int]:
+    """Those who have most of its digests of one kind. A digest's first letter is its kind."""
+    sizes = Counter(digest[0] for digest in sketch)
+    shared = Counter((holder, digest[0]) for digest in sketch for holder in holders.get(digest, []))
+    same = (holder for (holder, kind), count in shared.items() if 2 * count > max(4, sizes[kind]))
+    return list(dict.fromkeys(same))
 
 
 def _flag(student: Total, other: Total, task: str) -> Flag:
