@@ -19,7 +19,7 @@ NAMES = (
 
 
 def save_with_palette(png: bytes, target: Path) -> None:
-    """A palette makes a screenshot a third of the size. Dithering would blur its text."""
+    """A palette makes a screenshot much smaller. Dithering would blur its text."""
     command = ["pngquant", "--nofs", "--strip", "--speed", "1", "64", "-"]
     target.parent.mkdir(parents=True, exist_ok=True)
     target.write_bytes(subprocess.check_output(command, input=png))
