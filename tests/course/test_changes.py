@@ -32,7 +32,7 @@ def term(marked_once, tmp_path):
     return marked_once.copied(tmp_path / "term")
 
 
-def standing(out):
+def results(out):
     return [(s["name"], s["status"], s["score"]) for s in check(out=out)["students"]]
 
 
@@ -44,8 +44,8 @@ def test_force_begins_a_fresh_assignment_and_archives_the_old_one_whole(term, co
     assert str(archive) in built.notices[0] and len(list(archive.glob("handouts/*"))) == 2
     with pytest.raises(InputError, match="nothing is marked"):
         print_pdf("grades", out=term.out)
-    assert [row[1:] for row in standing(term.out)] == [("missing", 0)] * 2
-    assert [row[2] for row in standing(archive)] == [20, 7]
+    assert [row[1:] for row in results(term.out)] == [("missing", 0)] * 2
+    assert [row[2] for row in results(archive)] == [20, 7]
     assert check(term.out, out=term.out)["unmatched"] == []
 
 
@@ -62,7 +62,7 @@ def test_a_check_says_that_it_cannot_change_the_level(term):
 
 def test_force_with_the_same_numbers_keeps_the_marks(term):
     build(course=write(term, "c.toml", COURSE.replace("20", "30")), out=term.out, force=True)
-    assert standing(term.out)[0][2] == 30
+    assert results(term.out)[0][2] == 30
 
 
 @pytest.mark.parametrize("options", [{}, {"force": True}, {"prune": True}])
@@ -70,14 +70,14 @@ def test_a_reused_id_is_refused_with_both_names(term, options):
     roster = write(term, "other.csv", "ID;Name;Group\n1;Третий Вадим;ИС-22\n2;Четвёртый Г.;ИС-22")
     with pytest.raises(InputError, match=r"other\.csv: .*Первая Анна.*Третий Вадим.* IDs 2"):
         build(roster, out=term.out, **options)
-    assert standing(term.out)[0] == ("Первая Анна", "graded", 20)
+    assert results(term.out)[0] == ("Первая Анна", "graded", 20)
 
 
 def test_a_change_of_surname_can_be_confirmed(term):
     write(term, "roster.csv", ROSTER.replace("Первая", "Новая"))
     assert "--rename 01" in invoke("build", "roster.csv", "--out", "class", cwd=term.folder).stderr
     term.say("build", "roster.csv", "--rename", "1")
-    assert standing(term.out)[0] == ("Новая Анна", "graded", 20)
+    assert results(term.out)[0] == ("Новая Анна", "graded", 20)
 
 
 @pytest.mark.parametrize(
@@ -123,12 +123,12 @@ def test_a_task_that_is_added_later_is_missing_until_it_is_handed_in(term):
 
 def test_a_student_who_left_keeps_their_id_and_comes_back_with_their_mark(term):
     built = build(ciphers=[2], out=term.out, prune=True)
-    assert "left the class: 01 Первая Анна" in built.notices[0] and len(standing(term.out)) == 1
+    assert "left the class: 01 Первая Анна" in built.notices[0] and len(results(term.out)) == 1
     assert "a.xlsx marked: 20" in term.say("history", "01")
     with pytest.raises(InputError, match="Первая Анна"):
         build(write(term, "other.csv", "ID;Name\n01;Третий Вадим"), out=term.out)
     build(term.folder / "roster.csv", out=term.out)
-    assert standing(term.out)[1] == ("Первая Анна", "graded", 20)
+    assert results(term.out)[1] == ("Первая Анна", "graded", 20)
 
 
 @pytest.mark.parametrize("options", [{"level": "exam"}, {"ciphers": [2], "prune": True}])
@@ -146,10 +146,10 @@ def test_an_edited_course_file_gets_one_line_until_it_is_applied(term, text):
     assert "has changed" not in term.say("check")
     write(term, "c.toml", text)
     (line,) = [line for line in term.say("check").splitlines() if "has changed" in line]
-    assert line.endswith("check --course c.toml --out class") and standing(term.out)[0][2] == 20
+    assert line.endswith("check --course c.toml --out class") and results(term.out)[0][2] == 20
     write(term, "c.toml", COURSE.replace("20", "30"))
     term.say("check", "--course", "c.toml")
-    assert "has changed" not in term.say("check") and standing(term.out)[0][2] == 30
+    assert "has changed" not in term.say("check") and results(term.out)[0][2] == 30
 
 
 def test_each_group_has_its_own_mark_sheet(term):

@@ -185,12 +185,12 @@ def test_a_real_kill_frees_the_lock(term):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the disk is filled through Linux's limits")
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("room", [0, 20_000])
-def test_a_full_disk_gets_one_message_and_loses_nothing(term, room):
+@pytest.mark.parametrize("free_bytes", [0, 20_000])
+def test_a_full_disk_gets_one_message_and_loses_nothing(term, free_bytes):
     import resource
 
     term.override("07", 19)
-    limit = (resource.RLIMIT_FSIZE, (room, room))
+    limit = (resource.RLIMIT_FSIZE, (free_bytes, free_bytes))
     result = run("check", "--out", term.out, preexec_fn=lambda: resource.setrlimit(*limit))
     assert (result.returncode, len(result.stderr.splitlines())) == (2, 1), result.stderr
     assert "the disk is full" in result.stderr and scores(term.out) == [19, 11]

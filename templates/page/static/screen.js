@@ -77,7 +77,7 @@ export async function draw(response) {
 export const redraw = async (address = location.href) => draw(await ask(address));
 
 const isTick = (field) => field.type === "checkbox" || field.type === "radio";
-export const valueOf = (field) => (isTick(field) ? field.checked : field.value);
+const valueOf = (field) => (isTick(field) ? field.checked : field.value);
 
 function setValue(field, value) {
   field[isTick(field) ? "checked" : "value"] = value;
