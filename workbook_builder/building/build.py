@@ -212,7 +212,7 @@ def _write_workbooks(
     # Neighbours in this order share their figures, which take long to draw.
     order = sorted(classroom.students, key=lambda member: member.cipher % 50)
     job = partial(_build_student, classroom.course, folder, force)
-    results = run_all(job, order, jobs, progress)
+    results = run_all(job, order, jobs, progress, together=2)
     answers = {member.key: result.finals for member, result in zip(order, results)}
     key = key_workbook(classroom, [answers[member.key] for member in classroom.students])
     outcomes = [outcome for result in results for outcome in result.written]

@@ -7,6 +7,7 @@ from concurrent.futures import BrokenExecutor
 
 import click
 
+from workbook_builder.course.workers import collect_seldom
 from workbook_builder.errors import InputError
 from workbook_builder.notices import DOUBTS, LOG
 from workbook_builder.text.language import LANGUAGES, VARIABLE, known_language
@@ -30,6 +31,7 @@ def main() -> None:
     prepare_streams()
     # Our matrices are small, and idle threads of the maths library would crowd out the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    collect_seldom()
     sys.exit(run())
 
 

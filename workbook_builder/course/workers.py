@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections.abc import Callable, Sequence
@@ -26,10 +27,11 @@ def run_all(
     items: Sequence[Item],
     jobs: int,
     progress: Progress | None = None,
+    together: int = 1,
 ) -> list[Result]:
-    """Results in the order of the items."""
+    """Results in the order of the items. A process takes them in runs of `together`."""
     results: list[Result] = []
-    run_each(job, items, results.append, jobs, progress)
+    run_each(job, items, results.append, jobs, progress, together=together)
     return results
 
 
@@ -40,6 +42,7 @@ def run_each(
     jobs: int,
     progress: Progress | None = None,
     crashed: Callable[[Item], Result] | None = None,
+    together: int = 1,
 ) -> None:
     """`take` gets the results in order. `crashed` stands in for an item that kills its process."""
     count = 0
@@ -58,7 +61,7 @@ def run_each(
         for item in items:
             done(job(item))
     while count < len(items):
-        if not _run_in_pool(job, items[count:], processes, done):
+        if not _run_in_pool(job, items[count:], processes, done, together):
             suspect = items[count]
             if not _run_in_pool(job, [suspect], 1, done):
                 if crashed is None:
@@ -67,12 +70,17 @@ def run_each(
 
 
 def _run_in_pool(
-    job: Callable[[Item], Result], items: Sequence[Item], size: int, done: Callable[[Result], None]
+    job: Callable[[Item], Result],
+    items: Sequence[Item],
+    size: int,
+    done: Callable[[Result], None],
+    together: int = 1,
 ) -> bool:
     # Spawn is all that Windows has, so it is used everywhere. The job is sent once a process.
-    pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start, (job,))
+    spawn = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(size, spawn, _start, (pickle.dumps(job),))
     try:
-        for result in pool.map(_call, items):
+        for result in pool.map(_call, items, chunksize=together):
             done(result)
     except BrokenProcessPool:
         return False
@@ -81,15 +89,20 @@ def _run_in_pool(
     return True
 
 
-def _start(job: Any) -> None:
+def _start(job: bytes) -> None:
     global _job
-    _job = job
     become_worker()
+    _job = pickle.loads(job)  # last, since it imports all that the job needs
+
+
+def collect_seldom() -> None:
+    """Our work makes many small objects and few cycles. For a process that is ours alone."""
+    gc.set_threshold(50_000)
 
 
 def become_worker() -> None:
     """For a process that has just been spawned. It ends when its parent does."""
-    gc.set_threshold(20_000)  # a job makes many small objects, and few cycles
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to handle
     threading.Thread(target=_follow_parent, daemon=True).start()
 

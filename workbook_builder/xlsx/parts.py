@@ -3,6 +3,7 @@
 import io
 import posixpath
 import zipfile
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -14,6 +15,7 @@ _TYPES = "[Content_Types].xml"
 _LINKS = "http://schemas.openxmlformats.org/package/2006/relationships"
 _PARSER = etree.XMLParser(resolve_entities=False, no_network=True)
 _FORGIVING = etree.XMLParser(resolve_entities=False, no_network=True, recover=True)
+_WORTH_KEEPING = 2**20  # bytes of a part, up to which it is unpacked only once
 WORKBOOK = "xl/workbook.xml"
 PACKAGE = ""
 """The owner of the links that no part has."""
@@ -37,7 +39,11 @@ def child(parent: Element, name: str, text: str | None = None, /, **attributes: 
 
 
 def children(parent: Element | None, name: str) -> list[Element]:
-    return [] if parent is None else parent.findall("{*}" + name.replace("/", "/{*}"))
+    """`name` may be a path, such as `sheets/sheet`."""
+    found = [] if parent is None else [parent]
+    for step in name.split("/"):
+        found = [element for each in found for element in each.iterchildren("{*}" + step)]
+    return found
 
 
 def placed(parent: Element, name: str, before: tuple[str, ...]) -> Element:
@@ -77,7 +83,9 @@ class Parts:
         names = (name for name in self.zip.namelist() if not name.endswith("/"))
         self._stored = {name.replace("\\", "/").lstrip("/"): name for name in names}
         self._edited: dict[str, Element] = {}
-        self._replaced: dict[str, bytes] = {}
+        self._unpacked: dict[str, bytes] = {}
+        self._indexes: dict[str, Element] = {}
+        """The workbook and the lists of links, which are looked at again and again."""
 
     def __contains__(self, part: str) -> bool:
         return part in self._stored or part in self._edited
@@ -87,17 +95,25 @@ class Parts:
             return etree.tostring(self._edited[part], xml_declaration=True, encoding="UTF-8")
         if part not in self._stored:
             raise ValueError(f"the part {part} is missing")
-        return self._replaced.get(part) or self.zip.read(self._stored[part])
+        content = self._unpacked.get(part) or self.zip.read(self._stored[part])
+        if len(content) < _WORTH_KEEPING:
+            self._unpacked[part] = content
+        return content
 
     def replace(self, part: str, content: str) -> None:
         """Gives a part that is there a new content, whole."""
         self._edited.pop(part, None)
-        self._replaced[part] = content.encode()
+        self._indexes.pop(part, None)
+        self._unpacked[part] = content.encode()
 
     def tree(self, part: str) -> Element:
         """To look at. Excel's own VML is not always well formed."""
         if part in self._edited:
             return self._edited[part]
+        if part == WORKBOOK or part.endswith(".rels"):
+            if part not in self._indexes:
+                self._indexes[part] = parsed(self.read(part))
+            return self._indexes[part]
         return parsed(self.read(part), forgiving=part.endswith(".vml"))
 
     def edit(self, part: str) -> Element:
@@ -105,8 +121,7 @@ class Parts:
 
     def links(self, part: str) -> list[Link]:
         def target(link: Element) -> str:
-            path = posixpath.join("/", posixpath.dirname(part), link.get("Target", ""))
-            path = posixpath.normpath(path).lstrip("/")
+            path = _resolved(part, link.get("Target", ""))
             return path if path in self else unquote(path)
 
         found = self.tree(_links_of(part)) if _links_of(part) in self else None
@@ -190,10 +205,16 @@ class Parts:
             package.comment = comment.encode()
             for part in dict.fromkeys([*self._stored, *self._edited]):
                 packing = zipfile.ZIP_STORED if part.endswith(".png") else zipfile.ZIP_DEFLATED
-                package.writestr(zipfile.ZipInfo(part), self.read(part), packing, compresslevel=3)
+                package.writestr(zipfile.ZipInfo(part), self.read(part), packing, compresslevel=1)
         return target.getvalue()
 
 
+@lru_cache(maxsize=1024)
+def _resolved(owner: str, target: str) -> str:
+    return posixpath.normpath(posixpath.join("/", posixpath.dirname(owner), target)).lstrip("/")
+
+
+@lru_cache(maxsize=1024)
 def _links_of(part: str) -> str:
     folder, name = posixpath.split(part)
     return posixpath.join(folder, "_rels", f"{name}.rels")

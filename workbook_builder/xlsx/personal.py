@@ -6,6 +6,7 @@ stored format, since handouts are already with students.
 """
 
 import hashlib
+from functools import lru_cache
 from itertools import product
 
 from .looks import Look
@@ -35,6 +36,7 @@ def colours_of(mark: int) -> dict[str, str]:
     return {"font_color": _FONTS[font]} | {f"{side}_color": x for side, x in sides.items()}
 
 
+@lru_cache(maxsize=1024)
 def mark_in(look: Look) -> int | None:
     if look.font not in _FONTS or look.top not in BORDERS or look.left not in BORDERS:
         return None

@@ -1,6 +1,6 @@
 """How a number is changed for a trial of the student's formulas."""
 
-import random
+import hashlib
 from functools import lru_cache
 
 from workbook_builder.sheets.cells import Formula
@@ -12,7 +12,7 @@ TRIALS = ("slight", "down", "up")
 @lru_cache(maxsize=16384)
 def nudged(value: float, trial: str) -> float:
     """Unlike numbers get unlike factors, so that ratios move too."""
-    draw = random.Random(f"{value:.9g}{trial}").random()
+    draw = int.from_bytes(hashlib.sha256(f"{value:.9g}{trial}".encode()).digest()[:6]) / 2**48
     factors = {"slight": 0.97 - 0.04 * draw, "down": 0.7 - 0.4 * draw, "up": 1.5 + 1.5 * draw}
     if value != round(value):
         if trial == "up" and 0 < value < 1:  # it may be a probability
