@@ -12,7 +12,7 @@ import pytest
 
 import workbook_builder
 from tests.support import ROOT
-from workbook_builder.course.settings import course_file, read_course
+from workbook_builder.course.course_files import course_file, read_course
 from workbook_builder.tasks import task_names
 
 PACKAGE = ROOT / "workbook_builder"

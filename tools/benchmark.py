@@ -25,9 +25,9 @@ from tools.blank_files import FOLDER, Sample, counts, marked, marker_for, sample
 from tools.bounds import bounds
 from workbook_builder.course.assignment import task_models
 from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.course_files import course_file
 from workbook_builder.course.folder import read_class, workbook_path
 from workbook_builder.course.lookup import scheme_of
-from workbook_builder.course.settings import course_file
 from workbook_builder.course.workers import run_all
 from workbook_builder.demo import handed_in, stories
 from workbook_builder.sheets.cells import Formula, Site, Value, by_sheet

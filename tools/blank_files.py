@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from workbook_builder.course.course_files import course_file, read_course
 from workbook_builder.course.enrolment import Enrolment
-from workbook_builder.course.settings import course_file, read_course
 from workbook_builder.course.students import Student
 from workbook_builder.grading.marking.marker import Marker
 from workbook_builder.grading.records import Marked

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from workbook_builder.reliability import fitting
-from workbook_builder.reliability.simulation import z_for
+from workbook_builder.reliability.laws import z_for
 
 
 def coverage(units: int, failures: int, shape: float, samples: int) -> tuple[float, float]:

@@ -14,8 +14,8 @@ from werkzeug.datastructures import FileStorage
 
 from tools.benchmark import JOBS, measure, repacked, submissions, write_roster
 from tools.served import Served
+from workbook_builder.course.course_files import course_file
 from workbook_builder.course.folder import read_class
-from workbook_builder.course.settings import course_file
 
 STUDENTS, _ROUNDS = 300, 12
 CLASS = "/c/class"
@@ -95,16 +95,16 @@ def _peak_megabytes(process: int) -> str:
 
 def time_screens(served: Served, folder: Path) -> None:
     watch, students = Stopwatch(served), read_class(folder).students
-    served.settle("class")
+    served.wait_for_jobs("class")
     for step in (_look_around, _rule):
         for number in range(_ROUNDS):
             step(watch, students[23 * number % len(students)].id, number)
-    served.settle("class")
+    served.wait_for_jobs("class")
     book = folder / "gradebook.xlsx"
     override = (rb'(<c r="H2"[^>]*)/>', rb"\1><v>50</v></c>")
     book.write_bytes(repacked(book, "xl/worksheets/sheet1.xml", *override))
     watch.screen("Marks, as the gradebook is read", f"{CLASS}/marks")
-    served.settle("class")
+    served.wait_for_jobs("class")
     assert "<b>50</b>" in served.ask(f"{CLASS}/marks").text
     example = statistics.median(measure("solve", "markov", "--example").seconds for _ in range(5))
     print(f"solve markov --example: {example:.2f} s. The median and the worst, as shares of it:")

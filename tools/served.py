@@ -70,7 +70,7 @@ class Served:
         finally:
             connection.close()
 
-    def settle(self, name: str) -> None:
+    def wait_for_jobs(self, name: str) -> None:
         """Waits until the class's jobs are done, and its reports are renewed."""
-        while "data-active" in self.ask(f"/work/{name}").text:
+        while "data-active" in self.ask(f"/jobs/{name}").text:
             time.sleep(0.2)

@@ -117,29 +117,29 @@ def decode_exactly(data: bytes, source: Path) -> str:
 
 
 @contextmanager
-def drafting(path: Path) -> Iterator[Path]:
+def writing_whole(path: Path) -> Iterator[Path]:
     """Gives a temporary name to write under. Whatever is left there is then moved into place."""
-    draft = path.with_name(f".{os.getpid()}-{threading.get_ident()}.part")
+    part = path.with_name(f".{os.getpid()}-{threading.get_ident()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            yield draft
-            if draft.exists():
-                draft.replace(path)
+            yield part
+            if part.exists():
+                part.replace(path)
         finally:
-            draft.unlink(missing_ok=True)
+            part.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from None
 
 
 def write_file(path: Path, data: bytes) -> None:
-    with drafting(path) as draft:
-        draft.write_bytes(data)
+    with writing_whole(path) as part:
+        part.write_bytes(data)
 
 
 def copy_file(path: Path, target: Path) -> None:
-    with drafting(target) as draft:
-        shutil.copyfile(path, draft)
+    with writing_whole(target) as part:
+        shutil.copyfile(path, part)
 
 
 def move(path: Path, target: Path) -> None:
@@ -174,7 +174,7 @@ def remove_files(paths: Iterable[Path]) -> None:
             path.unlink()
 
 
-def remove_drafts(folder: Path, lock: str) -> None:
+def remove_partial_files(folder: Path, lock: str) -> None:
     """What a killed command left half-written. A subfolder with its own lock is not ours."""
     inside = [path for path in folder.glob("*/.*.part") if not path.with_name(lock).exists()]
     remove_files([*folder.glob(".*.part*"), *inside])

@@ -8,8 +8,8 @@ import pytest
 from tests.authored.support import Own, book, course_on, task
 from workbook_builder import InputError
 from workbook_builder.authored.numbers import varied
+from workbook_builder.course.course_files import read_course
 from workbook_builder.course.enrolment import Enrolment
-from workbook_builder.course.settings import read_course
 from workbook_builder.course.students import Student
 from workbook_builder.reliability.random_stream import Stream
 

@@ -90,7 +90,9 @@ def test_an_oversized_workbook_is_refused_before_it_is_calculated(tmp_path, monk
 
 
 def test_a_key_that_would_fail_its_own_marking_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("workbook_builder.grading.marking.work.Work.may_type", lambda *_: False)
+    monkeypatch.setattr(
+        "workbook_builder.grading.marking.marked_task.MarkedTask.may_type", lambda *_: False
+    )
     with pytest.raises(InputError, match="S!B1: the solution itself does not earn full marks"):
         Own.on(tmp_path, with_cells(B1="=24"), ROLES)
 

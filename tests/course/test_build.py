@@ -11,8 +11,8 @@ import pytest
 from tests.support import ROOT, command, invoke, named_cells
 from tests.term import open_in_excel
 from workbook_builder import FileError, InputError, build, solve
+from workbook_builder.course.course_files import read_course
 from workbook_builder.course.ledger import LEDGER_FILES
-from workbook_builder.course.settings import read_course
 
 STANDBY = "[tasks.standby]\n"
 

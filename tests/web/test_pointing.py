@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.grading.finding.layouts import LIVES, STANDBY, standby
+from tests.grading.marking.finding.layouts import LIVES, STANDBY, standby
 from tests.term import Term
 from tests.web.support import Tab
 

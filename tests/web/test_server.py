@@ -146,7 +146,7 @@ def test_uploads_stay_in_the_folder_and_keep_to_the_limits(served, folder):
         upload("deep.zip", zipped({"a.zip": zipped({"b.zip": zipped({"../c.xlsx": b"c"})})})),
     ]
     assert served.ask(f"{CLASS}/hand-in", {"files": files}).status == 204
-    served.settle("class")
+    served.wait_for_jobs("class")
     assert all(
         x.is_relative_to(folder / "served" / "class") for x in set(folder.rglob("*")) - before
     )

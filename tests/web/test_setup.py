@@ -81,7 +81,7 @@ def test_settings_change_only_what_was_typed_and_a_refusal_changes_nothing(tmp_p
     stale = tab.open("settings")
     assert not send(tab, "settings", {"task:standby": "", "task:series": "1"}, "build")
     assert tab.wait() and not (out / "setup").exists()
-    (said,) = tab.open("settings").texts("//*[@id='work']//*[@role='alert']")
+    (said,) = tab.open("settings").texts("//*[@id='jobs']//*[@role='alert']")
     assert said.startswith("Standby: ") and "begin a new assignment" in said
     fields = {
         "task:standby": "1",

@@ -11,9 +11,9 @@ from tests.authored.support import WORKBOOKS, Own, sheets_of, worked
 from tests.support import pdf_pages, rewritten, zipped
 from tests.term import rows_of
 from tests.web.support import with_words
+from workbook_builder.course.course_files import read_course
 from workbook_builder.course.filled_handout import FilledHandout
 from workbook_builder.course.folder import read_class
-from workbook_builder.course.settings import read_course
 
 pytestmark = pytest.mark.exhaustive
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -83,7 +83,7 @@ def test_from_a_pasted_list_to_the_mark_sheet(browser_page, served, tmp_path):
     sheet = " ".join(pdf_pages(downloaded(page, "Ведомость для печати")))
     assert "Первый Студент Имярекович 10 10 10 5" in sheet
     assert "Третий Студент Имярекович 8,55 8,55 10 4" in sheet
-    served.settle(out.name)
+    served.wait_for_jobs(out.name)
     report = {x["id"]: x for x in json.loads((out / "report.json").read_bytes())["students"]}
     assert [x["score"] for x in report.values()] == pytest.approx([10, 10, 8.55, 0], abs=1e-5)
     assert report["21-0452"]["items"]["standby_conclusions"]["comment"] == MARKUP

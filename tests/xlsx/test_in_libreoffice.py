@@ -9,7 +9,7 @@ import pytest
 from tests.support import EXAMPLES, Class, edited, exhaustive, named_cells, rewritten
 from workbook_builder import solve
 from workbook_builder.course.assignment import task_models
-from workbook_builder.course.settings import course_file, course_names, read_course
+from workbook_builder.course.course_files import course_file, course_names, read_course
 from workbook_builder.sheets.cells import Fault
 from workbook_builder.tasks import get_task, task_names
 from workbook_builder.tasks.caveats import disagreements

@@ -57,7 +57,7 @@ def screens(folder: Path, lang: str) -> tuple[dict[str, bytes], Path]:
         teacher.rule_on_copies()
         teacher.take_a_second_attempt()
         teacher.print_the_mark_sheet()
-        served.settle(teacher.class_folder.name)
+        served.wait_for_jobs(teacher.class_folder.name)
     return teacher.pictures, teacher.class_folder
 
 
@@ -187,7 +187,7 @@ class Teacher:
 
     def _get_ready(self) -> None:
         self.wait()
-        expect(self.page.locator("#work[data-active]")).to_have_count(0)
+        expect(self.page.locator("#jobs[data-active]")).to_have_count(0)
         self.wait()
         self.page.mouse.move(0, 0)
         assert self.folder.name not in self.page.inner_text("body"), "a path would be seen"

@@ -16,9 +16,10 @@ from pydantic import BaseModel, Field
 from workbook_builder.authored.opening import open_workbook
 from workbook_builder.course.archive import set_aside, unused
 from workbook_builder.course.classroom import Classroom, Issued
+from workbook_builder.course.course_files import read_course
 from workbook_builder.course.folder import SETUP, read_json
 from workbook_builder.course.ledger import open_ledger
-from workbook_builder.course.settings import FORMAT, read_course
+from workbook_builder.course.settings import FORMAT
 from workbook_builder.course.workers import Progress
 from workbook_builder.errors import InputError
 from workbook_builder.files import copy_file, read_bytes, safe_file_name, write_file

@@ -101,7 +101,7 @@ def after_check(checked: "Checked", folder: Path) -> None:
 def after_history(history: "History", folder: Path) -> None:
     print(history.member.label)
     print(*(f"  {show_time(time)}  {event}" for time, event in history.events), sep="\n")
-    print(Message("as_it_stands"), *(f"  {line}" for line in history.standing), sep="\n")
+    print(Message("as_it_stands"), *(f"  {line}" for line in history.totals), sep="\n")
     gradebook = folder / "gradebook.xlsx"
     say_next(Message("next_after_history", gradebook=gradebook, out=out_flag(folder)))
 

@@ -16,8 +16,9 @@ from workbook_builder.tasks.task import Variant
 from workbook_builder.text.messages import Message, out_flag, quoted
 from workbook_builder.xlsx.personal import mark_of
 
+from .course_files import read_course
 from .ledger import Entry, Ledger
-from .settings import FORMAT, Course, Language, Level, read_course
+from .settings import FORMAT, Course, Language, Level
 from .students import cipher_of, key_of
 
 
@@ -139,7 +140,7 @@ def issued(ledger: Ledger) -> Classroom | None:
 
 def ever_enrolled(ledger: Ledger) -> dict[str, Member]:
     """By key, with those who have left the class."""
-    return {entry.student: entry.member for entry in ledger.standing(Enrolled)}
+    return {entry.student: entry.member for entry in ledger.in_force(Enrolled)}
 
 
 def source_of(ledger: Ledger) -> Source | None:

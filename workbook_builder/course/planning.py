@@ -12,13 +12,14 @@ from workbook_builder.text.messages import Message
 
 from .ciphers import one_cipher_for_most, refuse_ids_without_digits, variants_not_taken
 from .classroom import Classroom, Member, Source
+from .course_files import course_file, read_course
 from .enrolment import AlreadyIssuedError, Enrolment
 from .folder import CLASS_FILE, holds_marks
 from .membership import class_list, refuse_reused_ids
 from .recognition import Recognition
 from .roster import Listed
 from .sample import gives_way, is_sample, sample_students
-from .settings import Course, course_file, read_course
+from .settings import Course
 from .students import Student, key_of
 
 

@@ -22,8 +22,9 @@ from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
 
 from .classroom import Member
+from .course_files import course_file, read_course
 from .enrolment import resolve_for
-from .settings import Course, TaskSettings, course_file, read_course
+from .settings import Course, TaskSettings
 from .students import by_cipher, seed_of
 
 

@@ -23,7 +23,7 @@ from workbook_builder.text.times import read_time, start_of
 from .history import History, described, history_of
 from .inherit import inherit
 from .intake.attempts import unknown_copies
-from .intake.identity import Directory
+from .intake.directory import Directory
 from .leftovers import Unmatched, all_unmatched_files
 from .marks import Found, bring_up_to_date, mark_as_theirs, mark_files
 from .proof import prove

@@ -24,7 +24,7 @@ from .reports.totals import Total, show_points, task_title
 class History:
     member: Member
     events: list[tuple[datetime, Message]]
-    standing: list[Message]
+    totals: list[Message]
     """Which file counts for each task now, and the total."""
 
 
@@ -33,7 +33,7 @@ def history_of(ledger: Ledger, course: Course, member: Member) -> History:
     told = sorted(_events(ledger, member.key, files), key=lambda pair: pair[0].number)
     marks = marks_of(ledger, member.key)
     total = with_findings(total_of(ledger, course, member, files, marks, first_tasks(ledger)), [])
-    return History(member, [(entry.time, line) for entry, line in told], list(_standing(total)))
+    return History(member, [(entry.time, line) for entry, line in told], list(_totals(total)))
 
 
 def _events(ledger: Ledger, key: str, files: list[HandedIn]) -> Iterator[tuple[Entry, Message]]:
@@ -72,7 +72,7 @@ def _markings(marks: list[Marked], files: list[HandedIn]) -> Iterator[tuple[Entr
             earned[marked.digest] = points
 
 
-def _standing(total: Total) -> Iterator[Message]:
+def _totals(total: Total) -> Iterator[Message]:
     for task, attempt in total.counted.items():
         score, most = map(_number, total.in_task(task))
         title = task_title(task, language())
@@ -127,7 +127,7 @@ def _id_of(ledger: Ledger, key: str) -> str:
 
 
 def _caption(ledger: Ledger, ruling: Ruling) -> str:
-    items = (marked.items.get(ruling.item) for marked in ledger.standing(Marked, ruling.student))
+    items = (marked.items.get(ruling.item) for marked in ledger.in_force(Marked, ruling.student))
     return next((plain(item.caption) for item in items if item), "")
 
 

@@ -12,7 +12,13 @@ from pathlib import Path
 
 from workbook_builder.course.classroom import Classroom, Issued
 from workbook_builder.course.folder import GRADEBOOK, class_in, holds_class, no_class_in
-from workbook_builder.course.ledger import BusyError, Ledger, Visitor, ledger_stamps, open_ledger
+from workbook_builder.course.ledger import (
+    BusyError,
+    Ledger,
+    RepeatedOpener,
+    ledger_stamps,
+    open_ledger,
+)
 from workbook_builder.errors import FileError, InputError
 from workbook_builder.files import Stamps, stamps_of
 from workbook_builder.notices import tell
@@ -25,7 +31,7 @@ from .leftovers import Dismissed, Leftovers, Unmatched, all_unmatched_files
 from .marking.marker import Marker
 from .marks import bring_up_to_date
 from .records import WHOLE, HandedIn, Marked, Result, Ruling, Shown
-from .reports.alike import Question, questions_of
+from .reports.answer_groups import Question, questions_of
 from .reports.gradebook.file import GradebookFile
 from .reports.suspicions import Case, cases_among
 from .reports.tally import Tally
@@ -89,7 +95,7 @@ class LiveClass:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.latest: Snapshot | None = None
-        self._lock, self._visitor = threading.Lock(), Visitor()
+        self._lock, self._opener = threading.Lock(), RepeatedOpener()
         self._state = ""
         self._ledger_stamps: Stamps = ()
         self._gradebook_stamps: Stamps = ()
@@ -147,8 +153,8 @@ class LiveClass:
     def _opened(self, patience: float) -> Iterator[Ledger]:
         if not holds_class(self.folder):  # opening would make a folder that was deleted
             raise no_class_in(self.folder)
-        self._visitor.patience = patience
-        with open_ledger(self.folder, self._visitor) as ledger:
+        self._opener.patience = patience
+        with open_ledger(self.folder, self._opener) as ledger:
             yield ledger
             self._ledger_stamps = ledger_stamps(self.folder)
 

@@ -121,7 +121,7 @@ def bring_up_to_date(
 
     with ledger.transaction():
         for key in classroom.by_key if students is None else students:
-            member, marks = classroom.by_key[key], ledger.standing(Marked, key)
+            member, marks = classroom.by_key[key], ledger.in_force(Marked, key)
             current = {x.digest for x in marks if x.basis == marker.basis(member, x.digest)}
             arrivals = ledger.read(HandedIn, key)
             files += [
@@ -139,7 +139,7 @@ def bring_up_to_date(
 def _keep_old_marks(ledger: Ledger, marker: Marker, reading: Reading) -> None:
     file, student = reading.submission, marker.classroom.by_key[reading.suspect]
     tell(Message("not_marked_again", student=student.label, file=file.name, copy=file.path))
-    old = next(x for x in ledger.standing(Marked, student.key) if x.digest == file.digest)
+    old = next(x for x in ledger.in_force(Marked, student.key) if x.digest == file.digest)
     stale = Flag(name="unreadable_file", evidence=note("copy_lost", file=file.name))
     if stale not in old.flags:
         ledger.add(old.model_copy(update={"flags": [*old.flags, stale], "time": now()}))

@@ -8,7 +8,7 @@ from typing import Self
 
 from workbook_builder.course.classroom import Classroom, Issued
 from workbook_builder.course.folder import CLASS_FILE, read_json
-from workbook_builder.course.ledger import peek
+from workbook_builder.course.ledger import read_only
 from workbook_builder.course.settings import Course
 
 from .records import Result
@@ -31,10 +31,10 @@ class Overview:
 def overview_of(folder: Path) -> Overview:
     """By the totals on record. It takes no lock, and changes nothing."""
     try:
-        with peek(folder, patience=0.05) as ledger:
+        with read_only(folder, patience=0.05) as ledger:
             if issued := ledger.last(Issued):
                 keys = set(issued.students)
-                results = [x for x in ledger.standing(Result) if x.student in keys]
+                results = [x for x in ledger.in_force(Result) if x.student in keys]
                 return Overview.of(issued.course, len(keys), results)
     except (sqlite3.Error, ValueError):
         pass  # it is busy, damaged or of format 1

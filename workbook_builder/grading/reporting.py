@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from workbook_builder.course.classroom import issued
-from workbook_builder.course.ledger import Ledger, open_ledger, peek
+from workbook_builder.course.ledger import Ledger, open_ledger, read_only
 from workbook_builder.course.settings import Course
 from workbook_builder.errors import FileError
 from workbook_builder.files import write_files
@@ -63,7 +63,7 @@ def renew_reports(folder: Path) -> None:
 
     So the teacher can go on ruling meanwhile. If they do, nothing is written.
     """
-    with peek(folder, _PATIENCE) as seen:
+    with read_only(folder, _PATIENCE) as seen:
         if (book := GradebookFile(seen)).read_changes():
             return  # they must be on record first
         classroom = issued(seen)
@@ -79,7 +79,7 @@ def renew_reports(folder: Path) -> None:
 
 def new_results(ledger: Ledger, everyone: list[Total], quietly: bool = False) -> list[Result]:
     """The totals that are not those on record. Tells of each mark that a student had before."""
-    recorded = {result.student: result for result in ledger.standing(Result)}
+    recorded = {result.student: result for result in ledger.in_force(Result)}
     results, changes = [], []
     for student in everyone:
         before, after = recorded.get(student.key, Result()), student.result()

@@ -12,7 +12,7 @@ from workbook_builder.text.times import now
 from .history import described
 from .records import Decision, HandedIn, Marked, Ruling
 from .reports.counting import Rulings
-from .reports.tally import standing_rulings
+from .reports.tally import rulings_in_force
 from .reports.totals import Total
 
 
@@ -41,7 +41,7 @@ def record(
         student = totals[ruling.student]
         shown = student.rulings
         if (Ruling.kind, student.key) in news:
-            shown = standing_rulings(ledger.as_of(seen), student.key)
+            shown = rulings_in_force(ledger.as_of(seen), student.key)
         subject = ruling.matter, ruling.item
         then, current = shown.get(subject), student.rulings.get(subject)
         is_overtaken = _says(then) != _says(current)
@@ -93,8 +93,8 @@ def undo(ledger: Ledger, act: Act) -> list[Ruling]:
     before, restored, replaced = ledger.as_of(act.number - 1), [], []
     for ruling in act.rulings:
         subject = ruling.matter, ruling.item
-        current = standing_rulings(ledger, ruling.student).get(subject)
-        old = standing_rulings(before, ruling.student).get(subject)
+        current = rulings_in_force(ledger, ruling.student).get(subject)
+        old = rulings_in_force(before, ruling.student).get(subject)
         if _says(current) != _says(ruling):
             old = current
             replaced.append(ruling)

@@ -223,3 +223,8 @@ class Uniform(Law):
 
 def chi_square(degrees: float) -> Law:
     return Gamma(degrees / 2, 2)
+
+
+def z_for(confidence: float) -> float:
+    """The normal quantile for a two-sided interval: 1.96 for 0.95."""
+    return float(special.ndtri((1 + confidence) / 2))

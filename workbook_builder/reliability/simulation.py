@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv, ndtri
+from scipy.special import gammaincinv
 
-from .laws import Array, Law
+from .laws import Array, Law, z_for
 from .structure import Structure, leaves, order_statistic, standbys
 
 MOST_DRAWS = 4e8
@@ -129,10 +129,6 @@ def _waiting(
             for name in leaves(part):
                 waiting[name] |= works[name] & (turn != number)
     return np.array(list(waiting.values()))
-
-
-def z_for(confidence: float) -> float:
-    return float(ndtri((1 + confidence) / 2))
 
 
 def wilson(share: Array, runs: Array, confidence: float) -> tuple[Array, Array]:

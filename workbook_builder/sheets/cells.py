@@ -1,5 +1,6 @@
 """What a cell can hold, and how cells are addressed."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -11,8 +12,9 @@ from typing import NamedTuple, TypeVar
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
 
-from workbook_builder.text.digits import is_number
+from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.messages import Phrase
+from workbook_builder.text.notation import literal
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,16 @@ def read_date(text: str) -> float | None:
 
 def is_blank(value: object) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
+
+
+def as_text(value: Value, lang: str, is_date: bool = False) -> str:
+    if is_date and is_number(value):
+        return as_date(value)
+    if is_number(value):
+        near_one = 0 < abs(1 - value) < 1e-3  # judged by its complement, so that must show
+        digits = min(15, 4 - math.floor(math.log10(abs(1 - value)))) if near_one else "general"
+        return show(value, digits, lang) if math.isfinite(value) else "—"
+    return "" if is_blank(value) or isinstance(value, Unknown) else literal(str(value)[:60])
 
 
 def address(row: int, column: int) -> str:

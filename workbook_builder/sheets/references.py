@@ -12,6 +12,14 @@ _NUMBER = re.compile(r"(?<![\w$.,])\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _CONSTANT = re.compile(
     r""""[^"]*"|'[^']*'|(?<![\w$.:])(?P<number>\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)(?![\w.:!])"""
 )
+_ADDRESS = r"\$?[A-Z]{1,3}\$?\d{1,7}"
+_SHEET = r"'(?:[^']|'')+'|[\w.]+"
+REFERENCE = rf"(?:(?P<sheet>{_SHEET})!)?(?P<first>{_ADDRESS})(?::(?P<last>{_ADDRESS}))?(?![\w(])"
+
+
+def sheet_of(reference: re.Match[str], home: str) -> str:
+    """`home` is the sheet on which the formula stands."""
+    return (reference["sheet"] or "").strip("'").replace("''", "'") or home
 
 
 def numbers_in(text: str, is_formula: bool = False) -> list[float]:

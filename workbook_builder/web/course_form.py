@@ -10,7 +10,8 @@ from functools import cache
 from typing import Any
 
 from workbook_builder.building.drafts import Draft
-from workbook_builder.course.settings import Course, Marking, course_file, course_names, read_course
+from workbook_builder.course.course_files import course_file, course_names, read_course
+from workbook_builder.course.settings import Course, Marking
 from workbook_builder.errors import InputError
 from workbook_builder.grading.reports.totals import task_title
 from workbook_builder.sheets.blocks import CONCLUSIONS

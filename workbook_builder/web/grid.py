@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from workbook_builder.grading.marking.items import as_text
-from workbook_builder.sheets.cells import Area, Position, address, as_date, column_name
+from workbook_builder.sheets.cells import Area, Position, address, as_date, as_text, column_name
 from workbook_builder.sheets.engine import Cell
 from workbook_builder.text.digits import PERCENT, SCIENTIFIC, Digits, is_number, show
 from workbook_builder.text.notation import plain

@@ -11,12 +11,11 @@ from workbook_builder.errors import InputError
 from workbook_builder.files import Stamps, read_bytes, stamps_of
 from workbook_builder.grading.live import Snapshot
 from workbook_builder.grading.marking.inspection import Answer, Ours, answers_on, ours_for
-from workbook_builder.grading.marking.items import as_text
 from workbook_builder.grading.marking.marker import Marker
 from workbook_builder.grading.marking.problem import Problem
 from workbook_builder.grading.records import Item, copy_of
 from workbook_builder.grading.reports.totals import Total
-from workbook_builder.sheets.cells import Position, position
+from workbook_builder.sheets.cells import Position, as_text, position
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx.reader import Book

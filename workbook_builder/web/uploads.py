@@ -11,7 +11,13 @@ from werkzeug.datastructures import FileStorage
 from workbook_builder.course.archive import unused
 from workbook_builder.course.folder import INBOX
 from workbook_builder.errors import InputError
-from workbook_builder.files import LARGEST_FILE, drafting, remove_files, safe_file_name, write_file
+from workbook_builder.files import (
+    LARGEST_FILE,
+    remove_files,
+    safe_file_name,
+    write_file,
+    writing_whole,
+)
 from workbook_builder.grading.intake.submissions import JUNK
 from workbook_builder.text.messages import Message
 
@@ -49,7 +55,7 @@ class Upload:
         for file, name in named.items():
             path = folder.joinpath(*map(safe_file_name, filter(None, name.split("/"))))
             path = unused(path, "{} ({})")  # a number in brackets names no student
-            with drafting(path) as draft, draft.open("wb") as target:
+            with writing_whole(path) as part, part.open("wb") as target:
                 shutil.copyfileobj(file.stream, target)
         return cls(folder)
 

@@ -14,7 +14,7 @@ export function watchNewJobs() {
   expectsJob = true;
 }
 
-const region = () => document.getElementById("work");
+const region = () => document.getElementById("jobs");
 
 function follow() {
   clearTimeout(timer);
@@ -31,7 +31,7 @@ async function poll() {
   if (!response?.ok) return;
   const html = await response.text();
   if (region() !== before) return;
-  const after = new DOMParser().parseFromString(html, "text/html").getElementById("work");
+  const after = new DOMParser().parseFromString(html, "text/html").getElementById("jobs");
   if (!after) {
     timer = setTimeout(poll, 1500); // a command holds the class
     return;

@@ -7,11 +7,11 @@ from .entries import Begun, Entry
 from .opening import (
     LEDGER_FILES,
     BusyError,
-    Visitor,
+    RepeatedOpener,
     holds_ledger,
     ledger_stamps,
     open_ledger,
-    peek,
+    read_only,
 )
 from .store import Ledger
 
@@ -21,9 +21,9 @@ __all__ = [
     "BusyError",
     "Entry",
     "Ledger",
-    "Visitor",
+    "RepeatedOpener",
     "holds_ledger",
     "ledger_stamps",
     "open_ledger",
-    "peek",
+    "read_only",
 ]

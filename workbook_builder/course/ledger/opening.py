@@ -12,7 +12,13 @@ from filelock import FileLock, Timeout
 from workbook_builder.course.archive import set_aside
 from workbook_builder.course.settings import refuse_newer
 from workbook_builder.errors import FileError, InputError
-from workbook_builder.files import Stamps, drafting, remove_drafts, stamps_of, unwritable
+from workbook_builder.files import (
+    Stamps,
+    remove_partial_files,
+    stamps_of,
+    unwritable,
+    writing_whole,
+)
 from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message, Phrase
 from workbook_builder.text.times import show_time
@@ -41,7 +47,7 @@ class BusyError(InputError):
 
 
 @dataclass
-class Visitor:
+class RepeatedOpener:
     """A program that opens one ledger again and again, while a person waits for it."""
 
     patience: float = 0
@@ -51,12 +57,12 @@ class Visitor:
 
 
 @contextmanager
-def open_ledger(folder: Path, visitor: Visitor | None = None) -> Iterator[Ledger]:
+def open_ledger(folder: Path, opener: RepeatedOpener | None = None) -> Iterator[Ledger]:
     """A folder that has none gets an empty one."""
-    with _locked(folder, visitor):
-        remove_drafts(folder, LOCK)
+    with _locked(folder, opener):
+        remove_partial_files(folder, LOCK)
         try:
-            left = visitor.left if visitor else None
+            left = opener.left if opener else None
             spare = left[1] if left and left[0] == ledger_stamps(folder) else _mend(folder)
             with closing(connect(folder / LEDGER)) as connection:
                 ledger = Ledger(folder, connection, spare)
@@ -65,8 +71,8 @@ def open_ledger(folder: Path, visitor: Visitor | None = None) -> Iterator[Ledger
                     refuse_newer(folder / LEDGER, json.loads(body))
                 ledger.update_spare()
                 yield ledger
-            if visitor:
-                visitor.left = ledger_stamps(folder), spare
+            if opener:
+                opener.left = ledger_stamps(folder), spare
         except sqlite3.Error as error:
             if not is_system_fault(error):
                 raise
@@ -76,7 +82,7 @@ def open_ledger(folder: Path, visitor: Visitor | None = None) -> Iterator[Ledger
 
 
 @contextmanager
-def peek(folder: Path, patience: float) -> Iterator[Ledger]:
+def read_only(folder: Path, patience: float) -> Iterator[Ledger]:
     """To read alone, with no lock and no verifying. Raises sqlite3.Error if it cannot be read.
 
     Entries are only ever added, so what it shows stays true whatever a command does meanwhile.
@@ -94,15 +100,15 @@ def ledger_stamps(folder: Path) -> Stamps:
 
 
 @contextmanager
-def _locked(folder: Path, visitor: Visitor | None) -> Iterator[None]:
+def _locked(folder: Path, opener: RepeatedOpener | None) -> Iterator[None]:
     """The system drops the lock when its process ends, however that happens."""
     lock = FileLock(folder / LOCK)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            lock.acquire(timeout=visitor.patience if visitor else 0)
+            lock.acquire(timeout=opener.patience if opener else 0)
         except Timeout:
-            if visitor:
+            if opener:
                 raise BusyError(Message("class_busy")) from None
             tell(Message("waiting_for_lock", folder=folder))
             lock.acquire()
@@ -140,8 +146,8 @@ def _is_behind(checksums: list[str], others: list[str]) -> bool:
 
 
 def _create(folder: Path, rows: Iterable[Row]) -> None:
-    with drafting(folder / LEDGER) as draft:
-        create(draft, rows)
+    with writing_whole(folder / LEDGER) as part:
+        create(part, rows)
         for name in (LEDGER, JOURNAL):  # SQLite would play the old journal into the new file
             if (folder / name).exists():
                 set_aside(folder, folder / name)

@@ -66,7 +66,7 @@ class Ledger:
         """The oldest first."""
         return self._entries(kind, student, "number")
 
-    def standing(self, kind: type[Kind], student: str | None = None) -> list[Kind]:
+    def in_force(self, kind: type[Kind], student: str | None = None) -> list[Kind]:
         """Those that no later entry has superseded."""
         return self._entries(kind, student, "student, about")
 
@@ -75,7 +75,7 @@ class Ledger:
         return self._entries(kind, None, "number", number + 1)
 
     def last(self, kind: type[Kind], student: str = "") -> Kind | None:
-        return next(reversed(self.standing(kind, student)), None)
+        return next(reversed(self.in_force(kind, student)), None)
 
     def _entries(
         self, kind: type[Kind], student: str | None, each: str, first: int = 0
@@ -133,8 +133,8 @@ class Ledger:
 
     def add_if_new(self, entry: Entry) -> None:
         """Unless the entry in force on its subject says the same."""
-        in_force = self.standing(type(entry), entry.student)
-        if not any(old.body() == entry.body() for old in in_force):
+        current = self.in_force(type(entry), entry.student)
+        if not any(old.body() == entry.body() for old in current):
             self.add(entry)
 
     @contextmanager

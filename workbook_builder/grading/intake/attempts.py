@@ -12,7 +12,7 @@ from workbook_builder.files import copy_file
 from workbook_builder.grading.leftovers import Unmatched, unmatched_copy
 from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Unreadable, copy_of, note
 
-from .identity import Directory
+from .directory import Directory
 from .moodle_folders import MOODLE_FOLDER
 from .submissions import Submission
 
@@ -93,7 +93,7 @@ class Intake:
             batch=self.batch,
             evidence=note("not_marked", file=submission.name, reason=problem),
         )
-        if all(old.about != entry.about for old in self.ledger.standing(Unreadable, student)):
+        if all(old.about != entry.about for old in self.ledger.in_force(Unreadable, student)):
             self.ledger.add(entry)
 
 

@@ -12,7 +12,7 @@ from workbook_builder.course.students import seed_of
 from workbook_builder.errors import InputError
 from workbook_builder.grading.intake.locate import Located
 from workbook_builder.grading.records import Flag, Item, note
-from workbook_builder.sheets.cells import Grid, Unknown, Value
+from workbook_builder.sheets.cells import Grid, Unknown, Value, as_text
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.text.digits import decimals_of, is_number
@@ -24,8 +24,7 @@ from .finding.file import File
 from .finding.outcome import Found
 from .finding.target import SURE
 from .finding.traces import final_values
-from .items import as_text
-from .work import Work
+from .marked_task import MarkedTask
 
 _TELLING_SAMPLE = 8  # numbers in common that chance does not explain
 _TELLING_ANSWERS = 3
@@ -63,15 +62,15 @@ def reading_flags(model: Model, located: Located) -> Iterator[Flag]:
             break
 
 
-def _altered_givens(work: Work) -> Iterator[tuple[Entry, Value]]:
+def _altered_givens(marked: MarkedTask) -> Iterator[tuple[Entry, Value]]:
     """Each with the value that was issued."""
-    model, located = work.model, work.located
-    is_spoilt = not {"wrong", "carried"}.isdisjoint(work.verdicts.values())
+    model, located = marked.model, marked.located
+    is_spoilt = not {"wrong", "carried"}.isdisjoint(marked.verdicts.values())
     for name, quantity in model.quantities.items():
         if quantity.role is not Role.GIVEN or name not in located.entries or quantity.borrowed:
             continue
-        comparer = Comparer.of(quantity, 1e-9, work.right[name])
-        for line, issued_line in zip(located.cut(quantity), work.right[name]):
+        comparer = Comparer.of(quantity, 1e-9, marked.right[name])
+        for line, issued_line in zip(located.cut(quantity), marked.right[name]):
             for entry, issued in zip(line, issued_line):
                 if issued in (None, "") or entry.doubt or isinstance(entry.value, Unknown):
                     continue
@@ -88,8 +87,8 @@ class Comparisons:
         self.classroom = classroom
         self._answers: dict[str, dict[int, dict[str, Any]]] = {}
 
-    def input_flags(self, member: Member, work: Work) -> Iterator[Flag]:
-        model, altered = work.model, list(_altered_givens(work))
+    def input_flags(self, member: Member, marked: MarkedTask) -> Iterator[Flag]:
+        model, altered = marked.model, list(_altered_givens(marked))
         if not altered:
             return
         entry, expected = altered[0]
@@ -136,15 +135,15 @@ class Comparisons:
         return Flag(name="other_variant", evidence=evidence)
 
     def variant_flags(
-        self, member: Member, work: Work, items: Mapping[str, Item]
+        self, member: Member, marked: MarkedTask, items: Mapping[str, Item]
     ) -> Iterator[Flag]:
         failed = {name for name, item in items.items() if item.verdict in ("wrong", "carried")}
-        model, wrong = work.model, work.values
+        model, wrong = marked.model, marked.values
         finals = [q for q in model.marked() if q.final and q.name in failed and not q.exact]
         finals = [q for q in finals if all(is_number(x) for line in wrong[q.name] for x in line)]
-        cells = [cell for q in finals for cell in work.cells(q.name)]
+        cells = [cell for q in finals for cell in marked.cells(q.name)]
         # One slip in a long table leaves the rest of it equal to a variant's with the same numbers.
-        telling = {cell for cell in cells if work.verdicts.get(cell) != "correct"}
+        telling = {cell for cell in cells if marked.verdicts.get(cell) != "correct"}
         if len(telling) < _TELLING_ANSWERS:
             return
         answers = self._by_cipher(model.name)

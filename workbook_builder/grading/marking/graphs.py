@@ -7,7 +7,7 @@ import numpy as np
 from workbook_builder.sheets.quantity import Quantity
 from workbook_builder.tasks.slips import Answers
 
-from .work import Work
+from .marked_task import MarkedTask
 
 _COST = 2  # of a wrong transition, as a share of them all: half of them wrong is no graph at all
 _COST_OF_DIAGONAL = 1
@@ -21,13 +21,13 @@ class Graph(NamedTuple):
     is_another_problem: bool
 
 
-def judge_graph(work: Work, item: Quantity) -> Graph:
+def judge_graph(marked: MarkedTask, item: Quantity) -> Graph:
     failed = np.zeros(item.shape, bool)
     undecided = failed.copy()
-    for cell in work.failed(item.name):
-        failed[cell[1:]], undecided[cell[1:]] = True, work.verdicts[cell] == "review"
-    theirs = np.nan_to_num(Answers(work.values).numbers(item.name))
-    right = np.nan_to_num(Answers(work.right).numbers(item.name))
+    for cell in marked.failed(item.name):
+        failed[cell[1:]], undecided[cell[1:]] = True, marked.verdicts[cell] == "review"
+    theirs = np.nan_to_num(Answers(marked.values).numbers(item.name))
+    right = np.nan_to_num(Answers(marked.right).numbers(item.name))
     arrows = ~np.eye(len(right), dtype=bool)
     count = max(1, int(np.count_nonzero(right[arrows])) + item.absent)
 

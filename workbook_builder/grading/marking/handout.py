@@ -11,10 +11,10 @@ from workbook_builder.text.digits import is_number, is_rounded_from
 from workbook_builder.xlsx.reader import Book
 
 from .compare import understood
+from .marked_task import MarkedTask
 from .problem import Problem
 from .rivals import weigh_rivals
 from .verdicts import judged
-from .work import Work
 
 
 def as_shown(problem: Problem) -> Model:
@@ -40,24 +40,24 @@ def adapted(problem: Problem, located: Located) -> Problem:
     return problem.with_inputs(problem.task.adapt(problem.inputs, Answers(written)))
 
 
-def work_in_handout(book: Book, problem: Problem, located: Located) -> Work:
-    def judge(cells: Located) -> Work:
+def marked_in_handout(book: Book, problem: Problem, located: Located) -> MarkedTask:
+    def judge(cells: Located) -> MarkedTask:
         return judged(adapted(problem, cells), cells)
 
-    work = weigh_rivals(located, judge)
-    if rounded := _rounded_givens(book, work):
+    marked = weigh_rivals(located, judge)
+    if rounded := _rounded_givens(book, marked):
         book.restore(rounded)
-        work = weigh_rivals(located_in(book, problem), judge)
-    return work
+        marked = weigh_rivals(located_in(book, problem), judge)
+    return marked
 
 
-def _rounded_givens(book: Book, work: Work) -> dict[Site, float]:
+def _rounded_givens(book: Book, marked: MarkedTask) -> dict[Site, float]:
     """Those to put back, since "precision as displayed" cuts typed numbers for good."""
     rounded = {
         entry.site: issued
-        for name, quantity in work.model.quantities.items()
+        for name, quantity in marked.model.quantities.items()
         if quantity.role is Role.GIVEN
-        for lines in zip(work.located.cut(quantity), work.right[name])
+        for lines in zip(marked.located.cut(quantity), marked.right[name])
         for entry, issued in zip(*lines)
         if entry.typed and is_number(entry.value) and is_number(issued)
         if not math.isclose(entry.value, issued) and is_rounded_from(entry.value, issued)
@@ -65,11 +65,11 @@ def _rounded_givens(book: Book, work: Work) -> dict[Site, float]:
     return rounded if rounded and book.as_displayed else {}
 
 
-def is_blank_in(work: Work) -> bool:
+def is_blank_in(marked: MarkedTask) -> bool:
     """There is no trace of the task, or its answer cells are all there and all empty."""
-    cells = [x for q in work.model.items() for line in work.located.cut(q) for x in line]
+    cells = [x for q in marked.model.items() for line in marked.located.cut(q) for x in line]
     empty = all(is_blank(x.value) and x.doubt not in ("lost", "moved") for x in cells)
-    return not work.located.entries or (empty and not work.causes)
+    return not marked.located.entries or (empty and not marked.causes)
 
 
 def is_handout(book: Book, problems: list[Problem], located: list[Located]) -> bool:

@@ -1,6 +1,5 @@
 """From the verdicts on an item's cells to its score, and to what the student is told."""
 
-import math
 from collections import defaultdict
 
 import numpy as np
@@ -17,17 +16,22 @@ from workbook_builder.grading.records import (
     note,
 )
 from workbook_builder.sheets import CODE, Wording
-from workbook_builder.sheets.cells import Position, Unknown, Value, as_date, is_blank, ranges
+from workbook_builder.sheets.cells import (
+    Position,
+    Unknown,
+    Value,
+    as_text,
+    is_blank,
+    ranges,
+)
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role
 from workbook_builder.tasks.slips import Answers, alike
-from workbook_builder.text.digits import is_number, show
-from workbook_builder.text.notation import literal
 from workbook_builder.xlsx.reader import Entry
 
 from .graphs import judge_graph
 from .likeness import Likeness
-from .work import Cell, Work
+from .marked_task import Cell, MarkedTask
 
 _MOST_SPOTS = 6
 _LONGEST_FORMULA = 300
@@ -46,49 +50,51 @@ def blank_item(model: Model, quantity: Quantity) -> Item:
     )
 
 
-def scored_items(work: Work, marking: Marking, exam: bool) -> dict[str, Item]:
-    graphs = {name: judge_graph(work, item) for name, item in work.items.items() if item.graph}
+def scored_items(marked: MarkedTask, marking: Marking, exam: bool) -> dict[str, Item]:
+    graphs = {name: judge_graph(marked, item) for name, item in marked.items.items() if item.graph}
     credit = {"correct": 1, "carried": marking.carried, "typed": marking.typed}
     is_another_problem = any(graph.is_another_problem for graph in graphs.values())
     if is_another_problem:
         credit["carried"] *= _LEFT_OF_CARRIED
-        for cell in work.cells_judged("carried"):
-            work.causes[cell] = "another_problem"
-    items, likeness = {}, Likeness(work)
-    for quantity in work.model.items():
+        for cell in marked.cells_judged("carried"):
+            marked.causes[cell] = "another_problem"
+    items, likeness = {}, Likeness(marked)
+    for quantity in marked.model.items():
         if quantity.role is Role.ESSAY:
-            items[quantity.name] = _essay(work, quantity)
+            items[quantity.name] = _essay(marked, quantity)
             continue
-        item = items[quantity.name] = blank_item(work.model, quantity)
-        verdicts = {x: work.verdicts[x] for x in work.cells(quantity.name) if x in work.verdicts}
+        item = items[quantity.name] = blank_item(marked.model, quantity)
+        verdicts = {
+            x: marked.verdicts[x] for x in marked.cells(quantity.name) if x in marked.verdicts
+        }
         if verdicts:
             share = sum(credit.get(verdict, 0) for verdict in verdicts.values()) / len(verdicts)
             share = graphs[quantity.name].share if quantity.graph else share
             item.score = round(quantity.points * share, 9)
             absent: list[Verdict] = ["missing"] if quantity.absent else []
             item.verdict = min([*verdicts.values(), *absent], key=WORST_FIRST.index)
-        sheets = (entry.sheet for line in work.entries[quantity.name] for entry in line)
-        item.sheet, item.placed = next(filter(None, sheets), ""), _placed(work, verdicts)
+        sheets = (entry.sheet for line in marked.entries[quantity.name] for entry in line)
+        item.sheet, item.placed = next(filter(None, sheets), ""), _placed(marked, verdicts)
         if item.verdict != "correct":
             lost = [cell for cell, verdict in verdicts.items() if credit.get(verdict, 0) < 1]
             item.likeness = likeness.of(lost)
             lost.sort(key=lambda cell: WORST_FIRST.index(verdicts[cell]))
-            _point_out(item, work, quantity, lost)
+            _point_out(item, marked, quantity, lost)
             # The method is what an exam asks for, so an empty cell or a scribble must not buy it.
-            is_tried = not exam or _is_tried(work, quantity.name)
-            item.hint = _hint(work.model, quantity) if is_tried else ""
+            is_tried = not exam or _is_tried(marked, quantity.name)
+            item.hint = _hint(marked.model, quantity) if is_tried else ""
             if exam and (is_another_problem or not is_tried) and "missing" in verdicts.values():
-                _point_at_whole(item, work, quantity)
+                _point_at_whole(item, marked, quantity)
     return items
 
 
-def _placed(work: Work, verdicts: dict[Cell, Verdict]) -> list[Placed]:
+def _placed(marked: MarkedTask, verdicts: dict[Cell, Verdict]) -> list[Placed]:
     """The item is taken to be transposed if its cells then fall into fewer groups."""
 
     def grouped(is_turned: bool) -> list[Placed]:
         groups = defaultdict(list)
         for cell, verdict in verdicts.items():
-            if at := (entry := work.entry(cell)).position:
+            if at := (entry := marked.entry(cell)).position:
                 down, across = (cell[2], cell[1]) if is_turned else cell[1:]
                 groups[entry.sheet, verdict, (at[0] - down, at[1] - across)].append(at)
         turned = is_turned or None
@@ -101,24 +107,24 @@ def _placed(work: Work, verdicts: dict[Cell, Verdict]) -> list[Placed]:
     return min(as_ours, grouped(is_turned=True), key=len) if len(as_ours) > 1 else as_ours
 
 
-def _is_tried(work: Work, name: str) -> bool:
+def _is_tried(marked: MarkedTask, name: str) -> bool:
     return any(
-        work.verdicts.get(cell) not in (None, "missing") and cell not in work.nonsense
-        for cell in work.cells(name)
-        if not work.entry(cell).typed or work.may_type(cell)
+        marked.verdicts.get(cell) not in (None, "missing") and cell not in marked.nonsense
+        for cell in marked.cells(name)
+        if not marked.entry(cell).typed or marked.may_type(cell)
     )
 
 
-def _point_at_whole(item: Item, work: Work, quantity: Quantity) -> None:
+def _point_at_whole(item: Item, marked: MarkedTask, quantity: Quantity) -> None:
     """Where a table has spare cells, those that should be filled would show the graph."""
-    cells = [entry.position for entry in work.located.cells(quantity.name) if entry.position]
-    if item.verdict != "review" and len(cells) > len(work.cells(quantity.name)):
+    cells = [entry.position for entry in marked.located.cells(quantity.name) if entry.position]
+    if item.verdict != "review" and len(cells) > len(marked.cells(quantity.name)):
         item.spots, item.more = [], ranges(cells)
         item.lost = [Lost(sheet=item.sheet, cells=item.more, verdict=item.verdict)]
 
 
-def _essay(work: Work, quantity: Quantity) -> Item:
-    item, entry = blank_item(work.model, quantity), work.located.cut(quantity)[0][0]
+def _essay(marked: MarkedTask, quantity: Quantity) -> Item:
+    item, entry = blank_item(marked.model, quantity), marked.located.cut(quantity)[0][0]
     if not is_blank(entry.value):
         item.verdict, item.cause = "review", note(f"cause_{entry.doubt or 'words'}")
         item.words = str(entry.value).strip()[:LONGEST_WORDS]
@@ -151,21 +157,21 @@ def _named_from(home: str, sheet: str, cells: str) -> str:
     return cells if sheet == home or not cells else f"{sheet}!{cells}"
 
 
-def _point_out(item: Item, work: Work, quantity: Quantity, lost: list[Cell]) -> None:
+def _point_out(item: Item, marked: MarkedTask, quantity: Quantity, lost: list[Cell]) -> None:
     """`lost` has the worst cells first."""
-    lang = work.model.say.lang
+    lang = marked.model.say.lang
     is_empty_table = item.verdict == "missing" and len(lost) > 1
     shown = [] if is_empty_table else lost[:_MOST_SPOTS]
     item.spots = [
-        spot_at(work.entry(x), work.verdicts[x], work.expected(x), item, lang, quantity.date)
+        spot_at(marked.entry(x), marked.verdicts[x], marked.expected(x), item, lang, quantity.date)
         for x in shown
     ]
     more: dict[str, list[Position]] = {}
     alike_cells = defaultdict(list)
     for number, cell in enumerate(lost):
-        entry, verdict = work.entry(cell), work.verdicts[cell]
+        entry, verdict = marked.entry(cell), marked.verdicts[cell]
         if entry.position:
-            why = work.causes.get(cell, "") if verdict in ("typed", "carried") else ""
+            why = marked.causes.get(cell, "") if verdict in ("typed", "carried") else ""
             alike_cells[entry.sheet, verdict, why].append(entry.position)
             on_its_sheet = more.setdefault(entry.sheet, [])
             if number >= len(shown):
@@ -178,7 +184,7 @@ def _point_out(item: Item, work: Work, quantity: Quantity, lost: list[Cell]) -> 
         for (sheet, verdict, why), cells in alike_cells.items()
     ]
     if item.verdict == "review":
-        item.cause = _cause(work, lost[0])
+        item.cause = _cause(marked, lost[0])
 
 
 def _hint(model: Model, quantity: Quantity) -> str:
@@ -189,29 +195,19 @@ def _hint(model: Model, quantity: Quantity) -> str:
     return term.hint or term.math or say("hint_code" if quantity.digits == CODE else f"hint_{kind}")
 
 
-def _cause(work: Work, cell: Cell) -> Note:
-    entry = work.entry(cell)
-    if cell in work.causes:
+def _cause(marked: MarkedTask, cell: Cell) -> Note:
+    entry = marked.entry(cell)
+    if cell in marked.causes:
         name, i, j = cell
-        grids = work.located.rivals.get(name, [])
+        grids = marked.located.rivals.get(name, [])
         rivals = [grid[i][j] for grid in grids if i < len(grid) and j < len(grid[i])]
-        return note(work.causes[cell], other=", ".join(f"{x.sheet}!{x.address}" for x in rivals))
+        return note(marked.causes[cell], other=", ".join(f"{x.sheet}!{x.address}" for x in rivals))
     if entry.doubt:
         return note(f"cause_{entry.doubt}")
     if not isinstance(entry.value, Unknown):
         return note("cause_upstream")
     key = "cause_circular" if entry.value.circular else "cause_unknown"
     return note(key, cause=entry.value.cause)
-
-
-def as_text(value: Value, lang: str, is_date: bool = False) -> str:
-    if is_date and is_number(value):
-        return as_date(value)
-    if is_number(value):
-        near_one = 0 < abs(1 - value) < 1e-3  # judged by its complement, so that must show
-        digits = min(15, 4 - math.floor(math.log10(abs(1 - value)))) if near_one else "general"
-        return show(value, digits, lang) if math.isfinite(value) else "—"
-    return "" if is_blank(value) or isinstance(value, Unknown) else literal(str(value)[:60])
 
 
 def common_slips(quantity: Quantity, right: Answers, theirs: Answers) -> list[str]:

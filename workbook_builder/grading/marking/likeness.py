@@ -10,24 +10,24 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from workbook_builder.sheets.cells import Site, position
+from workbook_builder.sheets.references import REFERENCE, sheet_of
 
 from .compare import Comparer
-from .references import REFERENCE, sheet_of
-from .work import Cell, Work
+from .marked_task import Cell, MarkedTask
 
 _TEXT_OR_REFERENCE = re.compile(rf'"[^"]*"|(?<![\w.]){REFERENCE}')
 _UNKNOWN = "\0"
 
 
 class Likeness:
-    def __init__(self, work: Work) -> None:
-        self.work = work
+    def __init__(self, marked: MarkedTask) -> None:
+        self.marked = marked
 
     def of(self, cells: Sequence[Cell]) -> str:
         """The cells are of one item."""
         if not cells:
             return ""
-        comparer = self.work.comparer(cells[0][0])
+        comparer = self.marked.comparer(cells[0][0])
         forms = [(cell, self._form(cell, comparer)) for cell in cells]
         return hashlib.sha256(repr(forms).encode()).hexdigest()[:10]
 
@@ -36,21 +36,21 @@ class Likeness:
         """So that inserted rows, or a longer table above, do not tell two answers apart."""
         return {
             entry.site: f"{name}[{i},{j}]"
-            for name, lines in self.work.located.entries.items()
+            for name, lines in self.marked.located.entries.items()
             for i, line in enumerate(lines)
             for j, entry in enumerate(line)
         }
 
     def _form(self, cell: Cell, comparer: Comparer) -> tuple[object, ...]:
-        work, entry = self.work, self.work.entry(cell)
-        how = work.verdicts[cell], work.causes.get(cell), entry.doubt
+        marked, entry = self.marked, self.marked.entry(cell)
+        how = marked.verdicts[cell], marked.causes.get(cell), entry.doubt
         if how[0] in ("missing", "typed"):
             return how
         formula = _TEXT_OR_REFERENCE.sub(lambda x: self._named(x, entry.sheet), entry.formula)
         if formula and not entry.typed and _UNKNOWN not in formula:
-            is_right = comparer.accepts(work.value(cell), work.expected(cell))
+            is_right = comparer.accepts(marked.value(cell), marked.expected(cell))
             return *how, formula.replace(" ", "").upper(), is_right
-        return *how, formula, str(work.value(cell)), str(work.expected(cell))
+        return *how, formula, str(marked.value(cell)), str(marked.expected(cell))
 
     def _named(self, found: re.Match[str], sheet: str) -> str:
         if not found["first"]:

@@ -8,7 +8,8 @@ from workbook_builder.course.assignment import Stamp, task_models
 from workbook_builder.course.classroom import Classroom, Member
 from workbook_builder.course.lookup import require_workbook
 from workbook_builder.grading.intake.attempts import Reading
-from workbook_builder.grading.intake.identity import Claims, Directory, claims_of
+from workbook_builder.grading.intake.claims import Claims, claims_of
+from workbook_builder.grading.intake.directory import Directory
 from workbook_builder.grading.intake.moodle_folders import MOODLE_FOLDER
 from workbook_builder.grading.intake.pointers import Pointers
 from workbook_builder.grading.intake.submissions import Submission

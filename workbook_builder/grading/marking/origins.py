@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from workbook_builder.course.classroom import Member
-from workbook_builder.grading.intake.identity import Directory
+from workbook_builder.grading.intake.directory import Directory
 from workbook_builder.grading.records import Flag, note
 from workbook_builder.sheets.cells import Position, Site, areas_of, ranges
 from workbook_builder.xlsx.personal import SOLUTION

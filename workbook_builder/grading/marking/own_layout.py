@@ -15,8 +15,8 @@ from .finding.outcome import Found, entries_of
 from .finding.samples import freeze_random_numbers
 from .finding.search import Search
 from .items import spot_at
+from .marked_task import MarkedTask
 from .problem import Problem
-from .work import Work
 
 _MOST_STRAYS = 200
 
@@ -42,41 +42,43 @@ def file_to_search(book: Book, ours: Collection[Site]) -> File:
     return file
 
 
-def doubt_what_stands_elsewhere(work: Work, problem: Problem, file: File) -> None:
+def doubt_what_stands_elsewhere(marked: MarkedTask, problem: Problem, file: File) -> None:
     """An answer whose cells in a handout are empty may have been worked out on another sheet."""
-    search = Search(file, problem.with_inputs(work.inputs))
+    search = Search(file, problem.with_inputs(marked.inputs))
     for name in search.sought():
-        empty = [cell for cell in work.cells(name) if work.verdicts.get(cell) == "missing"]
+        empty = [cell for cell in marked.cells(name) if marked.verdicts.get(cell) == "missing"]
         if empty and (offer := search.best_for_reference(name)) and offer.is_settled:
-            work.located.rivals[name] = [entries_of(search, work.items[name], offer.match)]
+            marked.located.rivals[name] = [entries_of(search, marked.items[name], offer.match)]
             for cell in empty:
-                work.overrule(cell, "review", "cause_elsewhere")
+                marked.overrule(cell, "review", "cause_elsewhere")
 
 
-def doubt_what_may_be_anothers(work: Work) -> None:
+def doubt_what_may_be_anothers(marked: MarkedTask) -> None:
     """Another cipher's work follows from its own first step, and that is no slip."""
-    for cell in work.cells_judged("carried"):
-        work.overrule(cell, "review", "cause_other_variant")
+    for cell in marked.cells_judged("carried"):
+        marked.overrule(cell, "review", "cause_other_variant")
 
 
-def doubt_what_may_be_carried(work: Work, found: Found, file: File) -> None:
+def doubt_what_may_be_carried(marked: MarkedTask, found: Found, file: File) -> None:
     """A wrong answer may follow, by a route of their own, from one that was not found."""
     best = [matches[0] for matches in found.likeliest.values() if matches]
     unfound = {site for match in best for site in match.sites.values()}
     if not unfound:
         return
-    for cell in work.cells_judged("wrong"):
-        if cell[0] not in found.likeliest and unfound & file.wiring.behind(work.entry(cell).site):
-            work.overrule(cell, "review", "cause_upstream")
+    for cell in marked.cells_judged("wrong"):
+        if cell[0] not in found.likeliest and unfound & file.wiring.behind(marked.entry(cell).site):
+            marked.overrule(cell, "review", "cause_upstream")
 
 
-def point_to_likeliest(items: Mapping[str, Item], work: Work, found: Found, file: File) -> None:
+def point_to_likeliest(
+    items: Mapping[str, Item], marked: MarkedTask, found: Found, file: File
+) -> None:
     """Tells the teacher where to look for each item that is not found, or only in part."""
-    lang = work.model.say.lang
-    for name in items.keys() & work.items.keys():
-        items[name].shape = work.items[name].shape
+    lang = marked.model.say.lang
+    for name in items.keys() & marked.items.keys():
+        items[name].shape = marked.items[name].shape
     for name, matches in found.likeliest.items():
-        item, quantity = items[name], work.model.quantities[name]
+        item, quantity = items[name], marked.model.quantities[name]
         item.likeliest = [
             ", ".join(map(str, areas_of(sorted(match.sites.values())))) for match in matches
         ]
@@ -84,17 +86,17 @@ def point_to_likeliest(items: Mapping[str, Item], work: Work, found: Found, file
         cells = "; ".join(listed(match.sites.values(), most=4) for match in matches)
         cause = found.causes.get(name) or ("found_in_part" if item.placed else "unfound")
         cause = "no_likely_cell" if cause == "unfound" and not matches else cause
-        entries = work.located.cells(name)
+        entries = marked.located.cells(name)
         counts = {"found": sum(x is not UNFOUND for x in entries), "count": len(entries)}
         item.cause = note(f"cause_{cause}", cells=cells or "—", **counts)
-        if not matches or name not in work.items:
+        if not matches or name not in marked.items:
             continue
         item.sheet, item.more = item.sheet or min(matches[0].sites.values())[0], ""
         item.spots = []
         for match in matches:
             # Its first cell that is not right tells the teacher most.
             (row, column), site = min(match.sites.items(), key=lambda x: (x[0] in match.right, x))
-            entry, right = file.pool.entry(site), work.right[name][row][column]
+            entry, right = file.pool.entry(site), marked.right[name][row][column]
             item.spots.append(spot_at(entry, "review", right, item, lang, quantity.date))
 
 

@@ -7,7 +7,7 @@ from workbook_builder.sheets.formulas import Region, reads
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Rule
 
-from .work import Cell
+from .marked_task import Cell
 
 
 class Precedents:

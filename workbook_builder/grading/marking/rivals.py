@@ -11,20 +11,20 @@ from workbook_builder.xlsx.reader import Book
 from workbook_builder.xlsx.styles import ANSWER_FILL, LOST_FILL, REVIEW_FILL
 
 from .compare import Comparer
-from .work import Work
+from .marked_task import MarkedTask
 
 _MOST_RIVALS = 4
 
 
-def weigh_rivals(located: Located, judge: Callable[[Located], Work]) -> Work:
+def weigh_rivals(located: Located, judge: Callable[[Located], MarkedTask]) -> MarkedTask:
     """An item that would earn more from a rival place never loses those points in silence.
 
     As a rule it goes to review. But where names and labels disagree on whose cells its first place
     is, the rival wins: those cells answer another item, so the student has not offered two answers.
     """
-    work = judge(located)
-    swaps, doubts = _truer_givens(work), dict[str, Entries]()
-    failed = [name for name in work.items if work.failed(name)]
+    marked = judge(located)
+    swaps, doubts = _truer_givens(marked), dict[str, Entries]()
+    failed = [name for name in marked.items if marked.failed(name)]
     for turn in range(_MOST_RIVALS):
         rivals = {name: located.rivals.get(name, []) for name in failed}
         others = {name: places[turn] for name, places in rivals.items() if turn < len(places)}
@@ -32,21 +32,21 @@ def weigh_rivals(located: Located, judge: Callable[[Located], Work]) -> Work:
             break
         trial = judge(_with(located, others))
         for name in others:
-            if _share_failed(trial, name) < _share_failed(work, name):
+            if _share_failed(trial, name) < _share_failed(marked, name):
                 (swaps if name in located.contested else doubts).setdefault(name, others[name])
     if swaps:
-        work = judge(_with(located, swaps))
+        marked = judge(_with(located, swaps))
     for name, rival in doubts.items():
-        work.located.rivals[name] = [rival]
+        marked.located.rivals[name] = [rival]
         if name not in swaps:
-            for cell in work.failed(name):
-                work.overrule(cell, "review", "cause_two_places")
-    return work
+            for cell in marked.failed(name):
+                marked.overrule(cell, "review", "cause_two_places")
+    return marked
 
 
-def _share_failed(work: Work, name: str) -> float:
+def _share_failed(marked: MarkedTask, name: str) -> float:
     """A student's own list of states may give two readings tables of different sizes."""
-    return len(work.failed(name)) / len(work.cells(name))
+    return len(marked.failed(name)) / len(marked.cells(name))
 
 
 def _with(located: Located, entries: Mapping[str, Entries]) -> Located:
@@ -54,37 +54,37 @@ def _with(located: Located, entries: Mapping[str, Entries]) -> Located:
     return replace(located, entries={**located.entries, **entries}, by_label=by_label)
 
 
-def _truer_givens(work: Work) -> dict[str, Entries]:
+def _truer_givens(marked: MarkedTask) -> dict[str, Entries]:
     """Givens are known, so of two places on one sheet theirs is the one that holds them."""
 
     def holds(name: str, entries: Entries) -> bool:
-        right = work.right[name]
-        comparer = Comparer.of(work.model.quantities[name], 1e-9, right)
+        right = marked.right[name]
+        comparer = Comparer.of(marked.model.quantities[name], 1e-9, right)
         pairs = (pair for lines in zip(entries, right) for pair in zip(*lines))
         return all(comparer.equal(entry.value, value) for entry, value in pairs)
 
     return {
         name: rival
-        for name, rivals in work.located.rivals.items()
-        if work.model.quantities[name].role is Role.GIVEN
+        for name, rivals in marked.located.rivals.items()
+        if marked.model.quantities[name].role is Role.GIVEN
         for rival in rivals
-        if rival[0][0].sheet == (first := work.located.entries[name])[0][0].sheet
+        if rival[0][0].sheet == (first := marked.located.entries[name])[0][0].sheet
         if holds(name, rival) and not holds(name, first)
     }
 
 
 def doubt_strays(
-    book: Book, work: Work, taken: Container[Site], mark_in: Callable[[Look], int | None]
+    book: Book, marked: MarkedTask, taken: Container[Site], mark_in: Callable[[Look], int | None]
 ) -> None:
     """A cell that is cut takes its colour along, even where no name or label follows it.
 
     `taken` are the cells that were read, for any task.
     """
-    empty = work.cells_judged("missing")
+    empty = marked.cells_judged("missing")
     if not empty:
         return
     # In a teacher's own workbook any cell may have one of our fills.
-    fills = () if work.model.placement else (ANSWER_FILL, LOST_FILL, REVIEW_FILL)
+    fills = () if marked.model.placement else (ANSWER_FILL, LOST_FILL, REVIEW_FILL)
     strays = {
         book.values(sheet).get(at)
         for (sheet, at), look in book.formatted
@@ -93,7 +93,7 @@ def doubt_strays(
     }
     if not strays:
         return
-    comparers = {name: work.comparer(name) for name in {cell[0] for cell in empty}}
+    comparers = {name: marked.comparer(name) for name in {cell[0] for cell in empty}}
     for cell in empty:
-        if any(comparers[cell[0]].equal(value, work.expected(cell)) for value in strays):
-            work.overrule(cell, "review", "cause_stray")
+        if any(comparers[cell[0]].equal(value, marked.expected(cell)) for value in strays):
+            marked.overrule(cell, "review", "cause_stray")

@@ -14,13 +14,12 @@ from workbook_builder.grading.records import Trait
 from workbook_builder.sheets.cells import Site, position
 from workbook_builder.sheets.placement import Placement
 from workbook_builder.sheets.quantity import Role, Rule
-from workbook_builder.sheets.references import with_numbers
+from workbook_builder.sheets.references import REFERENCE, sheet_of, with_numbers
 from workbook_builder.sheets.wording import entries
 from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Book, Entry
 
-from .references import REFERENCE, sheet_of
-from .work import Work
+from .marked_task import MarkedTask
 
 Tokens = tuple[str, ...]
 _TOKEN = re.compile(
@@ -40,18 +39,18 @@ _RIGHT, _MOST_RIGHT, _SAME_CELL = 2, 9, 6
 _WRONG_PAIR, _ODD_NUMBER, _MOST_WRONG = 3.5, 14, 30
 
 
-def traits_of(book: Book, work: Work, usual: set[str]) -> list[Trait]:
+def traits_of(book: Book, marked: MarkedTask, usual: set[str]) -> list[Trait]:
     """`usual` names the items whose mistake is one that we know."""
-    return list(_Reader(book, work).traits(usual))
+    return list(_Reader(book, marked).traits(usual))
 
 
-def traits_of_layout(work: Work) -> Iterator[Trait]:
+def traits_of_layout(marked: MarkedTask) -> Iterator[Trait]:
     """With no handout, every formula is unlike ours. Honest work differs in its very cells."""
-    for name in work.items:
-        if entry := next((x for x in work.located.cells(name) if x.formula), None):
+    for name in marked.items:
+        if entry := next((x for x in marked.located.cells(name) if x.formula), None):
             form = with_numbers(entry.formula, lambda _: 0.5)
-            key = _digest([work.model.name, name, entry.address, form])
-            yield _trait_at(entry, work.model.name, key, habit=key, weight=_SAME_CELL)
+            key = _digest([marked.model.name, name, entry.address, form])
+            yield _trait_at(entry, marked.model.name, key, habit=key, weight=_SAME_CELL)
 
 
 def _trait_at(entry: Entry, task: str, key: str, habit: str, weight: float) -> Trait:
@@ -60,23 +59,23 @@ def _trait_at(entry: Entry, task: str, key: str, habit: str, weight: float) -> T
 
 
 class _Reader:
-    def __init__(self, book: Book, work: Work) -> None:
-        self.book, self.work, model = book, work, work.model
+    def __init__(self, book: Book, marked: MarkedTask) -> None:
+        self.book, self.marked, model = book, marked, marked.model
         givens = [q.name for q in model.quantities.values() if q.role is Role.GIVEN]
-        self.named = {*givens, *work.items}
-        self.sites = {x.site: name for name in self.named for x in work.located.cells(name)}
+        self.named = {*givens, *marked.items}
+        self.sites = {x.site: name for name in self.named for x in marked.located.cells(name)}
         self.retyped = {
             grid[0][0]: name
             for name in givens
-            if (grid := work.right[name]) and model.quantities[name].rows is None
+            if (grid := marked.right[name]) and model.quantities[name].rows is None
         }
         self.helpers: list[Site] = []
         """The other cells that the formulas read: working cells, and the student's own."""
         self.ours = {name: self._forms(name) for name in model.quantities}
 
     def _forms(self, name: str) -> set[Tokens]:
-        quantity = self.work.model.quantities[name]
-        if placement := self.work.model.placement:
+        quantity = self.marked.model.quantities[name]
+        if placement := self.marked.model.placement:
             sheet, formulas = placement.areas[name].sheet, placement.formulas_in(name)
             return {self._tokens(text, sheet, placement) for text in formulas}
         rows, columns = quantity.shape
@@ -107,7 +106,7 @@ class _Reader:
         if name := match["ours"]:
             return _TEXT if name[0] == "@" else self._name_or_step(name)
         if word := match["word"]:
-            name = word.lower().removeprefix(f"{self.work.model.name}_")
+            name = word.lower().removeprefix(f"{self.marked.model.name}_")
             is_name = name != word.lower()
             return self._name_or_step(name) if is_name else word.upper()
         return _TEXT if match[0][0] == '"' else match[0]
@@ -116,14 +115,14 @@ class _Reader:
         return name if name in self.named else _STEP
 
     def traits(self, usual: set[str]) -> Iterator[Trait]:
-        work = self.work
+        marked = self.marked
         steps = {form for name in self.ours.keys() - self.named for form in self.ours[name]}
-        for name in (name for name, item in work.items.items() if not item.borrowed):
+        for name in (name for name, item in marked.items.items() if not item.borrowed):
             # A formula that is filled down differs only in its digits.
             forms = {
-                (re.sub(r"(?<=[A-Z])\d+", "", x.formula), work.verdicts.get(cell) == "wrong"): x
-                for cell in reversed(work.cells(name))
-                if (x := work.entry(cell)).formula and not x.typed and not x.sealed
+                (re.sub(r"(?<=[A-Z])\d+", "", x.formula), marked.verdicts.get(cell) == "wrong"): x
+                for cell in reversed(marked.cells(name))
+                if (x := marked.entry(cell)).formula and not x.typed and not x.sealed
             }
             found = (
                 self._trait(name, entry, self.ours[name] | steps, wrong and name not in usual)
@@ -145,7 +144,7 @@ class _Reader:
         words = set(tokens).difference(*ours, [_STEP])
         if not words and all(_STEP in pair for pair in pairs):
             return None
-        task = self.work.model
+        task = self.marked.model
         numbers = {float(word) for word in words if word[0].isdigit()}
         odd = set(filter(_is_odd, numbers)) - _WELL_KNOWN
         odd -= task.placement.numbers if task.placement else _numbers_in(task.say.topic)

@@ -11,44 +11,44 @@ from workbook_builder.sheets.printed_tables import table_readings
 from workbook_builder.sheets.quantity import Quantity, Rule
 from workbook_builder.text.digits import is_number
 
+from .marked_task import EARNING, Cell, MarkedTask
 from .nonsense import Answer, fillers, invented, usable
 from .precedents import Precedents
 from .problem import Problem
-from .work import EARNING, Cell, Work
 
 Way = Sequence[Rule | None]
 """One way to be right: a formula (None for the item's own), or the two ends of a range."""
 
 
-def judged(problem: Problem, located: Located) -> Work:
-    work = Work(problem.model, problem.inputs, located, problem.right)
+def judged(problem: Problem, located: Located) -> MarkedTask:
+    marked = MarkedTask(problem.model, problem.inputs, located, problem.right)
     # A teacher's own numbers may be past a spreadsheet's precision.
     cautious = bool(problem.course.tasks[problem.name].inputs)
     # An answer that was not found may well be right, so the others are judged as if it were.
-    unfound = {x for name in work.items for x in work.cells(name) if work.entry(x) is UNFOUND}
+    unfound = {x for name in marked.items for x in marked.cells(name) if marked.entry(x) is UNFOUND}
     for name, i, j in unfound:
-        work.values[name][i][j] = work.right[name][i][j]
-    _Judge(work).run(cautious)
+        marked.values[name][i][j] = marked.right[name][i][j]
+    _Judge(marked).run(cautious)
     if unfound:
-        _doubt_unfound(work, unfound)
-    return work
+        _doubt_unfound(marked, unfound)
+    return marked
 
 
-def _doubt_unfound(work: Work, unfound: set[Cell]) -> None:
+def _doubt_unfound(marked: MarkedTask, unfound: set[Cell]) -> None:
     """Those answers go to review, and so do the wrong ones that rest on them."""
-    precedents = Precedents(work.model)
-    for cell, verdict in work.verdicts.items():
+    precedents = Precedents(marked.model)
+    for cell, verdict in marked.verdicts.items():
         name, i, j = cell
         if cell in unfound:
-            work.verdicts[cell], work.values[name][i][j] = "review", UNFOUND.value
-        elif verdict == "wrong" and unfound & precedents.of(work.items[name], [None], i, j):
-            work.verdicts[cell] = "review"
+            marked.verdicts[cell], marked.values[name][i][j] = "review", UNFOUND.value
+        elif verdict == "wrong" and unfound & precedents.of(marked.items[name], [None], i, j):
+            marked.verdicts[cell] = "review"
 
 
 class _Judge:
-    def __init__(self, work: Work) -> None:
-        self.work, self.model, self.items = work, work.model, work.items
-        self.right, self.values, self.verdicts = work.right, work.values, work.verdicts
+    def __init__(self, marked: MarkedTask) -> None:
+        self.marked, self.model, self.items = marked, marked.model, marked.items
+        self.right, self.values, self.verdicts = marked.right, marked.values, marked.verdicts
         self.fillers: set[str] = set()
 
     def run(self, cautious: bool) -> None:
@@ -71,12 +71,12 @@ class _Judge:
 
     def _against_reference(self) -> None:
         for name, item in self.items.items():
-            comparer = self.work.comparer(name)
-            for cell in self.work.cells(name):
-                value, expected = self.work.value(cell), self.work.expected(cell)
+            comparer = self.marked.comparer(name)
+            for cell in self.marked.cells(name):
+                value, expected = self.marked.value(cell), self.marked.expected(cell)
                 if isinstance(value, Unknown):
                     self.verdicts[cell] = "review"
-                elif is_blank(self.work.entry(cell).value):
+                elif is_blank(self.marked.entry(cell).value):
                     if expected is not None and not (item.sparse and expected == 0):
                         self.verdicts[cell] = "missing"
                 elif expected is not None or (is_number(value) and value != 0):
@@ -86,7 +86,7 @@ class _Judge:
 
     def _matches(self, known: Mapping[str, Grid], own: bool) -> Iterator[tuple[Cell, Way]]:
         """The cells, wrong so far, that some way of working gives from the `known` values."""
-        wrong = self.work.cells_judged("wrong")
+        wrong = self.marked.cells_judged("wrong")
         ways = {name: self._ways(self.items[name], own) for name in {cell[0] for cell in wrong}}
         questions = {
             (name, number, end): (self.items[name], rule)
@@ -95,7 +95,7 @@ class _Judge:
             for end, rule in enumerate(way)
         }
         results = evaluate(self.model, questions, known) if questions else {}
-        comparers = {key: self.work.comparer(key[0], grid) for key, grid in results.items()}
+        comparers = {key: self.marked.comparer(key[0], grid) for key, grid in results.items()}
         for name, i, j in wrong:
             for number, way in enumerate(ways[name]):
                 ends = [results[name, number, end][i][j] for end in range(len(way))]
@@ -115,9 +115,9 @@ class _Judge:
 
     def _beyond_a_spreadsheet(self) -> None:
         """Where our own formulas miss the reference, a student's miss proves nothing."""
-        wrong = self.work.cells_judged("wrong")
+        wrong = self.marked.cells_judged("wrong")
         ours = evaluate(self.model, {cell[0]: (self.items[cell[0]], None) for cell in wrong})
-        comparers = {name: self.work.comparer(name) for name in ours}
+        comparers = {name: self.marked.comparer(name) for name in ours}
         for name, i, j in wrong:
             expected = self.right[name][i][j]
             is_finite = expected not in (None, math.inf)
@@ -130,8 +130,8 @@ class _Judge:
             cell: precedents.of(self.items[cell[0]], way, *cell[1:])
             for cell, way in self._matches(self.values, own=True)
         }
-        undecided = set(self.work.cells_judged("review"))
-        for cell in self.work.cells_judged("wrong"):
+        undecided = set(self.marked.cells_judged("review"))
+        for cell in self.marked.cells_judged("wrong"):
             if undecided and undecided & precedents.of(self.items[cell[0]], [None], *cell[1:]):
                 self.verdicts[cell] = "review"
                 following.pop(cell, None)
@@ -139,7 +139,7 @@ class _Judge:
             return
         unusable = {cell for name in self.items for cell in self._nonsense(name)}
         nonsense = _spread(unusable - following.keys(), following)
-        self.work.nonsense = nonsense
+        self.marked.nonsense = nonsense
         failed = {cell for cell, verdict in self.verdicts.items() if verdict != "correct"}
         slips = _spread(failed - following.keys(), following)
         for cell in following.keys() - nonsense:
@@ -147,35 +147,39 @@ class _Judge:
             self.verdicts[cell] = "carried" if cell in slips else "correct"
 
     def _answer(self, name: str) -> Answer:
-        cells = self.work.cells(name)
+        cells = self.marked.cells(name)
         return Answer(
             self.items[name],
-            values=[self.work.value(cell) for cell in cells],
-            expected=[self.work.expected(cell) for cell in cells],
-            typed=[self.work.entry(cell).typed for cell in cells],
+            values=[self.marked.value(cell) for cell in cells],
+            expected=[self.marked.expected(cell) for cell in cells],
+            typed=[self.marked.entry(cell).typed for cell in cells],
             right=all(self.verdicts.get(cell, "correct") == "correct" for cell in cells),
         )
 
     def _nonsense(self, name: str) -> list[Cell]:
-        failed = [c for c in self.work.cells(name) if self.verdicts.get(c, "correct") != "correct"]
+        failed = [
+            c for c in self.marked.cells(name) if self.verdicts.get(c, "correct") != "correct"
+        ]
         if name in self.fillers or invented(self._answer(name)):
             return failed
-        return [c for c in failed if not usable(self.model, self.items[name], self.work.value(c))]
+        return [c for c in failed if not usable(self.model, self.items[name], self.marked.value(c))]
 
     def _as_entered(self, cell: Cell) -> None:
-        entry, verdict = self.work.entry(cell), self.verdicts[cell]
+        entry, verdict = self.marked.entry(cell), self.verdicts[cell]
         if verdict in ("wrong", "missing") and entry.doubt:
             self.verdicts[cell] = "review"
-        elif verdict in EARNING and entry.typed and not self.work.may_type(cell):
-            self.work.overrule(cell, "typed", "typed_no_cell" if entry.formula else "typed_number")
+        elif verdict in EARNING and entry.typed and not self.marked.may_type(cell):
+            self.marked.overrule(
+                cell, "typed", "typed_no_cell" if entry.formula else "typed_number"
+            )
 
     def _discount_the_obvious(self, name: str) -> None:
         """Filler earns nothing, nor do zeros and fixed ones in a table that is otherwise wrong."""
-        item, cells = self.items[name], [x for x in self.work.cells(name) if x in self.verdicts]
+        item, cells = self.items[name], [x for x in self.marked.cells(name) if x in self.verdicts]
         if name not in self.fillers and all(self.verdicts[x] in EARNING for x in cells):
             return
         obvious = {
-            x for x in cells if self.work.expected(x) == 0 or is_number(item.rule_at(*x[1:]))
+            x for x in cells if self.marked.expected(x) == 0 or is_number(item.rule_at(*x[1:]))
         }
         rest = {self.verdicts[cell] for cell in cells if cell not in obvious}
         worthless = obvious if rest and rest <= {"wrong", "missing"} else set()

@@ -80,7 +80,7 @@ def _flags_between(alone: Mapping[str, Total]) -> dict[str, list[Flag]]:
 
 
 def marks_of(ledger: Ledger, student: str) -> Marks:
-    return {marked.digest: marked for marked in ledger.standing(Marked, student)}
+    return {marked.digest: marked for marked in ledger.in_force(Marked, student)}
 
 
 def first_tasks(ledger: Ledger) -> Collection[str]:
@@ -96,9 +96,9 @@ def total_of(
     marks: Marks,
     first: Collection[str],
 ) -> Total:
-    rulings = standing_rulings(ledger, member.key)
+    rulings = rulings_in_force(ledger, member.key)
     newest = max((arrival.batch for arrival in files), default=0)
-    unreadable = [x for x in ledger.standing(Unreadable, member.key) if x.batch >= newest]
+    unreadable = [x for x in ledger.in_force(Unreadable, member.key) if x.batch >= newest]
     total = Total(course, member, rulings, attempts_of(course, files, marks, rulings), unreadable)
     for task in course.tasks:
         source = Marked()
@@ -136,6 +136,6 @@ def _nothing_earned(marks: Iterable[Marked], task: str) -> dict[str, Item]:
     }
 
 
-def standing_rulings(ledger: Ledger, student: str) -> Rulings:
-    standing = ledger.standing(Ruling, student)
-    return Rulings({(r.matter, r.item): r for r in standing if r.value is not None})
+def rulings_in_force(ledger: Ledger, student: str) -> Rulings:
+    in_force = ledger.in_force(Ruling, student)
+    return Rulings({(r.matter, r.item): r for r in in_force if r.value is not None})

@@ -114,7 +114,7 @@ def used_comments(now: Snapshot) -> list[str]:
     return list(map(str, dict.fromkeys(comments)))[:200]
 
 
-@screen.get("/work/<name>")
+@screen.get("/jobs/<name>")
 def progress(name: str) -> str:
     """The part of a screen that follows the jobs. The class may be only on its way."""
     served = site().served.get(name) or abort(404)
@@ -125,7 +125,7 @@ def progress(name: str) -> str:
     return render_template("jobs.html", served=served, now=now, here=request.args.get("here", ""))
 
 
-@screen.post("/work/<name>/dismiss")
+@screen.post("/jobs/<name>/dismiss")
 def dismiss(name: str) -> Response:
     served = site().served.get(name) or abort(404)
     if job := request.form.get("job"):

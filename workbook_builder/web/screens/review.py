@@ -9,7 +9,7 @@ from workbook_builder.course.students import key_of
 from workbook_builder.errors import InputError
 from workbook_builder.grading.live import Snapshot
 from workbook_builder.grading.records import Ruling
-from workbook_builder.grading.reports.alike import Group, groups_of
+from workbook_builder.grading.reports.answer_groups import Group, groups_of
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.messages import Message
 

@@ -10,8 +10,8 @@ from werkzeug.wrappers import Response
 from workbook_builder.authored.opening import open_workbook
 from workbook_builder.authored.roles import ROLES, give_role, roles_in, withdraw
 from workbook_builder.building.drafts import Draft
+from workbook_builder.course.course_files import read_course
 from workbook_builder.course.folder import SETUP
-from workbook_builder.course.settings import read_course
 from workbook_builder.errors import InputError
 from workbook_builder.files import read_bytes
 from workbook_builder.grading.overview import overview_of

@@ -12,19 +12,18 @@ from typing import Any
 from flask import Blueprint, request
 from werkzeug.wrappers import Response
 
-from workbook_builder.course.ledger import peek
+from workbook_builder.course.ledger import read_only
 from workbook_builder.errors import InputError
 from workbook_builder.grading.history import history_of
 from workbook_builder.grading.intake.pointers import areas_in
 from workbook_builder.grading.live import Snapshot
 from workbook_builder.grading.marking.inspection import Answer
-from workbook_builder.grading.marking.items import as_text
 from workbook_builder.grading.records import WHOLE, WORST_FIRST, Item, Matter, Ruling, Spot
 from workbook_builder.grading.reports.counting import Attempt
 from workbook_builder.grading.reports.feedback import explanation
 from workbook_builder.grading.reports.totals import Total
 from workbook_builder.sheets import Wording
-from workbook_builder.sheets.cells import Position, address, position
+from workbook_builder.sheets.cells import Position, address, as_text, position
 from workbook_builder.text.language import language
 from workbook_builder.text.messages import cause_of
 from workbook_builder.text.times import read_time, show_time
@@ -152,7 +151,7 @@ def cell(name: str) -> str:
 def record(name: str) -> str:
     served, now = class_and_snapshot(name)
     student, events = student_in(now, request.args.get("id", "")), None
-    with suppress(sqlite3.Error), peek(served.folder, patience=0.1) as ledger:
+    with suppress(sqlite3.Error), read_only(served.folder, patience=0.1) as ledger:
         events = history_of(ledger, student.course, student.member).events
     return render("record.html", served, now, events=events, **_frame(now, student))
 

@@ -7,7 +7,7 @@ from workbook_builder.course.archive import dated
 from workbook_builder.course.folder import GRADEBOOK
 from workbook_builder.course.ledger import Ledger
 from workbook_builder.errors import FileError
-from workbook_builder.files import drafting, remove_files, write_file
+from workbook_builder.files import remove_files, write_file, writing_whole
 from workbook_builder.grading.intake.submissions import digest_of
 from workbook_builder.grading.records import Ruling, Shown
 from workbook_builder.notices import tell
@@ -101,11 +101,11 @@ class GradebookFile:
         try:
             if self.taken is not None and self._is_edited(self.taken):
                 write_file(copy := dated(self.ledger.folder, GRADEBOOK), self.taken)
-            with drafting(self.path) as draft:
-                draft.write_bytes(content)
+            with writing_whole(self.path) as part:
+                part.write_bytes(content)
                 placed = self.content() == self.taken
                 if not placed:
-                    draft.unlink()
+                    part.unlink()
         except FileError:
             if copy and self.content() == self.taken:
                 remove_files([copy])

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbook_builder.reliability import fitting, laws
 from workbook_builder.reliability.fitting import PARAMETERS, Sample, last_alike
-from workbook_builder.reliability.simulation import z_for
+from workbook_builder.reliability.laws import z_for
 from workbook_builder.sheets import Wording
 from workbook_builder.tasks.task import Reference
 

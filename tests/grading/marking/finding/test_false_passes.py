@@ -5,7 +5,15 @@ import random
 
 import pytest
 
-from tests.grading.finding.layouts import LIVES, STANDBY, P, grid, own_sample, scattered, standby
+from tests.grading.marking.finding.layouts import (
+    LIVES,
+    STANDBY,
+    P,
+    grid,
+    own_sample,
+    scattered,
+    standby,
+)
 from tests.support import Class, edited, exhaustive, flags, verdicts
 
 

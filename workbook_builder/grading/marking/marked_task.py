@@ -28,7 +28,7 @@ def scaled(value: Value, entry: Entry) -> Value:
 
 
 @dataclass
-class Work:
+class MarkedTask:
     model: Model
     inputs: Any
     """With the student's free choices, as the model has them."""

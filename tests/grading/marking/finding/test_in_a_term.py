@@ -5,7 +5,7 @@ import io
 import openpyxl
 import pytest
 
-from tests.grading.finding.layouts import STANDBY, own_sample, scattered, standby
+from tests.grading.marking.finding.layouts import STANDBY, own_sample, scattered, standby
 from tests.support import edited
 from tests.term import Term, rows_of, saved_at
 

@@ -5,7 +5,14 @@ import random
 import pytest
 
 from tests.authored.support import Own
-from tests.grading.finding.layouts import COLUMNS, LIVES, STANDBY, own_sample, scattered, standby
+from tests.grading.marking.finding.layouts import (
+    COLUMNS,
+    LIVES,
+    STANDBY,
+    own_sample,
+    scattered,
+    standby,
+)
 from tests.support import Class, edited, flags, quick_tasks, verdicts
 from tests.term import Term
 

@@ -6,7 +6,7 @@ from collections import Counter
 import openpyxl
 import pytest
 
-from tests.grading.finding.layouts import saved
+from tests.grading.marking.finding.layouts import saved
 from tests.support import exhaustive, flags
 from tools.blank_files import counts, marked, samples
 
