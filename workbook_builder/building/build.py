@@ -61,6 +61,17 @@ class Built:
     """Sentences for the teacher, such as what became of the sample students."""
 
 
+class BuiltClass(NamedTuple):
+    """What a command needs besides `Built`, to sum up a build."""
+
+    built: Built
+    classroom: Classroom
+
+    def notices(self) -> list[str]:
+        imprecise = (Message("imprecise", task=task) for task in self.built.imprecise)
+        return [*self.built.notices, *map(str, imprecise)]
+
+
 def build(
     roster: str | Path | None = None,
     *,
@@ -89,6 +100,14 @@ def build(
     request, account = request_for(
         folder, roster, Choice.of(columns, sheets), course, ciphers, changes, force, prune, rename
     )
+    return build_class(request, account, jobs, progress).built
+
+
+def build_class(
+    request: Request, account: Account, jobs: int, progress: Progress | None
+) -> BuiltClass:
+    """`build`, from what `request_for` returns."""
+    folder, force = request.folder, request.force
     # A first build that is refused must not leave a folder behind.
     first = None if holds_class(folder) else _proven(request.plan(None, {}))
 
@@ -99,7 +118,7 @@ def build(
         classroom = plan.classroom
         # The numbers are on record before any handout with them exists.
         notices = _record(ledger, before, plan, request) + cautions
-        if roster:
+        if request.roster:
             show_joining(before, plan, account)
         try:
             imprecise = _write_workbooks(folder, classroom, force, notices, jobs, progress)
@@ -112,7 +131,8 @@ def build(
         for kind in WORKBOOK_FOLDERS
     )
     said = tuple(map(str, [*notices, *classroom.course.doubts()]))
-    return Built(folder, handouts, solutions, folder / "key.xlsx", imprecise, said)
+    built = Built(folder, handouts, solutions, folder / "key.xlsx", imprecise, said)
+    return BuiltClass(built, classroom)
 
 
 def request_for(

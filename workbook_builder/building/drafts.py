@@ -27,7 +27,7 @@ from workbook_builder.tables import Choice
 from workbook_builder.text.messages import cause_of
 from workbook_builder.toml_files import file_beside, read_toml
 
-from .build import Built, build, rehearse, request_for
+from .build import BuiltClass, build_class, rehearse, request_for
 from .starter import own_task
 
 _STATE, _FILES, _LIST, _COURSE = "draft.json", "files", "list", "course.toml"
@@ -148,7 +148,7 @@ def build_draft(
     rename: list[str],
     jobs: int,
     progress: Progress,
-) -> Built:
+) -> BuiltClass:
     """Call `Draft.write_course` first. The class's earlier setup files go to its archive."""
     roster, course = draft.roster_file, draft.files / _COURSE
     request, _ = request_for(out, roster, choice, course, prune=prune, rename=rename)
@@ -159,14 +159,8 @@ def build_draft(
             set_aside(out, setup)
         for file in filter(Path.is_file, draft.files.rglob("*")):
             copy_file(file, setup / file.relative_to(draft.files))
-    return build(
-        setup / _LIST / draft.roster if roster else None,
-        course=setup / _COURSE,
-        out=out,
-        prune=prune,
-        rename=rename,
-        columns=choice.columns,
-        sheets=choice.sheets,
-        jobs=jobs,
-        progress=progress,
+    kept_roster = setup / _LIST / draft.roster if roster else None
+    request, account = request_for(
+        out, kept_roster, choice, setup / _COURSE, prune=prune, rename=rename
     )
+    return build_class(request, account, jobs, progress)

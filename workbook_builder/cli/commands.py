@@ -93,14 +93,25 @@ def roster(file: Path, columns: dict[str, str], sheets: tuple[str, ...]) -> None
         *WHERE,
     ],
 )
-def build(roster: Path | None, cipher: tuple[str, ...], everyone: bool, **options: Any) -> None:
-    from workbook_builder.building.build import build
+def build(
+    roster: Path | None,
+    cipher: tuple[str, ...],
+    everyone: bool,
+    out: Path,
+    jobs: int,
+    **options: Any,
+) -> None:
+    from workbook_builder.building.build import build_class, request_for
+    from workbook_builder.tables import Choice
 
     ciphers = list(cipher)
     if everyone:
         ciphers += map(str, range(100))
+    choice = Choice.of(options.pop("columns"), options.pop("sheets"))
+    changes = {key: options.pop(key) for key in ("level", "lang")}
+    request, account = request_for(out, roster, choice, ciphers=ciphers, changes=changes, **options)
     with progress_bar(Message("building")) as progress:
-        built = build(roster, ciphers=ciphers, progress=progress, **options)
+        built = build_class(request, account, jobs, progress)
     summaries.after_build(built, roster)
 
 

@@ -10,7 +10,7 @@ from workbook_builder.text.messages import USUAL_OUT, Message, Phrase, out_flag,
 from workbook_builder.text.times import show_time
 
 if TYPE_CHECKING:
-    from workbook_builder.building.build import Built
+    from workbook_builder.building.build import BuiltClass
     from workbook_builder.grading.check import Checked
     from workbook_builder.grading.history import History
     from workbook_builder.grading.reports.moodle import Exported
@@ -39,13 +39,11 @@ def after_roster(file: Path, columns: Mapping[str, str], sheets: Sequence[str]) 
     say_next(Message("next_after_roster", roster=quoted(file), flags="".join(flags)))
 
 
-def after_build(built: "Built", roster: Path | None) -> None:
-    from workbook_builder.course.classroom import Classroom
-    from workbook_builder.course.folder import CLASS_FILE, INBOX, read_json
+def after_build(done: "BuiltClass", roster: Path | None) -> None:
+    from workbook_builder.course.folder import INBOX
     from workbook_builder.course.sample import is_placeholder, is_sample
 
-    # Not from the ledger, whose lock the next command may have by now.
-    classroom = read_json(Classroom, built.folder / CLASS_FILE)
+    built, classroom = done
     handouts = built.folder / "handouts"
     print(
         Message(
@@ -57,7 +55,7 @@ def after_build(built: "Built", roster: Path | None) -> None:
             key=built.key,
         )
     )
-    for notice in [*built.notices, *(Message("imprecise", task=task) for task in built.imprecise)]:
+    for notice in done.notices():
         print(notice)
     if not any(map(is_placeholder, classroom.students)):
         inbox: Phrase = Message("word_folder")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from workbook_builder.building.build import Built, build
+from workbook_builder.building.build import build_class, request_for
 from workbook_builder.building.drafts import Draft, build_draft
 from workbook_builder.course.folder import read_class
 from workbook_builder.course.workers import Progress
@@ -32,8 +32,10 @@ def issue(
     progress: Progress,
 ) -> None:
     before = read_class(folder).by_key if draft.issued else {}
-    _tell_of(build_draft(draft, folder, choice, prune, rename, jobs, progress))
-    joined = [x.label for x in read_class(folder).students if x.key not in before]
+    built = build_draft(draft, folder, choice, prune, rename, jobs, progress)
+    for notice in built.notices():
+        tell(notice)
+    joined = [x.label for x in built.classroom.students if x.key not in before]
     if before and joined:
         tell(Message("newcomers", students=joined))
     draft.discard()
@@ -41,14 +43,9 @@ def issue(
 
 
 def build_again(folder: Path, jobs: int, progress: Progress) -> None:
-    _tell_of(build(out=folder, jobs=jobs, progress=progress))
-
-
-def _tell_of(built: Built) -> None:
-    for notice in built.notices:
+    request, account = request_for(folder, None, Choice(), None)
+    for notice in build_class(request, account, jobs, progress).notices():
         tell(notice)
-    for task in built.imprecise:
-        tell(Message("imprecise", task=task))
 
 
 def check_upload(upload: Upload, folder: Path, jobs: int, progress: Progress) -> None:
