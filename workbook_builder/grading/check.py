@@ -92,7 +92,7 @@ def check_class(
         everyone = class_totals(ledger, classroom)
         ledger.add(*new_results(ledger, everyone))
         reports = Reports(ledger, classroom.course, everyone)
-        reports.write(book)
+        reports.write(book, jobs)
     return Checked(classroom.course, everyone, reports.unmatched, reports.summary, found)
 
 

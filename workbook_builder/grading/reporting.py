@@ -46,10 +46,10 @@ class Reports:
     def _for_moodle(self) -> dict[Path, bytes]:
         return feedback_zip(self.folder, by_upload(self.everyone), self.ready)
 
-    def write(self, book: GradebookFile) -> None:
+    def write(self, book: GradebookFile, jobs: int = 1) -> None:
         """The gradebook goes last: the record of it is what says that all are up to date."""
         problems = write_files(self.lists.items())
-        problems += write_feedback(self.folder, self.everyone, self.ready)
+        problems += write_feedback(self.folder, self.everyone, self.ready, jobs)
         problems += write_files((self.for_moodle or self._for_moodle()).items())
         try:
             book.replace(self.gradebook, self.state)

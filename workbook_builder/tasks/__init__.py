@@ -13,7 +13,7 @@ from workbook_builder.text.messages import Message, suggestion
 from workbook_builder.text.notation import literal
 from workbook_builder.toml_files import read_toml
 
-from .task import Task
+from .task import Task, task_wording
 
 _COURSES = ("manual", "practicum", "systems")
 
@@ -36,7 +36,7 @@ def title_of(task: str, lang: str, short: bool = False) -> str:
     """In the notation of `text/notation.py`. A teacher's own task goes by its name."""
     if task not in task_names():
         return literal(task)
-    return get_task(task).wording(lang)("tab" if short else "title")
+    return task_wording(task, lang)("tab" if short else "title")
 
 
 def example_file(task: Task[Any]) -> Path:

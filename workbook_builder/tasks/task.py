@@ -34,6 +34,11 @@ class TooLargeError(InputError):
             raise cls.at(key, Message("too_large", most=most, what=what, count=count))
 
 
+def task_wording(name: str, lang: str) -> Wording:
+    """It needs no import of the task, whose mathematics is slow to load."""
+    return Wording(f"tasks/{name}", lang)
+
+
 @dataclass(frozen=True)
 class Variant:
     """What makes one student's numbers their own."""
@@ -112,7 +117,7 @@ class Task(Generic[I]):
         return validate(self.inputs, {**drawn, **raw}, source, table, digits)
 
     def wording(self, lang: str) -> Wording:
-        return Wording(f"tasks/{self.name}", lang)
+        return task_wording(self.name, lang)
 
     def model(self, inputs: I, lang: str, exam: bool = False) -> Model:
         """The whole worked solution; `Model.for_exam` cuts it down to an exam handout."""

@@ -4,17 +4,19 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from workbook_builder.course.archive import set_aside
+from workbook_builder.course.workers import run_each
 from workbook_builder.errors import FileError
 from workbook_builder.files import remove_files, write_files
 from workbook_builder.notices import tell
 from workbook_builder.text.messages import Message
-from workbook_builder.xlsx.package import ZIP_ERRORS
 
 from .feedback import feedback
-from .returned import Returned, digest_in, returned_workbooks
+from .returned import returned_workbooks
+from .returned_file import Returned, content_of, digest_in
 from .totals import Total
 
 FOLDER = "feedback"
+_WORTH_A_PROCESS = 20  # workbooks
 Ready = dict[str, bytes | None]
 """Workbooks that were made ahead, by name."""
 
@@ -29,23 +31,36 @@ def made_ahead(folder: Path, everyone: Sequence[Total]) -> Ready:
     }
 
 
-def write_feedback(folder: Path, everyone: Sequence[Total], ready: Ready) -> list[FileError]:
+def write_feedback(
+    folder: Path, everyone: Sequence[Total], ready: Ready, jobs: int = 1
+) -> list[FileError]:
     """Returns what could not be written."""
-    current, problems = set[Path](), list[FileError]()
+    students = [x for x in everyone if x.has_mark or x.status == "unreadable"]
+    pages = {folder / FOLDER / f"{student.member.file}.html": student for student in students}
+    problems = write_files((page, feedback(student)) for page, student in pages.items())
+    current, due = set(pages), list[tuple[Returned, Total]]()
 
-    def files() -> Iterator[tuple[Path, bytes]]:
-        for student in (x for x in everyone if x.has_mark or x.status == "unreadable"):
-            current.add(page := folder / FOLDER / f"{student.member.file}.html")
-            yield page, feedback(student)
-            for book in returned_workbooks(folder, student):
-                if book.is_written(path := folder / FOLDER / book.name):
-                    current.add(path)
-                elif content := ready.get(book.name) or _made(book, student):
-                    current.add(path)
-                    if _clear_path(folder, path, problems):
-                        yield path, content
+    def put(book: Returned, content: bytes | None) -> None:
+        if content:
+            current.add(path := folder / FOLDER / book.name)
+            if _clear_path(folder, path, problems):
+                problems.extend(write_files([(path, content)]))
 
-    problems.extend(write_files(files()))
+    for student in students:
+        for book in returned_workbooks(folder, student):
+            if book.is_written(path := folder / FOLDER / book.name):
+                current.add(path)
+            elif ready.get(book.name):
+                put(book, ready[book.name])
+            else:
+                due.append((book, student))
+    in_turn = iter(due)
+
+    def take(content: bytes | Exception) -> None:
+        book, student = next(in_turn)
+        put(book, _unless_failed(content, book, student))
+
+    run_each(content_of, [book for book, _ in due], take, min(jobs, len(due) // _WORTH_A_PROCESS))
     remove_files(set((folder / FOLDER).glob("*.html")) - current)
     remove_files(filter(digest_in, set((folder / FOLDER).glob("*.xlsx")) - current))
     return problems
@@ -73,9 +88,11 @@ def _clear_path(folder: Path, path: Path, problems: list[FileError]) -> bool:
 
 
 def _made(book: Returned, student: Total) -> bytes | None:
-    """Whatever one file is like, the student still gets their page, and the class its reports."""
-    try:
-        return book.to_bytes()
-    except (*ZIP_ERRORS, LookupError) as error:
-        tell(Message("not_returned", student=student.member.label, file=book.source, cause=error))
-        return None
+    return _unless_failed(content_of(book), book, student)
+
+
+def _unless_failed(content: bytes | Exception, book: Returned, student: Total) -> bytes | None:
+    if isinstance(content, bytes):
+        return content
+    tell(Message("not_returned", student=student.member.label, file=book.source, cause=content))
+    return None

@@ -1,79 +1,23 @@
-"""The student's own workbook, with its lost cells coloured and a first sheet of totals."""
+"""What a student's workbook says when it is given back: notes on lost cells, and their totals."""
 
-import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from workbook_builder.grading.records import Lost, copy_of
-from workbook_builder.resources import digest_with_release
 from workbook_builder.sheets import Wording
-from workbook_builder.sheets.cells import Position, Site, address, area, by_sheet
+from workbook_builder.sheets.cells import Position, address, area
 from workbook_builder.text.notation import plain
 from workbook_builder.xlsx.editor import (
-    Formats,
-    Parts,
     Text,
-    add_first_sheet,
-    drop_macros,
-    drop_sheet,
-    edit_notes,
-    sheet_named_by,
 )
-from workbook_builder.xlsx.package import ZIP_ERRORS
-from workbook_builder.xlsx.styles import ANSWER_FILL, HEAD_FILL, LOST_FILL, REVIEW_FILL
+from workbook_builder.xlsx.styles import HEAD_FILL, LOST_FILL, REVIEW_FILL
 
 from .counting import Attempt
 from .feedback import explanation, notices, outcome, verdict_of
+from .returned_file import WIDTHS, Returned
 from .totals import Total, points_text, show_points
 
-_NAME = "returned_marks"
-_OPENING = "\u2063"
-"""An invisible sign. It tells our notes from the student's when the file comes back again."""
-_WIDTHS = (44, 20, 13, 34, 58)
 _HEADS = ("what", "verdict", "points", "cells", "why")
-
-
-@dataclass
-class Returned:
-    """All that goes into one file, so that one which would come out the same is left alone."""
-
-    name: str
-    source: Path
-    tab: str
-    rows: list[list[Text]] = field(default_factory=list)
-    notes: dict[Site, tuple[str, str]] = field(default_factory=dict)
-    """Each cell's fill and note."""
-
-    def _digest(self) -> str:
-        return digest_with_release(self.source.name, self.tab, repr((self.rows, self.notes)))
-
-    def is_written(self, path: Path) -> bool:
-        return digest_in(path) == self._digest().encode()
-
-    def to_bytes(self) -> bytes:
-        parts = Parts(self.source.read_bytes())
-        drop_macros(parts)
-        if earlier := sheet_named_by(parts, _NAME):
-            drop_sheet(parts, earlier)
-        formats = Formats(parts)
-        formats.repaint({LOST_FILL: ANSWER_FILL, REVIEW_FILL: ANSWER_FILL})
-        notes = by_sheet(self.notes)
-        for sheet in parts.sheets():
-            if cells := notes.get(sheet, {}):
-                formats.paint(sheet, {at: fill for at, (fill, _) in cells.items()})
-            edit_notes(parts, sheet, {at: note for at, (_, note) in cells.items()}, _OPENING)
-        add_first_sheet(formats, self.tab, _NAME, _WIDTHS, self.rows)
-        return parts.to_bytes(self._digest())
-
-
-def digest_in(path: Path) -> bytes:
-    """The digest that we left in a workbook. Saving it in any program takes that away."""
-    try:
-        with zipfile.ZipFile(path) as package:
-            return package.comment
-    except ZIP_ERRORS:
-        return b""
 
 
 def returned_workbooks(folder: Path, student: Total) -> list[Returned]:
@@ -96,7 +40,7 @@ def returned_workbooks(folder: Path, student: Total) -> list[Returned]:
 
 
 def _heading(student: Total, say: Wording) -> Iterator[list[Text]]:
-    wide = len(_WIDTHS)
+    wide = len(WIDTHS)
     yield [Text(student.course.heading(), wide, bold=True, size=15)]
     yield [Text(student.member.label, wide)]
     yield [Text(outcome(student, say), wide, bold=True, size=13)]

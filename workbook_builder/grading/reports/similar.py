@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from workbook_builder.grading.records import Flag, Note, Trait, Writing, note
 from workbook_builder.sheets.wording import entries
-from workbook_builder.tasks import get_task
+from workbook_builder.tasks.task import task_wording
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.notation import plain
 
@@ -115,7 +115,7 @@ def _runs(text: str) -> set[int]:
 @cache
 def _our_runs(task: str) -> set[int]:
     """Those of the handout and of the solution."""
-    wording = entries(get_task(task).wording(LANGUAGES[0]).topic).values()
+    wording = entries(task_wording(task, LANGUAGES[0]).topic).values()
     texts = (entry[lang] for entry in wording for lang in LANGUAGES)
     return _runs("\n".join(plain(re.sub(r"\{.*?\}", "", text)) for text in texts))
 

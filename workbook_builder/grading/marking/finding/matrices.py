@@ -6,7 +6,6 @@ from itertools import islice, product
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import linear_sum_assignment
 
 from workbook_builder.sheets.cells import Area, Position, Site
 from workbook_builder.sheets.quantity import Quantity
@@ -37,7 +36,7 @@ def blocks_for(target: Target) -> tuple[int, list[Area]]:
         values = [target.value(site) for site in block.sites()]
         if None not in values and _has_its_edges(target, block):
             alike = np.abs(ours[:, None] - np.array(values)) <= slack[:, None]
-            counts[block] = int(alike[linear_sum_assignment(alike, maximize=True)].sum())
+            counts[block] = int(alike[_best_pairs(alike)].sum())
     most = max(counts.values(), default=0)
     return most, [block for block, count in counts.items() if count == most]
 
@@ -147,7 +146,15 @@ def _refined(weights: np.ndarray, rows: np.ndarray) -> Order:
 def best_order(worth: ArrayLike) -> np.ndarray:
     """Their line for each of ours. Where nothing decides, it is the one in the same place."""
     weights = np.asarray(worth, dtype=float)
-    return np.asarray(linear_sum_assignment(weights + 1e-3 * np.eye(len(weights)), True)[1])
+    return np.asarray(_best_pairs(weights + 1e-3 * np.eye(len(weights)))[1])
+
+
+def _best_pairs(worth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rows and columns, each used once, whose cells add up to the most."""
+    from scipy.optimize import linear_sum_assignment  # slow to load, and most checks need none
+
+    rows, columns = linear_sum_assignment(worth, maximize=True)
+    return rows, columns
 
 
 def _bits(target: Target, sites: dict[Position, Site], right: set[Position]) -> float:
