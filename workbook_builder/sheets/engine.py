@@ -33,7 +33,6 @@ LONGEST_CALCULATION = 30.0
 MOST_CELLS = 500_000
 _MOST_CELLS_A_READ = 10_000
 _DENSE = 100_000  # cells of a used range, up to which it is quicker to read the empty ones too
-_MANY_CELLS = 30
 _KEPT_BOOKS = 24
 _one_at_a_time = threading.Lock()  # kept books are shared, and the page has threads
 
@@ -148,8 +147,6 @@ class Document:
         self.sheets = {sheet["name"]: sheet["used_range"] for sheet in summary["sheets"]}
         self._summaries = {sheet["name"]: sheet for sheet in summary["sheets"]}
         self.asks_for_calculation = bool(summary["full_calculation_on_load"])
-        self._undo: dict[Site, float] = {}
-        """What `what_if` has changed, as it was. It goes back before anything else is done."""
 
     def close(self) -> None:
         self._book.close()
@@ -157,41 +154,14 @@ class Document:
     def calculate(self, seconds: float) -> Phrase:
         """Returns what stopped it, if anything did."""
         try:
-            self._put_back()
-            self._calculate(seconds)
+            with self._limited(seconds):
+                self._book.calculate()
         except ValueError as error:
             return cause_of(error)
         return ""
 
-    def _calculate(self, seconds: float) -> None:
-        with self._limited(seconds):
-            self._book.calculate()
-
-    def what_if(
-        self, old: Mapping[Site, float], new: Mapping[Site, float], watched: Collection[Site]
-    ) -> dict[Site, Value]:
-        """What some cells show if others, which hold the `old` numbers, hold the `new` ones.
-
-        For a document that is calculated: the engine then has its formulas parsed already.
-        """
-        self._set({**self._undo, **new})
-        self._undo = dict(old)
-        if len(watched) > _MANY_CELLS:  # for a few, it is quicker to parse what they read again
-            self._calculate(LONGEST_CALCULATION)
-        return self._targets(watched, LONGEST_CALCULATION)
-
-    def _put_back(self) -> None:
-        if self._undo:
-            self._set(self._undo)
-            self._calculate(LONGEST_CALCULATION)
-            self._undo = {}
-
     def calculate_only(self, sites: Collection[Site], seconds: float) -> dict[Site, Value]:
         """Those cells, and what they need. Raises ValueError if it cannot."""
-        self._put_back()
-        return self._targets(sites, seconds)
-
-    def _targets(self, sites: Collection[Site], seconds: float) -> dict[Site, Value]:
         targets: list[Any] = [{"sheet": sheet, "start": address(*at)} for sheet, at in sites]
         limits: Any = {"max_targets": len(targets), "max_result_cells": len(targets)}
         with self._limited(seconds):
@@ -202,16 +172,10 @@ class Document:
         }
 
     def change(self, contents: Mapping[Site, Value | Formula]) -> None:
-        """Raises ValueError if it cannot."""
-        self._put_back()
-        self._set(contents)
-
-    def _set(self, contents: Mapping[Site, Value | Formula]) -> None:
-        """An array gives way at its first cell, hence the order."""
+        """Raises ValueError if it cannot. An array gives way at its first cell, hence the order."""
         self._apply([_change(site, contents[site]) for site in sorted(contents)])
 
     def clear(self, sites: Collection[Site]) -> None:
-        self._put_back()
         self._apply(
             [{"kind": "clear_cell", "sheet": x, "address": address(*at)} for x, at in sites]
         )
@@ -237,7 +201,6 @@ class Document:
 
     def shown(self, sheet: str) -> dict[Position, Value]:
         """What every cell that holds anything shows."""
-        self._put_back()
         within = self.used(sheet)
         if within.rows * within.columns > _DENSE:
             return {at: cell.shown for at, cell in self.cells(within).items()}
@@ -291,7 +254,6 @@ class Document:
         }
 
     def _listed(self, within: Area) -> Iterator[tuple[str, Cell]]:
-        self._put_back()
         first, last = within.corners()
         offset: int | None = 0
         while offset is not None:

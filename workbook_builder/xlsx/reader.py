@@ -7,7 +7,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import islice
-from typing import TypeGuard
 
 from workbook_builder.sheets.cells import (
     Area,
@@ -32,7 +31,6 @@ from .parts import Parts
 from .quirks import Quirks
 
 _SIGNS_OF_ROUNDING = 3
-_QUICK = 1.0  # seconds of calculation, up to which a book is simply calculated again after a trial
 _CONSTANT = re.compile(r"(?i)(?<![\w.$])((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|true|false)(?![\w.:$])")
 _FUNCTION = re.compile(r"(?i)(?<![\w.])(?!indirect\()[\w.]+\s*\(")
 # How Google Sheets exports its own functions, and LibreOffice a What-If table.
@@ -86,8 +84,7 @@ class Book:
         """Why the calculation did not finish."""
         self.is_calculated = False
         self._twin: Document | None = None
-        """A second copy, for the trials that the first could not be brought back from."""
-        self._is_quick = False
+        """A second copy, for trials."""
         self._time_for_trials = 4 * LONGEST_CALCULATION
         self._undo: dict[Site, float | Formula] = {}
         self._restored: dict[Site, float] = {}
@@ -99,10 +96,7 @@ class Book:
         self._drop_twin()
 
     def calculate(self) -> None:
-        start = time.monotonic()
         self.stopped = self._document.calculate(LONGEST_CALCULATION)
-        if not self.is_calculated:  # a later one does only what has changed
-            self._is_quick = not self.stopped and time.monotonic() - start < _QUICK
         self.is_calculated = True
         self._corners.clear()
         self._values.clear()
@@ -124,25 +118,7 @@ class Book:
         """
         if self._time_for_trials <= 0:
             raise ValueError(Message("calculation_too_long", seconds=LONGEST_CALCULATION))
-        start = time.monotonic()
-        try:
-            old = {x.site: self._plain_number(x) for x in numbers}
-            new = {x.site: number for x, number in numbers.items()}
-            if self._is_quick and _all_numbers(old) and _all_numbers(new):
-                return self._document.what_if(old, new, watched)
-            return self._trial_in_twin(numbers, watched)
-        finally:
-            self._time_for_trials -= time.monotonic() - start
-
-    def _plain_number(self, entry: Entry) -> Value:
-        """What a cell holds, unless a formula fills it."""
-        is_plain = not entry.formula and not entry.sealed and not self.is_in_array(entry.site)
-        return self.values(entry.sheet).get(entry.site[1]) if is_plain else None
-
-    def _trial_in_twin(
-        self, numbers: Mapping[Entry, float | Formula], watched: Collection[Site]
-    ) -> dict[Site, Value]:
-        self._twin = self._twin or _open(self._data, MOST_CELLS)
+        start, self._twin = time.monotonic(), self._twin or _open(self._data, MOST_CELLS)
         undo = {entry.site: self._content(entry) for entry in numbers}
         try:
             self._twin.change(self._undo | {x.site: number for x, number in numbers.items()})
@@ -152,6 +128,7 @@ class Book:
             self._drop_twin()
             raise
         finally:
+            self._time_for_trials -= time.monotonic() - start
             if None in undo.values():
                 self._drop_twin()
 
@@ -313,10 +290,6 @@ class Book:
         if not seen or self.as_displayed:
             return replace(entry, doubt="engine") if self._quirks.engine_errs else entry
         return replace(entry, value=stored, engine=value)
-
-
-def _all_numbers(contents: Mapping[Site, object]) -> TypeGuard[Mapping[Site, float]]:
-    return all(map(is_number, contents.values()))
 
 
 def _open(data: bytes, most_cells: int) -> Document:
