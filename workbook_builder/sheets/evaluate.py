@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from .cells import Grid, SheetCells
 from .engine import calculate
-from .formulas import Binder, Place, names_in
+from .formulas import Binder, Place, names_read_by
 from .model import Model
 from .quantity import Quantity, Role, Rule
 
@@ -70,7 +70,7 @@ def _needed(model: Model, questions: Iterable[Question], known: Mapping[str, Gri
     pending = list(questions)
     needed: dict[str, None] = {}
     while pending:
-        for name in sorted(_names_read(*pending.pop()) - needed.keys()):
+        for name in sorted(names_read_by(*pending.pop()) - needed.keys()):
             needed[name] = None
             if name not in known:
                 pending.append((model.quantities[name], None))
@@ -79,18 +79,8 @@ def _needed(model: Model, questions: Iterable[Question], known: Mapping[str, Gri
 
 def resting_on(model: Model, names: Iterable[str]) -> set[str]:
     """Those quantities, and all that read them, directly or not."""
-    reads = {name: _names_read(quantity, None) for name, quantity in model.quantities.items()}
+    reads = {name: names_read_by(quantity) for name, quantity in model.quantities.items()}
     found = set(names)
     while more := {name for name in reads.keys() - found if reads[name] & found}:
         found |= more
     return found
-
-
-def _names_read(quantity: Quantity, rule: Rule | None) -> set[str]:
-    rows, columns = quantity.shape
-    formulas = {
-        quantity.rule_at(row, column) if rule is None else quantity.pick(rule, row, column)
-        for row in range(rows)
-        for column in range(columns)
-    }
-    return {name for text in formulas if isinstance(text, str) for name in names_in(text)}

@@ -1,5 +1,7 @@
 """What the nudge takes for work, and what it cannot tell. The mutation test has more disguises."""
 
+import re
+
 import pytest
 
 from tests.support import Class, edited, named_cells, verdicts
@@ -57,3 +59,22 @@ def test_work_on_what_may_be_typed_is_work_even_where_that_is_fetched(tmp_path):
                 own[cell.coordinate], cell.value = cell.value, f"=Own!{cell.coordinate}"
 
     assert verdicts(group.mark(edited(work.to_bytes(), fetch))) == {}
+
+
+@pytest.mark.parametrize("disguise", ["{}", "={}+0*B19"])
+def test_the_solutions_formula_cannot_pass_on_an_answer_pasted_in_a_working_cell(
+    tmp_path, disguise
+):
+    group = Class.of(tmp_path, ["lifetest"])
+    handout = group.filled()
+    distance = handout.values()["lifetest_ks"][0][0]
+
+    def paste(book):
+        answer = named_cells(book, "lifetest_ks")[0][0]
+        sheet, cells = re.fullmatch(r"=MAX\('(.*)'!(.*)\)", answer.value).groups()
+        first, *others = (cell for (cell,) in book[sheet][cells.replace("$", "")])
+        first.value = distance if disguise == "{}" else disguise.format(distance)
+        for cell in others:
+            cell.value = None
+
+    assert verdicts(group.mark(edited(handout.to_bytes(), paste))) == {"lifetest_ks": "typed"}

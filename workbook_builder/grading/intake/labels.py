@@ -33,6 +33,10 @@ class Patch(NamedTuple):
     def sites(self) -> set[Site]:
         return {(self.sheet, (row, column)) for row in self.rows for column in self.columns}
 
+    @property
+    def is_unbroken(self) -> bool:
+        return all(x[-1] - x[0] == len(x) - 1 for x in (self.rows, self.columns))
+
     def has_cells_of(self, other: "Patch") -> bool:
         return (self.sheet, self.rows, self.columns) == (other.sheet, other.rows, other.columns)
 

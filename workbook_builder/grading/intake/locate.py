@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from workbook_builder.sheets.cells import Area, Site, Unknown, is_blank
+from workbook_builder.sheets.formulas import Place
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity
 from workbook_builder.xlsx.reader import Book, Entry
@@ -33,6 +34,8 @@ class Located:
     """Those that were not read where their names point."""
     steps: set[Site] = field(default_factory=set)
     """The handout's cells other than answers: givens, row headings and working cells."""
+    places: dict[str, Place] = field(default_factory=dict)
+    """Of the quantities that the labels show in one place only, with nothing inserted."""
     givens: set[Entry] = field(default_factory=set)
     """In a student's own layout, every cell that holds a given."""
     spelt: dict[Entry, set[float]] = field(default_factory=dict)
@@ -61,6 +64,10 @@ def locate(book: Book, model: Model, shown: Model) -> Located:
             witnesses.read_into(quantity, located)
         if not quantity or not quantity.points:
             located.steps.update(*(patch.sites() for patch in patches if patch.sure))
+        if len(patches) == 1 and patches[0].sure and patches[0].is_unbroken:
+            located.places[name] = Place(
+                patches[0].sheet, patches[0].rows[0], patches[0].columns[0]
+            )
     return located
 
 

@@ -17,6 +17,7 @@ from workbook_builder.text.digits import is_number
 from workbook_builder.xlsx.reader import Book, Entry
 
 from .compare import Comparer
+from .key_formulas import with_key_formula
 from .marked_task import EARNING, Cell, MarkedTask, scaled
 from .nudges import TRIALS, nudged, nudged_formula
 from .number_set import NumberSet
@@ -68,10 +69,11 @@ class _Experiment:
         """The cells of the givens and the answers."""
         self.located += marked.located.givens
         self.comparers = {name: _fine_comparer(marked, name) for name in marked.items}
+        as_in_key = with_key_formula(book, marked)
         self.unmoved = {
             cell
             for cell, verdict in marked.verdicts.items()
-            if verdict in EARNING and not marked.has_teachers_formula(cell)
+            if verdict in EARNING and cell not in as_in_key
             if is_number(marked.value(cell)) and not marked.may_type(cell)
             if not marked.entry(cell).sealed
         }

@@ -88,14 +88,6 @@ class MarkedTask:
         is_short = is_number(value) and decimals_of(value) <= _TABLE_DECIMALS
         return is_short and is_looked_up(item, *cell[1:])
 
-    def has_teachers_formula(self, cell: Cell) -> bool:
-        """The teacher's workbook has the same formula in the same place, so it needs no trial."""
-        placement, entry = self.model.placement, self.entry(cell)
-        if not placement or entry.site != placement.site(*cell):
-            return False
-        ours = placement.original.formula_at(entry.site)
-        return entry.formula.removeprefix("=").replace("$", "") == ours.replace("$", "")
-
     def failed(self, name: str) -> list[Cell]:
         return [x for x in self.cells(name) if self.verdicts.get(x, "correct") not in EARNING]
 
