@@ -15,7 +15,7 @@ YEAR_IDS = f"Шифр;ФИО\n123456/23;{A}\n123471/23;{B}\n123488/23;{C}\n"
 
 @pytest.fixture(autouse=True)
 def no_workbooks(monkeypatch):
-    monkeypatch.setattr("workbook_builder.building.build._write_workbooks", lambda *_: ())
+    monkeypatch.setattr("workbook_builder.building.build.write_workbooks", lambda *_: ())
 
 
 def built(folder, text, *flags, key=""):

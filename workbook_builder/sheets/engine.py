@@ -51,31 +51,44 @@ def calculate(sheets: Mapping[str, SheetCells]) -> dict[str, Grid]:
             else:
                 constants[sheet, at] = content
     with _one_at_a_time:
-        book, extents = _book_with(tuple(sheets), tuple(formulas), tuple(constants))
-        _apply(book, [_change(site, value) for site, value in constants.items()])
-        book.calculate()
-        return {extent.sheet: _read(book, extent) for extent in extents}
+        return _kept_book(tuple(sheets), tuple(formulas), tuple(constants)).values_with(constants)
 
 
-@lru_cache(maxsize=_KEPT_BOOKS)
-def _book_with(
-    sheets: tuple[str, ...], formulas: tuple[tuple[Site, Formula], ...], constants: tuple[Site, ...]
-) -> tuple[cellrune.Workbook, list[Area]]:
-    """A book that awaits values in the cells of `constants`, and the extent of each sheet."""
-    book = cellrune.Workbook.create()
-    for number, sheet in enumerate(sheets):
-        if number:
-            book.add_sheet(sheet)
-        elif sheet != "Sheet1":
-            book.rename_sheet("Sheet1", sheet)
-    _apply(book, [_change(site, formula) for site, formula in formulas])
-    ends: dict[str, list[Position]] = {sheet: [(1, 1)] for sheet in sheets}
-    for sheet, (row, column) in constants:
-        ends[sheet].append((row + 1, column + 1))
-    for (sheet, (row, column)), formula in formulas:
-        rows, columns = formula.spread or (1, 1)
-        ends[sheet].append((row + rows, column + columns))
-    return book, [Area(sheet, 0, 0, *map(max, zip(*ends[sheet]))) for sheet in sheets]
+class _KeptBook:
+    """Formulas in the engine, which await values in the cells of `constants`."""
+
+    def __init__(
+        self,
+        sheets: tuple[str, ...],
+        formulas: tuple[tuple[Site, Formula], ...],
+        constants: tuple[Site, ...],
+    ) -> None:
+        self._book = cellrune.Workbook.create()
+        for number, sheet in enumerate(sheets):
+            if number:
+                self._book.add_sheet(sheet)
+            elif sheet != "Sheet1":
+                self._book.rename_sheet("Sheet1", sheet)
+        _apply(self._book, [_change(site, formula) for site, formula in formulas])
+        ends: dict[str, list[Position]] = {sheet: [(1, 1)] for sheet in sheets}
+        for sheet, (row, column) in constants:
+            ends[sheet].append((row + 1, column + 1))
+        for (sheet, (row, column)), formula in formulas:
+            rows, columns = formula.spread or (1, 1)
+            ends[sheet].append((row + rows, column + columns))
+        self._extents = [Area(sheet, 0, 0, *map(max, zip(*ends[sheet]))) for sheet in sheets]
+        self._held: set[tuple[Site, Value, type]] = set()
+
+    def values_with(self, constants: Mapping[Site, Value]) -> dict[str, Grid]:
+        held, self._held = self._held, set()  # if it is interrupted, nothing is known to be held
+        wanted = {(site, value, type(value)) for site, value in constants.items()}  # True == 1
+        _apply(self._book, [_change(site, value) for site, value, _ in wanted - held])
+        self._held = wanted
+        self._book.calculate()
+        return {extent.sheet: _read(self._book, extent) for extent in self._extents}
+
+
+_kept_book = lru_cache(maxsize=_KEPT_BOOKS)(_KeptBook)
 
 
 def _apply(book: cellrune.Workbook, changes: list[Any]) -> None:

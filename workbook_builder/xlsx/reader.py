@@ -38,9 +38,9 @@ _SEALED = re.compile(r"(?i)__xludf\.|(?<![\w.])(table|multiple\.operations)\(")
 _ERROR_TEXT = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|ERROR!)")
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)  # a frozen one takes three times as long to make
 class Entry:
-    """One cell, as it is marked."""
+    """One cell, as it is marked. It is never changed."""
 
     value: Value = None
     sheet: str = ""
@@ -89,6 +89,7 @@ class Book:
         self._undo: dict[Site, float | Formula] = {}
         self._restored: dict[Site, float] = {}
         self._values: dict[str, dict[Position, Value]] = {}
+        self._texts: dict[str, dict[Position, str]] = {}
         self._corners: dict[Site, Cell | None] = {}
 
     def close(self) -> None:
@@ -100,6 +101,7 @@ class Book:
         self.is_calculated = True
         self._corners.clear()
         self._values.clear()
+        self._texts.clear()
         self.__dict__.pop("everything", None)
 
     def restore(self, numbers: Mapping[Site, float]) -> None:
@@ -194,7 +196,10 @@ class Book:
         return self._values[sheet]
 
     def texts(self, sheet: str) -> dict[Position, str]:
-        return {at: value for at, value in self.values(sheet).items() if isinstance(value, str)}
+        if sheet not in self._texts:
+            shown = self.values(sheet).items()
+            self._texts[sheet] = {at: value for at, value in shown if isinstance(value, str)}
+        return self._texts[sheet]
 
     def entries(self, within: Area) -> dict[Position, Entry]:
         cells = self.cells(within)

@@ -15,6 +15,7 @@ from tests.support import (
     quick_tasks,
     verdicts,
 )
+from workbook_builder.grading.marking import experiment
 from workbook_builder.sheets.cells import Fault, Formula
 from workbook_builder.tasks import task_names
 from workbook_builder.text.digits import is_number
@@ -38,9 +39,13 @@ def assert_full_and_zero(group, student):
 @every_task
 @every_level
 def test_the_solutions_formulas_score_full_marks_and_an_untouched_handout_none(
-    name, level, tmp_path, sweep, half
+    name, level, tmp_path, sweep, half, monkeypatch
 ):
-    """With --every-case, the ciphers reach every variant that a task has."""
+    """With --every-case, the ciphers reach every variant that a task has.
+
+    The formulas are put to the trial, as they would be in a student's own spelling.
+    """
+    monkeypatch.setattr(experiment, "with_key_formula", lambda *_: set())
     count = {
         "markov": 50,
         "lifetable": 20,
