@@ -10,7 +10,7 @@ import math
 from typing import Any
 
 from workbook_builder.resources import TEMPLATES
-from workbook_builder.xlsx.writer import new_workbook, set_up_printing
+from workbook_builder.xlsx.frame import new_workbook, set_up_printing
 
 FILES = {"en": "pumps.xlsx", "ru": "nasosy.xlsx"}
 RATE, REPAIR, COSTS = 0.0012, 24, (450, 1200, 380, 760)

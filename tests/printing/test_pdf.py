@@ -9,7 +9,7 @@ from tests.support import Class, pdf_pages, quick_tasks
 from tests.tasks.test_every_task import faults
 from workbook_builder import InputError, print_pdf, solve
 from workbook_builder.printing.solutions import write_solution
-from workbook_builder.sheets.evaluate import work_out
+from workbook_builder.sheets.evaluate import evaluate_all
 from workbook_builder.tasks import get_task, reference_tables
 from workbook_builder.text.digits import show
 from workbook_builder.text.notation import visible
@@ -58,7 +58,7 @@ def test_every_task_prints_the_references_figures_and_its_statement_none(name, t
     ]
     figures = {visible(show(x, q.digits, "ru")) for q, x in cells if isinstance(x, int | float)}
     assert figures
-    times = [x for row in work_out(model).get("t", []) for x in row]
+    times = [x for row in evaluate_all(model).get("t", []) for x in row]
     given = {show(x, 2, "ru") for x in times}  # standby's last useful times are among these
     for kind in ("solutions", "key", "statements"):
         (path,) = print_pdf(kind, out=group.out)
@@ -144,7 +144,7 @@ def test_reference_tables_need_no_class(tmp_path):
         > 900
     )
     model = reference_tables.model("en")
-    assert faults(model, work_out(model), reference_tables.values()) == []
+    assert faults(model, evaluate_all(model), reference_tables.values()) == []
     assert reference_tables.SHAPES[::76] == approx([1, 4.8])
 
 

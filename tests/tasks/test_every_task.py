@@ -13,7 +13,7 @@ from tests.support import EXAMPLES, Class, every_task, exhaustive, named_cells, 
 from workbook_builder.resources import TEMPLATES
 from workbook_builder.sheets import GENERAL, Remark
 from workbook_builder.sheets.cells import Fault, Formula, Unknown
-from workbook_builder.sheets.evaluate import evaluate, work_out
+from workbook_builder.sheets.evaluate import evaluate, evaluate_all
 from workbook_builder.sheets.formulas import names_read
 from workbook_builder.sheets.quantity import Role
 from workbook_builder.tasks import get_task, read_model
@@ -22,8 +22,8 @@ from workbook_builder.tasks.premises import with_premises
 from workbook_builder.tasks.task import Variant, stored
 from workbook_builder.text.digits import is_number, show
 from workbook_builder.text.notation import plain, visible
+from workbook_builder.xlsx.binding import bind_cells
 from workbook_builder.xlsx.layout import lay_out
-from workbook_builder.xlsx.writer import bind_cells
 
 EXCEL_2010 = """ABS ACOS AND ASINH AVERAGE BETADIST COS GCD ISNUMBER MOD PI SIGN SINH
 BINOMDIST CHIDIST CHIINV COUNT COUNTIF EXP FACT FIXED GAMMADIST
@@ -86,7 +86,7 @@ def test_formulas_agree_with_the_reference_across_ciphers_and_give_no_error(
     for cipher, personal in [*own, *books]:
         inputs = variant_of(name, cipher, personal)
         model = task.model(inputs, "ru" if cipher % 2 else "en", exam=cipher % 3 == 0)
-        assert faults(model, work_out(model), task.values(inputs)) == [], cipher
+        assert faults(model, evaluate_all(model), task.values(inputs)) == [], cipher
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.name)
@@ -94,7 +94,7 @@ def test_formulas_agree_with_the_reference_for_each_shipped_example(path):
     task = get_task(path.stem.split("-")[0])
     inputs = task.resolve(read_model(task, path), "")
     model = task.model(inputs, "en")
-    assert faults(model, work_out(model), task.values(inputs)) == []
+    assert faults(model, evaluate_all(model), task.values(inputs)) == []
 
 
 @every_task
@@ -104,7 +104,7 @@ def test_a_broken_formula_is_caught(name):
     victim = next(q for q in model.marked() if isinstance(q.formula, str) and not q.choices)
     victim.formula = f"({victim.formula})*1.0000001"
     assert victim.name in [
-        fault[0] for fault in faults(model, work_out(model), task.values(inputs))
+        fault[0] for fault in faults(model, evaluate_all(model), task.values(inputs))
     ]
 
 
@@ -176,7 +176,7 @@ def test_an_exam_may_ask_for_any_one_result(name):
 def test_numbers_fit_their_columns(name, sweep):
     for cipher in sweep((0, 4, 99), 1):
         model = get_task(name).model(variant_of(name, cipher), "en")
-        for key, grid in work_out(model).items():
+        for key, grid in evaluate_all(model).items():
             digits = model.quantities[key].digits
             shown = [plain(show(x, digits)) for row in grid for x in row if is_number(x)]
             assert digits == GENERAL or max(map(len, shown), default=0) <= 12, key
@@ -199,7 +199,7 @@ def test_no_part_of_a_handout_holds_an_answer(name, level, tmp_path):
     group, task = Class.of(tmp_path, [name], ["50"], level=level), get_task(name)
     inputs = group.member().inputs_of(name)
     model = task.model(inputs, "en", level == "exam")
-    cells = work_out(model)
+    cells = evaluate_all(model)
 
     def numbers(roles):
         grids = [cells[q.name] for q in model.quantities.values() if q.role in roles]

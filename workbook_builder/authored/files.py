@@ -9,12 +9,12 @@ from workbook_builder.sheets.cells import Area, Position, Site, Value, by_sheet,
 from workbook_builder.text.messages import Message
 from workbook_builder.xlsx import editor
 from workbook_builder.xlsx.editor import Formats, Parts, Text
+from workbook_builder.xlsx.frame import CREATED
 from workbook_builder.xlsx.inks import inks_in
 from workbook_builder.xlsx.looks import formats_of
 from workbook_builder.xlsx.package import STAMP_PROPERTY
 from workbook_builder.xlsx.parts import WORKBOOK, children
 from workbook_builder.xlsx.personal import BORDERS, SOLUTION, tinted, untinted
-from workbook_builder.xlsx.writer import CREATED
 
 from .scheme import COVER_NAMES, Numbers, Scheme
 

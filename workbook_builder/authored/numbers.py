@@ -171,8 +171,8 @@ def fault_in(scheme: Scheme, numbers: Numbers) -> KeyedError | None:
     faulty = {site for site, x in values.items() if isinstance(x, Fault | Unknown)} - scheme.unsure
     new = {site for site in faulty if not isinstance(usual[site], Fault)}
     if bad := new | (faulty & scheme.answer_cells):
-        site = scheme.original.source(bad | (faulty & scheme.original.behind(bad)))
-        behind = scheme.original.behind([site])
+        site = scheme.original.source(bad | (faulty & scheme.original.all_precedents(bad)))
+        behind = scheme.original.all_precedents([site])
         givens = [x for x in scheme.givens if not behind.isdisjoint(scheme.filled(x))]
         quoted = [f"{x.name} = {_quoted(numbers[x.task][x.name])}" for x in givens[:6]]
         cell, error = cell_name(site), str(values[site])

@@ -170,7 +170,7 @@ def _obstacle(site: Site, formula: str, cell: Cell, document: Document) -> Messa
         return Message("rests_on_indirect")
     if has_row_of_range(bare) and not (_is_stored(cell, document) and _agrees(cell)):
         return Message("rests_on_row")
-    if not isinstance(value, Unknown) or value.is_upstream:
+    if not isinstance(value, Unknown) or value.in_precedent:
         return None
     if not value.circular:
         return Message("rests_on_unknown", cause=value.cause)

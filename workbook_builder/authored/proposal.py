@@ -46,7 +46,7 @@ def propose(opened: Opened) -> Proposal:
     }
     if not results:
         raise ValueError(proposal.left_out[0] if proposal.left_out else Message("no_formulas"))
-    constants = original.behind(results) - original.anchors.keys()
+    constants = original.all_precedents(results) - original.anchors.keys()
     numbers = {x for x in constants if is_number(original.values[x]) and x[0] not in aside}
     for area in _given_areas(original, numbers):
         if any(original.values[site] for site in area.sites()) or area.size > 1:
@@ -54,10 +54,10 @@ def propose(opened: Opened) -> Proposal:
     _hold_what_breaks(original, proposal.given, results)
     varying = [site for area, varies in proposal.given.items() if varies for site in area.sites()]
     areas = _answer_areas(original, _with_words_among(original, results, unsuitable))
-    personal = original.ahead(varying)
+    personal = original.all_dependents(varying)
     proposal.answers = [area for area in areas if not personal.isdisjoint(area.sites())] or areas
     answers = {site for area in proposal.answers for site in area.sites()}
-    needed = original.behind(answers)
+    needed = original.all_precedents(answers)
     proposal.given = {x: v for x, v in proposal.given.items() if not needed.isdisjoint(x.sites())}
     staying = original.with_arrays(needed) - original.with_arrays(answers)
     read = {
@@ -84,7 +84,7 @@ def _is_in_array(original: Original, site: Site) -> bool:
 def _unsuitable(opened: Opened, proposal: Proposal) -> set[Site]:
     original = opened.original
     sources = original.with_arrays(opened.obstacles)
-    unsuitable = sources | original.ahead(sources)
+    unsuitable = sources | original.all_dependents(sources)
     if disputed := opened.disputed.keys() - unsuitable:
         site = original.source(disputed)
         raise ValueError(Message("at", place=cell_name(site), cause=opened.disputed[site]))

@@ -135,7 +135,7 @@ class Scheme:
     def unreliable(self, sites: list[Site]) -> Message | None:
         """Why the engine's values of these cells cannot serve as a key, if they cannot."""
         original = self.original
-        needed = original.with_arrays(sites) | original.behind(sites)
+        needed = original.with_arrays(sites) | original.all_precedents(sites)
         for found in (self.opened.obstacles, self.opened.disputed):
             if doubted := needed & found.keys():
                 site = original.source(doubted)
@@ -160,7 +160,7 @@ class Scheme:
     @cached_property
     def needed(self) -> set[Site]:
         """The answers, and all that they rest on."""
-        return self.answer_cells | self.original.behind(self.answer_cells)
+        return self.answer_cells | self.original.all_precedents(self.answer_cells)
 
     @cached_property
     def emptied(self) -> set[Site]:
@@ -171,12 +171,12 @@ class Scheme:
     def unsure(self) -> set[Site]:
         """Formulas whose values we leave to the program that opens the file."""
         sites = self.original.with_arrays([*self.opened.obstacles, *self.opened.disputed])
-        return sites | self.original.ahead(sites)
+        return sites | self.original.all_dependents(sites)
 
     @cached_property
     def waiting(self) -> set[Site]:
         """Formulas that stay in the handout, and have no value until the student works."""
-        return (self.original.ahead(self.emptied) | self.unsure) - self.emptied
+        return (self.original.all_dependents(self.emptied) | self.unsure) - self.emptied
 
     @cached_property
     def visible(self) -> list[Site]:

@@ -51,7 +51,7 @@ class AuthoredTask:
         own = [
             x for item in self.scheme.answers if item.task == self.name for x in item.area.sites()
         ]
-        return self.scheme.original.behind(own)
+        return self.scheme.original.all_precedents(own)
 
     @cached_property
     def _items(self) -> dict[str, Item]:
@@ -67,7 +67,7 @@ class AuthoredTask:
         """The constants and the formulas that are neither givens nor answers."""
         original = self.scheme.original
         sites = [site for item in self._items.values() for site in item.area.sites()]
-        rest = original.behind(sites).difference(sites)
+        rest = original.all_precedents(sites).difference(sites)
         areas = [
             *areas_of(rest - original.anchors.keys()),
             *areas_of(rest & original.anchors.keys()),

@@ -6,8 +6,8 @@ from itertools import count
 from pathlib import Path
 
 from workbook_builder.files import move
+from workbook_builder.xlsx.frame import CREATED
 from workbook_builder.xlsx.package import ZIP_ERRORS, saved_time
-from workbook_builder.xlsx.writer import CREATED
 
 ARCHIVE = "archive"
 

@@ -22,9 +22,10 @@ from workbook_builder.sheets.blocks import Block, Legend
 from workbook_builder.sheets.model import Model
 from workbook_builder.tasks.premises import with_premises
 from workbook_builder.text.notation import literal
+from workbook_builder.xlsx.binding import bind_cells
 from workbook_builder.xlsx.layout import lay_out
 from workbook_builder.xlsx.personal import SOLUTION
-from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
+from workbook_builder.xlsx.writer import WorkbookWriter
 
 from .classroom import Member
 from .lookup import scheme_of, task_of

@@ -8,8 +8,9 @@ from workbook_builder.sheets.cells import Formula, Grid, Value
 from workbook_builder.sheets.formulas import Binder
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role, Rule
+from workbook_builder.xlsx.binding import bind_cells
 from workbook_builder.xlsx.layout import lay_out
-from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
+from workbook_builder.xlsx.writer import WorkbookWriter
 
 from .assignment import Stamp, cover, task_models
 from .classroom import Member

@@ -14,9 +14,9 @@ from workbook_builder.sheets.quantity import Quantity
 from workbook_builder.tasks import title_of
 from workbook_builder.text.digits import CODE, GENERAL, Digits, is_number, show
 from workbook_builder.text.notation import plain
+from workbook_builder.xlsx.frame import new_workbook
 from workbook_builder.xlsx.listing import Column, width_for, write_listing
 from workbook_builder.xlsx.styles import Styles
-from workbook_builder.xlsx.writer import new_workbook
 
 from .classroom import Classroom
 

@@ -18,8 +18,9 @@ from workbook_builder.tasks.task import TooLargeError, Variant, stored
 from workbook_builder.text.language import LANGUAGES
 from workbook_builder.text.messages import Message, cause_of
 from workbook_builder.text.notation import plain
+from workbook_builder.xlsx.binding import bind_cells
 from workbook_builder.xlsx.layout import lay_out
-from workbook_builder.xlsx.writer import WorkbookWriter, bind_cells
+from workbook_builder.xlsx.writer import WorkbookWriter
 
 from .classroom import Member
 from .course_files import course_file, read_course

@@ -33,7 +33,7 @@ class Unknown:
 
     cause: Phrase
     circular: bool = False
-    is_upstream: bool = False
+    in_precedent: bool = False
     """The trouble is in a cell that the formula reads."""
 
     def __str__(self) -> str:

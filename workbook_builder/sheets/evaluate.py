@@ -61,7 +61,7 @@ def evaluate(
     }
 
 
-def work_out(model: Model) -> dict[str, Grid]:
+def evaluate_all(model: Model) -> dict[str, Grid]:
     """The value of every quantity."""
     return evaluate(model, {name: (quantity, None) for name, quantity in model.quantities.items()})
 

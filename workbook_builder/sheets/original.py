@@ -69,7 +69,7 @@ class Original:
     def _areas_read(self, site: Site) -> list[Area]:
         return self.reads[self.anchors[site]] if site in self.anchors else []
 
-    def behind(self, sites: Iterable[Site], stop: Container[Site] = ()) -> set[Site]:
+    def all_precedents(self, sites: Iterable[Site], stop: Container[Site] = ()) -> set[Site]:
         """All that these cells rest on. The search does not go on through a cell in `stop`."""
         found, seen, pending = set[Site](), set[Area](), list(sites)
         while pending:
@@ -81,7 +81,7 @@ class Original:
                     pending += [site for site in new if site not in stop]
         return found
 
-    def ahead(self, sites: Iterable[Site]) -> set[Site]:
+    def all_dependents(self, sites: Iterable[Site]) -> set[Site]:
         """All that rests on these cells."""
         found, seen, pending = set[Site](), set[Area](), list(sites)
         areas, readers = self._readers
@@ -96,7 +96,7 @@ class Original:
 
     def source(self, sites: set[Site]) -> Site:
         """One of some cells that rests on none of the others."""
-        return min(sites - self.ahead(sites) or sites)
+        return min(sites - self.all_dependents(sites) or sites)
 
     @cached_property
     def _readers(self) -> tuple[dict[Site, list[Area]], dict[Area, list[Site]]]:

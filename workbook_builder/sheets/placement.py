@@ -26,7 +26,7 @@ class Placement:
     labels: dict[str, dict[Position, str]]
     """The fixed text on each sheet of the handout."""
     _read: dict[Cell, set[str]] = field(default_factory=dict)
-    _behind: dict[frozenset[str], dict[Site, set[Site]]] = field(default_factory=dict)
+    _precedents: dict[frozenset[str], dict[Site, set[Site]]] = field(default_factory=dict)
     _sites: dict[frozenset[str], set[Site]] = field(default_factory=dict)
 
     @cached_property
@@ -69,13 +69,13 @@ class Placement:
         )
         return {number for value in values for number in numbers_in(str(value))}
 
-    def behind(self, site: Site, names: frozenset[str]) -> set[Site]:
+    def nearest_precedents(self, site: Site, names: frozenset[str]) -> set[Site]:
         """The nearest cells of those quantities that a formula rests on."""
-        known = self._behind.setdefault(names, {})
+        known = self._precedents.setdefault(names, {})
         anchor = self.original.anchors.get(site, site)
         if anchor not in known:
             stop = self._sites_of(names)
-            known[anchor] = self.original.behind([anchor], stop) & stop
+            known[anchor] = self.original.all_precedents([anchor], stop) & stop
         return known[anchor]
 
     def _sites_of(self, names: frozenset[str]) -> set[Site]:
@@ -98,7 +98,11 @@ class Placement:
         }
         constants = {site: x for site, x in values.items() if site not in original.anchors}
         wanted = {x for name in asked for x in self.areas[name].sites() if x in original.anchors}
-        if not (replaced := original.with_arrays(original.behind(wanted, values) & values.keys())):
+        if not (
+            replaced := original.with_arrays(
+                original.all_precedents(wanted, values) & values.keys()
+            )
+        ):
             results = original.calculate_only(constants, wanted)
             return {name: self.grid(name, results) for name in asked}
         if rest := replaced - values.keys():  # an array can only be replaced whole
@@ -123,9 +127,8 @@ class Placement:
         formulas = {anchors[site] for site in wanted if site in anchors}
         clashes: dict[Site, set[Site]] = defaultdict(set)
         for anchor in formulas:
-            for other in {
-                anchors.get(site, site) for site in self.behind(anchor, known)
-            } & formulas:
+            read = {anchors.get(site, site) for site in self.nearest_precedents(anchor, known)}
+            for other in read & formulas:
                 clashes[anchor].add(other)
                 clashes[other].add(anchor)
         numbers: dict[Site, int] = {}

@@ -34,8 +34,10 @@ class Term:
 def entries(topic: str) -> dict[str, Any]:
     """One wording file, over the files that it includes and the common one."""
     own = tomllib.loads((TEMPLATES / "wording" / f"{topic}.toml").read_text(encoding="utf-8"))
+    if topic == "common":
+        return own
     merged: dict[str, Any] = {}
-    for other in [] if topic == "common" else ["common", *own.pop("include", [])]:
+    for other in ["common", *own.pop("include", [])]:
         merged |= entries(other)
     return merged | own
 

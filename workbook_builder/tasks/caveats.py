@@ -7,7 +7,7 @@ from typing import Any
 
 from workbook_builder.sheets import Remark
 from workbook_builder.sheets.cells import Grid
-from workbook_builder.sheets.evaluate import work_out
+from workbook_builder.sheets.evaluate import evaluate_all
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity
 from workbook_builder.text.digits import is_number, show
@@ -36,7 +36,7 @@ def disagreements(
 
 def with_caveats(model: Model, reference: Mapping[str, Any]) -> Model:
     """The model, with a remark at its end if any result is right to fewer than six digits."""
-    cells, faults = work_out(model), []
+    cells, faults = evaluate_all(model), []
     for quantity in model.results():
         right = model.grid(quantity, reference[quantity.name])
         first_wrong = next(disagreements(quantity, cells[quantity.name], right, SIX_DIGITS), None)

@@ -145,7 +145,8 @@ class _Setter:
         for block in (block for block in sheet.blocks if not isinstance(block, Premise)):
             if not joined:
                 starts.append(len(self.page.heights))
-            sections += [starts[-1]] * isinstance(block, Heading)
+            if isinstance(block, Heading):
+                sections.append(starts[-1])
             self.header = None
             self.set(block)
             # Words stay on the page of what they introduce.

@@ -8,8 +8,8 @@ from workbook_builder.sheets.cells import Value
 from workbook_builder.text.digits import GENERAL, Digits
 from workbook_builder.text.notation import runs, visible
 
+from .frame import set_up_printing
 from .styles import Styles
-from .writer import set_up_printing
 
 _SCRIPTS = {0: 0, 1: 1, -1: 2}  # XlsxWriter's number for each level of a run of text
 

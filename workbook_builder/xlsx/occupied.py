@@ -16,8 +16,10 @@ _REACH = 100  # rows or columns, for an array that spills into cells which the f
 
 def occupied_in(parts: Parts, within: Area) -> Iterator[Area]:
     """Parts of the range that hold all its cells."""
-    part, columns = parts.sheets().get(within.sheet), defaultdict(set)
-    for row, column in formats_of(parts.tree(part)) if part else ():
+    if not (part := parts.sheets().get(within.sheet)):
+        return
+    columns = defaultdict(set)
+    for row, column in formats_of(parts.tree(part)):
         if within.holds(row, column):
             columns[row].add(column)
     for rows in _runs(columns, within.top + within.rows):

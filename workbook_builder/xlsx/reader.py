@@ -182,7 +182,7 @@ class Book:
             is_trusted = cell.stored is not None and not self._document.asks_for_calculation
             if cell.is_calculated and not is_trusted and not isinstance(cell.calculated, Unknown):
                 cells[at] = cell._replace(stored=cell.calculated)
-        for at, cell in cells.items() if self._quirks.arrays[sheet] else ():
+        for at, cell in cells.items():
             if not cell.formula and (corner := self._corner(sheet, at)):
                 cells[at] = cell._replace(formula=corner.formula)
         return cells

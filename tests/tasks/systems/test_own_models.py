@@ -7,7 +7,7 @@ import pytest
 
 from workbook_builder import InputError, solve
 from workbook_builder.course.solve import model_of
-from workbook_builder.sheets.evaluate import work_out
+from workbook_builder.sheets.evaluate import evaluate_all
 from workbook_builder.tasks.caveats import disagreements
 
 PAIR = {
@@ -230,7 +230,7 @@ def test_the_sheet_agrees_with_the_reference_on_random_models(task, make, count,
     for seed in sweep(range(60 if every_case else count), 6):
         solution = solve(task, inputs=make(random.Random(seed)))
         model = model_of(solution)
-        cells = work_out(model)
+        cells = evaluate_all(model)
         for quantity in model.results():
             right = model.grid(quantity, solution.values[quantity.name])
             wrong = list(disagreements(quantity, cells[quantity.name], right, 1e-6))

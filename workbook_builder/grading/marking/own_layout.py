@@ -66,7 +66,9 @@ def doubt_what_may_be_carried(marked: MarkedTask, found: Found, file: File) -> N
     if not unfound:
         return
     for cell in marked.cells_judged("wrong"):
-        if cell[0] not in found.likeliest and unfound & file.wiring.behind(marked.entry(cell).site):
+        if cell[0] not in found.likeliest and unfound & file.wiring.all_precedents(
+            marked.entry(cell).site
+        ):
             marked.overrule(cell, "review", "cause_upstream")
 
 

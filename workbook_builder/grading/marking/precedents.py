@@ -15,14 +15,16 @@ class Precedents:
 
     def __init__(self, model: Model) -> None:
         self._model, self._marked = model, frozenset(x.name for x in model.marked())
-        self._behind: dict[str, frozenset[Cell]] = {}
+        self._precedents: dict[str, frozenset[Cell]] = {}
         self._direct: dict[str, list[Region]] = {}
 
     def of(
         self, quantity: Quantity, rules: Sequence[Rule | None], row: int, column: int
     ) -> set[Cell]:
         if placement := self._model.placement:
-            sites = placement.behind(placement.site(quantity.name, row, column), self._marked)
+            sites = placement.nearest_precedents(
+                placement.site(quantity.name, row, column), self._marked
+            )
             return {placement.cells[site] for site in sites}
         cells: set[Cell] = set()
         for rule in rules:
@@ -39,7 +41,7 @@ class Precedents:
 
     def _through(self, step: str) -> frozenset[Cell]:
         """The answers behind any cell of an unmarked step."""
-        if step not in self._behind:
+        if step not in self._precedents:
             steps, cells = [step], set[Cell]()
             for name in steps:
                 for region in self._read_by(name):
@@ -47,8 +49,8 @@ class Precedents:
                         cells.update(_cells(region))
                     elif region.name not in steps:
                         steps.append(region.name)
-            self._behind[step] = frozenset(cells)
-        return self._behind[step]
+            self._precedents[step] = frozenset(cells)
+        return self._precedents[step]
 
     def _read_by(self, step: str) -> list[Region]:
         if step not in self._direct:

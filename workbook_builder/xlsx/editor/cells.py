@@ -1,7 +1,6 @@
 """Changes what a worksheet's cells hold. Their formats stay."""
 
 import re
-from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -72,21 +71,29 @@ def cell_elements(sheet: Element, cells: Iterable[Position]) -> Iterator[tuple[P
     data, rows = children(sheet, "sheetData")[0], dict(rows_of(sheet))
     for number, row_element in rows.items():  # a new row must not move one that gives no number
         row_element.set("r", str(number + 1))
+    _add_missing(data, rows, "row", {row: str(row + 1) for row in wanted})
     for row, columns in wanted.items():
-        line = rows[row] if row in rows else _inserted(data, rows, row, "row", str(row + 1))
-        present = dict(cells_of(line))
+        present = dict(cells_of(line := rows[row]))
         for column, cell in present.items():
             if not cell.get("r"):
                 cell.set("r", address(row, column))
+        if missing := {x: address(row, x) for x in columns if x not in present}:
+            line.attrib.pop("spans", "")
+            _add_missing(line, present, "c", missing)
         for column in columns:
-            if column not in present:
-                line.attrib.pop("spans", "")
-                _inserted(line, present, column, "c", address(row, column))
             yield (row, column), present[column]
 
 
-def _inserted(parent: Element, known: dict[int, Element], key: int, tag: str, at: str) -> Element:
-    element = child(parent, tag, r=at)
-    parent.insert(bisect(sorted(known), key), element)
-    known[key] = element
-    return element
+def _add_missing(
+    parent: Element, known: dict[int, Element], tag: str, places: Mapping[int, str]
+) -> None:
+    """Makes each child that `known` lacks, in its order among the others."""
+    previous = None
+    for number in sorted(known.keys() | places.keys()):
+        if number not in known:
+            known[number] = child(parent, tag, r=places[number])
+            if previous is None:
+                parent.insert(0, known[number])
+            else:
+                previous.addnext(known[number])
+        previous = known[number]

@@ -70,9 +70,9 @@ def _cut(entry: Element, opening: str) -> bool:
 
 def _append(text: Element, words: str) -> None:
     pieces = text.findall(".//{*}t")
-    words = "\n\n" * any(piece.text for piece in pieces) + as_xml_text(words)
+    gap = "\n\n" if any(piece.text for piece in pieces) else ""
     piece = pieces[-1] if pieces else child(child(text, "r"), "t")
-    piece.text = (piece.text or "") + words
+    piece.text = (piece.text or "") + gap + as_xml_text(words)
     piece.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
 
 

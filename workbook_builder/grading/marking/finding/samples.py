@@ -67,7 +67,7 @@ def own_sample(file: File, problem: Problem) -> Sample | None:
             search = Search(file, problem.with_sample(numbers))
             users = _answers_from(search, name, sites[_PROBED])
             # Where the answers do not come from these cells, the cells come from the answers.
-            is_source = any(sites[_PROBED] in file.wiring.behind(user) for user in users)
+            is_source = any(sites[_PROBED] in file.wiring.all_precedents(user) for user in users)
             if not is_source and (users or not is_typed or not has_givens):
                 continue
             count = _found_in(search)

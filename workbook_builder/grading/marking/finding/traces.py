@@ -43,7 +43,7 @@ def _has_other_work(file: File) -> bool:
     known = set(file.taken).union(*map(wiring.behind, firsts))
     usual = {wiring.shape(site) for site in known}
     kinds = {wiring.shape(site): site for site in formulas if wiring.shape(site) not in usual}
-    others = (x for x in kinds.values() if file.taken.keys().isdisjoint(wiring.behind(x)))
+    others = (x for x in kinds.values() if file.taken.keys().isdisjoint(wiring.all_precedents(x)))
     return len(list(islice(others, _SOME_KINDS))) == _SOME_KINDS
 
 

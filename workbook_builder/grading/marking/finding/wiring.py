@@ -27,7 +27,7 @@ class Wiring:
         self._cells: dict[Area, list[Site]] = {}
         self._runs: dict[tuple[Site, Position], int] = {}
         self._shapes: dict[Site, str | None] = {}
-        self._behind: dict[Site, set[Site]] = {}
+        self._precedents: dict[Site, set[Site]] = {}
 
     def _areas(self, site: Site) -> list[Area]:
         if site not in self._read:
@@ -54,17 +54,17 @@ class Wiring:
     def read_by(self, site: Site) -> set[Site]:
         return {cell for area in self._areas(site) for cell in self._cells_in(area)}
 
-    def behind(self, site: Site) -> set[Site]:
+    def all_precedents(self, site: Site) -> set[Site]:
         """The cells that it rests on, as far as they are near. A long range shows its start."""
-        if site not in self._behind:
+        if site not in self._precedents:
             found, latest = set[Site](), [site]
             for _ in range(_DEPTH):
                 areas = dict.fromkeys(area for cell in latest for area in self._areas(cell))
                 read = dict.fromkeys(cell for area in areas for cell in self._cells_in(area))
                 latest = [cell for cell in read if cell not in found][:_MOST_BEHIND]
                 found.update(latest)
-            self._behind[site] = found
-        return self._behind[site]
+            self._precedents[site] = found
+        return self._precedents[site]
 
     def _cells_in(self, area: Area) -> list[Site]:
         if area not in self._cells:
@@ -75,7 +75,7 @@ class Wiring:
 
     def numbers_behind(self, site: Site) -> set[float]:
         """Those of the cells that it rests on, and those that are typed into the formulas."""
-        cells = self.behind(site)
+        cells = self.all_precedents(site)
         held = (self.pool.numbers[cell] for cell in cells if cell in self.pool.numbers)
         return set(map(rounded, held)) | self.typed_in([site, *cells])
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from workbook_builder.sheets import Wording
 from workbook_builder.xlsx.charts import COLOURS
+from workbook_builder.xlsx.frame import new_workbook
 from workbook_builder.xlsx.listing import write_listing
 from workbook_builder.xlsx.styles import Styles
-from workbook_builder.xlsx.writer import new_workbook
 
 from .tables import Table, Tables
 

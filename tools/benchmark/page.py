@@ -12,7 +12,9 @@ from typing import Any
 
 from werkzeug.datastructures import FileStorage
 
-from tools.benchmark import JOBS, measure, repacked, submissions, write_roster
+from tools.benchmark.files import repacked, submissions
+from tools.benchmark.lists import write_roster
+from tools.benchmark.measuring import JOBS, measure
 from tools.served import Served
 from workbook_builder.course.course_files import course_file
 from workbook_builder.course.folder import read_class

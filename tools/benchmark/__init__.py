@@ -1,0 +1,1 @@
+"""Speed and memory, as ratios within one run. docs/speed.md gives the method and the figures."""

@@ -1,0 +1,30 @@
+"""python run.py benchmark [class] [own] [blank] [scale] [models] [lists] [page] [bounds]"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from tools.bounds import bounds
+
+from .a_class import a_class
+from .blank import blank_files
+from .lists import lists
+from .models import models
+from .own import own_workbook
+from .page import page
+from .scale import scale
+
+if __name__ == "__main__":
+    parts = {
+        "class": a_class,
+        "own": own_workbook,
+        "scale": scale,
+        "models": models,
+        "blank": blank_files,
+        "lists": lists,
+        "page": page,
+        "bounds": bounds,
+    }
+    for part in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as folder:
+            parts[part](Path(folder))
