@@ -3,11 +3,13 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from pytest import approx
 
 from tests.support import ROOT, command, invoke
+from tests.term import Term
 
 
 def test_solve_prints_json_and_writes_files(tmp_path):
@@ -83,3 +85,41 @@ def test_a_terminal_gets_a_progress_bar(tmp_path, monkeypatch):
                 shown += chunk
     os.close(screen)
     assert b"Building" in shown and b"1/1" in shown
+
+
+def follow(result, cwd):
+    """Runs the command that ends a hint."""
+    words = result.stdout.splitlines()[-1].split()
+    return invoke(*words[words.index("build") :], "--jobs", 1, cwd=cwd)
+
+
+def test_the_hint_after_roster_keeps_the_teachers_course_and_class_folder(tmp_path):
+    for name, student in (("term", "07"), ("other", "12")):
+        invoke("init", name, cwd=tmp_path)
+        (tmp_path / name / "course.toml").write_text("[tasks.series]", encoding="ascii")
+        (tmp_path / name / "roster.csv").write_text(f"ID\n{student}", encoding="ascii")
+    for name, out in 2 * [("term", "output"), ("other", "other/output")]:
+        built = follow(invoke("roster", f"{name}/roster.csv", cwd=tmp_path), tmp_path).stdout
+        assert "Students:  1\nTasks:     series\n" in built
+        assert f"Handouts:  {Path(out, 'handouts')}" in built and "was not used" not in built
+
+
+def test_build_says_that_it_did_not_use_the_course_file_beside_the_roster(tmp_path):
+    invoke("init", "term", cwd=tmp_path)
+    (tmp_path / "term" / "roster.csv").write_text("ID\n07", encoding="ascii")
+    built = invoke("build", "term/roster.csv", "--jobs", 1, cwd=tmp_path).stdout
+    assert f"{Path('term/course.toml')} was not used" in built
+
+
+def test_a_refusal_names_the_command_for_the_same_class_and_course(tmp_path):
+    term = Term.begun(tmp_path)
+    assert "check --out class`" in invoke("print", "grades", "--out", "class", cwd=tmp_path).stderr
+    (tmp_path / "more.toml").write_text("[tasks.standby]\n[tasks.series]", encoding="ascii")
+    refusal = invoke("check", "--course", "more.toml", "--out", term.out.name, cwd=tmp_path).stderr
+    assert "build --course more.toml --out class`" in refusal
+
+
+def test_init_in_english_says_that_the_workbooks_will_be_in_russian(tmp_path):
+    said = invoke("init", "term", cwd=tmp_path).stdout
+    assert "will be in Russian" in said and 'lang = "en"' in said
+    assert '\nlang = "ru"' in (tmp_path / "term" / "course.toml").read_text(encoding="utf-8")

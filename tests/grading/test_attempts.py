@@ -303,10 +303,10 @@ def test_a_changed_mark_is_listed_and_the_old_one_stays_in_the_history(term):
     assert "07: was 20 of 20, grade 5; now 30 of 30, grade 5 (+10)" in said
     lines = [line[20:] for line in term.say("history", "7").splitlines()]
     assert [line for line in lines if "marked" in line.split() or "marked:" in line] == [
-        "a.xlsx marked: 16 of 20",
-        "b.xlsx marked: 20 of 20",
-        "b.xlsx marked again: 30 of 30",
-        "a.xlsx marked again: 24 of 30",
+        "a.xlsx marked: 16 of 20 from the program",
+        "b.xlsx marked: 20 of 20 from the program",
+        "b.xlsx marked again: 30 of 30 from the program",
+        "a.xlsx marked again: 24 of 30 from the program",
     ]
     assert "override of the total: 5" in term.say("history", "12")
 

@@ -92,7 +92,7 @@ def test_each_statement_starts_a_page_and_headers_repeat(tmp_path):
         "statements", out=group.out, progress=lambda done, total: steps.append((done, total))
     )
     assert [
-        m[1] for page in pdf_pages(path) if (m := re.match(r"Reliability.*?Cipher (\d\d)", page))
+        m[1] for page in pdf_pages(path) if (m := re.match(r"Reliability.*?Variant (\d\d)", page))
     ] == ciphers
     assert (100, 100) in steps
     pages = pdf_pages(print_pdf("key", out=group.out)[0])
@@ -120,6 +120,7 @@ def test_the_mark_sheet_has_overrides_typed_since_the_check(tmp_path):
     book.active["F3"] = 14.5
     book.save(group.out / "gradebook.xlsx")
     (page,) = pdf_pages(print_pdf("grades", out=group.out)[0])
+    assert "No. ID Name" in page
     assert "07 20 20 20 5" in page and "08 — 14.5 20 4" in page and "09 — — 20 missing" in page
 
 

@@ -259,3 +259,23 @@ def test_what_the_page_stored_under_format_2_opens_whole(tmp_path):
     assert not tab.open("review").send("/undo") and tab.student().undecided == [WORDS]
     draft = tab.open("/new/aaaaaaaaaaaa")
     assert draft.tree.forms[0].fields["title"] == "Next term" and "Student A" in draft.text
+
+
+def test_the_record_says_whose_points_each_figure_is_and_names_the_task(term):
+    tab = Tab(term.folder)
+    screen = tab.open("student?id=07&item=standby_conclusions")
+    assert not screen.send("/points", points="10", comment="Good.")
+    record = tab.open("student/record?id=07")
+    assert record.texts("//*[@class='figure']") == ["Points after your rulings", "20"]
+    assert "07.xlsx marked: 10 of 20 from the program" in record.text
+    assert 'points for "Standby: Conclusions": 10' in record.text
+    assert 'comment on "Standby: Conclusions": Good.' in record.text
+
+
+def test_feedback_does_not_say_that_an_item_waits_once_it_is_ruled_on(term):
+    page = term.out / "feedback" / "07.html"
+    assert "review" in page.read_text(encoding="utf-8").partition("</style>")[2]
+    term.type_in(("Review", ["07"], "Your points", 10))
+    term.recheck()
+    body = page.read_text(encoding="utf-8").partition("</style>")[2]
+    assert "set by the teacher" in body and "review" not in body

@@ -1,12 +1,12 @@
 """What the screens show: verdicts in place, like answers, copies, and people's text as text."""
 
-import base64
 import re
+from urllib.parse import urljoin
 
 import pytest
 
 from tests.support import Class, edited, exhaustive, named_cells, rewritten
-from tests.term import Term, rows_of
+from tests.term import Term
 from tests.web.support import CLASS, Tab, marked_term
 from workbook_builder.sheets.cells import address
 
@@ -125,47 +125,6 @@ def test_markup_in_a_name_a_file_a_formula_or_a_comment_shows_as_text(tmp_path):
     assert tab.open(sheet).form("/points").fields["comment"] == MARKUP
 
 
-@pytest.fixture
-def borrowed(tmp_path):
-    """Student 12 has put their own ID in the file of 07."""
-
-    def sign(book):
-        named_cells(book, "student_id")[0][0].value = "12"
-
-    term = Term.begun(tmp_path)
-    term.hand_in("07.xlsx", term.work())
-    term.hand_in("12.xlsx", edited(term.work(), sign))
-    term.check()
-    return term
-
-
-def test_clearing_a_pair_ends_its_flags_and_the_hold_until_there_is_new_evidence(borrowed):
-    tab = Tab(borrowed.folder)
-    assert tab.student("12").grade is None
-    assert not tab.open("copies").send("/copies", finding="cleared", remark="My mistake.")
-    students = borrowed.recheck()
-    assert students["07"]["flags"] == ["copying_cleared"] and students["12"]["grade"]
-    assert "shared_origin" not in students["12"]["flags"]
-    assert any("My mistake." in x["Evidence"] for x in rows_of(borrowed.gradebook, "Flags"))
-    assert "cleared. My mistake." in borrowed.say("history", "12")
-    assert "My mistake" not in (borrowed.out / "feedback" / "12.html").read_text(encoding="utf-8")
-    again = (borrowed.folder / "in" / "12.xlsx").read_bytes()
-    borrowed.mark_file("12 again.xlsx", edited(again, lambda book: book.create_sheet()), "12")
-    assert "new evidence" in tab.open("copies").text and tab.student("12").is_held
-
-
-def test_upholding_changes_no_points_and_the_evidence_holds_both_files(borrowed):
-    tab = Tab(borrowed.folder)
-    assert not tab.open("copies").send("/copies", finding="upheld")
-    assert (tab.student().score, tab.student("12").is_held) == (20, True)
-    assert {"shared_origin", "copying_upheld"} <= set(tab.student("12").flag_names())
-    evidence = tab.open("copies/evidence?id=12&other=07")
-    files = [base64.b64decode(x.partition(",")[2]) for x in evidence.tree.xpath("//a/@href")]
-    assert files == [path.read_bytes() for path in sorted((borrowed.folder / "in").iterdir())]
-    assert not tab.open("student?id=12").send("/held")
-    assert tab.student("12").status == "missing"
-
-
 def test_an_unmatched_file_stays_listed_until_it_is_dealt_with(term):
     term.check(term.hand_in("scan.pdf", b"%PDF-1.4"))
     term.check(term.hand_in("notes.txt", b"words"))
@@ -206,3 +165,13 @@ def test_a_class_with_no_work_says_what_to_do_in_the_browsers_language(tmp_path,
         assert bool(re.search("[А-я]", screen.texts("//main")[0])) == (lang == "ru")
     assert tab.open("hand-out").form("/build") is not None
     assert tab.open("student?id=07").send("/points", points="5")
+
+
+def test_a_long_file_name_stays_on_one_line_among_the_attempts(tmp_path, served, browser_page):
+    name = "Курсовая_работа_по_надёжности_исправленная.xlsx"
+    term = Term.begun(tmp_path)
+    term.mark_file(name, term.work())
+    browser_page.set_viewport_size({"width": 1280, "height": 760})
+    browser_page.goto(urljoin(served.address, f"{CLASS}/student/record?id=07"))
+    link = browser_page.get_by_role("link", name=name)
+    assert link.evaluate("link => link.getClientRects().length") == 1

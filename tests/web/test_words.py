@@ -8,8 +8,9 @@ import pytest
 from tests.support import ROOT
 from tests.text.test_messages import placeholders
 from workbook_builder.resources import TEMPLATES
+from workbook_builder.sheets import Wording
 from workbook_builder.sheets.wording import entries
-from workbook_builder.text.messages import catalogue, remedies
+from workbook_builder.text.messages import Message, catalogue, remedies
 from workbook_builder.web.speech import formula, on_page
 
 SOURCES = [*(TEMPLATES / "page").glob("*.html"), *(ROOT / "workbook_builder" / "web").rglob("*.py")]
@@ -73,3 +74,12 @@ def test_no_message_that_the_page_can_show_names_a_command_or_a_flag():
 def test_a_formula_is_shown_as_russian_excel_shows_it(stored, russian):
     with on_page("ru"):
         assert formula(stored) == russian
+
+
+def test_the_page_calls_things_as_the_cover_and_the_commands_do():
+    for lang in ("ru", "en"):
+        assert Wording("page", lang)("cipher") == Wording("class", lang)("cipher")
+    say = Wording("page", "ru")
+    after_export = Message("next_upload_grades").text("ru")
+    for text in (say("moodle_handouts_why"), say("exports_why"), after_export):
+        assert "ведомость с оценками" in text

@@ -26,13 +26,14 @@ from workbook_builder.course.planning import Plan, Request, choose_course
 from workbook_builder.course.preview import show_joining
 from workbook_builder.course.roster import Listed, Roster, read_roster
 from workbook_builder.course.sample import clear_away, is_placeholder, is_sample
+from workbook_builder.course.starter_folder import course_beside
 from workbook_builder.course.students import by_cipher, words_of
 from workbook_builder.course.workers import Progress
 from workbook_builder.errors import InputError
 from workbook_builder.grading.proof import prove
 from workbook_builder.notices import tell
 from workbook_builder.tables import Account, Choice
-from workbook_builder.text.messages import Message
+from workbook_builder.text.messages import Message, quoted
 
 from .workbooks import remove_stale, write_workbooks
 
@@ -184,7 +185,14 @@ def _record(
         begin(ledger, classroom, source, archive := dated(folder, "assignment"))
         notices.append(Message("assignment_archived", folder=archive))
     write_class_file(folder, classroom)
+    if request.roster and not request.chosen and not source and (not before or plan.fresh):
+        notices += _on_unused_course(Path(request.roster))
     return notices + list(filter(None, [unapplied_changes(ledger)]))
+
+
+def _on_unused_course(roster: Path) -> Iterator[Message]:
+    if course := course_beside(roster):
+        yield Message("course_unused", course=quoted(course))
 
 
 def _on_leavers(before: Classroom | None, plan: Plan) -> Iterator[Message]:

@@ -14,6 +14,7 @@ from workbook_builder.course.enrolment import Enrolment
 from workbook_builder.course.folder import INBOX
 from workbook_builder.course.sample import SAMPLE_ROSTER, sample_students
 from workbook_builder.course.settings import Course
+from workbook_builder.course.starter_folder import COURSE_FILE
 from workbook_builder.errors import InputError
 from workbook_builder.files import read_bytes, unwritable, write_file
 from workbook_builder.grading.proof import prove
@@ -34,7 +35,7 @@ class Started(NamedTuple):
 
 def write_starter(folder: Path, workbook: Path | None = None) -> Started:
     copy = folder / workbook.name if workbook else None
-    started = Started(folder / "course.toml", folder / "roster.csv", folder / INBOX, copy)
+    started = Started(folder / COURSE_FILE, folder / "roster.csv", folder / INBOX, copy)
     course = (TEMPLATES / "data" / f"course.{language()}.toml").read_text(encoding="utf-8")
     # Without the mark, Excel takes UTF-8 for the local code page.
     files = {started.roster: codecs.BOM_UTF8 + SAMPLE_ROSTER.read_bytes()}

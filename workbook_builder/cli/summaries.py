@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from workbook_builder.text.language import language
-from workbook_builder.text.messages import USUAL_OUT, Message, Phrase, out_flag, quoted
+from workbook_builder.text.messages import Message, Phrase, out_flag, quoted
 from workbook_builder.text.times import show_time
 
 if TYPE_CHECKING:
@@ -23,19 +23,25 @@ def say_next(step: Message) -> None:
 
 
 def after_init(course: Path, roster: Path, inbox: Path, workbook: Path | None) -> None:
-    from workbook_builder.course.sample import holds_real_class
+    from workbook_builder.course.starter_folder import class_folder_for
+    from workbook_builder.toml_files import read_toml
 
     print(Message("started", course=course, roster=roster, inbox=inbox))
     if workbook:
         print(Message("started_from", workbook=workbook, course=course))
-    # A second class must not be added to the first.
-    out = out_flag(course.parent / USUAL_OUT if holds_real_class(USUAL_OUT) else USUAL_OUT)
+    if read_toml(course)["lang"] != language():
+        print(Message("started_in_russian", course=course))
+    out = out_flag(class_folder_for(course))
     say_next(Message("next_after_init", roster=quoted(roster), course=quoted(course), out=out))
 
 
 def after_roster(file: Path, columns: Mapping[str, str], sheets: Sequence[str]) -> None:
+    from workbook_builder.course.starter_folder import class_folder_for, course_beside
+
     flags = [f" --column {quoted(f'{field}={column}')}" for field, column in columns.items()]
     flags += [f" --sheet {quoted(sheet)}" for sheet in sheets]
+    if course := course_beside(file):
+        flags += [f" --course {quoted(course)}", out_flag(class_folder_for(course))]
     say_next(Message("next_after_roster", roster=quoted(file), flags="".join(flags)))
 
 

@@ -119,7 +119,7 @@ def current_totals(folder: Path) -> Iterator[tuple[Classroom, list[Total]]]:
     with open_class(folder) as (ledger, classroom):
         _catch_up(ledger, classroom, jobs=1)
         if not ledger.last(Shown):
-            raise InputError.at(folder, Message("nothing_marked"))
+            raise InputError.at(folder, Message("nothing_marked", out=out_flag(folder)))
         if notice := unapplied_changes(ledger):
             tell(notice)
         bring_up_to_date(ledger, classroom, jobs=1)
@@ -187,7 +187,8 @@ def _apply(ledger: Ledger, before: Classroom, chosen: Chosen) -> Classroom:
     course = chosen.course.model_copy(update=edition)
     classroom = Enrolment(course, chosen.name, before.course, before.by_key).enrol(before.students)
     if added := [task for task in course.tasks if task not in before.course.tasks]:
-        raise InputError.at(f"{chosen.name}: tasks.{added[0]}", Message("never_issued"))
+        cause = Message("never_issued", file=quoted(chosen.name), out=out_flag(ledger.folder))
+        raise InputError.at(f"{chosen.name}: tasks.{added[0]}", cause)
     prove(classroom)
     reissue(ledger, classroom, chosen.source)
     write_class_file(ledger.folder, classroom)

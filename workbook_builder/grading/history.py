@@ -10,14 +10,13 @@ from workbook_builder.course.settings import Course
 from workbook_builder.text.digits import is_number
 from workbook_builder.text.language import language
 from workbook_builder.text.messages import Message
-from workbook_builder.text.notation import plain
 from workbook_builder.text.times import show_time
 
 from .intake.attempts import by_owner
 from .records import CLEARED, HandedIn, Marked, Result, Ruling, Unreadable, copy_of, file_names
 from .reports.suspicions import with_findings
 from .reports.tally import first_tasks, marks_of, total_of
-from .reports.totals import Total, show_points, task_title
+from .reports.totals import Total, item_title, show_points, task_title
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,8 @@ def history_of(ledger: Ledger, course: Course, member: Member) -> History:
     files = by_owner(ledger.read(HandedIn)).get(member.key, [])
     told = sorted(_events(ledger, member.key, files), key=lambda pair: pair[0].number)
     marks = marks_of(ledger, member.key)
-    total = with_findings(total_of(ledger, course, member, files, marks, first_tasks(ledger)), [])
+    alone = total_of(ledger, course, member, files, marks, first_tasks(ledger))
+    total = with_findings(alone, between=[], past={})
     return History(member, [(entry.time, line) for entry, line in told], list(_totals(total)))
 
 
@@ -128,7 +128,7 @@ def _id_of(ledger: Ledger, key: str) -> str:
 
 def _caption(ledger: Ledger, ruling: Ruling) -> str:
     items = (marked.items.get(ruling.item) for marked in ledger.in_force(Marked, ruling.student))
-    return next((plain(item.caption) for item in items if item), "")
+    return next((item_title(item, language()) for item in items if item), "")
 
 
 def change(before: Result, after: Result) -> Message:

@@ -86,7 +86,7 @@ class Snapshot:
 
     @cached_property
     def has_work(self) -> bool:
-        return any(x.status != "missing" or x.has_mark for x in self.totals.values())
+        return any(x.has_handed_in or x.has_mark for x in self.totals.values())
 
 
 class LiveClass:

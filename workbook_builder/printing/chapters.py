@@ -72,7 +72,8 @@ def _grades(course: Course, students: list[Total]) -> Chapter:
     say, words = Wording("grading", course.lang), Wording("class", course.lang)
     group = students[0].member.group
     title = words("grades_of", group=literal(group)) if group else words("grades_title")
-    head = ["№", say("head_id"), say("head_name"), *(task_title(t, say.lang) for t in course.tasks)]
+    head = [Wording("common", course.lang)("row_number"), say("head_id"), say("head_name")]
+    head += [task_title(task, say.lang) for task in course.tasks]
     head += [say(f"head_{field}") for field in ("total", "max", "grade")]
     rows = [[str(k), *_grade_row(course, student, say)] for k, student in enumerate(students, 1)]
     grades = sorted(course.grades.items(), key=lambda pair: -pair[1])
@@ -91,5 +92,5 @@ def _grade_row(course: Course, student: Total, say: Wording) -> list[str]:
     points = [student.in_task(task)[0] if is_graded else None for task in course.tasks]
     points += [student.score if student.has_mark else None, student.max_score]
     figures = [value_text(x and round(x, 2), "general", say.lang) for x in points]
-    grade = student.grade_text(say) or say(f"status_{student.status}")
+    grade = student.grade_text(say) or say(student.status_wording)
     return [literal(student.member.id), literal(student.member.name), *figures, literal(grade)]

@@ -20,7 +20,7 @@ from workbook_builder.files import (
     writing_whole,
 )
 from workbook_builder.notices import tell
-from workbook_builder.text.messages import Message, Phrase
+from workbook_builder.text.messages import Message, Phrase, out_flag
 from workbook_builder.text.times import show_time
 
 from .entries import Begun, Row
@@ -126,7 +126,7 @@ def _mend(folder: Path) -> Spare:
     in_spare = [mark for _, mark in spare.rows()]
     in_ledger = whole_checksums(path) if path.exists() else []
     if not in_spare and (in_ledger is None or (spare.damaged and not in_ledger)):
-        raise InputError.at(path, Message("ledger_damaged", spare=SPARE))
+        raise InputError.at(path, Message("ledger_damaged", spare=SPARE, out=out_flag(folder)))
     if in_ledger is None or _is_behind(in_ledger, in_spare):
         _create(folder, (row for row, _ in spare.rows()))
         tell(Message("ledger_restored", file=path, spare=SPARE, time=show_time(spare.latest)))

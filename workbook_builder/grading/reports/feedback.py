@@ -31,7 +31,13 @@ def outcome(student: Total, say: Wording) -> str:
 
 
 def notices(student: Total) -> list[str]:
-    return [flag.evidence.text(student.course.lang) for flag in student.flags if flag.name in _TOLD]
+    lang = student.course.lang
+    told = [flag.evidence.text(lang) for flag in student.flags if flag.name in _TOLD]
+    if student.is_struck_out:
+        files = "; ".join(dict.fromkeys(attempt.file for attempt in student.attempts))
+        key = "struck_out" if student.has_mark else "struck_out_no_mark"
+        told.insert(0, Wording("grading", lang)(key, files=files))
+    return told
 
 
 def verdict_of(student: Total, name: str, say: Wording) -> str:
@@ -75,8 +81,9 @@ def feedback(student: Total) -> bytes:
 
 def _row(student: Total, name: str, say: Wording) -> str:
     item, comment = student.items[name], student.comment(name)
-    details = _places(item, say, student.course.marking.show_answers)
-    why = explanation(item, say, ruled=student.override(name) is not None)
+    ruled = student.override(name) is not None
+    details = _places(item, say, student.course.marking.show_answers, ruled)
+    why = explanation(item, say, ruled)
     details += [f"<b>{_html(line)}</b>" if line in item.slips else _html(line) for line in why]
     if comment:
         details.append(f"<span class=comment>{escape(comment)}</span>")
@@ -85,18 +92,24 @@ def _row(student: Total, name: str, say: Wording) -> str:
         verdict_of(student, name, say),
         points_text(say, student.points(name), item.max_score),
     ]
-    return f"<tr class={item.verdict}>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+    colour: str = item.verdict
+    if ruled:
+        colour = "wrong" if student.points(name) < item.max_score else "correct"
+    return f"<tr class={colour}>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
 
 
-def _places(item: Item, say: Wording, show_answers: bool) -> list[str]:
+def _places(item: Item, say: Wording, show_answers: bool, ruled: bool) -> list[str]:
     """The likeliest cells of an item that was not found are our guess, for the teacher alone."""
     spots = item.spots if item.likeliest is None else []
     cells = []
     for spot in spots:
         text = f"<code>{escape(spot.cell)}</code> " if spot.cell else ""
-        text += _html(spot.value) or say(f"verdict_{spot.verdict}")
+        is_decided = ruled and spot.verdict == "review"
+        text += _html(spot.value) or ("" if is_decided else say(f"verdict_{spot.verdict}"))
         right = show_answers and spot.right
-        cells.append(text + (f" ({say('should_be')} {_html(spot.right)})" if right else ""))
+        text += f" ({say('should_be')} {_html(spot.right)})" if right else ""
+        if text:
+            cells.append(text.strip())
     if item.more:
         cells.append(f"{say('also') + ' ' if cells else ''}<code>{escape(item.more)}</code>")
     if not cells or not item.sheet:

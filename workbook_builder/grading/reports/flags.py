@@ -6,11 +6,10 @@ from itertools import combinations
 from workbook_builder.grading.intake.moodle_folders import is_personal, may_be_own
 from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Ruling, note
 from workbook_builder.text.language import LANGUAGES
-from workbook_builder.text.notation import plain
 from workbook_builder.text.times import show_time
 
 from .counting import Attempt, deadline_of, eligible
-from .totals import Total, show_points, task_title
+from .totals import Total, item_title, show_points, task_title
 
 _LASTING = ("shared_origin", "teacher_copy")
 """A better file does not take these away."""
@@ -19,12 +18,12 @@ _LASTING = ("shared_origin", "teacher_copy")
 def flags_of(total: Total, marks: Mapping[str, Marked]) -> list[Flag]:
     """`marks` are by the digests of the files."""
     found = [*_duplicates(total), *_two_uploaders(total), *_other_uploaders(total)]
-    for attempt in total.in_play:
+    for attempt in total.attempts:
         own = [flag for arrival in attempt.arrivals for flag in arrival.flags]
         found += [
             flag.model_copy(update={"file": attempt.file})
             for flag in [*own, *marks[attempt.digest].flags]
-            if total.tasks_from(attempt) or flag.name in _LASTING
+            if total.tasks_from(attempt) or _outlasts(flag, attempt)
         ]
     found += [
         Flag(name="unreadable_file", evidence=entry.evidence, file=entry.file)
@@ -40,6 +39,11 @@ def flags_of(total: Total, marks: Mapping[str, Marked]) -> list[Flag]:
         file = total.counted[total.borrowed[0]].file
         found.insert(0, Flag(name="shared_origin", evidence=note("held"), file=file))
     return [flag for number, flag in enumerate(found) if flag not in found[:number]]
+
+
+def _outlasts(flag: Flag, attempt: Attempt) -> bool:
+    """Striking out also mends the teacher's own mistakes, so it leaves only what names another."""
+    return flag.name in _LASTING and (bool(flag.other) or not attempt.struck)
 
 
 def _duplicates(total: Total) -> Iterator[Flag]:
@@ -89,7 +93,10 @@ def _rivals(uploads: Sequence[HandedIn]) -> list[HandedIn]:
 
 def moodle_folder(total: Total) -> str:
     """Where their feedback goes: nowhere, if two participants who could be them sent their work."""
-    own = [x for x in _uploads(total) if may_be_own(x.moodle.rsplit("_", 1)[0], total.member)]
+    uploads = [
+        x for attempt in total.in_play or total.attempts for x in attempt.arrivals if x.moodle
+    ]
+    own = [x for x in uploads if may_be_own(x.moodle.rsplit("_", 1)[0], total.member)]
     return own[-1].moodle if own and not _rivals(own) else ""
 
 
@@ -134,7 +141,11 @@ def _doubts(total: Total, ruling: Ruling) -> Iterator[Note]:
     elif ruling.matter == "points":
         if total.predates_file(ruling):
             item = total.items.get(ruling.item)
-            yield note("ruled_on_item", item=plain(item.caption)) if item else note("ruled_on")
+            if item:
+                title = {lang: item_title(item, lang) for lang in LANGUAGES}
+                yield note("ruled_on_item", item=title)
+            else:
+                yield note("ruled_on")
         if total.predates_maximum(ruling):
             most = total.out_of(ruling.item)
             yield note("ruled_out_of", before=f"{ruling.out_of:g}", after=f"{most:g}")

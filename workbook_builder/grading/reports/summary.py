@@ -99,7 +99,7 @@ def as_csv(everyone: list[Total], course: Course) -> bytes:
     writer.writerow([*before, *(task_title(task, course.lang) for task in course.tasks), *after])
     for student in everyone:
         member, graded = student.member, student.status == "graded"
-        words = [member.id, member.name, member.group, say(f"status_{student.status}")]
+        words = [member.id, member.name, member.group, say(student.status_wording)]
         points = [number(student.in_task(task)[0]) if graded else "" for task in course.tasks]
         points += [number(student.score) if student.has_mark else "", number(student.max_score)]
         flags = ", ".join(say(f"flag_{name}") for name in student.flag_names())

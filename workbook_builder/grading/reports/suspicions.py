@@ -8,18 +8,19 @@ from dataclasses import dataclass, replace
 from workbook_builder.course.students import key_of
 from workbook_builder.grading.records import CLEARED, WHOLE, Flag, Ruling, note
 
-from .totals import Total
+from .totals import Past, Total
 
 _OF_COPYING = ("shared_origin", "similar_work", "teacher_copy", "other_variant", "other_uploader")
 
 
-def with_findings(alone: Total, between: Sequence[Flag]) -> Total:
+def with_findings(alone: Total, between: Sequence[Flag], past: dict[str, Past]) -> Total:
     """Flags that the teacher has cleared give way to one that says so. New evidence stands."""
-    total = replace(alone, flags=[*alone.flags, *between])
+    kept = [flag for evidence in past.values() for flag in evidence.flags]
+    total = replace(alone, flags=[*alone.flags, *between, *kept], past=past)
     total.suspicions = _by_other(total.flags)
     for other, flags in total.suspicions.items():
         ruling = total.rulings.get(("copying", other))
-        judged = [flag for flag in flags if ruling and _digest(flag) in ruling.seen]
+        judged = [flag for flag in flags if ruling and digest_of(flag) in ruling.seen]
         if not ruling or not judged:
             continue
         if ruling.value == CLEARED:
@@ -42,7 +43,7 @@ def _by_other(flags: Sequence[Flag]) -> dict[str, list[Flag]]:
     return dict(cases)
 
 
-def _digest(flag: Flag) -> str:
+def digest_of(flag: Flag) -> str:
     stated = flag.model_dump_json(include={"name", "evidence", "file"})
     return hashlib.sha256(stated.encode()).hexdigest()[:12]
 
@@ -65,11 +66,17 @@ class Side:
     @property
     def is_judged(self) -> bool:
         seen = self.ruling.seen if self.ruling else []
-        return all(_digest(flag) in seen for flag in self.flags)
+        return all(digest_of(flag) in seen for flag in self.flags)
+
+    @property
+    def exhibited(self) -> Total:
+        """The student with the work that the finding is about, unless there is new evidence."""
+        past = self.student.past.get(self.other)
+        return past.student if past and self.is_judged else self.student
 
     def found(self, finding: str | None, remark: str) -> Ruling:
         ruling = self.student.ruling("copying", self.other, finding)
-        ruling.seen, ruling.remark = list(map(_digest, self.flags)), remark or None
+        ruling.seen, ruling.remark = list(map(digest_of, self.flags)), remark or None
         files = {flag.file for flag in self.flags if flag.name == "shared_origin"}
         ruling.counted = [x.digest for x in self.student.attempts if x.file in files]
         return ruling

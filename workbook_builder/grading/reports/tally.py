@@ -12,6 +12,7 @@ from workbook_builder.grading.records import Flag, HandedIn, Item, Marked, Rulin
 
 from .counting import Rulings, attempts_of, counted
 from .flags import flags_of, moodle_folder
+from .past_evidence import PastEvidence
 from .same_samples import flag_same_samples
 from .similar import flag_similar_work
 from .suspicions import with_findings
@@ -26,9 +27,15 @@ def class_totals(ledger: Ledger, classroom: Classroom) -> list[Total]:
 
 
 class Tally:
-    """With `keep`, every attempt's marks stay in memory, so that a ruling is quickly counted in."""
+    """With `keep`, every attempt's marks stay in memory, so that a ruling is quickly counted in.
 
-    def __init__(self, ledger: Ledger, classroom: Classroom, keep: bool = False) -> None:
+    Without `with_past`, a finding on copying has only such evidence as the files still show.
+    """
+
+    def __init__(
+        self, ledger: Ledger, classroom: Classroom, keep: bool = False, with_past: bool = True
+    ) -> None:
+        self._past = PastEvidence(_from_files_alone) if with_past else None
         self.classroom, self.keep = classroom, keep
         self.files, self.first = by_owner(ledger.read(HandedIn)), first_tasks(ledger)
         self.marks: dict[str, Marks] = {}
@@ -50,8 +57,16 @@ class Tally:
             self._alone[key] = total_of(ledger, course, member, files, marks, self.first)
         if before != [_counted(self._alone[key]) for key in students]:
             self._between, students = _flags_between(self._alone), self._alone
-        anew = {key: with_findings(self._alone[key], self._between[key]) for key in students}
-        self.totals = self.totals | anew
+        self.totals = self.totals | {key: self._with_findings(ledger, key) for key in students}
+
+    def _with_findings(self, ledger: Ledger, key: str) -> Total:
+        alone, between = self._alone[key], self._between[key]
+        past = self._past.of(ledger, alone, between) if self._past else {}
+        return with_findings(alone, between, past)
+
+
+def _from_files_alone(ledger: Ledger, classroom: Classroom) -> dict[str, Total]:
+    return Tally(ledger, classroom, with_past=False).totals
 
 
 def _counted(total: Total | None) -> object:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from workbook_builder.course.classroom import Member
 from workbook_builder.course.settings import Course
@@ -28,6 +28,14 @@ from workbook_builder.text.notation import plain
 from .counting import Attempt, Rulings
 
 
+class Past(NamedTuple):
+    """Flags that a finding was made on, and that today's files do not raise."""
+
+    student: "Total"
+    """As they stood then."""
+    flags: list[Flag]
+
+
 @dataclass
 class Total:
     course: Course
@@ -50,6 +58,8 @@ class Total:
     flags: list[Flag] = field(default_factory=list)
     suspicions: dict[str, list[Flag]] = field(default_factory=dict)
     """The flags of copying, cleared or not, by the key of the other student or by WHOLE."""
+    past: dict[str, Past] = field(default_factory=dict)
+    """By the same keys. Its flags are among the suspicions."""
     moodle: str = ""
     """Their folder in Moodle's zip, as far as the participant's number."""
 
@@ -66,6 +76,21 @@ class Total:
         if self.in_play:
             return "graded"
         return "unreadable" if self.unreadable else "missing"
+
+    @property
+    def is_struck_out(self) -> bool:
+        """They handed in work, and the teacher has said that none of it is to count."""
+        return bool(self.attempts) and not self.in_play
+
+    @property
+    def status_wording(self) -> str:
+        """A key of the grading wording. To programs, work that is struck out is `missing`."""
+        is_struck = self.status == "missing" and self.is_struck_out
+        return "status_struck" if is_struck else f"status_{self.status}"
+
+    @property
+    def has_handed_in(self) -> bool:
+        return bool(self.attempts or self.unreadable)
 
     @property
     def file(self) -> str:
@@ -203,6 +228,11 @@ class Total:
 
 def task_title(task: str, lang: str) -> str:
     return plain(title_of(task, lang, short=True))
+
+
+def item_title(item: Item, lang: str) -> str:
+    """With its task, since several tasks have an item of one caption."""
+    return f"{task_title(item.task, lang)}: {plain(item.caption)}"
 
 
 def show_points(points: float, lang: str) -> str:

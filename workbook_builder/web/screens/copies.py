@@ -102,7 +102,7 @@ def _areas(side: Side) -> list[Area]:
 
 
 def _exhibit(folder: Path, side: Side, areas: list[Area], sheet: str) -> Exhibit:
-    student, files = side.student, {flag.file for flag in side.flags}
+    student, files = side.exhibited, {flag.file for flag in side.flags}
     answered = Counter(item.sheet for item in student.items.values())
     pointed = Counter(x.sheet for x in areas)
     sheet = sheet or next((name for name, _ in (pointed or answered).most_common(1)), "")
@@ -135,13 +135,15 @@ def _shared(case: Case, now: Snapshot) -> dict[str, object]:
     """The unusual formulas that both have, and what each wrote under the same question."""
     if len(case.sides) < 2:
         return {"formulas": [], "words": []}
-    first, second = (side.student for side in case.sides)
+    first, second = (side.exhibited for side in case.sides)
     own, theirs = ({trait.key: trait for trait in x.traits} for x in (first, second))
     holders = Counter(key for x in now.totals.values() for key in {trait.key for trait in x.traits})
     keys = sorted(own.keys() & theirs.keys(), key=lambda key: (holders[key], own[key].cell))
     written = {(x.task, x.prompt): x for x in second.writings if x.text}
     words = [(x, written.get((x.task, x.prompt))) for x in first.writings if x.text]
+    # Today's class does not say how rare a formula of replaced work was.
+    is_current = all(side.exhibited is side.student for side in case.sides)
     return {
-        "formulas": [(own[key], theirs[key], holders[key]) for key in keys],
+        "formulas": [(own[x], theirs[x], holders[x] if is_current else None) for x in keys],
         "words": [pair for pair in words if pair[1]],
     }

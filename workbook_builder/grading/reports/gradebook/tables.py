@@ -142,7 +142,7 @@ class Tables:
         row: Row = {
             **_who(student),
             "group": student.member.group,
-            "status": say(f"status_{student.status}"),
+            "status": say(student.status_wording),
             "override": student.override(),
             "total": Live(f"IF(ISNUMBER({override}),{override},{earned})", score),
             "max": student.max_score,

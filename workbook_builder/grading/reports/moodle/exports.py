@@ -71,7 +71,9 @@ def export_grades(
     sheet = Worksheet(worksheet)
     sheet.need("grade", Message("column_grade"))
     sheet.need("maximum", Message("column_maximum"))
-    uploads = {name: student.member for name, student in by_upload(everyone).items()}
+    uploads = {
+        name: student.member for name, student in by_upload(everyone).items() if student.in_play
+    }
     matching = Matching(sheet, classroom, uploads)
     found, left_out, count = matching.found, matching.left_out, 0
     for student in (student for student in everyone if student.has_mark):
@@ -86,7 +88,7 @@ def export_grades(
             if student.comment() and "comment" in sheet.columns:
                 sheet.put(row, "comment", re.sub(r"^(?=[=+\-@])", " ", student.comment()))
             count += 1
-    told = [student for student in everyone if student.key in found and student.status != "missing"]
+    told = [student for student in everyone if student.key in found and student.has_handed_in]
     files = {folder / "moodle" / "grades.csv": sheet.for_import()}
     files |= feedback_zip(folder, {found[student.key].folder: student for student in told}, {})
     remove_files({folder / FEEDBACK} - files.keys())  # an earlier one may be for other rows
@@ -97,5 +99,8 @@ def export_grades(
 def by_upload(everyone: Iterable[Total]) -> dict[str, Total]:
     """By the folder that their work came in. One that brought two students' work is neither's."""
     uploaders = [student for student in everyone if student.moodle]
+    # A file may have been struck out just because it was the other student's.
+    in_play = {student.moodle for student in uploaders if student.in_play}
+    uploaders = [x for x in uploaders if x.in_play or x.moodle not in in_play]
     counts = Counter(student.moodle for student in uploaders)
     return {student.moodle: student for student in uploaders if counts[student.moodle] == 1}

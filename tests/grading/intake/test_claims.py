@@ -26,7 +26,7 @@ def test_another_students_file_with_the_name_changed_is_flagged_on_both(group, n
     assert (students["07"]["score"], students["07"]["flags"]) == (25, ["shared_origin"])
     assert set(students["41"]["flags"]) >= {"shared_origin", "altered_inputs", "other_variant"}
     evidence = " ".join(entry["text"] for entry in students["41"]["evidence"])
-    assert "issued to 07" in evidence and "right for cipher 07" in evidence
+    assert "issued to 07" in evidence and "right for variant 07" in evidence
 
 
 def test_a_copy_in_a_later_check_leaves_the_original_its_mark(group):
