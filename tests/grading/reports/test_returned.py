@@ -9,7 +9,7 @@ from openpyxl.comments import Comment
 
 from tests.grading.intake.test_forms import strict, with_macros
 from tests.support import Class, edited, named_cells, parts, rewritten
-from workbook_builder.grading.reports import returned
+from workbook_builder.grading.reports import returned_file
 from workbook_builder.xlsx.office import convert
 
 RED, YELLOW = "FBC9C4", "FFF8D6"
@@ -163,7 +163,7 @@ def test_a_workbook_that_cannot_be_edited_is_named_and_stops_nothing(group, monk
     def fail(*_):
         raise ValueError("odd styles")
 
-    monkeypatch.setattr(returned, "Formats", fail)
+    monkeypatch.setattr(returned_file, "Formats", fail)
     group.hand_in("a.xlsx", flawed(group))
     assert group.check()[0]["07"]["status"] == "graded"
     assert "could not be annotated (odd styles)" in caplog.text
