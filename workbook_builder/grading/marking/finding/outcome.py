@@ -141,7 +141,7 @@ def _spelt(search: Search) -> dict[Site, set[float]]:
 
     spelt = {
         site: {number for number in wiring.typed_in([site]) if is_input(number, site)}
-        for site in sites.union(*map(wiring.behind, few))
+        for site in sites.union(*map(wiring.all_precedents, few))
         if wiring.is_worked(site) and not wiring.book.is_in_array(site)
     }
     return {site: some for site, some in spelt.items() if some}

@@ -40,7 +40,7 @@ def _has_other_work(file: File) -> bool:
     if any(n >= _SOME for sheet, n in Counter(x[0] for x in formulas).items() if sheet not in used):
         return True
     firsts = (site for match in file.found.values() for site in list(match.sites.values())[:LONG])
-    known = set(file.taken).union(*map(wiring.behind, firsts))
+    known = set(file.taken).union(*map(wiring.all_precedents, firsts))
     usual = {wiring.shape(site) for site in known}
     kinds = {wiring.shape(site): site for site in formulas if wiring.shape(site) not in usual}
     others = (x for x in kinds.values() if file.taken.keys().isdisjoint(wiring.all_precedents(x)))

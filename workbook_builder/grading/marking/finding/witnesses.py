@@ -57,7 +57,7 @@ def is_most(met: dict[str, bool]) -> bool:
 def _is_used(search: Search, name: str, site: Site, from_afar: bool) -> bool:
     """An answer that ours works out from this item is worked out from this cell."""
     wiring = search.file.wiring
-    reach = wiring.behind if from_afar else wiring.read_by
+    reach = wiring.all_precedents if from_afar else wiring.read_by
     matches = filter(None, map(search.match, search.structure.dependents(name)))
     users = (cell for match in matches for cell in list(match.sites.values())[:12])
     return any({site, wiring.origin(site)} & reach(wiring.origin(cell)) for cell in users)
