@@ -17,7 +17,7 @@ from .records import Result, Shown
 from .reports.gradebook.file import GradebookFile
 from .reports.gradebook.tables import Tables
 from .reports.gradebook.writing import gradebook
-from .reports.handing_back import FOLDER, Ready, feedback_files, made_ahead, write_feedback
+from .reports.handing_back import Ready, made_ahead, write_feedback
 from .reports.moodle import by_upload, feedback_zip
 from .reports.summary import as_csv, report
 from .reports.tally import class_totals
@@ -46,20 +46,10 @@ class Reports:
     def _for_moodle(self) -> dict[Path, bytes]:
         return feedback_zip(self.folder, by_upload(self.everyone), self.ready)
 
-    def _for_struck_out(self) -> dict[Path, bytes]:
-        """The pages that tell these students why they have no mark."""
-        return {
-            self.folder / FOLDER / name: content
-            for student in self.everyone
-            if student.is_struck_out
-            for name, content in feedback_files(self.folder, student, self.ready)
-        }
-
     def write(self, book: GradebookFile, jobs: int = 1) -> None:
         """The gradebook goes last: the record of it is what says that all are up to date."""
         problems = write_files(self.lists.items())
         problems += write_feedback(self.folder, self.everyone, self.ready, jobs)
-        problems += write_files(self._for_struck_out().items())
         problems += write_files((self.for_moodle or self._for_moodle()).items())
         try:
             book.replace(self.gradebook, self.state)

@@ -35,7 +35,7 @@ def write_feedback(
     folder: Path, everyone: Sequence[Total], ready: Ready, jobs: int = 1
 ) -> list[FileError]:
     """Returns what could not be written."""
-    students = [x for x in everyone if x.has_mark or x.status == "unreadable"]
+    students = [x for x in everyone if x.has_mark or x.has_handed_in]
     pages = {folder / FOLDER / f"{student.member.file}.html": student for student in students}
     problems = write_files((page, feedback(student)) for page, student in pages.items())
     current, due = set(pages), list[tuple[Returned, Total]]()
