@@ -18,7 +18,7 @@ from workbook_builder.text.notation import plain, visible
 
 from .binding import page_formula
 from .charts import chart_xml, stand_in
-from .layout import CHART_HEIGHT, COLUMN_WIDTH, NARROWEST, Layout, Page
+from .layout import CHART_HEIGHT, COLUMN_WIDTH, NARROWEST, ROW_HEIGHT, Layout, Page
 from .package import STAMP_PROPERTY
 from .parts import Parts, children
 from .styles import ALARM, HIGHLIGHT, VOID, Styles
@@ -125,7 +125,6 @@ class Frame:
             )
 
     def _draw(self, sheet: Any, page: Page, drawing: Chart | Figure, row: int) -> None:
-        """The frame needs no heights of rows, since those under a drawing have the usual one."""
         width = page.width * COLUMN_WIDTH
         if isinstance(drawing, Chart):
             places = self.layout.places[page.model.name]
@@ -135,6 +134,9 @@ class Frame:
             options = {"description": plain(drawing.title), "x_offset": 2, "y_offset": 2}
             sheet.insert_chart(row, 0, chart, options | {"object_position": 2})
             return
+        for above, height in enumerate(page.heights[:row]):  # a picture keeps its place in pixels
+            if height != ROW_HEIGHT:
+                sheet.set_row_pixels(above, height)
         png, across, down = to_png(drawing.picture.svg(), width - 8, drawing.picture.height - 4)
         options = {
             "image_data": io.BytesIO(png),
