@@ -28,7 +28,7 @@ class History:
 
 
 def history_of(ledger: Ledger, course: Course, member: Member) -> History:
-    files = by_owner(ledger.read(HandedIn)).get(member.key, [])
+    files = by_owner(ledger).get(member.key, [])
     told = sorted(_events(ledger, member.key, files), key=lambda pair: pair[0].number)
     marks = marks_of(ledger, member.key)
     alone = total_of(ledger, course, member, files, marks, first_tasks(ledger))

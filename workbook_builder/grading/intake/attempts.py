@@ -1,7 +1,6 @@
 """Puts handed-in files on record, with a copy of each, and knows those that it has seen."""
 
 from collections import defaultdict
-from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -10,7 +9,16 @@ from workbook_builder.course.folder import COPIES
 from workbook_builder.course.ledger import Ledger
 from workbook_builder.files import copy_file
 from workbook_builder.grading.leftovers import Unmatched, unmatched_copy
-from workbook_builder.grading.records import Flag, HandedIn, Marked, Note, Unreadable, copy_of, note
+from workbook_builder.grading.records import (
+    Flag,
+    HandedIn,
+    Marked,
+    Note,
+    Ruling,
+    Unreadable,
+    copy_of,
+    note,
+)
 
 from .directory import Directory
 from .moodle_folders import MOODLE_FOLDER
@@ -128,19 +136,33 @@ def _same(path: Path, copy: Path) -> bool:
         return False
 
 
-def by_owner(arrivals: Sequence[HandedIn]) -> dict[str, list[HandedIn]]:
+def by_owner(ledger: Ledger) -> dict[str, list[HandedIn]]:
     """Each student's files. Whose a doubtful one is depends on no order of arrival.
 
     It goes to the likeliest student who has no file beyond doubt, so that a copy never displaces
-    the work that it was copied from.
+    the work that it was copied from. If all of them have one, it stays with whoever put their
+    name to another's handout, unless the teacher has counted it for somebody.
     """
+    arrivals = ledger.read(HandedIn)
     sure = {arrival.student for arrival in arrivals if len(arrival.owners) == 1}
+    borrowed = {(x.student, x.digest) for x in arrivals if _has_anothers_stamp(x)}
+    chosen = {(x.student, x.value) for x in ledger.read(Ruling) if x.matter == "attempt"}
+
+    def owner_of(arrival: HandedIn) -> str:
+        in_order = [
+            *(x for x in arrival.owners if x not in sure),
+            *(x for x in arrival.owners if (x, arrival.digest) in chosen),
+            *(x for x in arrival.owners if (x, arrival.digest) in borrowed),
+            *arrival.owners,
+        ]
+        return in_order[0]
+
     files = defaultdict(list)
     for arrival in arrivals:
-        if arrival.student == _first(arrival.owners, but=sure):
+        if arrival.student == owner_of(arrival):
             files[arrival.student].append(arrival)
     return files
 
 
-def _first(owners: Sequence[str], but: Container[str]) -> str:
-    return next((owner for owner in owners if owner not in but), owners[0])
+def _has_anothers_stamp(arrival: HandedIn) -> bool:
+    return any(flag.evidence.key == "stamp_of" for flag in arrival.flags)

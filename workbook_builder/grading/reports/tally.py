@@ -37,7 +37,7 @@ class Tally:
     ) -> None:
         self._past = PastEvidence(_from_files_alone) if with_past else None
         self.classroom, self.keep = classroom, keep
-        self.files, self.first = by_owner(ledger.read(HandedIn)), first_tasks(ledger)
+        self.files, self.first = by_owner(ledger), first_tasks(ledger)
         self.marks: dict[str, Marks] = {}
         self.totals: dict[str, Total] = {}
         self._alone: dict[str, Total] = {}
