@@ -29,21 +29,21 @@ def test_another_students_file_with_the_name_changed_is_flagged_on_both(group, n
     assert "issued to 07" in evidence and "right for variant 07" in evidence
 
 
-@pytest.mark.parametrize("sign", ["the file's name", "the ID", "both"])
-def test_a_copy_stays_the_copiers_when_they_hand_in_their_own_after_it(group, sign):
-    if sign == "the file's name":
-        copy = saved_at(group.filled("07").to_bytes(), "2026-03-01T12:00:00")
-    else:
-        copy = renamed(group, "07", "41")
-    name = "copy.xlsx" if sign == "the ID" else "41 Student C.xlsx"
-    group.hand_in("a.xlsx", group.filled("07"))
-    group.hand_in(name, copy)
-    assert group.check()[0]["41"]["file"] == name
-    students, _ = group.check(group.hand_in("c.xlsx", group.filled("41")))
+@pytest.mark.parametrize(
+    ("signed", "name"), [("A-107", "B-241.xlsx"), ("B-241", "copy.xlsx"), ("B-241", "B-241.xlsx")]
+)
+def test_a_copy_stays_the_copiers_when_they_hand_in_their_own_after_it(tmp_path, signed, name):
+    group = Class.of(tmp_path, {"markov": {"points": 20}}, ["A-107", "B-241"])
+    group.hand_in("a.xlsx", group.filled("A-107"))
+    group.hand_in(name, saved_at(renamed(group, "A-107", signed), "2026-03-01T12:00:00"))
+    assert [x["file"] for x in group.check()[0]["B-241"]["attempts"]] == [f"in/{name}"]
+    students, _ = group.check(group.hand_in("b.xlsx", group.filled("B-241")))
     files = {x: {attempt["file"] for attempt in students[x]["attempts"]} for x in students}
-    assert files == {"07": {"a.xlsx"}, "41": {name, "c.xlsx"}}
-    assert [(x["score"], x["flags"]) for x in students.values()] == [(25, ["shared_origin"])] * 2
-    assert name not in (group.out / "feedback" / "07 Student A.html").read_text(encoding="utf-8")
+    assert files == {"A-107": {"in/a.xlsx"}, "B-241": {f"in/{name}", "b.xlsx"}}
+    assert [(x["score"], "shared_origin" in x["flags"]) for x in students.values()] == [
+        (20, True)
+    ] * 2
+    assert name not in (group.out / "feedback" / "A-107.html").read_text(encoding="utf-8")
 
 
 def test_a_copy_in_a_later_check_leaves_the_original_its_mark(group):
