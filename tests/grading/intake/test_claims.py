@@ -46,6 +46,20 @@ def test_a_copy_stays_the_copiers_when_they_hand_in_their_own_after_it(tmp_path,
     assert name not in (group.out / "feedback" / "A-107.html").read_text(encoding="utf-8")
 
 
+def test_a_second_attempt_that_was_named_for_another_counts_once_it_is_renamed(tmp_path):
+    group = Class.of(tmp_path, {"markov": {"points": 20}}, ["A-107", "B-241"])
+    first, second = group.filled("A-107"), group.filled("A-107").to_bytes()
+    first.put("markov_gain", [])
+    group.hand_in("a.xlsx", first)
+    group.hand_in("b.xlsx", group.filled("B-241"))
+    group.hand_in("B-241.xlsx", second := saved_at(second, "2026-03-01T12:00:00"))
+    students, _ = group.check()
+    assert students["A-107"]["score"] < 20 and "shared_origin" in students["A-107"]["flags"]
+    students, _ = group.check(group.hand_in("A-107.xlsx", second))
+    assert (students["A-107"]["score"], students["A-107"]["file"]) == (20, "A-107.xlsx")
+    assert (students["B-241"]["score"], students["B-241"]["file"]) == (20, "in/b.xlsx")
+
+
 def test_a_copy_in_a_later_check_leaves_the_original_its_mark(group):
     group.check(group.hand_in("own.xlsx", group.filled("07")))
     work = group.filled("07")

@@ -60,7 +60,8 @@ class Intake:
         if any(arrival.file == submission.name for arrival in earlier):
             return True
         people = {person for arrival in earlier for person in self._people_in(arrival.file)}
-        return self._people_in(submission.name) <= people | {a.student for a in earlier}
+        sure = {arrival.student for arrival in earlier if len(arrival.owners) == 1}
+        return self._people_in(submission.name) <= people | sure
 
     def _people_in(self, path: str) -> set[str]:
         member, moodle = self.directory.in_path(path)[0], MOODLE_FOLDER.search(path)
