@@ -30,8 +30,9 @@ def test_a_text_comes_back_as_it_was_written(tmp_path, text):
 def test_a_symbol_has_a_real_subscript(tmp_path):
     book = opened(Class.of(tmp_path, ["standby"]).workbook("handout"), rich_text=True)
     cells = (cell for sheet in book for line in sheet for cell in line)
-    symbol = next(cell.value for cell in cells if str(cell.value) == "tmax")
-    assert [(run.text, run.font.vertAlign) for run in symbol] == [("t", None), ("max", "subscript")]
+    symbol = next(cell.value for cell in cells if str(cell.value) == "tmax, h")
+    runs = [(run.text, run.font.vertAlign) for run in symbol]
+    assert runs == [("t", None), ("max", "subscript"), (", h", None)]
 
 
 def copies_in_charts(book):

@@ -1,9 +1,12 @@
 """Right work done another way, saved through LibreOffice, scores full marks."""
 
-import pytest
-from xlsxwriter.worksheet import Worksheet
+import io
+import re
 
-from tests.support import Class, edited, lost, named_cells, parts, verdicts
+import pytest
+import xlsxwriter
+
+from tests.support import Class, edited, lost, named_cells, parts, verdicts, zipped
 from workbook_builder.xlsx.office import convert
 
 PLANS = range(4)
@@ -120,11 +123,17 @@ WAYS = {
 
 
 def spilled(group):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Worksheet, "write_array_formula", Worksheet.write_dynamic_array_formula)
-        content = group.filled().to_bytes()
-    assert "xl/metadata.xml" in parts(content)
-    return content
+    """Each array formula is saved as Excel 365 saves one that spills."""
+    with xlsxwriter.Workbook(donor := io.BytesIO()) as book:
+        book.add_worksheet().write_dynamic_array_formula("A1", "=B1:B2")
+    ours, theirs = parts(group.filled().to_bytes()), parts(donor.getvalue())
+    ours["xl/metadata.xml"] = theirs["xl/metadata.xml"]
+    for name in "[Content_Types].xml", "xl/_rels/workbook.xml.rels":
+        entry = re.search(rb'<[^<]*metadata\.xml"[^>]*>', theirs[name])[0].replace(b"rId", b"m")
+        ours[name] = re.sub(rb"(?=</Types>|</Relationships>)", entry, ours[name])
+    array = b'><f t="array"'
+    assert any(array in part for part in ours.values())
+    return zipped({name: part.replace(array, b' cm="1"' + array) for name, part in ours.items()})
 
 
 @pytest.mark.exhaustive
