@@ -1,9 +1,11 @@
 """python run.py benchmark [class] [own] [blank] [scale] [models] [lists] [page] [bounds]"""
 
+import compileall
 import sys
 import tempfile
 from pathlib import Path
 
+import workbook_builder
 from tools.bounds import bounds
 
 from .a_class import a_class
@@ -15,6 +17,8 @@ from .page import page
 from .scale import scale
 
 if __name__ == "__main__":
+    # As pip leaves an installed program, even where PYTHONDONTWRITEBYTECODE is set.
+    compileall.compile_dir(Path(workbook_builder.__file__).parent, quiet=1)
     parts = {
         "class": a_class,
         "own": own_workbook,

@@ -35,6 +35,6 @@ def measure(*arguments: object, exit_code: int = 0) -> Cost:
 
 
 def report(what: str, cost: Cost, **others: Cost) -> None:
-    ratios = [f"{cost.seconds / other.seconds:.2f} x {name}" for name, other in others.items()]
+    ratios = [f"{cost.seconds / other.seconds:.3f} x {name}" for name, other in others.items()]
     memory = f"{cost.megabytes:.0f} MB" if cost.megabytes > 0 else ""
     print(f"{what:<50}{cost.seconds:7.1f} s{memory:>9}   {', '.join(ratios)}", flush=True)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from workbook_builder.sheets import Block, Sheet, Table, Values
 from workbook_builder.sheets.blocks import quantities_in
 from workbook_builder.sheets.cells import Formula, Grid, Value
+from workbook_builder.sheets.engine import calculate
 from workbook_builder.sheets.formulas import Binder
 from workbook_builder.sheets.model import Model
 from workbook_builder.sheets.quantity import Quantity, Role, Rule
@@ -61,9 +62,15 @@ class FilledHandout:
             self.cells[sheet].update({(top + i, left + j): x for i, j, x in binder.cells(rule)})
 
     def values(self) -> dict[str, Grid]:
-        writer = WorkbookWriter(self.layout, self.cells, handout=True)
+        sheets = calculate(self.cells)
+
+        def grid(model: Model, quantity: Quantity) -> Grid:
+            sheet, top, left = self.layout.places[model.name][quantity.name]
+            rows, columns = quantity.shape
+            return [line[left : left + columns] for line in sheets[sheet][top : top + rows]]
+
         return {
-            model.defined_name(quantity): writer.grid(model.name, quantity)
+            model.defined_name(quantity): grid(model, quantity)
             for model in self.models
             for quantity in model.quantities.values()
         }

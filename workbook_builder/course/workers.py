@@ -1,5 +1,6 @@
 """The same job for every student, on several cores."""
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -92,6 +93,7 @@ def _run_in_pool(
 def _start(job: bytes) -> None:
     global _job
     become_worker()
+    atexit.register(os._exit, 0)  # its results are sent, and tidying its memory would only delay us
     _job = pickle.loads(job)  # last, since it imports all that the job needs
 
 

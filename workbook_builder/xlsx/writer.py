@@ -26,15 +26,12 @@ class WorkbookWriter:
         self.layout, self.cells, self.handout = layout, cells, handout
         self.values: dict[str, Grid] = {}
         for model in layout.places:  # apart, since one task's formulas may differ by student
-            pages = (page.name for page in layout.pages if page.model.name == model)
-            self.values |= calculate({name: cells[name] for name in pages})
+            sheets = {x.name: cells[x.name] for x in layout.pages if x.model.name == model}
+            contents = (content for sheet in sheets.values() for content in sheet.values())
+            if not handout or any(isinstance(content, Formula) for content in contents):
+                self.values |= calculate(sheets)
         self.pasted: Mapping[str, int] = {}
         """By defined name, the marks of cells that are to look pasted from another file."""
-
-    def grid(self, model: str, quantity: Quantity) -> Grid:
-        sheet, top, left = self.layout.places[model][quantity.name]
-        rows, columns = quantity.shape
-        return [line[left : left + columns] for line in self.values[sheet][top : top + rows]]
 
     def to_bytes(
         self, title: str, *, stamp: str = "", footer: str = "", mark: int = SOLUTION
@@ -51,7 +48,7 @@ class WorkbookWriter:
         return parts.to_bytes()
 
     def _cells_of(self, page: Page, styles: Styles) -> SheetData:
-        data = SheetData(page.heights, self.values[page.name])
+        data = SheetData(page.heights, self.values.get(page.name, []))
         for row, column, span, text, style in page.captions:
             data.fields.append(Field(Area(page.name, row, column), span, styles.get(style)))
             if not (self.handout and style == "remark"):
