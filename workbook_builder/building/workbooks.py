@@ -8,14 +8,8 @@ from typing import NamedTuple
 
 from workbook_builder.course.archive import is_as_built, set_aside
 from workbook_builder.course.assignment import Stamp, task_models, task_references, workbook
-from workbook_builder.course.classroom import (
-    Classroom,
-    Member,
-)
-from workbook_builder.course.folder import (
-    WORKBOOK_FOLDERS,
-    workbook_path,
-)
+from workbook_builder.course.classroom import Classroom, Member
+from workbook_builder.course.folder import WORKBOOK_FOLDERS, workbook_path
 from workbook_builder.course.key import Finals, finals, key_workbook
 from workbook_builder.course.settings import Course
 from workbook_builder.course.workers import Progress, run_all

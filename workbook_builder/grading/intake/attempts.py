@@ -54,14 +54,13 @@ class Intake:
                 self.known[arrival.digest].append(arrival)
 
     def has_seen(self, submission: Submission) -> bool:
-        """The same bytes are news only if their path points to a person whom none did before."""
+        """The same bytes are news only if their path newly tells whose they are."""
         if not (earlier := self.known.get(submission.digest)):
             return False
         if any(arrival.file == submission.name for arrival in earlier):
             return True
         people = {person for arrival in earlier for person in self._people_in(arrival.file)}
-        sure = {arrival.student for arrival in earlier if len(arrival.owners) == 1}
-        return self._people_in(submission.name) <= people | sure
+        return self._people_in(submission.name) <= people | _sure_owners(earlier)
 
     def _people_in(self, path: str) -> set[str]:
         member, moodle = self.directory.in_path(path)[0], MOODLE_FOLDER.search(path)
@@ -145,7 +144,7 @@ def by_owner(ledger: Ledger) -> dict[str, list[HandedIn]]:
     name to another's handout, unless the teacher has counted it for somebody.
     """
     arrivals = ledger.read(HandedIn)
-    sure = {arrival.student for arrival in arrivals if len(arrival.owners) == 1}
+    sure = _sure_owners(arrivals)
     borrowed = {(x.student, x.digest) for x in arrivals if _has_anothers_stamp(x)}
     chosen = {(x.student, x.value) for x in ledger.read(Ruling) if x.matter == "attempt"}
 
@@ -163,6 +162,11 @@ def by_owner(ledger: Ledger) -> dict[str, list[HandedIn]]:
         if arrival.student == owner_of(arrival):
             files[arrival.student].append(arrival)
     return files
+
+
+def _sure_owners(arrivals: list[HandedIn]) -> set[str]:
+    """The students who have a file among these that can be nobody else's."""
+    return {arrival.student for arrival in arrivals if len(arrival.owners) == 1}
 
 
 def _has_anothers_stamp(arrival: HandedIn) -> bool:
