@@ -132,3 +132,13 @@ def test_help_loads_neither_scipy_nor_pandas():
     result = subprocess.run(arguments, cwd=ROOT, capture_output=True, text=True, check=True)
     assert "click" in result.stderr
     assert not re.search(r"\b(scipy|pandas|numpy)\b", result.stderr)
+
+
+def test_the_default_course_is_solved_without_scipy_or_pandas():
+    """Every worker would load them, which is a tenth of the time that a class takes."""
+    script = "import sys, workbook_builder as w; [w.solve(x, cipher=7) for x in sys.argv[1:]]"
+    tasks = read_course(course_file("manual")).tasks
+    arguments = [sys.executable, "-X", "importtime", "-c", script, *tasks]
+    result = subprocess.run(arguments, cwd=ROOT, capture_output=True, text=True, check=True)
+    assert "numpy" in result.stderr
+    assert not re.search(r"\b(scipy|pandas)\b", result.stderr)

@@ -99,7 +99,7 @@ def _start(job: bytes) -> None:
 
 def collect_seldom() -> None:
     """Our work makes many small objects and few cycles. For a process that is ours alone."""
-    gc.set_threshold(50_000)
+    gc.set_threshold(250_000)
 
 
 def become_worker() -> None:

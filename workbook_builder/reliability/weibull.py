@@ -71,10 +71,11 @@ def fit(failures: ArrayLike, censored: ArrayLike = (), counts: ArrayLike = 1) ->
     logs = np.log(times / longest)  # never above 0, so no power overflows
     if logs[:r].min() == 0:
         raise ValueError(Message("failures_at_the_end"))
+    mean_log = logs[:r].mean()
 
     def score(shape: float) -> float:
         powers = weights * np.exp(shape * logs)
-        return float(1 / shape + logs[:r].mean() - powers @ logs / powers.sum())
+        return float(1 / shape + mean_log - powers @ logs / powers.sum())
 
     shape = _falling_root(score)
     scale = float(longest * (weights @ np.exp(shape * logs) / r) ** (1 / shape))
@@ -87,11 +88,12 @@ def fit(failures: ArrayLike, censored: ArrayLike = (), counts: ArrayLike = 1) ->
 
 
 def _falling_root(function: Callable[[float], float]) -> float:
-    from scipy.optimize import brentq
-
+    """By bisection, to the last digit. Loading scipy.optimize would cost more than it saves."""
     low = high = 1.0
     while function(low) < 0:
         low /= 2
     while function(high) > 0:
         high *= 2
-    return low if low == high else float(brentq(function, low, high, xtol=1e-14, rtol=1e-14))
+    while low < (middle := (low + high) / 2) < high:
+        low, high = (middle, high) if function(middle) > 0 else (low, middle)
+    return middle

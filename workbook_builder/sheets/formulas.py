@@ -127,13 +127,7 @@ def names_read(model: Model, quantity: Quantity, row: int, column: int) -> set[s
 
 def names_read_by(quantity: Quantity, rule: Rule | None = None) -> set[str]:
     """The quantities that any of its cells reads, under its own formula or another rule."""
-    rows, columns = quantity.shape
-    formulas = {
-        quantity.rule_at(row, column) if rule is None else quantity.pick(rule, row, column)
-        for row in range(rows)
-        for column in range(columns)
-    }
-    return {name for text in formulas if isinstance(text, str) for name in names_in(text)}
+    return {name for text in quantity.formulas(rule) for name in names_in(text)}
 
 
 def with_whole_lists(formula: str) -> str:

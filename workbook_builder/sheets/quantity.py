@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import product
 from typing import Any, Literal
 
 from workbook_builder.text.digits import GENERAL, Digits
@@ -113,6 +114,15 @@ class Quantity:
         if row == 0 and self.first is not None:
             return self.first
         return None if self.formula is None else self.pick(self.formula, row, column)
+
+    def formulas(self, rule: Rule | None = None) -> set[str]:
+        """The different formulas of its cells, under its own rule or another."""
+        rows, columns = self.shape
+        if isinstance(self.formula if rule is None else rule, str | None):
+            rows = min(rows, 2)  # only the first can differ
+        cells = product(range(rows), range(columns))
+        found = {self.rule_at(*at) if rule is None else self.pick(rule, *at) for at in cells}
+        return {text for text in found if isinstance(text, str)}
 
     def pick(self, rule: Rule, row: int, column: int) -> str | float:
         if isinstance(rule, str):

@@ -275,7 +275,7 @@ class Book:
         stored = cell.stored
         if isinstance(stored, str) and _ERROR_TEXT.fullmatch(stored):  # as Google Sheets saves them
             stored = Fault(stored)
-        sealed = bool(formula and _SEALED.search(formula))
+        sealed = bool(formula and _is_sealed(formula))
         if not formula:
             sealed = any(table.holds(*at) for table in self._quirks.what_ifs[sheet])
             if not cell.is_calculated:
@@ -306,7 +306,12 @@ def _open(data: bytes, most_cells: int) -> Document:
         return Document(package.without_empty_names(data), most_cells)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=8192)
+def _is_sealed(formula: str) -> bool:
+    return bool(_SEALED.search(formula))
+
+
+@lru_cache(maxsize=8192)
 def _reads_cells(formula: str) -> bool:
     rest = _CONSTANT.sub("", _FUNCTION.sub("(", without_texts(formula)))
     return bool(re.search(r"\w", rest))

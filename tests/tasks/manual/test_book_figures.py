@@ -10,6 +10,7 @@ from scipy import optimize, stats
 from workbook_builder import InputError, solve
 from workbook_builder.reliability import weibull
 from workbook_builder.tasks import get_task
+from workbook_builder.tasks.manual import lifetest
 from workbook_builder.tasks.task import Variant
 
 STATE_COUNTS = [
@@ -129,3 +130,13 @@ def test_lifetest_against_scipy(cipher):
         best = optimize.minimize(misfit, [2.5, 1.5], method="Nelder-Mead", options={"xatol": 1e-7})
         assert [values["mle_shape"][k], values["mle_scale"][k] / 1000] == approx(best.x, rel=1e-5)
         assert values["loglik"][k] == approx(-best.fun)
+
+
+def test_the_table_of_kolmogorovs_quantiles_against_scipy():
+    assert stats.kstwobign.sf(lifetest.EXACT_QUANTILES) == approx(lifetest.LEVELS, rel=1e-13)
+
+
+def test_the_weibull_shape_is_found_from_scipys_coefficient_of_variation():
+    for shape in np.exp(np.random.default_rng(0).uniform(-2, 3, 50)):
+        law = stats.weibull_min(shape)
+        assert weibull.shape_for(law.std() / law.mean()) == approx(shape, rel=1e-10)

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from difflib import SequenceMatcher
+from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -30,8 +31,8 @@ class Patch(NamedTuple):
     sure: bool = False
     """The text on both sides of it agrees on where it is."""
 
-    def sites(self) -> set[Site]:
-        return {(self.sheet, (row, column)) for row in self.rows for column in self.columns}
+    def sites(self) -> frozenset[Site]:
+        return _sites(self.sheet, tuple(self.rows), tuple(self.columns))
 
     @property
     def is_unbroken(self) -> bool:
@@ -39,6 +40,11 @@ class Patch(NamedTuple):
 
     def has_cells_of(self, other: "Patch") -> bool:
         return (self.sheet, self.rows, self.columns) == (other.sheet, other.rows, other.columns)
+
+
+@lru_cache(maxsize=512)  # most files of a class have the same patches
+def _sites(sheet: str, rows: tuple[int, ...], columns: tuple[int, ...]) -> frozenset[Site]:
+    return frozenset((sheet, (row, column)) for row in rows for column in columns)
 
 
 class Labels:
@@ -61,7 +67,12 @@ class Labels:
 
 def tidied(texts: Texts) -> Texts:
     """In reading order, with single spaces."""
-    return {at: tidy for at, text in sorted(texts.items()) if (tidy := " ".join(text.split()))}
+    return {at: tidy for at, text in sorted(texts.items()) if (tidy := _single_spaced(text))}
+
+
+@lru_cache(maxsize=4096)
+def _single_spaced(text: str) -> str:
+    return " ".join(text.split())
 
 
 def _fixed_texts(page: Page) -> Texts:
@@ -110,6 +121,7 @@ class _PageOnSheet:
         wide = {(c.row, 0) for c in page.captions if c.span == page.width}
         self.page_wide = [at for at in moved if at in wide]
         """The title, headings and prose, which stay when a table is dragged away."""
+        self._headed: dict[int, list[int]] = {}
 
     def find(self, quantity: Quantity, place: Place, shape: tuple[int, int]) -> Iterator[Patch]:
         """By its own label first, and then by the nearest page-wide text above it."""
@@ -187,11 +199,17 @@ class _PageOnSheet:
         # Rows were inserted, in the table or after it. Its own are those that have a heading.
         first = min(new[1] for old, new in self.moved.items() if old[0] == place.row - 1)
         end = self.moved[below][0] if below else top + shape[0] + _MOST_INSERTED
-        headed = [row for row in range(top + 1, end) if self._is_heading((row, first))]
+        headed = [row for row in self._rows_headed_in(first) if top < row < end]
         if len(headed) < shape[0]:
             return [Patch(self.sheet, rows, columns)]
         return [Patch(self.sheet, headed[: shape[0]], columns, sure=len(headed) == shape[0])]
 
-    def _is_heading(self, at: Position) -> bool:
-        """It is not a note that the student wrote."""
-        return at in self.values and (at in self.matched or not isinstance(self.values[at], str))
+    def _rows_headed_in(self, column: int) -> list[int]:
+        """Those that have something in that column, other than a note that the student wrote."""
+        if column not in self._headed:
+            self._headed[column] = sorted(
+                at[0]
+                for at, value in self.values.items()
+                if at[1] == column and (at in self.matched or not isinstance(value, str))
+            )
+        return self._headed[column]

@@ -173,7 +173,9 @@ class _Experiment:
     def _moved_by(self, sources: Collection[Entry]) -> set[Cell]:
         moved: set[Cell] = set()
         for trial in TRIALS:
-            seen = self._observe(sources, partial(nudged, trial=trial), self.unmoved - moved)
+            if not (waiting := self.unmoved - moved):
+                break
+            seen = self._observe(sources, partial(nudged, trial=trial), waiting)
             for cell, value in seen.items():
                 self.broke[cell].append(not is_number(value))
             moved |= {cell for cell, value in seen.items() if self._has_moved(cell, value)}

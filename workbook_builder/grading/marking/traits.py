@@ -7,7 +7,7 @@ neither a student's own numbers nor inserted rows tell two copies apart.
 import hashlib
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 from workbook_builder.grading.records import Trait
@@ -88,7 +88,7 @@ class _Reader:
 
     def _tokens(self, formula: str, sheet: str = "", key: Placement | None = None) -> Tokens:
         """With `key`, its addresses are those of the teacher's workbook."""
-        return tuple(self._token(x, sheet, key) for x in _TOKEN.finditer(formula.lstrip("=")))
+        return tuple(self._token(x, sheet, key) for x in _words_of(formula))
 
     def _token(self, match: re.Match[str], sheet: str, key: Placement | None) -> str:
         if match["first"]:
@@ -118,9 +118,8 @@ class _Reader:
         marked = self.marked
         steps = {form for name in self.ours.keys() - self.named for form in self.ours[name]}
         for name in (name for name, item in marked.items.items() if not item.borrowed):
-            # A formula that is filled down differs only in its digits.
             forms = {
-                (re.sub(r"(?<=[A-Z])\d+", "", x.formula), marked.verdicts.get(cell) == "wrong"): x
+                (_without_rows(x.formula), marked.verdicts.get(cell) == "wrong"): x
                 for cell in reversed(marked.cells(name))
                 if (x := marked.entry(cell)).formula and not x.typed and not x.sealed
             }
@@ -155,6 +154,17 @@ class _Reader:
         unusual = sorted(word for word in words if word.isupper() or word[0].isdigit())
         habit = " ".join(unusual or sorted(words)) or _digest(sorted(map(" ".join, pairs)))
         return _trait_at(entry, task.name, _digest([task.name, item, *tokens]), habit, weight)
+
+
+@lru_cache(maxsize=2048)  # most formulas are the same in the whole class
+def _words_of(formula: str) -> tuple[re.Match[str], ...]:
+    return tuple(_TOKEN.finditer(formula.lstrip("=")))
+
+
+@lru_cache(maxsize=8192)
+def _without_rows(formula: str) -> str:
+    """A formula that is filled down differs only in those."""
+    return re.sub(r"(?<=[A-Z])\d+", "", formula)
 
 
 def _is_odd(number: float) -> bool:

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from typing import Annotated, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import model_validator
-from scipy.special import kolmogi
 
 from workbook_builder.reliability import weibull
 from workbook_builder.reliability.random_stream import Stream
@@ -55,7 +53,8 @@ from workbook_builder.tasks.task import OwnSample, Reference, Task
 from workbook_builder.text.messages import Message
 
 LEVELS = [0.2, 0.1, 0.05, 0.02]
-EXACT_QUANTILES = [float(kolmogi(level)) for level in LEVELS]
+EXACT_QUANTILES = [1.072749174939648, 1.2238478702170823, 1.3580986393225507, 1.5174269646320035]
+"""Of Kolmogorov's distribution, at those levels."""
 QUANTILES = [round(quantile, 2) for quantile in EXACT_QUANTILES]
 MANUAL_QUANTILES = [*QUANTILES[:3], 1.51]
 VERDICT_AT = LEVELS.index(0.05)
@@ -238,23 +237,24 @@ def _summary(inputs: LifetestInputs, say: Wording) -> Sheet:
 
 def reference(inputs: LifetestInputs) -> Reference:
     n, a, b = inputs.units, inputs.scale, inputs.shape
-    t = pd.Series(a * (-np.log1p(-np.array(inputs.r))) ** (1 / b))
+    t = a * (-np.log1p(-np.array(inputs.r))) ** (1 / b)
     ordered = np.sort(t)
     theoretical = np.sort(inputs.r)  # F undoes the formula that made t
     empirical = np.arange(1, n + 1) / n
     ks = np.abs([empirical - theoretical, empirical - 1 / n - theoretical]).max()
-    critical = pd.Series(QUANTILES) / math.sqrt(n)
-    mean, cv, true_mean = t.mean(), t.std() / t.mean(), a * weibull.gamma1(b)
+    critical = np.array(QUANTILES) / math.sqrt(n)
+    mean, cv, true_mean = t.mean(), t.std(ddof=1) / t.mean(), a * weibull.gamma1(b)
     shape, short = weibull.shape_for(cv), 1 + (1 - cv) / (1.03 * cv - 0.0526)
-    plans = pd.DataFrame([_shortened(ordered, r) for r in inputs.plans])
+    shortened = [_shortened(ordered, r) for r in inputs.plans]
+    plans = {name: np.array([plan[name] for plan in shortened]) for name in shortened[0]}
     return {
         "t": t,
         "sorted": ordered,
         "empirical": empirical,
         "theoretical": theoretical,
         "mean": mean,
-        "variance": t.var(),
-        "std": t.std(),
+        "variance": t.var(ddof=1),
+        "std": t.std(ddof=1),
         "cv": cv,
         "true_mean": true_mean,
         "mean_error": abs(mean / true_mean - 1),
@@ -266,8 +266,8 @@ def reference(inputs: LifetestInputs) -> Reference:
         "ks_critical": critical,
         "ks_verdict": "accepted" if ks <= critical[VERDICT_AT] else "rejected",
         **plans,
-        "mle_error": (plans["mle_mean"] / mean - 1).abs(),
-        "exp_error": (plans["exp_mean"] / mean - 1).abs(),
+        "mle_error": abs(plans["mle_mean"] / mean - 1),
+        "exp_error": abs(plans["exp_mean"] / mean - 1),
     }
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
-import pandas as pd
 
 from workbook_builder.sheets import (
     LARGE,
@@ -127,19 +126,13 @@ def describe(inputs: StandbyInputs, say: Wording, exam: bool) -> list[Sheet]:
 
 def reference(inputs: StandbyInputs) -> Reference:
     rate, alpha = inputs.lambda0, inputs.alpha
-    t = pd.Series(np.logspace(1, 1 + (TIMES - 1) / 5, TIMES))
+    t = np.logspace(1, 1 + (TIMES - 1) / 5, TIMES)
     one = -np.expm1(-rate * t)
     rescued = rate * t * np.exp(-rate * t)  # one failure so far: a cold reserve carries on
-    q = pd.DataFrame(
-        {
-            1: one,
-            2: one**2,
-            3: one - rescued,
-            4: one * (1 - alpha + alpha * one),
-            5: one - alpha * rescued,
-        }
+    q = np.column_stack(
+        [one, one**2, one - rescued, one * (1 - alpha + alpha * one), one - alpha * rescued]
     )
-    w = q.drop(columns=1).rdiv(one, axis=0)
+    w = q[:, :1] / q[:, 1:]
     # A first failure among one or two live elements, then the survivor's life if it is switched in.
     lives = [1, 1 / 2 + 1, 1 + 1, 1 / 2 + (1 + alpha) / 2, 1 + alpha]
     return {
@@ -147,8 +140,8 @@ def reference(inputs: StandbyInputs) -> Reference:
         "p": 1 - q,
         "q": q,
         "w": w,
-        "last_time": (w >= LEAST_GAIN).mul(t, axis=0).max(),
-        "mean_life": pd.Series(lives) / rate,
+        "last_time": np.where(w >= LEAST_GAIN, t[:, None], 0).max(axis=0),
+        "mean_life": np.array(lives) / rate,
     }
 
 

@@ -1,7 +1,6 @@
 """The reference values, by state reduction where the sheet inverts a matrix."""
 
 import numpy as np
-import pandas as pd
 
 from workbook_builder.reliability import markov
 from workbook_builder.tasks.task import Reference
@@ -29,9 +28,10 @@ def reference(inputs: MarkovInputs) -> Reference:
     unavailability, frequency = steady.unavailability, steady.failure_frequency
     repair_time = (steady.p / rates.sum(axis=1))[down].sum() / unavailability
 
-    matrix = pd.DataFrame(markov.kolmogorov_matrix(rates), index=states, columns=states)
-    matrix = matrix.reindex(index=listed, columns=listed, fill_value=0.0)
-    normalised = matrix.to_numpy(copy=True)
+    # In the student's order. A state that the system lacks has a row and a column of zeros.
+    rows = [states.index(state) if state in states else len(states) for state in listed]
+    matrix = np.pad(markov.kolmogorov_matrix(rates), (0, 1))[np.ix_(rows, rows)]
+    normalised = matrix.copy()
     normalised[inputs.replaced()] = 1
     # Over the wrong states no inverse is right, though one can follow from the student's matrix.
     whole = set(listed) == set(states)
@@ -46,7 +46,7 @@ def reference(inputs: MarkovInputs) -> Reference:
         "system": normalised,
         "b": np.eye(len(listed))[inputs.replaced()],
         "inverse": np.linalg.inv(normalised) if whole else np.full_like(normalised, np.inf),
-        "p": pd.Series(steady.p, index=states).reindex(listed, fill_value=np.inf),
+        "p": np.append(steady.p, np.inf)[rows],
         "availability": steady.availability,
         "unavailability": unavailability,
         "repair_time": repair_time,
