@@ -235,9 +235,12 @@ class Book:
     def looks(self) -> list[Look]:
         return looks_in(self._parts)
 
+    def cells_that_look(self, looks: Collection[Look]) -> list[tuple[Site, Look]]:
+        """Those that hold something, and have one of these looks and a colour of their own."""
+        return [(site, look) for site, look in self._coloured if look in looks] if looks else []
+
     @cached_property
-    def formatted(self) -> list[tuple[Site, Look]]:
-        """The cells that hold something and have a colour of their own."""
+    def _coloured(self) -> list[tuple[Site, Look]]:
         formats = {n: look for n, look in enumerate(self.looks) if look.fill or look.font}
         return [(site, formats[n]) for site, n in filled_cells(self._parts, formats)]
 

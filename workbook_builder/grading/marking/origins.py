@@ -14,13 +14,12 @@ _MOST_QUOTED = 160  # characters
 
 
 def pasted_flags(book: Book, member: Member, directory: Directory) -> Iterator[Flag]:
-    mark_in, owners = directory.mark_in, directory.by_mark
-    marks = set(map(mark_in, book.looks)) - {None}
+    mark_in, owners, own = directory.mark_in, directory.by_mark, member.mark
+    marks = {look: mark_in(look) for look in book.looks}
+    foreign = {look: mark for look, mark in marks.items() if mark not in (None, own)}
     cells: dict[int | None, list[Site]] = defaultdict(list)
-    if marks - {member.mark}:
-        for site, look in book.formatted:
-            if (mark := mark_in(look)) not in (None, member.mark):
-                cells[mark].append(site)
+    for site, look in book.cells_that_look(foreign):
+        cells[foreign[look]].append(site)
     for mark, sites in cells.items():
         details = {"cells": _quoted(sites), "count": len(sites)}
         areas = list(map(str, areas_of(sites)))
@@ -31,7 +30,7 @@ def pasted_flags(book: Book, member: Member, directory: Directory) -> Iterator[F
         elif mark is not None and (other := owners.get(mark)):
             evidence = note("cells_of", other=other.label, **details)
             yield Flag(name="shared_origin", evidence=evidence, other=other.id, cells=areas)
-        elif member.mark in marks:  # or it is their own handout, from before a change of name
+        elif own in marks.values():  # or it is their own handout, from before a change of name
             yield Flag(
                 name="shared_origin", evidence=note("cells_of_stranger", **details), cells=areas
             )

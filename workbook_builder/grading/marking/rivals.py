@@ -85,10 +85,10 @@ def doubt_strays(
         return
     # In a teacher's own workbook any cell may have one of our fills.
     fills = () if marked.model.placement else (ANSWER_FILL, LOST_FILL, REVIEW_FILL)
+    ours = {look for look in book.looks if look.fill in fills or mark_in(look) is not None}
     strays = {
         book.values(sheet).get(at)
-        for (sheet, at), look in book.formatted
-        if look.fill in fills or mark_in(look) is not None
+        for (sheet, at), _ in book.cells_that_look(ours)
         if (sheet, at) not in taken
     }
     if not strays:
