@@ -29,13 +29,17 @@ def test_another_students_file_with_the_name_changed_is_flagged_on_both(group, n
     assert "issued to 07" in evidence and "right for variant 07" in evidence
 
 
+@pytest.mark.parametrize("stamp", ["workbook-builder", "lost"])
 @pytest.mark.parametrize(
     ("signed", "name"), [("A-107", "B-241.xlsx"), ("B-241", "copy.xlsx"), ("B-241", "B-241.xlsx")]
 )
-def test_a_copy_stays_the_copiers_when_they_hand_in_their_own_after_it(tmp_path, signed, name):
+def test_a_copy_stays_the_copiers_when_they_hand_in_their_own_after_it(
+    tmp_path, signed, name, stamp
+):
     group = Class.of(tmp_path, {"markov": {"points": 20}}, ["A-107", "B-241"])
     group.hand_in("a.xlsx", group.filled("A-107"))
-    group.hand_in(name, saved_at(renamed(group, "A-107", signed), "2026-03-01T12:00:00"))
+    copy = saved_at(renamed(group, "A-107", signed), "2026-03-01T12:00:00")
+    group.hand_in(name, rewritten(copy, lambda _, text: text.replace("workbook-builder", stamp)))
     assert [x["file"] for x in group.check()[0]["B-241"]["attempts"]] == [f"in/{name}"]
     students, _ = group.check(group.hand_in("b.xlsx", group.filled("B-241")))
     files = {x: {attempt["file"] for attempt in students[x]["attempts"]} for x in students}

@@ -145,7 +145,9 @@ def by_owner(ledger: Ledger) -> dict[str, list[HandedIn]]:
     """
     arrivals = ledger.read(HandedIn)
     sure = _sure_owners(arrivals)
-    borrowed = {(x.student, x.digest) for x in arrivals if _has_anothers_stamp(x)}
+    in_doubt = {x.student for x in arrivals if len(x.owners) > 1}
+    marks = (mark for student in in_doubt for mark in ledger.in_force(Marked, student))
+    borrowed = {(mark.student, mark.digest) for mark in marks if mark.borrowed}
     chosen = {(x.student, x.value) for x in ledger.read(Ruling) if x.matter == "attempt"}
 
     def owner_of(arrival: HandedIn) -> str:
@@ -167,7 +169,3 @@ def by_owner(ledger: Ledger) -> dict[str, list[HandedIn]]:
 def _sure_owners(arrivals: list[HandedIn]) -> set[str]:
     """The students who have a file among these that can be nobody else's."""
     return {arrival.student for arrival in arrivals if len(arrival.owners) == 1}
-
-
-def _has_anothers_stamp(arrival: HandedIn) -> bool:
-    return any(flag.evidence.key == "stamp_of" for flag in arrival.flags)
