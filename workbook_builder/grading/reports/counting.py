@@ -42,6 +42,8 @@ class Attempt:
     """The time that puts it in order."""
     struck: bool
     """The teacher has said that it is not to count."""
+    borrowed: bool = False
+    """It was issued to another student."""
     days_late: int = 0
     share: float = 1
     """Of its points, what lateness leaves."""
@@ -70,7 +72,7 @@ class Attempt:
 
     @property
     def disputed(self) -> bool:
-        return all(arrival.disputed for arrival in self.arrivals)
+        return self.borrowed or all(arrival.disputed for arrival in self.arrivals)
 
     @property
     def score(self) -> float:
@@ -94,6 +96,7 @@ def attempts_of(
         by_digest[arrival.digest].append(arrival)
     attempts = [_timed(course, same, rulings) for same in by_digest.values()]
     for attempt in attempts:
+        attempt.borrowed = marks[attempt.digest].borrowed
         _add_points(attempt, marks[attempt.digest], rulings)
     return sorted(attempts, key=lambda a: (a.rank, a.batch, a.score))
 
