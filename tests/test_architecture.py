@@ -127,18 +127,20 @@ def test_the_public_api():
         )
 
 
+def imports_of(*arguments):
+    command = [sys.executable, "-X", "importtime", *arguments]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
+
+
 def test_help_loads_neither_scipy_nor_pandas():
-    arguments = [sys.executable, "-X", "importtime", "-m", "workbook_builder", "--help"]
-    result = subprocess.run(arguments, cwd=ROOT, capture_output=True, text=True, check=True)
-    assert "click" in result.stderr
-    assert not re.search(r"\b(scipy|pandas|numpy)\b", result.stderr)
+    imports = imports_of("-m", "workbook_builder", "--help")
+    assert "click" in imports
+    assert not re.search(r"\b(scipy|pandas|numpy)\b", imports)
 
 
 def test_the_default_course_is_solved_without_scipy_or_pandas():
     """Every worker would load them, which is a tenth of the time that a class takes."""
     script = "import sys, workbook_builder as w; [w.solve(x, cipher=7) for x in sys.argv[1:]]"
-    tasks = read_course(course_file("manual")).tasks
-    arguments = [sys.executable, "-X", "importtime", "-c", script, *tasks]
-    result = subprocess.run(arguments, cwd=ROOT, capture_output=True, text=True, check=True)
-    assert "numpy" in result.stderr
-    assert not re.search(r"\b(scipy|pandas)\b", result.stderr)
+    imports = imports_of("-c", script, *read_course(course_file("manual")).tasks)
+    assert "numpy" in imports
+    assert not re.search(r"\b(scipy|pandas)\b", imports)

@@ -188,7 +188,7 @@ class Binder:
             return
         for row in range(rows):
             for column in range(columns):
-                entry = host.rule_at(row, column) if rule is None else host.pick(rule, row, column)
+                entry = host.rule_at(row, column, rule)
                 if isinstance(entry, str):
                     yield row, column, self._down(entry, column)[row]
                 elif entry is None:

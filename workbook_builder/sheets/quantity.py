@@ -109,8 +109,10 @@ class Quantity:
         """The handout fills it in."""
         return self.role in (Role.GIVEN, Role.LABEL)
 
-    def rule_at(self, row: int, column: int) -> str | float | None:
-        """The formula or number in one cell; None where `value` supplies it."""
+    def rule_at(self, row: int, column: int, rule: Rule | None = None) -> str | float | None:
+        """One cell's formula or number, by its own rule or another. None where `value` gives it."""
+        if rule is not None:
+            return self.pick(rule, row, column)
         if row == 0 and self.first is not None:
             return self.first
         return None if self.formula is None else self.pick(self.formula, row, column)
@@ -119,9 +121,8 @@ class Quantity:
         """The different formulas of its cells, under its own rule or another."""
         rows, columns = self.shape
         if isinstance(self.formula if rule is None else rule, str | None):
-            rows = min(rows, 2)  # only the first can differ
-        cells = product(range(rows), range(columns))
-        found = {self.rule_at(*at) if rule is None else self.pick(rule, *at) for at in cells}
+            rows = min(rows, 2)  # the rows after the first are all alike
+        found = {self.rule_at(i, j, rule) for i, j in product(range(rows), range(columns))}
         return {text for text in found if isinstance(text, str)}
 
     def pick(self, rule: Rule, row: int, column: int) -> str | float:

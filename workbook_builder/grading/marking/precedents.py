@@ -36,7 +36,7 @@ class Precedents:
     def _regions(
         self, quantity: Quantity, rule: Rule | None, row: int, column: int
     ) -> list[Region]:
-        text = quantity.rule_at(row, column) if rule is None else quantity.pick(rule, row, column)
+        text = quantity.rule_at(row, column, rule)
         return reads(self._model, quantity, text, row, column) if isinstance(text, str) else []
 
     def _through(self, step: str) -> frozenset[Cell]:

@@ -88,7 +88,7 @@ class _Reader:
 
     def _tokens(self, formula: str, sheet: str = "", key: Placement | None = None) -> Tokens:
         """With `key`, its addresses are those of the teacher's workbook."""
-        return tuple(self._token(x, sheet, key) for x in _words_of(formula))
+        return tuple(self._token(x, sheet, key) for x in _token_matches(formula))
 
     def _token(self, match: re.Match[str], sheet: str, key: Placement | None) -> str:
         if match["first"]:
@@ -157,13 +157,13 @@ class _Reader:
 
 
 @lru_cache(maxsize=2048)  # most formulas are the same in the whole class
-def _words_of(formula: str) -> tuple[re.Match[str], ...]:
+def _token_matches(formula: str) -> tuple[re.Match[str], ...]:
     return tuple(_TOKEN.finditer(formula.lstrip("=")))
 
 
 @lru_cache(maxsize=8192)
 def _without_rows(formula: str) -> str:
-    """A formula that is filled down differs only in those."""
+    """A formula that is filled down differs only in its row numbers."""
     return re.sub(r"(?<=[A-Z])\d+", "", formula)
 
 
